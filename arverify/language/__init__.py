@@ -1,0 +1,1 @@
+"""Terms from text and from Python, and back to text."""

@@ -1,0 +1,170 @@
+"""A parse tree to a term, with every name resolved."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import lark
+
+from arverify.errors import InputError, InputWarning, Place, suggestion
+from arverify.language.syntax import Tree
+from arverify.rationals import parse_rational
+from arverify.terms import nodes as n
+from arverify.terms.builtins import BUILTIN_NAMES
+from arverify.terms.types import NAMED_TYPES, FunctionType, SequenceType, Type, tuple_type
+
+Scope = Mapping[str, n.Declaration]
+
+
+@dataclass(frozen=True)
+class Builder:
+    """Builds the nodes of one source text."""
+
+    text: str
+    origin: str
+    scope: Scope
+    variables: frozenset[str] = frozenset()
+    bare_name: Callable[[str], n.Node | None] = lambda name: None
+    """Gives a name that is not being called a meaning of its own, as a table's columns have."""
+
+    def place(self, part: Tree | lark.Token) -> Place:
+        span: Any = part if isinstance(part, lark.Token) else part.meta
+        return Place(self.origin, self.text, span.start_pos, span.end_pos)
+
+    def binding(self, *names: str) -> Builder:
+        return replace(self, variables=self.variables | set(names))
+
+    def node(self, tree: Tree) -> n.Node:
+        place = self.place(tree)
+        parts: list[Any] = tree.children
+        match tree.data, parts:
+            case "name", [name]:
+                cell = None if name in self.variables else self.bare_name(str(name))
+                return replace(cell, place=place) if cell else self._name(name)
+            case "number", [digits]:
+                return n.Number(parse_rational(digits, place), place=place)
+            case "text", [quoted]:
+                return n.Text(self.unquoted(quoted), place=place)
+            case "boolean", [word]:
+                return n.Boolean(word == "true", place=place)
+            case "parentheses", [only]:
+                return self.node(only)
+            case "parentheses", items:
+                return n.TupleOf(self._nodes(items), place=place)
+            case "sequence", items:
+                return n.SequenceOf(self._nodes(items), place=place)
+            case "unary", [operator, operand]:
+                return n.Operation(str(operator), (self.node(operand),), place=place)
+            case "binary", [left, operator, right]:
+                return n.Operation(str(operator), self._nodes([left, right]), place=place)
+            case "comparison", _:
+                operators = tuple(map(str, parts[1::2]))
+                return n.Comparison(operators, self._nodes(parts[::2]), place=place)
+            case "call", [function, arguments]:
+                return n.Call(self._function(function), self._nodes(arguments.children), place=place)
+            case "pipe", [source, tile, arguments]:
+                given = self.node(source)
+                inputs = given.items if isinstance(given, n.TupleOf) else (given,)
+                others = self._nodes(arguments.children) if arguments else ()
+                return n.Call(self._function(tile), inputs + others, len(inputs), place=place)
+            case "if_", branches:
+                return n.If(*self._nodes(branches), place=place)
+            case "let", [name, value, body]:
+                inner = self.binding(name)
+                return n.Let(str(name), self.node(value), inner.node(body), place=place)
+            case "quantifier", [kind, listed, domain, body]:
+                names = tuple(map(str, listed.children))
+                inner = self.binding_once(names, listed)
+                return n.Quantifier(
+                    str(kind), names, self.node(domain), inner.node(body), place=place
+                )
+            case "lambda_", [head, body]:
+                pattern = self._pattern(head)
+                return n.Lambda(pattern, self.binding_once(pattern, head).node(body), place=place)
+            case "with_", [body, *settings]:
+                replacements = [
+                    (self.replaced(name), self.node(value))
+                    for name, value in (setting.children for setting in settings)
+                ]
+                return replacing(self.node(body), replacements, place)
+        raise TypeError(f"no node for {tree.data}")
+
+    def type(self, tree: Tree) -> Type:
+        parts: list[Any] = tree.children
+        match tree.data:
+            case "named_type":
+                if parts[0] not in NAMED_TYPES:
+                    message = f"unknown type `{parts[0]}`{suggestion(parts[0], NAMED_TYPES)}"
+                    raise InputError(message, self.place(tree))
+                return NAMED_TYPES[parts[0]]
+            case "sequence_type":
+                return SequenceType(self.type(parts[0]))
+            case "tuple_type":
+                return tuple_type(tuple(map(self.type, parts)))
+        return FunctionType(self.type(parts[0]), self.type(parts[1]))
+
+    def unquoted(self, token: lark.Token) -> str:
+        try:
+            return str(json.loads(token, strict=False))
+        except ValueError:
+            message = r'a backslash in text starts one of \\, \", \n, \t or \uXXXX'
+            raise InputError(message, self.place(token)) from None
+
+    def replaced(self, name: lark.Token) -> n.Declaration:
+        if name in self.scope:
+            return self.scope[name]
+        if name in self.variables or name in BUILTIN_NAMES:
+            message = f"only an attribute, a parameter, a def or `receives` can be replaced, not `{name}`"
+            raise InputError(message, self.place(name))
+        raise InputError(f"unknown name `{name}`{suggestion(name, self.scope)}", self.place(name))
+
+    def binding_once(self, pattern: n.Pattern, tree: Tree) -> Builder:
+        names = list(n.names_in(pattern))
+        for name in names:
+            if name != "_" and names.count(name) > 1:
+                raise InputError(f"`{name}` is bound twice here", self.place(tree))
+        return self.binding(*names)
+
+    def _nodes(self, trees: list[Any]) -> tuple[n.Node, ...]:
+        return tuple([self.node(tree) for tree in trees])
+
+    def _function(self, tree: Any) -> n.Node:
+        return self._name(tree.children[0]) if tree.data == "name" else self.node(tree)
+
+    def _name(self, token: lark.Token) -> n.Node:
+        name, place = str(token), self.place(token)
+        if name in self.variables:
+            return n.Variable(name, place=place)
+        if name in self.scope:
+            return n.Reference(self.scope[name], place=place)
+        if name in BUILTIN_NAMES:
+            return n.Builtin(name, place=place)
+        known = [*self.variables, *self.scope, *BUILTIN_NAMES, "true", "false"]
+        raise InputError(f"unknown name `{name}`{suggestion(name, known)}", place)
+
+    def _pattern(self, tree: Any) -> n.Pattern:
+        if tree.data == "name":
+            return str(tree.children[0])
+        if tree.data != "parentheses":
+            raise InputError("expected a name or a tuple of names before `->`", self.place(tree))
+        parts = tuple(map(self._pattern, tree.children))
+        return parts[0] if len(parts) == 1 else parts
+
+
+def replacing(
+    body: n.Node, replacements: list[tuple[n.Declaration, n.Node]], place: Place | None = None
+) -> n.Node:
+    """`body with (...)`, with a warning for each replacement that changes nothing."""
+    names = [declaration for declaration, _ in replacements]
+    for declaration, value in replacements:
+        if names.count(declaration) > 1:
+            raise InputError(f"`{declaration.name}` is replaced twice", value.place)
+        if declaration not in body.uses:
+            message = f"the expression does not use `{declaration.name}`, so replacing it does nothing"
+            marked = value.place.mark(message) if value.place else message
+            warnings.warn(marked, InputWarning, stacklevel=2)
+    return n.With(body, tuple(replacements), place=place)

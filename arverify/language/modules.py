@@ -1,0 +1,196 @@
+"""Reading an `.ar` file: its imports, declarations and claims."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import lark
+
+from arverify import limits
+from arverify.errors import InputError, suggestion
+from arverify.files import FilePath, read_text
+from arverify.language.expressions import Builder, Scope
+from arverify.language.syntax import parse_tree
+from arverify.terms import nodes as n
+from arverify.terms.checker import declared_type, require, type_of
+from arverify.terms.claims import EXPECTATIONS, Claim
+from arverify.terms.types import (
+    AGENT,
+    BOOL,
+    OUTCOME,
+    REAL,
+    RESOURCE,
+    Atomic,
+    FunctionType,
+    Generic,
+    Type,
+    fits,
+    tuple_type,
+)
+
+OWNERS = {"agent": (AGENT,), "resource": (RESOURCE,), "agent, resource": (AGENT, RESOURCE)}
+
+
+@dataclass
+class Module:
+    """What a file declares, with the names that it imports."""
+
+    names: dict[str, n.Declaration] = field(default_factory=dict)
+    claims: list[Claim] = field(default_factory=list)
+    imported_claims: list[Claim] = field(default_factory=list)
+
+
+def new_origin() -> str:
+    return os.urandom(12).hex()
+
+
+class ModuleReader:
+    """Reads files over one base scope. A file that is imported twice is read once."""
+
+    def __init__(self, base: Scope) -> None:
+        self.base = base
+        self._modules: dict[Path, Module | None] = {}
+
+    def file(self, path: FilePath) -> Module:
+        text = read_text(path, limits.SOURCE_BYTES)
+        key = Path(path).resolve()
+        if key not in self._modules:
+            self._modules[key] = None
+            self._modules[key] = self.text(text, str(path), Path(path).parent)
+        module = self._modules[key]
+        if module is None:
+            raise InputError(f"{path} imports itself, directly or through other files")
+        return module
+
+    def text(self, text: str, source: str, folder: Path, origin: str | None = None) -> Module:
+        with limits.room_to_recurse():
+            reading = _Reading(self, text, source, folder, origin or new_origin())
+            for declaration in parse_tree(text, source, "file").children:
+                reading.add(declaration)
+            return reading.module
+
+
+class _Reading:
+    """One file, while it is being read."""
+
+    def __init__(
+        self, reader: ModuleReader, text: str, source: str, folder: Path, origin: str
+    ) -> None:
+        self.module = Module()
+        self._reader, self._folder, self._origin = reader, folder, origin
+        self._scope = dict(reader.base)
+        self._build = Builder(text, source, self._scope)
+        self._lines = text.split("\n")
+        self._claims: dict[str, Claim] = {}
+
+    def add(self, tree: Any) -> None:
+        match tree.data, tree.children:
+            case "import_", [quoted]:
+                self._import(quoted)
+            case "attribute", [name, owners, type_]:
+                self._declare(self._attribute(name, owners, type_), name)
+            case "parameter", [name, type_]:
+                try:
+                    declared = parameter(str(name), self._build.type(type_), **self._about(name))
+                except InputError as error:
+                    raise InputError(error.message, self._build.place(type_)) from None
+                self._declare(declared, name)
+            case "definition", [keyword, name, head, body]:
+                self._declare(self._definition(keyword == "measure", name, head, body), name)
+            case "claim", [name, *clauses, goal, expected]:
+                self._claim(name, clauses, goal, expected)
+
+    def _import(self, quoted: lark.Token) -> None:
+        try:
+            imported = self._reader.file(self._folder / self._build.unquoted(quoted))
+        except InputError as error:
+            raise InputError(error.message, error.place or self._build.place(quoted)) from None
+        for declaration in imported.names.values():
+            self._declare(declaration, quoted)
+        for claim in imported.imported_claims + imported.claims:
+            if all(claim is not known for known in self.module.imported_claims):
+                self.module.imported_claims.append(claim)
+
+    def _declare(self, declaration: n.Declaration, token: lark.Token) -> None:
+        name = declaration.name
+        if self.module.names.setdefault(name, declaration) is not declaration:
+            raise InputError(f"`{name}` is already declared", self._build.place(token))
+        if isinstance(declaration, n.Attribute) and name == n.RECEIVES.name:
+            message = "`receives` is the outcome; a second one needs another name"
+            raise InputError(message, self._build.place(token))
+        self._scope[name] = declaration
+
+    def _about(self, name: lark.Token) -> dict[str, Any]:
+        """The origin, and the comment on the lines just above as the description."""
+        end = start = (name.line or 1) - 1
+        while start > 0 and self._lines[start - 1].startswith("#"):
+            start -= 1
+        comment = " ".join(line.lstrip("# ") for line in self._lines[start:end])
+        return {"origin": self._origin, "description": comment}
+
+    def _attribute(self, name: lark.Token, owners: Any, type_tree: Any) -> n.Attribute:
+        written, type_ = ", ".join(owners.children), self._build.type(type_tree)
+        if written not in OWNERS:
+            message = "an attribute is of (agent), (resource) or (agent, resource)"
+            raise InputError(message, self._build.place(owners))
+        if not isinstance(type_, Atomic):
+            message = f"an attribute holds a number, bool, label, agent or resource, not {type_}"
+            raise InputError(message, self._build.place(type_tree))
+        return n.Attribute(str(name), OWNERS[written], type_, **self._about(name))
+
+    def _definition(self, is_measure: bool, name: lark.Token, head: Any, tree: Any) -> n.Definition:
+        if head is None:
+            body = self._build.node(tree)
+        else:
+            names = tuple(str(typed.children[0]) for typed in head.children)
+            types = tuple(self._build.type(typed.children[1]) for typed in head.children)
+            inner = self._build.binding_once(names, head).node(tree)
+            pattern = names[0] if len(names) == 1 else names
+            body = n.Lambda(pattern, inner, tuple_type(types), place=inner.place)
+        definition = n.Definition(str(name), body, is_measure, **self._about(name))
+        declared_type(definition)
+        if is_measure:
+            require_measure(body)
+        return definition
+
+    def _claim(self, name: lark.Token, clauses: list[Any], goal: Any, expected: Any) -> None:
+        build = self._build
+        if name in self._claims:
+            raise InputError(f"there is already a claim called `{name}`", build.place(name))
+        if expected is not None and expected not in EXPECTATIONS:
+            near = suggestion(expected, EXPECTATIONS)
+            raise InputError(f"expected proved, refuted or vacuous{near}", build.place(expected))
+        givens = tuple(build.node(c.children[0]) for c in clauses if c.data == "given")
+        shown = build.node(goal)
+        for given in givens:
+            require(given, BOOL, "a given")
+        require(shown, BOOL, "the goal")
+        using = [lemma for c in clauses if c.data == "using" for lemma in c.children]
+        for lemma in using:
+            earlier = [*self._claims, *(claim.name for claim in self.module.imported_claims)]
+            if lemma not in earlier:
+                message = f"no earlier claim is called `{lemma}`{suggestion(lemma, earlier)}"
+                raise InputError(message, build.place(lemma))
+        expectation, lemmas = str(expected or "proved"), tuple(map(str, using))
+        claim = Claim(str(name), shown, givens, expectation, lemmas, build.place(name))
+        self._claims[claim.name] = claim
+        self.module.claims.append(claim)
+
+
+def parameter(name: str, type_: Type, origin: str, description: str = "") -> n.Attribute:
+    if type_ != OUTCOME and not isinstance(type_, Atomic):
+        raise InputError(
+            f"a parameter is a number, bool, label, agent, resource or outcome, not {type_}"
+        )
+    owners, held = ((), type_) if isinstance(type_, Atomic) else ((AGENT, RESOURCE), BOOL)
+    return n.Attribute(name, owners, held, True, origin=origin, description=description)
+
+
+def require_measure(body: n.Node) -> None:
+    type_ = type_of(body)
+    value = type_.result if isinstance(type_, FunctionType) else type_
+    if not (isinstance(value, Generic) or fits(value, BOOL) or fits(value, REAL)):
+        raise InputError(f"a measure is a bool or a number, but this is {value}", body.place)

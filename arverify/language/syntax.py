@@ -1,0 +1,89 @@
+"""Text to a parse tree, with syntax errors in the user's terms."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import lark
+
+from arverify import limits
+from arverify.errors import InputError, Place, suggestion
+
+Tree = lark.Tree[lark.Token]
+
+KEYWORDS = frozenset(
+    {"import", "attribute", "parameter", "def", "measure", "claim", "given", "show", "expect"}
+    | {"forall", "exists", "in", "let", "if", "then", "else", "with"}
+    | {"and", "or", "not", "true", "false"}
+)
+_OPERATORS = {"IFF", "IMPLIES", "OR", "AND", "COMPARE", "JOIN", "PLUS", "MINUS", "TIMES", "OVER"}
+_CONTINUATIONS = _OPERATORS | {"POWER", "VBAR", "WITH", "LPAR"}
+_DECLARATIONS = {"IMPORT", "ATTRIBUTE", "PARAMETER", "DEF", "MEASURE", "CLAIM"}
+_WORDS = {"NAME": "a name", "STRING": "text in double quotes", "$END": "the end"}
+_HABITS = {
+    "=": "to compare, write `==`",
+    "&": "write `and`",
+    "!": "write `not`",
+    "'": "text stands in double quotes",
+    '"': "this text has no closing quote",
+}
+
+
+@cache
+def _parser() -> lark.Lark:
+    grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
+    starts = ["file", "expression", "setting"]
+    return lark.Lark(grammar, parser="lalr", lexer="basic", start=starts, propagate_positions=True)
+
+
+def parse_tree(text: str, origin: str, start: str) -> Tree:
+    if len(text) > limits.SOURCE_BYTES:
+        raise InputError(f"{origin} is longer than the limit of {limits.SOURCE_BYTES:,} characters")
+    try:
+        return _parser().parse(text, start=start)
+    except lark.UnexpectedCharacters as error:
+        place = Place(origin, text, error.pos_in_stream or 0, (error.pos_in_stream or 0) + 1)
+        habit = f"; {_HABITS[error.char]}" if error.char in _HABITS else ""
+        raise InputError(f"unexpected character `{error.char}`{habit}", place) from None
+    except lark.UnexpectedToken as error:
+        raise _unexpected(error, text, origin) from None
+
+
+def _unexpected(error: lark.UnexpectedToken, text: str, origin: str) -> InputError:
+    token = error.token
+    accepted = set(error.interactive_parser.accepts())
+    expected = _in_words(accepted)
+    if token.type == "$END":
+        end = len(text.rstrip())
+        return InputError(f"expected {expected}, but the text ends", Place(origin, text, end, end))
+    advice = ""
+    if token in ("forall", "exists", "let", "if") or re.search(
+        r"\b(forall|exists)\s+$", text[: token.start_pos]
+    ):
+        advice = f"; inside an operator, put `{token if token in KEYWORDS else 'forall'} ...` in parentheses"
+    elif token == "<=>":
+        advice = "; `<=>` does not chain, so add parentheses"
+    elif token in _HABITS:
+        advice = f"; {_HABITS[token]}"
+    elif token.type == "NAME":
+        advice = suggestion(token, (word for word in KEYWORDS if word.upper() in accepted))
+    place = Place(origin, text, token.start_pos or 0, token.end_pos or 0)
+    return InputError(f"expected {expected}, but found `{token}`{advice}", place)
+
+
+def _in_words(accepted: set[str]) -> str:
+    if "NUMBER" in accepted:
+        return "an expression"
+    words = []
+    if accepted & (_OPERATORS - {"MINUS"}):
+        words.append("an operator")
+        accepted -= _CONTINUATIONS | {name for name in accepted if name.startswith("__ANON")}
+    if accepted >= _DECLARATIONS:
+        words.append("a declaration such as `def` or `claim`")
+        accepted -= _DECLARATIONS
+    if "NAME" in accepted:
+        accepted -= {"FORALL", "EXISTS"}
+    words += sorted(
+        _WORDS.get(name) or f"`{_parser().get_terminal(name).pattern.value}`" for name in accepted
+    )
+    return " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -1,0 +1,35 @@
+"""The tiles and measures that are always in scope. They are written once, in `.ar`."""
+
+from functools import cache
+from pathlib import Path
+
+from arverify.language.modules import ModuleReader
+from arverify.terms.nodes import RECEIVES, Declaration
+
+SUBJECTS = {
+    "tiles": "Derived tiles",
+    "basics": "Attributes and amounts",
+    "equality": "Equality, equity and child care",
+    "groups": "Preferences, group and individual fairness",
+    "indices": "Indices",
+    "predictions": "Predictions",
+    "division": "Fair division",
+}
+
+
+@cache
+def declarations_by_subject() -> dict[str, dict[str, Declaration]]:
+    folder = Path(__file__).parent
+    scope: dict[str, Declaration] = {RECEIVES.name: RECEIVES}
+    found = {}
+    for stem, subject in SUBJECTS.items():
+        text = (folder / f"{stem}.ar").read_text(encoding="utf-8")
+        found[subject] = ModuleReader(scope).text(text, f"{stem}.ar", folder, "library").names
+        scope |= found[subject]
+    return found
+
+
+@cache
+def library() -> dict[str, Declaration]:
+    subjects = declarations_by_subject().values()
+    return {RECEIVES.name: RECEIVES} | {name: d for names in subjects for name, d in names.items()}

@@ -1,0 +1,52 @@
+"""A statement to be proved or refuted."""
+
+from dataclasses import dataclass
+
+from arverify.errors import InputError, Place
+from arverify.terms.nodes import Attribute, Builtin, Definition, Node, attributes_of, walk
+
+EXPECTATIONS = ("proved", "refuted", "vacuous")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The goal is true in every scenario in which every given is true."""
+
+    name: str
+    goal: Node
+    givens: tuple[Node, ...] = ()
+    expected: str = "proved"
+    using: tuple[str, ...] = ()
+    """Earlier claims to try as lemmas before anything else."""
+    place: Place | None = None
+
+    def __post_init__(self) -> None:
+        self._refuse_named_entities()
+        self._refuse_clashing_attributes()
+
+    @property
+    def attributes(self) -> list[Attribute]:
+        return attributes_of(self.goal, *self.givens)
+
+    def _refuse_named_entities(self) -> None:
+        written = [self.goal, *self.givens]
+        used = [d.body for node in written for d in node.uses if isinstance(d, Definition)]
+        for node in (inner for outer in written + used for inner in walk(outer)):
+            if isinstance(node, Builtin) and node.name in ("agent", "resource"):
+                raise InputError(
+                    f"`{node.name}(...)` needs a given scenario, and a claim is about all of "
+                    f"them; declare `parameter someone: {node.name}` instead",
+                    node.place,
+                )
+
+    def _refuse_clashing_attributes(self) -> None:
+        """A scenario has one value under each name, so namesakes must agree on what it is."""
+        seen: dict[tuple[str, bool], Attribute] = {}
+        for attribute in self.attributes:
+            first = seen.setdefault((attribute.name, attribute.is_parameter), attribute)
+            if (first.owners, first.type) != (attribute.owners, attribute.type):
+                raise InputError(
+                    f"this claim uses two different attributes called `{attribute.name}`, and a "
+                    "scenario can hold only one; give yours another name",
+                    self.place,
+                )

@@ -1,0 +1,317 @@
+"""The nodes of a term, and the declarations that they refer to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from arverify import limits
+from arverify.errors import InputError, Place
+from arverify.terms.types import AGENT, BOOL, RESOURCE, Atomic, Type
+
+Pattern = str | tuple["Pattern", ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Declaration:
+    """A name. Two declarations are the same when they have the same name and origin."""
+
+    name: str
+    origin: str = field(kw_only=True)
+    description: str = field(default="", kw_only=True)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Declaration):
+            return False
+        return (self.name, self.origin) == (other.name, other.origin)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Attribute(Declaration):
+    """A value that the scenario supplies. A parameter is one that has no owner."""
+
+    owners: tuple[Atomic, ...]
+    type: Atomic
+    is_parameter: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Definition(Declaration):
+    body: Node
+    is_measure: bool = False
+
+
+RECEIVES = Attribute(
+    "receives", (AGENT, RESOURCE), BOOL, origin="library", description="The outcome."
+)
+
+
+@dataclass(frozen=True)
+class Node:
+    place: Place | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.depth > limits.NESTING:
+            raise InputError(f"this is nested more than {limits.NESTING} deep", self.place)
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return ()
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((child.depth for child in self.children), default=0)
+
+    @cached_property
+    def free_variables(self) -> frozenset[str]:
+        return frozenset().union(*(child.free_variables for child in self.children))
+
+    @cached_property
+    def uses(self) -> frozenset[Declaration]:
+        """Every declaration that the value depends on, through definitions too."""
+        return frozenset().union(*(child.uses for child in self.children))
+
+
+@dataclass(frozen=True)
+class Number(Node):
+    """A decimal that is not negative. Other rationals are written with `-` and `/`."""
+
+    value: Fraction
+
+
+@dataclass(frozen=True)
+class Boolean(Node):
+    value: bool
+
+
+@dataclass(frozen=True)
+class Text(Node):
+    value: str
+
+
+@dataclass(frozen=True)
+class Variable(Node):
+    name: str
+
+    @cached_property
+    def free_variables(self) -> frozenset[str]:
+        return frozenset([self.name])
+
+
+@dataclass(frozen=True)
+class Builtin(Node):
+    name: str
+
+
+@dataclass(frozen=True)
+class Reference(Node):
+    declaration: Declaration
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + self.declaration.body.depth if isinstance(self.declaration, Definition) else 1
+
+    @cached_property
+    def uses(self) -> frozenset[Declaration]:
+        if isinstance(self.declaration, Definition):
+            return self.declaration.body.uses | {self.declaration}
+        return frozenset([self.declaration])
+
+
+@dataclass(frozen=True)
+class Call(Node):
+    function: Node
+    arguments: tuple[Node, ...]
+    piped: int = field(default=0, compare=False)
+    """How many of the arguments were written before a pipe."""
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.function, *self.arguments)
+
+
+@dataclass(frozen=True)
+class Operation(Node):
+    """Arithmetic, logic or `++`. With one operand, the operator is `-` or `not`."""
+
+    operator: str
+    operands: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.operands
+
+
+@dataclass(frozen=True)
+class Comparison(Node):
+    """A chain such as `0 <= x <= 1`, which means the conjunction of its links."""
+
+    operators: tuple[str, ...]
+    operands: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.operands
+
+
+@dataclass(frozen=True)
+class TupleOf(Node):
+    items: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.items
+
+
+@dataclass(frozen=True)
+class SequenceOf(Node):
+    items: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.items
+
+
+@dataclass(frozen=True)
+class If(Node):
+    condition: Node
+    then: Node
+    otherwise: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.condition, self.then, self.otherwise)
+
+
+@dataclass(frozen=True)
+class Lambda(Node):
+    pattern: Pattern
+    body: Node
+    argument_type: Type | None = None
+    """Given in the head of a `def`; inferred elsewhere."""
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.body,)
+
+    @cached_property
+    def free_variables(self) -> frozenset[str]:
+        return self.body.free_variables - set(names_in(self.pattern))
+
+
+@dataclass(frozen=True)
+class Let(Node):
+    name: str
+    value: Node
+    body: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.value, self.body)
+
+    @cached_property
+    def free_variables(self) -> frozenset[str]:
+        return self.value.free_variables | (self.body.free_variables - {self.name})
+
+
+@dataclass(frozen=True)
+class Quantifier(Node):
+    kind: str
+    names: tuple[str, ...]
+    domain: Node
+    body: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.domain, self.body)
+
+    @cached_property
+    def free_variables(self) -> frozenset[str]:
+        return self.domain.free_variables | (self.body.free_variables - set(self.names))
+
+
+@dataclass(frozen=True)
+class With(Node):
+    body: Node
+    replacements: tuple[tuple[Declaration, Node], ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.body, *(value for _, value in self.replacements))
+
+    @cached_property
+    def uses(self) -> frozenset[Declaration]:
+        replaced = dict(self.replacements)
+        reached = _reached(self.body, frozenset(replaced))
+        needed = [value.uses for name, value in replaced.items() if name in reached]
+        return (reached - replaced.keys()).union(*needed)
+
+
+def _reached(root: Node, replaced: frozenset[Declaration]) -> frozenset[Declaration]:
+    """What the node uses, without looking inside the definitions that are replaced."""
+    known: dict[int, frozenset[Declaration]] = {}
+
+    def reach(node: Node, stops: frozenset[Declaration]) -> frozenset[Declaration]:
+        if not node.uses & stops:
+            return node.uses
+        if stops is replaced and id(node) in known:
+            return known[id(node)]
+        match node:
+            case Reference(Definition() as definition) if definition not in stops:
+                found = reach(definition.body, stops) | {definition}
+            case Reference(declaration):
+                found = frozenset([declaration])
+            case With(body, replacements):
+                inner = dict(replacements)
+                found = reach(body, stops | inner.keys())
+                needed = [reach(value, stops) for name, value in inner.items() if name in found]
+                found = (found - inner.keys()).union(*needed)
+            case _:
+                found = frozenset().union(*(reach(child, stops) for child in node.children))
+        if stops is replaced:
+            known[id(node)] = found
+        return found
+
+    return reach(root, replaced)
+
+
+def names_in(pattern: Pattern) -> Iterator[str]:
+    if isinstance(pattern, str):
+        yield pattern
+    else:
+        for part in pattern:
+            yield from names_in(part)
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all that is written inside it. Definitions stay closed."""
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending.extend(reversed(node.children))
+
+
+def attributes_of(*nodes: Node) -> list[Attribute]:
+    used = frozenset[Declaration]().union(*(node.uses for node in nodes))
+    found = [declaration for declaration in used if isinstance(declaration, Attribute)]
+    return sorted(found, key=lambda attribute: (attribute.name, attribute.type.name))
+
+
+def negation(node: Node) -> Node:
+    return Operation("not", (node,))
+
+
+def conjuncts(node: Node) -> list[Node]:
+    if isinstance(node, Operation) and node.operator == "and":
+        return [part for operand in node.operands for part in conjuncts(operand)]
+    return [node]
+
+
+def call(builtin: str, *arguments: Node, piped: int = 0) -> Call:
+    return Call(Builtin(builtin), arguments, piped)

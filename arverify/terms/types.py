@@ -1,0 +1,147 @@
+"""The types of the language, and which of them fit which."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+class Mismatch(Exception):
+    """Two types do not fit. The checker adds the place."""
+
+
+@dataclass(frozen=True)
+class Atomic:
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class SequenceType:
+    element: Type
+
+    def __str__(self) -> str:
+        return f"[{self.element}]"
+
+
+@dataclass(frozen=True)
+class TupleType:
+    items: tuple[Type, ...]
+
+    def __str__(self) -> str:
+        return f"({', '.join(map(str, self.items))})"
+
+
+@dataclass(frozen=True)
+class FunctionType:
+    """A function of several arguments is a function of one tuple."""
+
+    argument: Type
+    result: Type
+
+    def __str__(self) -> str:
+        if self == OUTCOME:
+            return "outcome"
+        nested = isinstance(self.argument, FunctionType) and self.argument != OUTCOME
+        return f"({self.argument}) -> {self.result}" if nested else f"{self.argument} -> {self.result}"
+
+
+@dataclass(frozen=True, eq=False)
+class Generic:
+    """A lambda or a tile. Its result type is worked out anew for each argument type."""
+
+    result_for: Callable[[Type], Type]
+
+    def __str__(self) -> str:
+        return "a function"
+
+
+Type = Atomic | SequenceType | TupleType | FunctionType | Generic
+
+AGENT, RESOURCE, BOOL, LABEL = map(Atomic, ("agent", "resource", "bool", "label"))
+NAT, INT, REAL = NUMBERS = tuple(map(Atomic, ("nat", "int", "real")))
+OUTCOME = FunctionType(TupleType((AGENT, RESOURCE)), BOOL)
+# The elements of `[]`, and the argument of a lambda that has not been applied yet.
+ANY = Atomic("any")
+
+NAMED_TYPES: dict[str, Type] = {
+    str(named): named for named in (AGENT, RESOURCE, BOOL, LABEL, *NUMBERS, OUTCOME)
+}
+
+
+def is_function(type_: Type) -> bool:
+    return isinstance(type_, FunctionType | Generic)
+
+
+def tuple_type(items: tuple[Type, ...]) -> Type:
+    return items[0] if len(items) == 1 else TupleType(items)
+
+
+def fits(actual: Type, wanted: Type) -> bool:
+    match actual, wanted:
+        case SequenceType(element), SequenceType(wanted_element):
+            return fits(element, wanted_element)
+        case TupleType(items), TupleType(wanted_items):
+            return len(items) == len(wanted_items) and all(map(fits, items, wanted_items))
+        case FunctionType(argument, result), FunctionType(wanted_argument, wanted_result):
+            return fits(wanted_argument, argument) and fits(result, wanted_result)
+        case Generic(result_for), FunctionType(argument, result):
+            try:
+                return fits(result_for(argument), result)
+            except Mismatch:
+                return False
+    if actual in NUMBERS and wanted in NUMBERS:
+        return NUMBERS.index(actual) <= NUMBERS.index(wanted)
+    return actual in (wanted, ANY) or wanted == ANY
+
+
+def join(left: Type, right: Type) -> Type:
+    """The narrowest type that both fit."""
+    match left, right:
+        case SequenceType(one), SequenceType(other):
+            return SequenceType(join(one, other))
+        case TupleType(ones), TupleType(others) if len(ones) == len(others):
+            return TupleType(tuple(map(join, ones, others)))
+    if left == ANY or (right != ANY and fits(left, right)):
+        return right
+    if fits(right, left):
+        return left
+    if is_function(left) and is_function(right):
+        return Generic(lambda argument: join(applied(left, argument), applied(right, argument)))
+    raise Mismatch(f"{left} and {right} are different types")
+
+
+def applied(function: Type, argument: Type, name: str = "the function") -> Type:
+    match function:
+        case Generic(result_for):
+            return result_for(argument)
+        case FunctionType(wanted, result):
+            if not fits(argument, wanted):
+                raise Mismatch(f"{name} takes {wanted}, but it gets {argument}")
+            return result
+    if function == ANY:
+        return ANY
+    raise Mismatch(f"{name} is {function}, not a function, so it cannot take {argument}")
+
+
+def comparable(type_: Type) -> bool:
+    match type_:
+        case SequenceType(element):
+            return comparable(element)
+        case TupleType(items):
+            return all(map(comparable, items))
+    return not is_function(type_)
+
+
+def widened(type_: Type) -> Type:
+    """The type with every number in its values taken as real."""
+    match type_:
+        case SequenceType(element):
+            return SequenceType(widened(element))
+        case TupleType(items):
+            return TupleType(tuple(map(widened, items)))
+        case FunctionType(argument, result):
+            return FunctionType(argument, widened(result))
+    return REAL if type_ in NUMBERS else type_
