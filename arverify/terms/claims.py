@@ -1,6 +1,7 @@
 """A statement to be proved or refuted."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from arverify.errors import InputError, Place
 from arverify.terms.nodes import Attribute, Builtin, Definition, Node, attributes_of, walk
@@ -24,20 +25,29 @@ class Claim:
         self._refuse_named_entities()
         self._refuse_clashing_attributes()
 
-    @property
+    @cached_property
     def attributes(self) -> list[Attribute]:
         return attributes_of(self.goal, *self.givens)
 
-    def _refuse_named_entities(self) -> None:
+    @cached_property
+    def builtins(self) -> dict[str, Builtin]:
+        """A use of each built-in that the claim depends on."""
         written = [self.goal, *self.givens]
         used = [d.body for node in written for d in node.uses if isinstance(d, Definition)]
-        for node in (inner for outer in written + used for inner in walk(outer)):
-            if isinstance(node, Builtin) and node.name in ("agent", "resource"):
-                raise InputError(
-                    f"`{node.name}(...)` needs a given scenario, and a claim is about all of "
-                    f"them; declare `parameter someone: {node.name}` instead",
-                    node.place,
-                )
+        return {x.name: x for term in used + written for x in walk(term) if isinstance(x, Builtin)}
+
+    def depends_on(self, sort: str) -> bool:
+        """Whether the number of agents, or of resources, can matter."""
+        is_listed = {f"all_{sort}", "all_allocation"} & self.builtins.keys()
+        return bool(is_listed) or any(attribute.type.name == sort for attribute in self.attributes)
+
+    def _refuse_named_entities(self) -> None:
+        for name in sorted({"agent", "resource"} & self.builtins.keys()):
+            raise InputError(
+                f"`{name}(...)` needs a given scenario, and a claim is about all of them; "
+                f"declare `parameter someone: {name}` instead",
+                self.builtins[name].place,
+            )
 
     def _refuse_clashing_attributes(self) -> None:
         """A scenario has one value under each name, so namesakes must agree on what it is."""

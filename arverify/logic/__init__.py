@@ -1,0 +1,1 @@
+"""The normal form of terms: first-order formulas with finite sums."""

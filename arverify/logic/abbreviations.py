@@ -1,0 +1,73 @@
+"""Putting the names of definitions back into a formula, so that it reads `received(a)` again."""
+
+from itertools import product
+
+from arverify.logic import formula as f
+from arverify.logic import symbolic as s
+from arverify.logic.algebra import Algebra
+from arverify.logic.formula import Declined, Formula, Symbol
+from arverify.logic.normalise import Normaliser
+from arverify.logic.text import formula_text
+from arverify.terms import nodes as n
+from arverify.terms.checker import declared_type
+from arverify.terms.types import AGENT, RESOURCE, Atomic, FunctionType, TupleType
+
+_MOST_TRIES = 64
+
+
+class Abbreviations:
+    """The definitions of agents and resources that some terms use, and that are always defined."""
+
+    def __init__(self, *terms: n.Node, with_constants: bool = True) -> None:
+        self._forms: list[tuple[Symbol, list[Formula], Formula]] = []
+        self.definitions: dict[str, n.Definition] = {}
+        used = {d for term in terms for d in term.uses if isinstance(d, n.Definition)}
+        for definition in sorted(used, key=lambda d: (d.body.depth, d.name)):
+            try:
+                self._learn(definition, with_constants)
+            except Declined:
+                continue
+
+    def _learn(self, definition: n.Definition, with_constants: bool) -> None:
+        type_ = declared_type(definition)
+        owners = type_.argument if isinstance(type_, FunctionType) else TupleType(())
+        sorts = owners.items if isinstance(owners, TupleType) else (owners,)
+        result = type_.result if isinstance(type_, FunctionType) else type_
+        if not isinstance(result, Atomic) or any(sort not in (AGENT, RESOURCE) for sort in sorts):
+            return
+        variables = [s.new_variable(str(sort)) for sort in sorts]
+        normaliser = Normaliser()
+        value = normaliser.value(n.Reference(definition), normaliser.root)
+        if variables:
+            arguments = tuple(map(s.Scalar, variables))
+            value = s.invoke(value, arguments[0] if len(arguments) == 1 else s.Tuple(arguments))
+        if s.defined(value) is not f.TRUE or value.value.op in ("app", "const", "var"):
+            return
+        if variables or (with_constants and value.value.op == "sum"):
+            symbol = Symbol(definition.name, result.name, "definition")
+            self.definitions[definition.name] = definition
+            for form in dict.fromkeys((value.value, Algebra().canonical(value.value))):
+                self._forms.append((symbol, variables, form))
+
+    def text(self, formula: Formula) -> str:
+        return formula_text(self.applied(formula))
+
+    def applied(self, formula: Formula) -> Formula:
+        if formula.op == "fn":
+            variable = s.new_variable(formula.data)
+            return f.fn(variable, self.applied(f.at(formula, variable)))
+        return self._named(formula) or f.rebuilt(formula, map(self.applied, formula.args))
+
+    def _named(self, formula: Formula) -> Formula | None:
+        for symbol, variables, form in self._forms:
+            negated = form.op == "not"
+            pattern = form.args[0] if negated else form
+            if pattern.op != formula.op or formula.size < pattern.size - 2:
+                continue
+            members = [x for x in f.subformulas(formula) if not x.loose and x.op != "fn"]
+            options = [[x for x in members if x.sort == variable.sort] for variable in variables]
+            for _, arguments in zip(range(_MOST_TRIES), product(*options), strict=False):
+                if f.substitute(pattern, dict(zip(variables, arguments, strict=True))) is formula:
+                    named = f.app(symbol, *arguments)
+                    return f.not_(named) if negated else named
+        return None

@@ -1,0 +1,102 @@
+"""Checking claims side by side, with the same verdicts and order as one after the other."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from threading import Event
+from typing import Any
+
+from arverify.errors import InputError, import_extra
+from arverify.proving import pool
+from arverify.proving.recheck import rechecked
+from arverify.proving.results import PROVED, UNKNOWN, VACUOUS, Result, Settings
+from arverify.terms.claims import Claim
+
+_SHARE_FOR_LEMMAS = 0.25
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _call(function: str, *arguments: Any) -> Any:
+    """Runs in a worker. The import stays there, so that the caller need not load Z3."""
+    from arverify.proving import decide
+
+    return getattr(decide, function)(*arguments)
+
+
+def check(
+    claim: Claim,
+    settings: Settings,
+    earlier: Callable[[], list[Claim]] | None = None,
+    cancelled: Event | None = None,
+) -> Result:
+    """The verdict on one claim. `earlier` waits for the proved claims that may serve as lemmas."""
+    _validate(settings)
+    settings = replace(settings, keep_queries=settings.keep_queries or settings.recheck)
+    used = 0.0
+
+    def attempt(job: Callable[[float], Any], share: float) -> pool.Outcome:
+        nonlocal used
+        outcome = pool.run(job, (settings.timeout - used) * share, cancelled)
+        used += outcome.seconds
+        return outcome
+
+    def from_lemmas(share: float) -> Result | None:
+        lemmas = earlier() if earlier else []
+        if not lemmas or used >= settings.timeout:
+            return None
+        found: Result | None = attempt(partial(_call, "decide_from", claim, settings, lemmas), share).value
+        return found
+
+    result = from_lemmas(0.6) if claim.using else None
+    if result is None:
+        may_retry = earlier is not None and not claim.using
+        outcome = attempt(partial(_call, "decide", claim, settings), 1 - _SHARE_FOR_LEMMAS * may_retry)
+        result = outcome.value if outcome.value is not None else Result(claim, UNKNOWN)
+        if not result.is_decided:
+            helped = from_lemmas(1) if may_retry else None
+            result = replace(result, reason=outcome.trouble or result.reason) if helped is None else helped
+    result = replace(result, claim=claim, seconds=used)
+    if settings.recheck and result.verdict in (PROVED, VACUOUS):
+        return rechecked(result, settings.timeout, cancelled)
+    return result
+
+
+def _validate(settings: Settings) -> None:
+    if not 0 < settings.timeout < 10**6:
+        raise InputError("the timeout must be a positive number of seconds, below a million")
+    if any(most is not None and most < 1 for most in (settings.max_agents, settings.max_resources)):
+        raise InputError("a scenario has at least one agent and one resource")
+    if settings.recheck:
+        import_extra("cvc5", "recheck", "rechecking")
+
+
+def check_all(files: Sequence[Sequence[Claim]], settings: Settings, jobs: int | None = None) -> Iterator[Result]:
+    """The verdicts, in order. A claim may use those before it in its file as lemmas."""
+    _validate(settings)
+    cancelled = Event()
+    futures: dict[int, Future[Result]] = {}
+
+    def proved_among(claims: Sequence[Claim]) -> list[Claim]:
+        return [claim for claim in claims if futures[id(claim)].result().verdict == PROVED]
+
+    threads = ThreadPoolExecutor(jobs or cores())
+    try:
+        for claims in files:
+            for position, claim in enumerate(claims):
+                usable = [other for other in claims[:position] if other.expected == PROVED]
+                earlier = partial(proved_among, usable) if usable else None
+                if id(claim) not in futures:
+                    futures[id(claim)] = threads.submit(check, claim, settings, earlier, cancelled)
+        for future in futures.values():
+            yield future.result()
+    finally:
+        cancelled.set()
+        pool.stop(cancelled)
+        threads.shutdown(wait=False, cancel_futures=True)

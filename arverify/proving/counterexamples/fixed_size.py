@@ -1,0 +1,101 @@
+"""Deciding a claim for one number of agents and resources."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from arverify.logic import formula as f
+from arverify.logic.formula import AGENT, RESOURCE, Formula, Symbol
+from arverify.logic.normalise import RECEIVES, Normaliser, Sizes
+from arverify.proving import axioms
+from arverify.proving.counterexamples import plainer
+from arverify.proving.counterexamples.drafts import Draft, from_model
+from arverify.proving.grounding import Grounder
+from arverify.proving.methods import denial
+from arverify.proving.smtlib import Query
+from arverify.proving.solver import Algebraic, Answer, Clock, solve
+from arverify.terms import nodes as n
+from arverify.terms.claims import Claim
+
+_MOST_REFINEMENTS = 12
+_SECONDS = 0.25
+
+
+class OneEach(Normaliser):
+    """Each agent receives a resource of their own, so that amounts are plain unknowns."""
+
+    def read(self, symbol: Symbol, *owners: Formula) -> Formula:
+        if symbol == RECEIVES and all(owner.op == "const" for owner in owners):
+            return f.truth(owners[0].data == owners[1].data)
+        return super().read(symbol, *owners)
+
+
+def one_each(draft: Draft) -> Draft:
+    pairs = [(a, r) for a in range(draft.sizes[AGENT]) for r in range(draft.sizes[RESOURCE])]
+    return draft.changed({(n.RECEIVES, (a, r)): a == r for a, r in pairs})
+
+
+@dataclass(frozen=True)
+class Finding:
+    counterexample: Draft | None = None
+    is_ruled_out: bool = False
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Ground formulas whose models, read as drafts, should be counterexamples."""
+
+    claim: Claim
+    sizes: Sizes
+    formulas: tuple[Formula, ...]
+    is_one_each: bool = False
+
+    @classmethod
+    def of(cls, claim: Claim, sizes: Sizes, is_one_each: bool = False) -> Problem:
+        formulas = denial(claim, (OneEach if is_one_each else Normaliser)(sizes))
+        return cls(claim, sizes, Grounder(sizes).ground(formulas).formulas, is_one_each)
+
+    def draft(self, answer: Answer) -> Draft:
+        draft = from_model(self.claim, self.sizes, answer)
+        return one_each(draft) if self.is_one_each else draft
+
+    def decide(self, clock: Clock, *extra: Formula) -> Finding:
+        """Z3 knows only bounds on ln and exp. A model that they let through tightens them."""
+        curves = [atom for atom in Query(self.formulas).atoms if atom.op in ("ln", "exp")]
+        probes = {atom: f.app(Symbol(f"argument{i}", f.REAL, "internal")) for i, atom in enumerate(curves)}
+        formulas = [*self.formulas, *extra, *(f.eq(x, atom.args[0]) for atom, x in probes.items())]
+        for _ in range(_MOST_REFINEMENTS if curves else 1):
+            answer = solve(Query(tuple(formulas)), clock, _SECONDS, with_model=True)
+            if answer.status != "sat":
+                return Finding(is_ruled_out=answer.status == "unsat")
+            draft = self.draft(answer)
+            for candidate in (plainer.rounded(draft, 1000), draft):
+                if candidate.is_counterexample():
+                    return Finding(candidate)
+            formulas += [x for atom, probe in probes.items() for x in _tightened(atom, answer.value(probe))]
+        return Finding()
+
+    def with_plain_numbers(self, draft: Draft, clock: Clock) -> Draft:
+        """A counterexample in small whole numbers, or simple fractions, if the solver finds one."""
+        atoms = Query(self.formulas).atoms
+        numbers = [x for x in atoms if x.op == "app" and x.sort == f.REAL and x.data.kind != "internal"]
+        for options in plainer.GRIDS:
+            if plainer.lies_within(draft, options):
+                break
+            on_grid = (f.or_(*(f.eq(x, f.number(option)) for option in options)) for x in numbers)
+            if found := self.decide(clock, *on_grid).counterexample:
+                return found
+        return draft
+
+
+def _tightened(atom: Formula, argument: Fraction | Algebraic) -> Iterator[Formula]:
+    value = Fraction(argument.near if isinstance(argument, Algebraic) else argument)
+    if atom.op == "exp" and abs(value) < 500:
+        value = Fraction(math.exp(value))
+    elif atom.op == "exp":
+        return
+    if value > 0:
+        yield axioms.near(atom, value.limit_denominator(10**6) or value)

@@ -1,0 +1,100 @@
+"""Making a counterexample smaller and its numbers plainer, by trying changes on the evaluator."""
+
+import math
+from collections.abc import Collection, Iterator
+from fractions import Fraction
+from typing import Any
+
+from arverify.logic import formula as f
+from arverify.proving.counterexamples.drafts import Cell, Draft
+from arverify.proving.solver import Algebraic, Clock
+from arverify.rationals import Rational, simplest
+
+GRIDS: tuple[list[Rational], ...] = (
+    [0, 1, 2, 3],
+    [*range(-4, 11)],
+    sorted({Fraction(top, bottom) for bottom in (1, 2, 3, 4, 5) for top in range(-5, 13)}),
+)
+
+
+def _numbers(draft: Draft) -> dict[Cell, Any]:
+    return {c: draft.value(c) for c in draft.cells() if c[0].type.name in ("nat", "int", "real")}
+
+
+def lies_within(draft: Draft, options: Collection[Rational]) -> bool:
+    return all(value in options for value in _numbers(draft).values())
+
+
+def _nearby(value: Any) -> Fraction:
+    return Fraction(value.near if isinstance(value, Algebraic) else value)
+
+
+def rounded(draft: Draft, denominator: int) -> Draft:
+    numbers = _numbers(draft).items()
+    return draft.changed({c: simplest(_nearby(x).limit_denominator(denominator)) for c, x in numbers})
+
+
+def complexity(value: Any) -> tuple[float, ...]:
+    """The order of "plainer": whole before fractional, then small before large, then positive."""
+    if isinstance(value, Algebraic):
+        return (math.inf,)
+    return value.denominator, abs(value.numerator), value < 0
+
+
+def smaller(draft: Draft, clock: Clock) -> Draft:
+    """Without the agents and resources that it can do without."""
+    shrinking = True
+    while shrinking:
+        shrinking = False
+        for sort in (f.AGENT, f.RESOURCE):
+            for dropped in reversed(range(draft.sizes[sort])):
+                kept = [i for i in range(draft.sizes[sort]) if i != dropped]
+                if kept and clock.left > 0 and (candidate := draft.copying(sort, kept)).is_counterexample():
+                    draft, shrinking = candidate, True
+    return draft
+
+
+def plainer(draft: Draft, clock: Clock) -> Draft:
+    for _ in range(4):
+        before = draft
+        for cell in (None, *draft.cells()):
+            changes = _scalings(draft) if cell is None else _plainer_values(draft, cell)
+            for candidate in map(draft.changed, changes):
+                if clock.left <= 0:
+                    return draft
+                if candidate.is_counterexample():
+                    draft = candidate
+                    break
+        if draft is before:
+            break
+    return draft
+
+
+def _scalings(draft: Draft) -> Iterator[dict[Cell, Any]]:
+    """Many claims do not care about the unit, so fractions may be scaled away."""
+    numbers = _numbers(draft)
+    attributes = [{a} for a in draft.claim.attributes]
+    for chosen in (set(draft.claim.attributes), *attributes):
+        values = {c: x for c, x in numbers.items() if c[0] in chosen and not isinstance(x, Algebraic)}
+        top = math.gcd(*(x.numerator for x in values.values()))
+        scale = Fraction(math.lcm(*(x.denominator for x in values.values())), top or 1)
+        if scale != 1:
+            yield {cell: simplest(x * scale) for cell, x in values.items()}
+
+
+def _plainer_values(draft: Draft, cell: Cell) -> Iterator[dict[Cell, Any]]:
+    value, type_ = draft.value(cell), cell[0].type.name
+    if type_ == f.BOOL and value:
+        yield {cell: False}
+    if type_ not in ("nat", "int", "real"):
+        return
+    near = _nearby(value)
+    options = {0, 1, 2, 3, -1, math.floor(near), math.ceil(near), math.trunc(near / 2)}
+    options |= {round(near, -digits) // 1 for digits in (1, 2, 3)}
+    fractions = {near.limit_denominator(most) for most in (2, 4, 10, 100, 10**4, 10**8)}
+    for option in sorted(options | fractions if type_ == "real" else options, key=complexity):
+        if complexity(option) < complexity(value) and (option >= 0 or type_ != "nat"):
+            twins = [other for other, x in _numbers(draft).items() if x == value]
+            yield {cell: simplest(option)}
+            if len(twins) > 1 and twins[0] == cell and all(c[0].type == cell[0].type for c in twins):
+                yield dict.fromkeys(twins, simplest(option))

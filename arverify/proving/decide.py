@@ -1,0 +1,160 @@
+"""From a claim to a verdict. `_proved` is the only source of "proved" and "vacuous"."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from arverify.logic.formula import Declined
+from arverify.proving import evidence, worker
+from arverify.proving.counterexamples.search import Search
+from arverify.proving.earlier_claims import prove_from
+from arverify.proving.methods import Proof, Prover
+from arverify.proving.refutation import Stuck
+from arverify.proving.results import BOUNDED, PROVED, REFUTED, UNKNOWN, VACUOUS, Result, Settings
+from arverify.proving.solver import Clock, OutOfTime
+from arverify.terms import nodes as n
+from arverify.terms.claims import Claim
+
+_HEAD_START = 0.25
+_SEARCH_SHARE = 0.35
+_SECONDS_FOR_A_WITNESS = 4
+
+
+class _Found(Exception):
+    pass
+
+
+@dataclass
+class Contest:
+    """A prover and a search for counterexamples, taking turns under one budget."""
+
+    claim: Claim
+    settings: Settings
+    clock: Clock
+    proof: Proof | None = None
+    obstacle: Exception | None = None
+    reports: bool = False
+
+    def __post_init__(self) -> None:
+        self.search = Search(self.claim, self.clock, self.settings.max_agents, self.settings.max_resources)
+        self._steps: Iterator[None] = self.search.steps()
+        self._searching, self._start = 0.0, time.monotonic()
+
+    def run(self) -> Contest:
+        with suppress(_Found):
+            self.search.tiny()
+            self._take_stock()
+            for patience in (1, 5):
+                attempt = self.clock.within(self.clock.left * 0.7, patience)
+                attempt.meanwhile = self._give_search_its_turn
+                try:
+                    self.proof = Prover(self.claim, attempt).prove()
+                    return self
+                except (Stuck, Declined, OutOfTime) as obstacle:
+                    self.obstacle = self.obstacle if isinstance(self.obstacle, Stuck) else obstacle
+                self._search_for(self.clock.left * (0.5 if attempt.gave_up and patience == 1 else 1))
+                if not attempt.gave_up:
+                    break
+        return self
+
+    def _give_search_its_turn(self) -> None:
+        owed = (time.monotonic() - self._start - _HEAD_START) * _SEARCH_SHARE - self._searching
+        if owed > 0:
+            self._search_for(owed)
+
+    def _search_for(self, seconds: float) -> None:
+        start = time.monotonic()
+        self._take_stock()
+        for _ in self._steps:
+            self._take_stock()
+            if time.monotonic() - start >= seconds:
+                break
+        self._searching += time.monotonic() - start
+
+    def _take_stock(self) -> None:
+        if self.search.best:
+            raise _Found
+        if self.reports:
+            worker.so_far(self.undecided())
+
+    def undecided(self) -> Result:
+        bounds = self.search.bounds
+        reason = self.search.obstacle if not bounds and self.search.obstacle else None
+        return Result(self.claim, BOUNDED if bounds else UNKNOWN, bounds=bounds, reason=reason)
+
+
+def decide(claim: Claim, settings: Settings, seconds: float) -> Result:
+    clock = Clock.lasting(seconds)
+    contest = Contest(claim, settings, clock, reports=True).run()
+    if contest.search.best:
+        return _refuted(contest.search, clock)
+    if contest.proof:
+        return _proved(claim, contest.proof, settings, clock)
+    result = contest.undecided()
+    return replace(result, reason=result.reason or evidence.obstacle_text(claim, contest.obstacle))
+
+
+def decide_from(claim: Claim, settings: Settings, lemmas: Sequence[Claim], seconds: float) -> Result | None:
+    """Try to prove a claim with the help of claims that have been proved."""
+    clock = Clock.lasting(seconds)
+    found = prove_from(claim, lemmas, clock)
+    return found and _proved(claim, found[0], settings, clock, found[1])
+
+
+def _refuted(search: Search, clock: Clock) -> Result:
+    def result() -> Result:
+        assert search.best
+        data = search.best.to_dict()
+        return Result(search.claim, REFUTED, smallest=search.is_smallest, scenario_data=data)
+
+    worker.so_far(result())
+    patience = clock.within(clock.left * 0.6)
+    for _ in search.minimise():
+        worker.so_far(result())
+        if patience.left <= 0:
+            break
+    worker.so_far(result())
+    search.polish()
+    return result()
+
+
+def _proved(
+    claim: Claim, proof: Proof, settings: Settings, clock: Clock, lemmas: tuple[str, ...] = ()
+) -> Result:
+    result = Result(claim, PROVED, method=proof.method, satisfiable=not claim.givens, lemmas=lemmas)
+    if settings.keep_queries:
+        result = replace(result, queries=evidence.all_queries(claim, proof))
+    worker.so_far(result)
+    if claim.givens:
+        # A counterexample to `false` is a scenario that meets the givens.
+        absurd = replace(claim, goal=n.Boolean(False))
+        seconds = clock.left if claim.expected == VACUOUS else _SECONDS_FOR_A_WITNESS
+        contest = Contest(absurd, Settings(), clock.within(seconds)).run()
+        result = replace(result, satisfiable=contest.search.best is not None)
+        if contest.proof:
+            claim, proof = absurd, contest.proof
+            queries = evidence.all_queries(claim, proof) if settings.keep_queries else ()
+            result = Result(result.claim, VACUOUS, method=proof.method, queries=queries)
+    if settings.explain or settings.keep_queries:
+        worker.so_far(result)
+        unneeded: list[n.Node] = []
+        if settings.explain and not result.lemmas:
+            proof, unneeded = _with_fewest_givens(claim, proof, clock)
+        result = evidence.added_to(result, claim, proof, unneeded, settings, clock)
+    return result
+
+
+def _with_fewest_givens(claim: Claim, proof: Proof, clock: Clock) -> tuple[Proof, list[n.Node]]:
+    """A proof from fewer givens, if there is one, and the givens that it does without."""
+    givens = [part for given in claim.givens for part in n.conjuncts(given)]
+    unneeded: list[n.Node] = []
+    for given in givens:
+        kept = tuple(x for x in givens if x is not given and all(x is not y for y in unneeded))
+        attempt = clock.within(min(3, clock.left / (len(givens) + 2)))
+        if found := Contest(replace(claim, givens=kept), Settings(), attempt).run().proof:
+            proof = found
+            unneeded.append(given)
+    return proof, unneeded

@@ -1,0 +1,113 @@
+"""Reading a comparison between sums as one sum, over members or over pairs, with a sign."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from arverify.logic import formula as f
+from arverify.logic import polynomials as p
+from arverify.logic.algebra import Algebra, ShallowAlgebra
+from arverify.logic.formula import Formula
+from arverify.logic.polynomials import Monomial, Polynomial
+from arverify.proving import lemmas
+from arverify.proving.branch import Branch, comparisons
+from arverify.proving.tactics import shapes
+
+_MOST_COMPARISONS, _MOST_PREFERENCES = 12, 4
+
+
+def over_members(branch: Branch) -> None:
+    for summand, variable in _single_readings(branch):
+        shapes.either_sign(branch, summand, variable)
+
+
+def over_members_with_subproofs(branch: Branch, prove: lemmas.Prover) -> None:
+    """For a summand that has sums inside it, the sign at one member takes a proof of its own."""
+    for summand, variable in _single_readings(branch):
+        polynomial = branch.algebra.expand(summand)
+        nested = any(a.op == "sum" and variable in a.free and a.args[0].data != f.RESOURCE for a in p.atoms(polynomial))
+        nested = nested or sum(a.op == "sum" and variable in a.free for a in p.atoms(polynomial)) > 1
+        if nested and shapes.first_time(branch, "subproof", variable, polynomial):
+            for signed in (summand, f.neg(summand)):
+                if lemmas.nonnegative_sum(branch, signed, variable, prove=prove):
+                    return
+
+
+def over_pairs(branch: Branch) -> None:
+    for algebra, polynomial, sort in _differences(branch):
+        one, other = (shapes.member_variable(sort, number) for number in range(2))
+        if not any(_is_double(term, sort) for term in polynomial):
+            continue
+        first = _opened(algebra, polynomial, one, None, f.inv(f.size(sort)))
+        for lift in (f.inv(f.size(sort)), f.indicator(f.eq(one, other))):
+            summand = _opened(algebra, algebra.expand(first), other, None, lift)
+            expanded = branch.algebra.expand(summand)
+            if expanded and shapes.first_time(branch, "pairs", one, expanded):
+                shown = [lemmas.nonnegative_pairs(branch, x, one, other) for x in (summand, f.neg(summand))]
+                if any(shown):
+                    break
+
+
+def _differences(branch: Branch) -> Iterator[tuple[Algebra, Polynomial, str]]:
+    """The compared differences that involve sums, in normal form and as written."""
+    shallow = ShallowAlgebra(branch.algebra.decided)
+    written = [shallow.canonical(formula) for formula in branch.written]
+    for algebra, formulas in ((branch.algebra, branch.in_view or branch.assumptions), (shallow, written)):
+        polynomials = (shapes.difference(algebra, x) for x in comparisons(*formulas))
+        with_sums = (x for x in polynomials if len(x) > 1 and any(a.op == "sum" for a in p.atoms(x)))
+        for polynomial in islice(with_sums, _MOST_COMPARISONS):
+            for sort in sorted({a.args[0].data for a in p.atoms(polynomial) if a.op == "sum"}):
+                yield algebra, polynomial, sort
+
+
+def _single_readings(branch: Branch) -> Iterator[tuple[Formula, Formula]]:
+    for algebra, polynomial, sort in _differences(branch):
+        variable = shapes.member_variable(sort)
+        contested = [a for term in polynomial for a in _sums_in(term, sort)[1:]]
+        for preferred in [None, *list(dict.fromkeys(contested))[:_MOST_PREFERENCES]]:
+            yield _opened(algebra, polynomial, variable, preferred, f.inv(f.size(sort))), variable
+        if any(not _sums_in(term, sort) for term in polynomial):
+            yield _opened(algebra, polynomial, variable, None, f.ZERO), variable
+
+
+def _sums_in(term: Monomial, sort: str) -> list[Formula]:
+    """The factors that are sums over the sort, those that depend on a variable or are larger first."""
+    sums = [a for a, exponent in term if exponent > 0 and a.op == "sum" and a.args[0].data == sort]
+    return sorted(sums, key=lambda atom: (not atom.free, -atom.size))
+
+
+def _is_double(term: Monomial, sort: str) -> bool:
+    sums = _sums_in(term, sort)
+    inner = (x for whole in sums for x in f.subformulas(whole.args[0]) if x.op == "sum" and x.loose)
+    return sum(dict(term)[s] for s in sums) > 1 or any(x.args[0].data == sort for x in inner)
+
+
+def _opened(
+    algebra: Algebra, polynomial: Polynomial, variable: Formula, preferred: Formula | None, lift: Formula
+) -> Formula:
+    """A summand whose sum is the polynomial: each term has one of its sums taken off.
+
+    A term that has none is multiplied by `lift`, which adds up to one.
+    """
+    summands = []
+    for term, coefficient in polynomial.items():
+        sums = _sums_in(term, variable.sort)
+        if sums:
+            chosen = preferred if preferred in sums else sums[0]
+            body = f.at(chosen.args[0], variable)
+        else:
+            chosen, body = _swapped(algebra, term, variable) or (f.ONE, lift)
+        rest = p.monomial((atom, exponent - (atom is chosen)) for atom, exponent in term)
+        summands.append(f.mul(p.term_formula(rest, coefficient), body))
+    return f.add(*summands)
+
+
+def _swapped(algebra: Algebra, term: Monomial, variable: Formula) -> tuple[Formula, Formula] | None:
+    """A factor that sums over another sort first, and its summand if this sort comes first."""
+    for whole, exponent in term:
+        if whole.op == "sum" and exponent > 0 and not whole.free:
+            outer = shapes.member_variable(whole.args[0].data)
+            body = algebra.expand(f.at(whole.args[0], outer))
+            inner = [_sums_in(inner_term, variable.sort) for inner_term in body]
+            if body and all(sums and sums[0].free for sums in inner):
+                return whole, f.sum_(outer, _opened(algebra, body, variable, None, f.ZERO))
+    return None

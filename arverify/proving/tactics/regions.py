@@ -1,0 +1,90 @@
+"""Counts and moments by region, and weighted representatives."""
+
+from itertools import combinations_with_replacement, islice, product
+
+from arverify.logic import formula as f
+from arverify.logic import polynomials as p
+from arverify.logic.formula import Formula
+from arverify.logic.polynomials import Monomial, Polynomial
+from arverify.proving import lemmas
+from arverify.proving.branch import Branch, closed_sums
+from arverify.proving.tactics import shapes
+
+_MOST_CONDITIONS, _MOST_MOMENTS, _MOST_FACTORS, _MOST_NAMED = 6, 120, 10, 2
+_MOST_REPRESENTATIVES = 5
+
+
+def by_region(branch: Branch, set_aside_named: bool = False) -> None:
+    """One count for each Venn region, and the region's sum of each monomial."""
+    for sort in shapes.summed_sorts(branch):
+        named = branch.named_members(sort)[:_MOST_NAMED] if set_aside_named else []
+        if named or not set_aside_named:
+            _split(branch, shapes.member_variable(sort), named)
+
+
+def _sums_over(branch: Branch, sort: str) -> list[Formula]:
+    return [s for s in closed_sums(*branch.assumptions) if s.args[0].data == sort]
+
+
+def _split(branch: Branch, variable: Formula, named: list[Formula]) -> None:
+    summands = [shapes.summand_of(branch.algebra, s, variable) for s in _sums_over(branch, variable.sort)]
+    conditions = list(dict.fromkeys(a for term in summands for a, _ in term if a.sort == f.BOOL))
+    values = [tuple(pair for pair in term if pair[0].sort != f.BOOL) for term in summands]
+    moments = list(dict.fromkeys(divisor for term in values for divisor in _divisors(term)))
+    if len(conditions) > _MOST_CONDITIONS or len(summands) < 2 - bool(named):
+        return
+    regions = lemmas.Regions(branch, variable, conditions, named)
+    if len(regions.cells) * len(moments) > _MOST_MOMENTS:
+        return
+    bounds = [shapes.difference(branch.algebra, c) for c in conditions if _compares_numbers(c)]
+    bounds += [{term: 1} for term in moments if term]
+    if len(moments) > 1:
+        bounds += shapes.pointwise_polynomials(branch, variable, with_lemmas=True)
+    for term in dict.fromkeys([(), *summands]):
+        regions.partition(p.term_formula(term))
+    if len(moments) > 1:
+        for cell in regions.cells:
+            _relate_moments(branch, regions, cell, variable, moments, bounds)
+
+
+def _compares_numbers(condition: Formula) -> bool:
+    return condition.op in ("lt", "eq") and condition.args[0].sort == f.REAL
+
+
+def _divisors(term: Monomial) -> list[Monomial]:
+    ranges = [[(atom, k) for k in range(min(e, 0), max(e, 0) + 1)] for atom, e in term]
+    return [p.monomial(powers) for powers in product(*ranges)]
+
+
+def _relate_moments(
+    branch: Branch,
+    regions: lemmas.Regions,
+    cell: dict[Formula, Formula],
+    variable: Formula,
+    moments: list[Monomial],
+    bounds: list[Polynomial],
+) -> None:
+    def has_moments(*factors: Formula) -> bool:
+        terms = branch.algebra.expand(f.mul(*factors))
+        return all(p.split(term, variable)[0] in moments for term in terms)
+
+    regions.vanish_if_empty(cell, (p.term_formula(term) for term in moments if term))
+    local = dict.fromkeys(f.substitute(p.to_formula(bound), cell) for bound in bounds)
+    terms = islice((x for x in local if variable in x.free and has_moments(x)), _MOST_FACTORS)
+    signs = [sign for x in terms for y in (x, f.neg(x)) if (sign := regions.sign(cell, y))]
+    for sign in signs:
+        regions.product(cell, sign)
+    for one, other in combinations_with_replacement(signs, 2):
+        if has_moments(one.term, other.term):
+            regions.product(cell, one, other)
+    roots = [x for x in map(p.term_formula, moments) if has_moments(x, x)]
+    for x, y in combinations_with_replacement(roots, 2):
+        if x is not y and has_moments(x, y):
+            lemmas.cauchy_schwarz(branch, x, y, regions.guard(cell), variable)
+
+
+def representatives(branch: Branch) -> None:
+    for sort in shapes.summed_sorts(branch):
+        sums = _sums_over(branch, sort)
+        if 1 < len(sums) <= _MOST_REPRESENTATIVES:
+            lemmas.representatives(branch, sums, branch.named_members(sort)[:_MOST_NAMED])

@@ -1,0 +1,185 @@
+"""Lemmas suggested by the sums that are there, and by the facts that hold of every member."""
+
+from functools import partial
+from itertools import combinations, islice
+
+from arverify.logic import formula as f
+from arverify.logic import polynomials as p
+from arverify.logic.formula import ONE, TRUE, ZERO, Formula
+from arverify.proving import axioms, lemmas
+from arverify.proving.branch import Branch, closed_sums
+from arverify.proving.tactics import shapes
+
+_MOST_GUESSES, _LARGEST_SUMMAND = 40, 150
+
+
+def of_each_sum(branch: Branch) -> None:
+    """The sign of each sum in the assumptions, as it is written and in normal form."""
+    for variable, summand in shapes.nested_sums(branch.assumptions):
+        if not axioms.is_count(f.sum_(variable, summand)):
+            shapes.either_sign(branch, summand, variable)
+
+
+def of_sums_as_written(branch: Branch) -> None:
+    of_each_sum(branch)
+    for variable, summand in shapes.nested_sums(branch.written):
+        if summand.size < _LARGEST_SUMMAND:
+            shapes.either_sign(branch, summand, variable)
+    for sort in shapes.summed_sorts(branch):
+        if len(branch.named_members(sort)) > 1:
+            lemmas.nonnegative_sum(branch, ONE, shapes.member_variable(sort))
+
+
+def of_constant_terms(branch: Branch) -> None:
+    """Where a fact equates something for any two members, its sum is a multiple of one value."""
+    if not any(x.op == "eq" and x.loose > 1 for x in f.subformulas(*branch.assumptions)):
+        return
+    for variable, summand in shapes.outermost_sums(branch.assumptions):
+        anyone = f.app(f.Symbol(f"some_{variable.sort}", variable.sort, "internal"))
+        shapes.either_sign(branch, f.sub(summand, f.substitute(summand, {variable: anyone})), variable)
+
+
+def swaps(branch: Branch) -> None:
+    """Each double sum in the other order too."""
+    for whole in branch.sums():
+        outer = shapes.member_variable(whole.args[0].data)
+        term = shapes.summand_of(branch.algebra, whole, outer)
+        for atom, exponent in term:
+            if atom.op == "sum" and exponent == 1 and (whole, atom) not in branch.tried:
+                branch.tried.add((whole, atom))
+                inner = shapes.member_variable(atom.args[0].data, 1)
+                rest = p.term_formula(tuple(pair for pair in term if pair[0] is not atom))
+                summand = f.mul(rest, f.at(atom.args[0], inner))
+                if _worth_swapping(branch, whole, lemmas.total(summand, inner, outer)):
+                    lemmas.swap(branch, summand, outer, inner)
+
+
+def _worth_swapping(branch: Branch, whole: Formula, swapped: Formula) -> bool:
+    """Whether the other order meets sums of the same sort, or makes one of the two vanish."""
+    others = closed_sums(branch.grounder.algebra.canonical(swapped))
+    sort = swapped.args[0].data if swapped.op == "sum" else None
+    met = [s for s in branch.sums(sort) if s is not whole and not f.is_size(s)]
+    return bool(met) or all(s.args[0].data != sort for s in others)
+
+
+def of_universal_facts(branch: Branch) -> None:
+    """Add up what holds of every member, alone or multiplied so as to meet the known sums."""
+    swaps(branch)
+    known = set(branch.sums())
+    for sort in shapes.summed_sorts(branch):
+        variable = shapes.member_variable(sort)
+        facts = list(islice(shapes.pointwise_polynomials(branch, variable), _MOST_GUESSES))
+        summands = [shapes.summand_of(branch.algebra, s, variable) for s in branch.sums(sort)]
+        guesses = [
+            branch.algebra.product(fact, {cofactor: 1})
+            for fact in facts
+            for term in fact
+            for summand in summands
+            if (cofactor := shapes.quotient(summand, p.split(term, variable)[0])) is not None
+        ]
+        guesses += [branch.algebra.product(*pair) for pair in combinations(facts[:8], 2)]
+        formulas = dict.fromkeys(map(p.to_formula, facts + guesses))
+        useful = (x for x in formulas if shapes.is_familiar(branch, f.sum_(variable, x), known))
+        for summand in islice(useful, _MOST_GUESSES):
+            shapes.either_sign(branch, summand, variable)
+
+
+def cauchy_schwarz(branch: Branch) -> None:
+    """For each two terms whose squares and product are all summed somewhere."""
+    known = set(branch.sums())
+    factors: dict[Formula, dict[Formula, None]] = {}
+    guards: dict[Formula, dict[Formula, None]] = {}
+    for variable, summand in shapes.outermost_sums(branch.written + branch.assumptions):
+        guard = TRUE
+        while summand.op == "ite" and ZERO in summand.args[1:]:
+            condition, then, otherwise = summand.args
+            guard = f.and_(guard, condition if otherwise is ZERO else f.not_(condition))
+            summand = then if otherwise is ZERO else otherwise
+        guards.setdefault(variable, {TRUE: None})[guard] = None
+        parts = [summand, *(summand.args if summand.op in ("mul", "pow") else ())]
+        parts += [f.indicator(guard), f.ite(guard, summand, ZERO)]
+        if summand.op == "pow" and summand.data % 2 == 0:
+            parts.append(f.power(summand.args[0], summand.data // 2))
+        own = [part for part in parts if variable in part.free]
+        factors.setdefault(variable, {ONE: None}).update(dict.fromkeys(own))
+    for variable, terms in factors.items():
+        for guard in islice(guards[variable], 4):
+
+            def is_summed(x: Formula, y: Formula, v: Formula = variable, g: Formula = guard) -> bool:
+                return shapes.is_familiar(branch, f.sum_(v, lemmas.where(g, f.mul(x, y))), known)
+
+            squared = [x for x in islice(terms, 14) if is_summed(x, x)]
+            for x, y in combinations(squared, 2):
+                if is_summed(x, y) and not (_is_indicator(x) and _is_indicator(y)):
+                    lemmas.cauchy_schwarz(branch, x, y, guard, variable)
+
+
+def _is_indicator(term: Formula) -> bool:
+    return term is ONE or (term.op == "ite" and set(term.args[1:]) == {ZERO, ONE})
+
+
+def averages(branch: Branch) -> None:
+    """Someone is at or above the average, and someone at or below, of what the facts compare."""
+    for sort in (f.AGENT, f.RESOURCE):
+        variable = shapes.member_variable(sort)
+        atoms = [a for x in shapes.pointwise_polynomials(branch, variable) for a in p.atoms(x)]
+        own = [a for a in dict.fromkeys(atoms) if variable in a.free and a.sort == f.REAL]
+        for term in own[:6]:
+            if _meets_known_sums(branch, term, variable):
+                lemmas.average_is_reached(branch, term, variable)
+                lemmas.average_is_reached(branch, f.neg(term), variable)
+    of_universal_facts(branch)
+
+
+def _meets_known_sums(branch: Branch, term: Formula, variable: Formula) -> bool:
+    if branch.algebra.canonical(f.sum_(variable, term)) in branch.sums():
+        return True
+    if term.op != "sum":
+        return False
+    # After a swap, an inner sum may factor into a known summand times a count.
+    inner = shapes.member_variable(term.args[0].data, 1)
+    _, rest = p.split(shapes.summand_of(branch.algebra, term, inner), variable)
+    return branch.algebra.canonical(f.sum_(inner, p.term_formula(rest))) in branch.sums()
+
+
+def extremes(branch: Branch) -> None:
+    """Among those whom a fact speaks of, someone has the most and someone the least."""
+    for sort in (f.AGENT, f.RESOURCE, f.ALLOCATION):
+        variable = shapes.member_variable(sort)
+        guesses: dict[tuple[Formula, Formula], None] = {}
+        for fact in branch.assumptions:
+            for quantifier in f.subformulas(fact, under_binders=False):
+                if quantifier.op == "forall" and quantifier.args[0].data == sort:
+                    guesses |= _scores(f.at(quantifier.args[0], variable), variable)
+        for score, guard in islice(guesses, 6):
+            lemmas.extreme_is_attained(branch, score, variable, guard)
+            lemmas.extreme_is_attained(branch, f.neg(score), variable, guard)
+
+
+def _scores(body: Formula, variable: Formula) -> dict[tuple[Formula, Formula], None]:
+    alternatives = body.args if body.op == "or" else (body,)
+    inner = [x for x in alternatives if any(y.op == "forall" for y in f.subformulas(x))]
+    guard = f.not_(f.or_(*(x for x in alternatives if x not in inner)))
+    scores: dict[tuple[Formula, Formula], None] = {}
+    for comparison in (x for x in f.subformulas(*inner) if x.op == "lt" and x.loose):
+        for side in comparison.args:
+            own = [x for x in (side.args if side.op == "add" else (side,)) if not x.loose]
+            if variable in (score := f.add(*own)).free:
+                scores[score, guard] = None
+            for part in f.subformulas(side):
+                if part.op in ("app", "sum") and part.sort == f.REAL and not part.loose and part.free:
+                    scores.setdefault((part, guard))
+    return scores
+
+
+def fold_invariants(branch: Branch) -> None:
+    for fold in f.subformulas(*branch.assumptions):
+        if fold.op != "fold" or fold.loose:
+            continue
+        if fold.sort == f.BOOL:
+            lemmas.fold_invariant(branch, fold, lambda z: z)
+        elif fold.sort == f.REAL:
+            for bound in dict.fromkeys((ZERO, ONE, fold.args[1 + fold.data])):
+                for relation in (f.le, f.lt):
+                    lemmas.fold_invariant(branch, fold, partial(relation, bound))
+                    lemmas.fold_invariant(branch, fold, partial(relation, right=bound))

@@ -1,0 +1,1 @@
+"""Scenarios, and the readers of the files that they come from."""

@@ -1,0 +1,110 @@
+"""One cell of data, as a value of the type that an attribute declares."""
+
+import math
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from arverify.errors import InputError
+from arverify.rationals import RATIONAL, decimal_text, parse_rational, simplest
+from arverify.terms.types import BOOL, NAT, NUMBERS, REAL, Atomic
+
+_TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True) | dict.fromkeys(
+    ("false", "no", "n", "f", "0", "0.0"), False
+)
+_NO_NUMBER = {"na", "n/a", "#n/a", "null", "none", ".nan"}
+_SQUARE_ROOT = re.compile(r"(-?)sqrt\((\d+(?:/\d+)?)\)")
+_ROOT = re.compile(r"root\(\[(-?\d{1,200}(?:, *-?\d{1,200}){1,64})\], *(\d{1,2})\)")
+
+
+def is_blank(cell: object, type_: Atomic) -> bool:
+    if isinstance(cell, str):
+        word = cell.strip().lower()
+        # "NA" may well be a label.
+        return word in ("", "nan") or (word in _NO_NUMBER and (type_ == BOOL or type_ in NUMBERS))
+    return cell is None or (isinstance(cell, numbers.Number) and cell != cell)
+
+
+def convert(cell: Any, type_: Atomic) -> Any:
+    """The cell's value, or None if it is blank. An agent or a resource is given by its name."""
+    if is_blank(cell, type_):
+        return None
+    if hasattr(cell, "dtype") and hasattr(cell, "item"):
+        # A NumPy float32 prints as a shorter decimal than the Python float that it equals.
+        cell = Decimal(str(cell)) if cell.dtype.kind == "f" else cell.item()
+    if type_ == BOOL:
+        word = to_label(cell).strip().lower()
+        if word not in _TRUTHS:
+            raise InputError(f"{_shown(cell)} is not true or false")
+        return _TRUTHS[word]
+    if type_ not in NUMBERS:
+        return to_label(cell)
+    number = to_number(cell)
+    if type_ != REAL and (not isinstance(number, int) or (type_ == NAT and number < 0)):
+        raise InputError(f"{_shown(cell)} is not a whole number{' from 0 up' * (type_ == NAT)}")
+    return number
+
+
+def to_label(cell: object) -> str:
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    if isinstance(cell, dict | list | tuple | set):
+        raise InputError(f"{_shown(cell)} is not a single value")
+    if isinstance(cell, float | Decimal | Fraction) and math.isfinite(cell):
+        number = to_number(cell)
+        return decimal_text(number) or str(number)
+    return str(cell)
+
+
+def to_number(cell: Any) -> Any:
+    """A float means the decimal that it prints as."""
+    if isinstance(cell, numbers.Rational) and not isinstance(cell, bool):
+        return simplest(Fraction(int(cell.numerator), int(cell.denominator)))
+    if isinstance(cell, str | float | Decimal):
+        text = str(cell).strip()
+        if text.isascii() and text.isdigit() and len(text) < 20:
+            return int(text)
+        if RATIONAL.fullmatch(text):
+            return simplest(parse_rational(text))
+        if _SQUARE_ROOT.fullmatch(text) or _ROOT.fullmatch(text):
+            return _algebraic(text)
+    raise InputError(f"{_shown(cell)} is not a number")
+
+
+def _algebraic(text: str) -> Any:
+    """`sqrt(2)`, or `root([1, 0, 0, -2], 0)`: a polynomial's real root, counted from the least."""
+    import sympy
+
+    if square := _SQUARE_ROOT.fullmatch(text):
+        number = sympy.sqrt(sympy.Rational(parse_rational(square[2]))) * (-1 if square[1] else 1)
+    else:
+        *coefficients, index = map(int, re.findall(r"-?\d+", text))
+        roots = sympy.Poly(coefficients, sympy.Symbol("x")).real_roots()
+        if index >= len(roots):
+            raise InputError(f"the polynomial in `{text}` has only {len(roots)} real roots")
+        number = roots[index]
+    return simplest(Fraction(number.p, number.q)) if number.is_Rational else number
+
+
+def to_json(cell: Any) -> Any:
+    """The cell in a form that JSON holds without loss."""
+    match cell:
+        case None | bool() | int() | str():
+            return cell
+        case dict():
+            return {to_label(key): to_json(value) for key, value in cell.items()}
+        case list() | tuple() | set() | frozenset():
+            return [to_json(item) for item in cell]
+        case float() | Decimal() if cell != cell:
+            return None
+        case numbers.Real() | Decimal() if math.isfinite(cell) or isinstance(cell, Fraction):
+            number = convert(cell, REAL)
+            return number if isinstance(number, int) else str(number)
+    return to_label(cell)
+
+
+def _shown(cell: object) -> str:
+    text = str(cell) if isinstance(cell, str | Fraction) else repr(cell)
+    return f"`{text[:40]}{'...' * (len(text) > 40)}`"

@@ -1,0 +1,67 @@
+"""Numbers as spreadsheets write them: `1,234.5` in some countries, `1.234,5` in others."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from arverify.errors import InputError
+
+_SPACES = " \u00a0\u202f'’"
+
+
+def _pattern(decimal: str, groups: str) -> re.Pattern[str]:
+    whole = rf"(\d*|[1-9]\d{{0,2}}([{groups}{_SPACES}]\d{{3}})+)"
+    return re.compile(rf"[-+]?(?=\D?\d){whole}(\{decimal}\d+)?([eE][-+]?\d+)?", re.A)
+
+
+_WRITTEN_WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    usual_mark: str
+    """The decimal mark that goes with the file's delimiter."""
+    stated: bool = False
+
+    def could_be_number(self, cell: object) -> bool:
+        text = str(cell).replace("\u2212", "-")
+        return any(pattern.fullmatch(text) for pattern in _WRITTEN_WITH.values())
+
+    def plain(self, cells: Sequence[Any], where: str) -> Sequence[Any]:
+        """The cells with a decimal point and no group separators."""
+        texts = {c: c.replace("\u2212", "-") for c in cells if isinstance(c, str) and not c.isdigit()}
+        numeric = [text for text in texts.values() if self.could_be_number(text)]
+        if not numeric:
+            return cells
+        mark = self.usual_mark if self.stated else self._mark_of(numeric, where)
+        groups = _SPACES + ("," if mark == "." else ".")
+        spelling = str.maketrans({mark: "."} | dict.fromkeys(groups))
+        if odd := [text for text in numeric if not _WRITTEN_WITH[mark].fullmatch(text)]:
+            raise InputError(f"{where}: `{odd[0]}` is not a number with the decimal mark `{mark}`")
+        respelt = {
+            cell: text.translate(spelling)
+            for cell, text in texts.items()
+            if _WRITTEN_WITH[mark].fullmatch(text)
+        }
+        return [respelt.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
+
+    def _mark_of(self, texts: list[str], where: str) -> str:
+        misfit = {
+            mark: next((text for text in texts if not pattern.fullmatch(text)), None)
+            for mark, pattern in _WRITTEN_WITH.items()
+        }
+        possible = [mark for mark, text in misfit.items() if text is None]
+        if not possible:
+            raise InputError(
+                f"{where} mixes decimal points and commas: `{misfit[',']}` and `{misfit['.']}`"
+            )
+        if len(possible) == 1:
+            return possible[0]
+        unusual = "," if self.usual_mark == "." else "."
+        if doubtful := next((text for text in texts if unusual in text), None):
+            raise InputError(
+                f"{where}: in `{doubtful}`, `{unusual}` may mark decimals or thousands; "
+                "state the decimal mark with --decimal . or --decimal ,"
+            )
+        return self.usual_mark

@@ -1,0 +1,270 @@
+"""Agents, resources, their attributes and an outcome."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from arverify.errors import InputError, listing, suggestion
+from arverify.files import FilePath, write_text
+from arverify.scenarios.cells import convert, to_json, to_label
+from arverify.scenarios.tables import Table, from_entries, refuse_repeats
+from arverify.terms.nodes import RECEIVES, Attribute
+from arverify.terms.types import AGENT, BOOL, NUMBERS, RESOURCE, Atomic
+
+_KEYS = ("agents", "resources", "outcome", "parameters")
+_USE_SET = "say how the columns stand in, as in --set 'received = COLUMN' or --set 'selected = ...'"
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Entity:
+    """An agent or a resource."""
+
+    name: str
+    row: int
+
+
+class MissingData(InputError):
+    """An expression needs something that the scenario does not say."""
+
+
+class Scenario:
+    """What a measure is evaluated on. The arguments have the shape of a scenario file."""
+
+    def __init__(
+        self,
+        agents: Any,
+        resources: Any = None,
+        outcome: Mapping[Any, Any] | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        source: str = "the scenario",
+    ) -> None:
+        self.source = source
+        self._tables = {AGENT: _table(agents, "agent", source)}
+        if resources is not None:
+            self._tables[RESOURCE] = _table(resources, "resource", source)
+        if not isinstance(parameters, Mapping | None):
+            raise InputError(f"{source}: `parameters` must map each name to its value")
+        self._parameters = dict(parameters or {})
+        self._entities: dict[Atomic, dict[str, Entity]] = {}
+        self._readers: dict[tuple[object, ...], Callable[..., Any]] = {}
+        self._bundles = None if outcome is None else self._read_bundles(outcome, "outcome")
+
+    @classmethod
+    def from_dict(cls, data: Any, source: str = "the scenario") -> Scenario:
+        if not isinstance(data, Mapping):
+            raise InputError(f"{source} must be a mapping with the keys {listing(_KEYS)}")
+        for key in data:
+            if key not in _KEYS:
+                raise InputError(f"{source}: unknown key `{key}`{suggestion(str(key), _KEYS)}")
+        if "agents" not in data:
+            raise InputError(f"{source} has no `agents`")
+        empty = {"outcome": {}} if data.get("outcome", {}) is None else {}
+        return cls(**{**data, **empty}, source=source)
+
+    @classmethod
+    def load(cls, path: FilePath) -> Scenario:
+        """Read a scenario file, a Tiles instance, PrefLib rankings or a table of agents."""
+        from arverify.scenarios.loading import load_scenario
+
+        return load_scenario(path)
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = {}
+        for kind, table in self._tables.items():
+            columns = {header: table.columns[header] for header in table.columns}
+            data[f"{kind}s"] = {
+                name: {h: to_json(cells[e.row]) for h, cells in columns.items() if cells[e.row] is not None}
+                for name, e in self._by_name(kind).items()
+            }
+        if self._bundles is not None:
+            data["outcome"] = self.outcome
+        if self._parameters:
+            data["parameters"] = to_json(self._parameters)
+        return data
+
+    def save(self, path: FilePath) -> None:
+        """Write a scenario file. JSON is YAML too, so either ending will load."""
+        write_text(path, json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n")
+
+    @property
+    def agents(self) -> list[str]:
+        return list(self._by_name(AGENT))
+
+    @property
+    def resources(self) -> list[str]:
+        return list(self._by_name(RESOURCE)) if RESOURCE in self._tables else []
+
+    @cached_property
+    def outcome(self) -> dict[str, list[str]]:
+        bundles = self._bundles or {}
+        return {
+            name: sorted(resource.name for resource in bundles.get(agent, ()))
+            for name, agent in self._by_name(AGENT).items()
+        }
+
+    def with_outcome(self, outcome: Mapping[Any, Any]) -> Scenario:
+        """The same agents and resources under another outcome."""
+        return self._copy(self._tables[AGENT], outcome)
+
+    def __repr__(self) -> str:
+        sizes = (f"{len(table):,} {kind}s" for kind, table in self._tables.items())
+        return f"<Scenario of {' and '.join(sizes)}>"
+
+    # What follows serves the evaluators.
+
+    def _copy(self, agents: Table, outcome: Mapping[Any, Any] | None) -> Scenario:
+        resources = self._tables.get(RESOURCE)
+        return Scenario(agents, resources, outcome, self._parameters, source=self.source)
+
+    def without_agents(self, rows: set[int]) -> Scenario:
+        table = self.table(AGENT).without(rows)
+        outcome = None if self._bundles is None else {a: self.outcome[a] for a in table.names}
+        return self._copy(table, outcome)
+
+    def table(self, kind: Atomic) -> Table:
+        if kind not in self._tables:
+            raise MissingData(f"{self.source} has no resources and no outcome; {_USE_SET}")
+        return self._tables[kind]
+
+    def entities(self, kind: Atomic) -> list[Entity]:
+        return list(self._by_name(kind).values())
+
+    def entity(self, kind: Atomic, name: object, where: str = "") -> Entity:
+        known, name = self._by_name(kind), to_label(name)
+        if name not in known:
+            where = where or self.source
+            raise InputError(f"{where}: unknown {kind} `{name}`{suggestion(name, known)}")
+        return known[name]
+
+    def has(self, attribute: Attribute) -> bool:
+        if attribute.is_parameter:
+            return attribute.name in self._parameters
+        if attribute == RECEIVES:
+            return self._bundles is not None
+        return all(owner in self._tables for owner in attribute.owners) and (
+            self._tables[attribute.owners[0]].find(attribute.name) is not None
+        )
+
+    def reader(self, attribute: Attribute) -> Callable[..., Any]:
+        """A function from the attribute's owners to its value. Making it checks every cell."""
+        key = (attribute.name, attribute.owners, attribute.type, attribute.is_parameter)
+        if key not in self._readers:
+            self._readers[key] = self._new_reader(attribute)
+        return self._readers[key]
+
+    def _by_name(self, kind: Atomic) -> dict[str, Entity]:
+        if kind not in self._entities:
+            table = self.table(kind)
+            names = table.names
+            numbered = not table.is_document and all(name.isdigit() for name in names)
+            rows = sorted(range(len(names)), key=lambda r: (numbered * len(names[r]), names[r]))
+            self._entities[kind] = {names[row]: Entity(names[row], row) for row in rows}
+        return self._entities[kind]
+
+    def _read_bundles(self, outcome: Any, what: str) -> dict[Entity, frozenset[Entity]]:
+        where = f"{self.source}, `{what}`"
+        if not isinstance(outcome, Mapping):
+            raise InputError(f"{where} must map each agent to a list of resources")
+        if RESOURCE not in self._tables:
+            raise InputError(f"{where} is given, but there are no `resources`")
+        bundles = {}
+        for agent, bundle in outcome.items():
+            is_list = isinstance(bundle, list | tuple | set | frozenset)
+            items = bundle if is_list else [] if bundle is None else [bundle]
+            resources = [self.entity(RESOURCE, item, f"{where} of `{agent}`") for item in items]
+            refuse_repeats([r.name for r in resources], f"{where} gives `{agent}` the resource")
+            bundles[self.entity(AGENT, agent, where)] = frozenset(resources)
+        return bundles
+
+    def _new_reader(self, attribute: Attribute) -> Callable[..., Any]:
+        if not self.has(attribute):
+            return lambda *owners: self._missing(attribute, *owners)
+        if attribute == RECEIVES or (attribute.is_parameter and attribute.owners):
+            name = attribute.name
+            given = attribute.is_parameter and self._read_bundles(self._parameters[name], name)
+            bundles = (given if attribute.is_parameter else self._bundles) or {}
+            return lambda agent, resource: resource in bundles.get(agent, ())
+        if attribute.is_parameter:
+            where = f"{self.source}, parameter `{attribute.name}`"
+            value = self._value(self._parameters[attribute.name], attribute.type, where)
+            return lambda: self._missing(attribute) if value is None else value
+        values = self._column(attribute)
+
+        def read(owner: Entity, *resource: Entity) -> Any:
+            value = values[owner.row]
+            if resource:
+                value = value.get(resource[0], value.get(None))
+            return self._missing(attribute, owner, *resource) if value is None else value
+
+        return read
+
+    def _column(self, attribute: Attribute) -> list[Any]:
+        table = self._tables[attribute.owners[0]]
+        header = table.find(attribute.name) or ""
+        cells = enumerate(table.columns[header])
+        if len(attribute.owners) == 2:
+            return [self._by_resource(c, attribute.type, table.locate(r, header)) for r, c in cells]
+        if attribute.type in (AGENT, RESOURCE):
+            return [self._value(c, attribute.type, table.locate(r, header)) for r, c in cells]
+        return table.values(header, attribute.type)
+
+    def _value(self, cell: Any, type_: Atomic, where: str) -> Any:
+        try:
+            value = convert(cell, type_)
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        is_entity = value is not None and type_ in (AGENT, RESOURCE)
+        return self.entity(type_, value, where) if is_entity else value
+
+    def _by_resource(self, cell: Any, type_: Atomic, where: str) -> dict[Entity | None, Any]:
+        """One agent's values. Under None stands the value of the resources that are left out."""
+        if cell is None:
+            return {}
+        if isinstance(cell, Mapping):
+            return {
+                self.entity(RESOURCE, name, where): self._value(item, type_, f"{where} for `{name}`")
+                for name, item in cell.items()
+            }
+        if not isinstance(cell, list | tuple) or type_ not in NUMBERS:
+            ranking = ", or be a ranking" if type_ != BOOL else ""
+            raise InputError(f"{where} must map each resource to a {type_}{ranking}")
+        ties = [tie if isinstance(tie, list | tuple) else [tie] for tie in cell]
+        ranks = [(self.entity(RESOURCE, r, where), i) for i, tie in enumerate(ties) for r in tie]
+        refuse_repeats([resource.name for resource, _ in ranks], f"{where} ranks")
+        return {None: len(ties), **dict(ranks)}
+
+    def _missing(self, attribute: Attribute, *owners: Entity) -> Any:
+        name = attribute.name
+        if attribute.is_parameter:
+            raise MissingData(f"{self.source} has no parameter `{name}`; use --set '{name} = ...'")
+        if attribute == RECEIVES:
+            raise MissingData(f"{self.source} has no outcome; {_USE_SET}")
+        kind = attribute.owners[0]
+        table = self.table(kind)
+        header = table.find(name)
+        if table.is_document or len(owners) == 2:
+            of = " for the resource ".join(f"`{owner.name}`" for owner in owners)
+            near = "" if header else suggestion(name, table.columns)
+            raise MissingData(f"{self.source}: the {kind} {of} has no `{name}`{near}")
+        if header is None:
+            raise MissingData(
+                f"{table.source} has no column `{name}`; say which column stands in, as in "
+                f"--set '{name} = COLUMN' (there are {listing(table.columns, 20)})"
+            )
+        rows = table.rows_text(table.blank_rows(header, attribute.type))
+        raise MissingData(
+            f"{table.source}: column `{header}` is blank in {rows}; fill the cells in, or leave "
+            "those rows out with --drop-missing (drop_missing=True in Python)"
+        )
+
+
+def _table(entries: Any, kind: str, source: str) -> Table:
+    table = entries if isinstance(entries, Table) else from_entries(entries, kind, source)
+    if not len(table):
+        raise InputError(f"{source} has no {kind}s; a scenario needs at least one")
+    return table

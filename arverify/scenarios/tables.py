@@ -1,0 +1,193 @@
+"""Named rows with columns of cells: the agents of a scenario, or its resources."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from arverify.errors import InputError, listing
+from arverify.scenarios.cells import convert, is_blank, to_label
+from arverify.scenarios.number_styles import NumberStyle
+from arverify.terms.types import BOOL, LABEL, NUMBERS, REAL, Atomic
+
+_NAME_COLUMNS = ("agent", "name", "id")
+
+
+def column_name(header: object) -> str:
+    """A header as a name of the language: `Annual Income ` is `annual_income`."""
+    return re.sub(r"\W+", "_", str(header).strip().lower()).strip("_")
+
+
+def refuse_repeats(names: Sequence[str], what: str) -> None:
+    if len(set(names)) < len(names):
+        repeated = (f"`{name}`" for name, count in Counter(names).items() if count > 1)
+        raise InputError(f"{what} {listing(repeated)} more than once")
+
+
+class Table:
+    """Cells stay as they were given until an attribute asks for them with its type."""
+
+    def __init__(
+        self,
+        source: str,
+        columns: Mapping[str, Sequence[Any]],
+        *,
+        names: Sequence[str] | None = None,
+        lines: Sequence[int] | None = None,
+        style: NumberStyle | None = None,
+    ) -> None:
+        self.source = source
+        self.columns = columns
+        self.given_names = names
+        self.lines = lines
+        self.style = style
+        self._values: dict[tuple[str, Atomic], list[Any]] = {}
+
+    def __len__(self) -> int:
+        if self.given_names is not None:
+            return len(self.given_names)
+        return len(next(iter(self.columns.values()), ()))
+
+    def find(self, name: str) -> str | None:
+        """The header that a name in an expression stands for."""
+        if name in self.columns:
+            return name
+        if self.given_names is not None and self.lines is None:
+            return None
+        return next((h for h in self.columns if column_name(h) == column_name(name)), None)
+
+    def sample(self, header: str) -> Sequence[Any]:
+        """Enough cells to tell what kind of column this is."""
+        return self.columns[header][:2000]
+
+    def values(self, header: str, type_: Atomic) -> list[Any]:
+        """The column's values, with None for a blank cell."""
+        if (header, type_) not in self._values:
+            cells = self.columns[header]
+            if self.style and type_ in NUMBERS:
+                cells = self.style.plain(cells, f"{self.source}, column `{header}`")
+            values: list[Any] = []
+            known: dict[str, Any] = {}
+            try:
+                for cell in cells:
+                    if not isinstance(cell, str):
+                        values.append(convert(cell, type_))
+                        continue
+                    if cell not in known:
+                        known[cell] = convert(cell, type_)
+                    values.append(known[cell])
+            except InputError as error:
+                raise InputError(f"{self.locate(len(values), header)}: {error}") from None
+            self._values[header, type_] = values
+        return self._values[header, type_]
+
+    def likely_types(self, header: str) -> list[Atomic]:
+        """The types that the column fits, the most natural first."""
+        cells = [cell for cell in self.sample(header) if not is_blank(cell, REAL)]
+        trial = Table(self.source, {header: cells}, style=self.style and NumberStyle("."))
+        return [type_ for type_ in (REAL, BOOL) if trial._mostly_fits(header, type_)] + [LABEL]
+
+    def _mostly_fits(self, header: str, type_: Atomic) -> bool:
+        # A stray cell should be reported where it stands, not turn the column into text.
+        cells = self.columns[header]
+        misfits = 0
+        for cell in cells:
+            try:
+                if not (type_ == REAL and self.style and self.style.could_be_number(cell)):
+                    convert(cell, type_)
+            except InputError:
+                misfits += 1
+        return misfits <= len(cells) // 2 if type_ == REAL else misfits == 0
+
+    @cached_property
+    def name_column(self) -> str | None:
+        named = (self.find(name) for name in _NAME_COLUMNS)
+        first = next(iter(self.columns), None)
+        if first is not None and self.likely_types(first) != [LABEL]:
+            first = None
+        header = next(filter(None, named), first)
+        if header is None:
+            return None
+        names = self.values(header, LABEL)
+        if column_name(header) == "agent":
+            refuse_repeats([name for name in names if name], f"{self.source} has the agent")
+        return header if None not in names and len(set(names)) == len(names) else None
+
+    @cached_property
+    def names(self) -> Sequence[str]:
+        if self.given_names is not None:
+            return self.given_names
+        if self.name_column is not None:
+            return self.values(self.name_column, LABEL)
+        return [f"row {row + 1:0{len(str(len(self)))}}" for row in range(len(self))]
+
+    def keyed(self, kind: str) -> Table:
+        """This table with its rows named, so that other tables can refer to them."""
+        if self.given_names is not None:
+            return self
+        header = self.find(kind) or self.name_column or next(iter(self.columns))
+        names = self.filled(header, LABEL)
+        refuse_repeats(names, f"{self.source} has the {kind}")
+        others = {other: self.columns[other] for other in self.columns}
+        lines = self.lines or range(1, len(names) + 1)
+        return Table(self.source, others, names=names, lines=lines, style=self.style)
+
+    def filled(self, header: str, type_: Atomic) -> list[Any]:
+        """The values of a column in which no cell may be blank."""
+        if rows := self.blank_rows(header, type_):
+            raise InputError(f"{self.source}: column `{header}` is blank in {self.rows_text(rows)}")
+        return self.values(header, type_)
+
+    def blank_rows(self, header: str, type_: Atomic) -> list[int]:
+        return [row for row, value in enumerate(self.values(header, type_)) if value is None]
+
+    def without(self, rows: set[int]) -> Table:
+        kept = [row for row in range(len(self)) if row not in rows]
+
+        def cut(cells: Sequence[Any]) -> list[Any]:
+            return [cells[row] for row in kept]
+
+        return Table(
+            self.source,
+            {header: cut(cells) for header, cells in self.columns.items()},
+            names=cut(self.given_names) if self.given_names is not None else None,
+            lines=None if self.is_document else cut(self.lines or range(1, len(self) + 1)),
+            style=self.style,
+        )
+
+    @property
+    def is_document(self) -> bool:
+        """Whether the rows are entries of a JSON or YAML mapping, which have names but no lines."""
+        return self.given_names is not None and self.lines is None
+
+    def rows_text(self, rows: Sequence[int]) -> str:
+        if self.is_document:
+            return listing(f"`{self.names[row]}`" for row in rows)
+        numbers = [self.lines[row] if self.lines else row + 1 for row in rows]
+        return f"row{'s' * (len(rows) > 1)} {listing(numbers)}"
+
+    def locate(self, row: int, header: str) -> str:
+        if self.is_document:
+            return f"{self.source}: `{header}` of {self.rows_text([row])}"
+        return f"{self.source}, {self.rows_text([row])}, column `{header}`"
+
+
+def from_entries(entries: Any, kind: str, source: str) -> Table:
+    """From a list of names, or a mapping of each name to its attributes."""
+    if isinstance(entries, Mapping):
+        names, rows = list(entries), [{} if row is None else row for row in entries.values()]
+    elif isinstance(entries, list | tuple | set | frozenset | range):
+        names, rows = list(entries), [{} for _ in entries]
+    else:
+        raise InputError(f"{source}: `{kind}s` must map each name to its attributes")
+    names = [to_label(name) for name in names]
+    refuse_repeats(names, f"{source} has the {kind}")
+    for name, row in zip(names, rows, strict=True):
+        if not isinstance(row, Mapping):
+            raise InputError(f"{source}: the {kind} `{name}` must map attributes to values")
+    headers = dict.fromkeys(header for row in rows for header in row)
+    columns = {str(header): [row.get(header) for row in rows] for header in headers}
+    return Table(source, columns, names=names)
