@@ -1,0 +1,87 @@
+"""Write a fairness measure once, evaluate it exactly, and prove claims about it for any size.
+
+The names in `__all__`, and the modules `tiles`, `measures` and `testing`, are the public API.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from arverify.errors import InputError, InputWarning
+    from arverify.evaluation.api import evaluate
+    from arverify.evaluation.auditing import audit
+    from arverify.evaluation.explaining import explain
+    from arverify.evaluation.values import Undefined
+    from arverify.language.declaring import attribute, define, load, measure, parameter, parse
+    from arverify.language.python import Term
+    from arverify.proving.api import prove, prove_file
+    from arverify.proving.results import Result
+    from arverify.relating.atlases import atlas
+    from arverify.relating.axioms import properties
+    from arverify.relating.comparing import compare
+    from arverify.rendering.api import derive, draw, to_latex, to_sympy
+    from arverify.scenarios.scenario import Scenario
+    from arverify.searching.repairing import repair
+    from arverify.searching.searches import search
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Result",
+    "Scenario",
+    "Term",
+    "Undefined",
+    "atlas",
+    "attribute",
+    "audit",
+    "compare",
+    "define",
+    "derive",
+    "draw",
+    "evaluate",
+    "explain",
+    "load",
+    "measure",
+    "parameter",
+    "parse",
+    "properties",
+    "prove",
+    "prove_file",
+    "repair",
+    "search",
+    "to_latex",
+    "to_sympy",
+]
+
+# Each name is imported on first use, so that `arverify --help` and the solver's process start fast.
+_MODULES = {
+    "errors": "InputError InputWarning",
+    "evaluation.api": "evaluate",
+    "evaluation.auditing": "audit",
+    "evaluation.explaining": "explain",
+    "evaluation.values": "Undefined",
+    "language.declaring": "attribute define load measure parameter parse",
+    "language.python": "Term",
+    "proving.api": "prove prove_file",
+    "proving.results": "Result",
+    "relating.atlases": "atlas",
+    "relating.axioms": "properties",
+    "relating.comparing": "compare",
+    "rendering.api": "derive draw to_latex to_sympy",
+    "scenarios.scenario": "Scenario",
+    "searching.repairing": "repair",
+    "searching.searches": "search",
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _MODULES.items():
+        if name in names.split():
+            return getattr(importlib.import_module(f"arverify.{module}"), name)
+    raise AttributeError(f"module 'arverify' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

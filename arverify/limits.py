@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from arverify.errors import InputError
 
+DEFAULT_TIMEOUT = 15.0
+
 SOURCE_BYTES = 2_000_000
 DOCUMENT_BYTES = 100_000_000
 NESTING = 300

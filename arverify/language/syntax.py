@@ -3,13 +3,14 @@
 import re
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import lark
 
 from arverify import limits
 from arverify.errors import InputError, Place, suggestion
 
-Tree = lark.Tree[lark.Token]
+Tree = lark.Tree[Any]
 
 KEYWORDS = frozenset(
     {"import", "attribute", "parameter", "def", "measure", "claim", "given", "show", "expect"}

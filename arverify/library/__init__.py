@@ -1,10 +1,13 @@
 """The tiles and measures that are always in scope. They are written once, in `.ar`."""
 
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
 from arverify.language.modules import ModuleReader
-from arverify.terms.nodes import RECEIVES, Declaration
+from arverify.terms.checker import declared_type
+from arverify.terms.nodes import RECEIVES, Declaration, Definition
+from arverify.terms.types import is_function
 
 SUBJECTS = {
     "tiles": "Derived tiles",
@@ -33,3 +36,9 @@ def declarations_by_subject() -> dict[str, dict[str, Declaration]]:
 def library() -> dict[str, Declaration]:
     subjects = declarations_by_subject().values()
     return {RECEIVES.name: RECEIVES} | {name: d for names in subjects for name, d in names.items()}
+
+
+def measures_in(scope: Mapping[str, Declaration]) -> list[Definition]:
+    """The measures that need no arguments."""
+    found = (d for d in scope.values() if isinstance(d, Definition) and d.is_measure)
+    return [measure for measure in found if not is_function(declared_type(measure))]

@@ -52,6 +52,9 @@ class Abbreviations:
     def text(self, formula: Formula) -> str:
         return formula_text(self.applied(formula))
 
+    def names(self, formula: Formula) -> bool:
+        return self._named(formula) is not None
+
     def applied(self, formula: Formula) -> Formula:
         if formula.op == "fn":
             variable = s.new_variable(formula.data)

@@ -268,6 +268,8 @@ class Algebra:
             summand = p.term_formula(inner)
             if _equation_on(variable, summand):
                 total = self._sum(variable, summand)
+            elif swapped := _over_members_first(variable, inner):
+                total = self.expand(swapped)
             else:
                 total = p.atom(f.sum_(variable, summand))
             terms.append(self._times({outer: coefficient}, total))
@@ -303,6 +305,18 @@ def _equation_on(variable: Formula, body: Formula) -> tuple[Formula, Formula] | 
             if variable not in other.free:
                 return part, other
         pending.extend(part.args)
+    return None
+
+
+def _over_members_first(label: Formula, summand: Monomial) -> Formula | None:
+    """A sum over groups of a sum over each group's members, as one sum over members."""
+    inner = [a for a, exponent in summand if exponent == 1 and a.op == "sum" and a.args[0].data != f.LABEL]
+    for whole in sorted(inner, key=f.order, reverse=True) if label.sort == f.LABEL else ():
+        member, body = f.opened(whole, *(atom for atom, _ in summand))
+        equation = _equation_on(label, body)
+        if equation and f.substitute(body, {equation[0]: FALSE}) is ZERO:
+            others = p.term_formula(tuple(pair for pair in summand if pair[0] is not whole))
+            return f.sum_(member, f.substitute(f.mul(others, body), {label: equation[1]}))
     return None
 
 

@@ -145,7 +145,7 @@ class _Reader:
         sort = formula.args[0].data
         if f.is_size(formula):
             return Phrase("size", data=sort)
-        name = next(name for name in _names(sort) if name not in self.taken)
+        name = next(name for name in variable_names(sort) if name not in self.taken)
         *guards, body = (f.at(binder, f.var(sort, name)) for binder in formula.args)
         guard = guards[0] if guards else TRUE
         while kind == "sum" and body.op == "ite" and ZERO in body.args[1:]:
@@ -167,7 +167,7 @@ def _is_minimum(formula: Formula) -> bool:
     return formula.op == "max" and _coefficient(formula.args[1].args[0]) < 0
 
 
-def _names(sort: str) -> Iterator[str]:
+def variable_names(sort: str) -> Iterator[str]:
     letters = _LETTERS.get(sort, "xyz")
     yield from letters
     yield from (f"{letters[0]}{number}" for number in count(2))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -11,6 +11,7 @@ from threading import Event
 from typing import Any
 
 from arverify.errors import InputError, import_extra
+from arverify.language.modules import Module
 from arverify.proving import pool
 from arverify.proving.recheck import rechecked
 from arverify.proving.results import PROVED, UNKNOWN, VACUOUS, Result, Settings
@@ -77,26 +78,40 @@ def _validate(settings: Settings) -> None:
         import_extra("cvc5", "recheck", "rechecking")
 
 
-def check_all(files: Sequence[Sequence[Claim]], settings: Settings, jobs: int | None = None) -> Iterator[Result]:
-    """The verdicts, in order. A claim may use those before it in its file as lemmas."""
+def check_all(
+    modules: Sequence[Module], settings: Settings, only: Collection[str] = (), jobs: int | None = None
+) -> Iterator[Result]:
+    """The verdicts, in order. A claim may use as lemmas those before it in its file or its imports."""
     _validate(settings)
     cancelled = Event()
     futures: dict[int, Future[Result]] = {}
-
-    def proved_among(claims: Sequence[Claim]) -> list[Claim]:
-        return [claim for claim in claims if futures[id(claim)].result().verdict == PROVED]
-
     threads = ThreadPoolExecutor(jobs or cores())
+
+    def submit(claim: Claim, before: list[Claim]) -> Future[Result]:
+        """Claims start in the order of submission, so none waits for one that has not started."""
+        if id(claim) not in futures:
+            for position, other in enumerate(before):
+                if other.name in claim.using:
+                    submit(other, before[:position])
+            usable = [futures[id(other)] for other in before if id(other) in futures]
+            earlier = partial(_proved_among, usable) if usable else None
+            futures[id(claim)] = threads.submit(check, claim, settings, earlier, cancelled)
+        return futures[id(claim)]
+
     try:
-        for claims in files:
-            for position, claim in enumerate(claims):
-                usable = [other for other in claims[:position] if other.expected == PROVED]
-                earlier = partial(proved_among, usable) if usable else None
-                if id(claim) not in futures:
-                    futures[id(claim)] = threads.submit(check, claim, settings, earlier, cancelled)
-        for future in futures.values():
+        wanted = [
+            submit(claim, module.imported_claims + module.claims[:position])
+            for module in modules
+            for position, claim in enumerate(module.claims)
+            if not only or claim.name in only
+        ]
+        for future in wanted:
             yield future.result()
     finally:
         cancelled.set()
         pool.stop(cancelled)
         threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _proved_among(futures: list[Future[Result]]) -> list[Claim]:
+    return [future.result().claim for future in futures if future.result().verdict == PROVED]

@@ -49,7 +49,7 @@ class Prover:
     def prove(self) -> Proof:
         """Raises Stuck, Declined or OutOfTime if no method finds a proof."""
         obstacles: list[Exception] = []
-        for method in (self._by_small_sizes, self._directly, self._by_induction):
+        for method in (self.by_small_sizes, self.directly, self.by_induction):
             try:
                 if proof := method():
                     return proof
@@ -61,10 +61,10 @@ class Prover:
         facts = [*denial(self.claim, normaliser), *assumed]
         return Refuter(Grounder(normaliser.sizes), self.clock, self.methods).refute(facts)
 
-    def _directly(self) -> Proof:
+    def directly(self) -> Proof:
         return Proof({"": self._refute(Normaliser())})
 
-    def _by_small_sizes(self) -> Proof | None:
+    def by_small_sizes(self) -> Proof | None:
         """If the givens allow only a few agents, or resources, each number is a case of its own."""
         if SMALL_SIZES not in self.methods:
             return None
@@ -87,7 +87,7 @@ class Prover:
                     yield sort, most, [Refuted((), METHODS[0], check)]
                     break
 
-    def _by_induction(self) -> Proof | None:
+    def by_induction(self) -> Proof | None:
         """Prove the claim with `all_agent` as any selection of the agents, by growing it.
 
         It holds of one agent; and if it holds of a selection, it holds with one more agent at

@@ -52,7 +52,7 @@ class _Worker:
         self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
         self.is_ready = False
         threading.Thread(target=self._listen, daemon=True).start()
-        self.send(int, set())
+        self.send(int, set())  # Its answer shows that the worker has loaded.
 
     def _listen(self) -> None:
         assert self.process.stdout

@@ -39,7 +39,7 @@ class Stuck(Exception):
 
 class _Step(NamedTuple):
     method: str
-    tactics: list[Callable[[Branch], None]]
+    tactics: list[signs.Tactic]
     efforts: list[Effort]
     """The tries at a contradiction that follow."""
     on: Callable[[Branch], Branch] = lambda branch: branch  # noqa: E731
@@ -117,11 +117,14 @@ class Refuter:
         yield _Step(SUMS, [readings.over_members], [GLANCE])
         yield _Step(SUMS, [signs.of_sums_as_written, signs.swaps], [GLANCE, MAIN, FULL])
         yield _Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
+        widened = [Branch.widen, signs.swaps, readings.over_members, signs.of_universal_facts]
+        for average in signs.averages(branch.fork()) if SUMS in self.methods else ():
+            yield _Step(SUMS, [Branch.widen, average, signs.of_universal_facts], [DEEP], Branch.fork)
         if self.is_subproof:
             return
-        widened = [Branch.widen, signs.swaps, readings.over_members, signs.of_universal_facts]
-        yield _Step(SUMS, [Branch.widen, signs.averages], [DEEP], Branch.fork)
-        yield _Step(FIRST_ORDER, [signs.extremes], [DEEP], Branch.fork)
+        for extreme in signs.extremes(branch):
+            yield _Step(FIRST_ORDER, [extreme], [DEEP], Branch.fork)
+        yield _Step(SUMS, [partial(signs.of_universal_facts, in_pairs=True)], [MAIN], Branch.fork)
         yield by_region
         yield as_written
         yield _Step(SUMS, widened, [FULL, DEEP], Branch.fork)

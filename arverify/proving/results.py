@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from arverify.limits import DEFAULT_TIMEOUT
 from arverify.scenarios.scenario import Scenario
 from arverify.terms.claims import Claim
+from arverify.terms.nodes import Node
 
 PROVED, REFUTED, VACUOUS, BOUNDED, UNKNOWN = "proved", "refuted", "vacuous", "bounded", "unknown"
-DEFAULT_TIMEOUT = 15.0
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Settings:
     explain: bool = False
     keep_queries: bool = False
     recheck: bool = False
+    suggest: bool = False
+    """Look for the givens that an unexpectedly refuted claim lacks."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ class Result:
     """The deciding queries as SMT-LIB, if they were asked for."""
     recheck: str | None = None
     """What cvc5 made of them: "agreed", "undecided" or "disagreed"."""
+    missing_givens: tuple[tuple[str, ...], ...] = ()
+    """For a refuted claim: sets of further givens, each of which makes it provable."""
     scenario_data: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
@@ -74,7 +79,15 @@ class Result:
         from arverify.evaluation.reasons import reasons
 
         scenario = self.counterexample
-        return reasons(self.claim.goal, scenario) if scenario else []
+        return reasons(self.claim.goal, scenario).lines if scenario else []
+
+    @property
+    def undefined_part(self) -> Node:
+        """The part of the goal that the counterexample leaves undefined, if it does."""
+        from arverify.evaluation.reasons import undefined_part
+
+        scenario = self.counterexample
+        return undefined_part(self.claim.goal, scenario) if scenario else self.claim.goal
 
     def to_dict(self) -> dict[str, Any]:
         details = {
@@ -89,6 +102,7 @@ class Result:
             "proof": list(self.proof) or None,
             "unneeded_givens": list(self.unneeded_givens) if self.proof else None,
             "recheck": self.recheck,
+            "missing_givens": list(map(list, self.missing_givens)) or None,
         }
         basics = {"name": self.name, "verdict": self.verdict, "expected": self.expected}
         present = {key: value for key, value in details.items() if value is not None}

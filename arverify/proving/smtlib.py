@@ -60,15 +60,14 @@ class Query:
 
     def linearised(self) -> Query:
         """A weaker query, in which each product of unknowns is an unknown of its own."""
-        weakened: dict[Formula, Formula] = {}
-        for node in self._nodes:
+        new: dict[Formula, Formula] = {}
+        for node in (node for node in self._nodes if node.op in INTERPRETED):
             if _is_product(node):
                 scale = node.args[0] if node.op == "mul" and node.args[0].op == "const" else f.ONE
-                product = f.div(node, scale)
-                weakened[node] = f.mul(scale, f.make("product", f.REAL, (product,)))
-            elif node.op in INTERPRETED:
-                weakened[node] = f.rebuilt(node, [weakened.get(arg, arg) for arg in node.args])
-        return Query(tuple(weakened.get(formula, formula) for formula in self.formulas))
+                new[node] = f.mul(scale, f.make("product", f.REAL, (f.div(node, scale),)))
+            else:
+                new[node] = f.rebuilt(node, [new.get(arg, arg) for arg in node.args])
+        return Query(tuple(new.get(formula, formula) for formula in self.formulas))
 
     @cached_property
     def has_integers(self) -> bool:

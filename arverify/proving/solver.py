@@ -20,6 +20,13 @@ from arverify.rationals import simplest
 z3.set_param("memory_max_size", 2048)
 
 
+_ENGINES: dict[str, Callable[[], Any]] = {
+    "core": z3.SimpleSolver,
+    "core with elimination": lambda: z3.Then("simplify", "propagate-values", "solve-eqs", "smt").solver(),
+    "nlsat": lambda: z3.Tactic("qfnra-nlsat").solver(),
+}
+
+
 class OutOfTime(Exception):
     pass
 
@@ -86,6 +93,19 @@ class Algebraic:
     coefficients: list[Fraction]
     near: Fraction
 
+    def __str__(self) -> str:
+        """As a scenario file writes it."""
+        import sympy
+
+        polynomial = sympy.Poly(self.coefficients, sympy.Symbol("x"))
+        root = min(polynomial.real_roots(), key=lambda root: abs(root.evalf(60) - self.near))
+        if (root**2).is_Rational:
+            return f"{'-' * (self.near < 0)}sqrt({root**2})"
+        minimal = sympy.minimal_polynomial(root, polys=True)
+        roots = minimal.real_roots()
+        position = min(range(len(roots)), key=lambda i: abs(roots[i].evalf(60) - self.near))
+        return f"root({minimal.all_coeffs()}, {position})"
+
 
 def _rational(number: Any) -> Fraction:
     return Fraction(number.as_string())
@@ -101,9 +121,10 @@ def solve(
     seconds *= clock.patience
     if query.is_linear:
         turns = [("core", 4 * seconds)]
+    elif query.is_whole and not is_side:
+        turns = [("nlsat", seconds / 4), ("core with elimination", 2 * seconds)]
     else:
-        last = "default" if query.is_whole else "nlsat"
-        turns = [("nlsat", seconds / 4), ("core", seconds / 2), (last, seconds)]
+        turns = [("nlsat", seconds / 4), ("core", seconds / 2), ("nlsat", seconds)]
     relaxed_is_sat = False
     for engine, allowed in turns:
         if engine == "nlsat" and relaxed_is_sat:
@@ -123,10 +144,7 @@ def solve(
 
 def _run(query: Query, engine: str, seconds: float, with_model: bool) -> Answer:
     relaxed = engine == "nlsat"
-    if relaxed:
-        solver = z3.Tactic("qfnra-nlsat").solver()
-    else:
-        solver = z3.SimpleSolver() if engine == "core" else z3.Solver()
+    solver = _ENGINES[engine]()
     solver.set("timeout", max(int(seconds * 1000), 1))
     script = query.script(relaxed)
     solver.from_string(script)

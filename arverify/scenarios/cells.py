@@ -14,16 +14,17 @@ from arverify.terms.types import BOOL, NAT, NUMBERS, REAL, Atomic
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True) | dict.fromkeys(
     ("false", "no", "n", "f", "0", "0.0"), False
 )
-_NO_NUMBER = {"na", "n/a", "#n/a", "null", "none", ".nan"}
+BLANK_LABELS = ("", "nan", "NaN")
+_NO_NUMBER = {"", "nan", "na", "n/a", "#n/a", "null", "none", ".nan"}
 _SQUARE_ROOT = re.compile(r"(-?)sqrt\((\d+(?:/\d+)?)\)")
 _ROOT = re.compile(r"root\(\[(-?\d{1,200}(?:, *-?\d{1,200}){1,64})\], *(\d{1,2})\)")
 
 
 def is_blank(cell: object, type_: Atomic) -> bool:
     if isinstance(cell, str):
-        word = cell.strip().lower()
         # "NA" may well be a label.
-        return word in ("", "nan") or (word in _NO_NUMBER and (type_ == BOOL or type_ in NUMBERS))
+        is_label = type_ != BOOL and type_ not in NUMBERS
+        return cell in BLANK_LABELS if is_label else cell.strip().lower() in _NO_NUMBER
     return cell is None or (isinstance(cell, numbers.Number) and cell != cell)
 
 
@@ -99,7 +100,7 @@ def to_json(cell: Any) -> Any:
             return [to_json(item) for item in cell]
         case float() | Decimal() if cell != cell:
             return None
-        case numbers.Real() | Decimal() if math.isfinite(cell) or isinstance(cell, Fraction):
+        case numbers.Real() | Decimal() if isinstance(cell, Fraction) or math.isfinite(cell):
             number = convert(cell, REAL)
             return number if isinstance(number, int) else str(number)
     return to_label(cell)

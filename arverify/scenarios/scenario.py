@@ -15,7 +15,7 @@ from arverify.scenarios.tables import Table, from_entries, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
 from arverify.terms.types import AGENT, BOOL, NUMBERS, RESOURCE, Atomic
 
-_KEYS = ("agents", "resources", "outcome", "parameters")
+_KEYS = ("agents", "resources", "outcome", "parameters", "positive")
 _USE_SET = "say how the columns stand in, as in --set 'received = COLUMN' or --set 'selected = ...'"
 
 
@@ -41,6 +41,7 @@ class Scenario:
         outcome: Mapping[Any, Any] | None = None,
         parameters: Mapping[str, Any] | None = None,
         *,
+        positive: str | None = None,
         source: str = "the scenario",
     ) -> None:
         self.source = source
@@ -53,6 +54,8 @@ class Scenario:
         self._entities: dict[Atomic, dict[str, Entity]] = {}
         self._readers: dict[tuple[object, ...], Callable[..., Any]] = {}
         self._bundles = None if outcome is None else self._read_bundles(outcome, "outcome")
+        self.positive = None if positive is None else self.entity(RESOURCE, positive).name
+        """If set, `selected` means receiving this resource, and not just any."""
 
     @classmethod
     def from_dict(cls, data: Any, source: str = "the scenario") -> Scenario:
@@ -69,9 +72,34 @@ class Scenario:
     @classmethod
     def load(cls, path: FilePath) -> Scenario:
         """Read a scenario file, a Tiles instance, PrefLib rankings or a table of agents."""
-        from arverify.scenarios.loading import load_scenario
+        from arverify.scenarios.loading import load_instance
 
-        return load_scenario(path)
+        return load_instance(path).scenario
+
+    @classmethod
+    def from_tables(
+        cls,
+        agents: Any = None,
+        *,
+        resources: Any = None,
+        outcome: Any = None,
+        values: Any = None,
+        attributes: Mapping[str, Any] | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+    ) -> Scenario:
+        """Each table is a file, a data frame, a NumPy array or a dict of lists.
+
+        `values` holds `value(agent, resource)`, long or wide, and `attributes` maps the names of
+        other such attributes to their tables.
+        """
+        from arverify.scenarios.joining import from_tables
+        from arverify.scenarios.table_files import Dialect
+
+        grids = ({} if values is None else {"value": values}) | dict(attributes or {})
+        return from_tables(agents, resources, outcome, grids, parameters, Dialect(decimal, encoding, sheet))
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {}
@@ -85,6 +113,8 @@ class Scenario:
             data["outcome"] = self.outcome
         if self._parameters:
             data["parameters"] = to_json(self._parameters)
+        if self.positive is not None:
+            data["positive"] = self.positive
         return data
 
     def save(self, path: FilePath) -> None:
@@ -119,12 +149,17 @@ class Scenario:
 
     def _copy(self, agents: Table, outcome: Mapping[Any, Any] | None) -> Scenario:
         resources = self._tables.get(RESOURCE)
-        return Scenario(agents, resources, outcome, self._parameters, source=self.source)
+        return Scenario(agents, resources, outcome, self._parameters, positive=self.positive, source=self.source)
 
-    def without_agents(self, rows: set[int]) -> Scenario:
-        table = self.table(AGENT).without(rows)
+    def with_agents(self, table: Table) -> Scenario:
         outcome = None if self._bundles is None else {a: self.outcome[a] for a in table.names}
         return self._copy(table, outcome)
+
+    def without_agents(self, rows: set[int]) -> Scenario:
+        return self.with_agents(self.table(AGENT).without(rows))
+
+    def has_table(self, kind: Atomic) -> bool:
+        return kind in self._tables
 
     def table(self, kind: Atomic) -> Table:
         if kind not in self._tables:

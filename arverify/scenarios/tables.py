@@ -11,8 +11,9 @@ from typing import Any
 from arverify.errors import InputError, listing
 from arverify.scenarios.cells import convert, is_blank, to_label
 from arverify.scenarios.number_styles import NumberStyle
-from arverify.terms.types import BOOL, LABEL, NUMBERS, REAL, Atomic
+from arverify.terms.types import BOOL, LABEL, NAT, NUMBERS, REAL, Atomic
 
+SAMPLE = 100
 _NAME_COLUMNS = ("agent", "name", "id")
 
 
@@ -59,9 +60,17 @@ class Table:
             return None
         return next((h for h in self.columns if column_name(h) == column_name(name)), None)
 
+    def lazy_frame(self) -> Any:
+        """The table as a Polars query, if it came as one."""
+        return None
+
+    def array(self, header: str) -> Any:
+        """The column as it was given, if that was an array."""
+        return None
+
     def sample(self, header: str) -> Sequence[Any]:
         """Enough cells to tell what kind of column this is."""
-        return self.columns[header][:2000]
+        return self.columns[header][:SAMPLE]
 
     def values(self, header: str, type_: Atomic) -> list[Any]:
         """The column's values, with None for a blank cell."""
@@ -85,22 +94,20 @@ class Table:
         return self._values[header, type_]
 
     def likely_types(self, header: str) -> list[Atomic]:
-        """The types that the column fits, the most natural first."""
-        cells = [cell for cell in self.sample(header) if not is_blank(cell, REAL)]
-        trial = Table(self.source, {header: cells}, style=self.style and NumberStyle("."))
-        return [type_ for type_ in (REAL, BOOL) if trial._mostly_fits(header, type_)] + [LABEL]
+        """The types that most of the column's cells fit, the most natural first.
 
-    def _mostly_fits(self, header: str, type_: Atomic) -> bool:
-        # A stray cell should be reported where it stands, not turn the column into text.
-        cells = self.columns[header]
-        misfits = 0
-        for cell in cells:
-            try:
-                if not (type_ == REAL and self.style and self.style.could_be_number(cell)):
-                    convert(cell, type_)
-            except InputError:
-                misfits += 1
-        return misfits <= len(cells) // 2 if type_ == REAL else misfits == 0
+        A stray cell should be reported where it stands, not turn the whole column into text.
+        """
+        cells = [cell for cell in self.sample(header) if not is_blank(cell, REAL)]
+        numbers, truths = (2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL))
+        return [REAL] * numbers + [BOOL] * truths + [NAT] * numbers + [LABEL]
+
+    def _fits(self, cell: Any, type_: Atomic) -> bool:
+        try:
+            convert(cell, type_)
+        except InputError:
+            return type_ == REAL and self.style is not None and self.style.could_be_number(cell)
+        return True
 
     @cached_property
     def name_column(self) -> str | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from arverify.errors import InputError, Place
-from arverify.terms.nodes import Attribute, Builtin, Definition, Node, attributes_of, walk
+from arverify.terms.nodes import Attribute, Builtin, Node, attributes_of, builtins_of
 
 EXPECTATIONS = ("proved", "refuted", "vacuous")
 
@@ -31,10 +31,7 @@ class Claim:
 
     @cached_property
     def builtins(self) -> dict[str, Builtin]:
-        """A use of each built-in that the claim depends on."""
-        written = [self.goal, *self.givens]
-        used = [d.body for node in written for d in node.uses if isinstance(d, Definition)]
-        return {x.name: x for term in used + written for x in walk(term) if isinstance(x, Builtin)}
+        return builtins_of(self.goal, *self.givens)
 
     def depends_on(self, sort: str) -> bool:
         """Whether the number of agents, or of resources, can matter."""

@@ -303,6 +303,12 @@ def attributes_of(*nodes: Node) -> list[Attribute]:
     return sorted(found, key=lambda attribute: (attribute.name, attribute.type.name))
 
 
+def builtins_of(*nodes: Node) -> dict[str, Builtin]:
+    """A use of each built-in that the nodes depend on, through definitions too."""
+    bodies = [d.body for node in nodes for d in node.uses if isinstance(d, Definition)]
+    return {x.name: x for term in (*bodies, *nodes) for x in walk(term) if isinstance(x, Builtin)}
+
+
 def negation(node: Node) -> Node:
     return Operation("not", (node,))
 

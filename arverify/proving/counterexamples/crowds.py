@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import islice
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice, product
 
 from arverify.logic import formula as f
 from arverify.logic.formula import AGENT, RESOURCE, Formula, Symbol
-from arverify.logic.normalise import RECEIVES, Normaliser, members
+from arverify.logic.normalise import Normaliser, Sizes, members
 from arverify.logic.unrolling import unrolled
-from arverify.proving.counterexamples.drafts import Draft
+from arverify.proving.counterexamples.candidates import as_formulas, one_each
+from arverify.scenarios.drafts import Cell, Draft
 from arverify.proving.counterexamples.fixed_size import Problem
 from arverify.proving.grounding import Grounder
 from arverify.proving.methods import denial
 from arverify.proving.refutation import Refuted, Refuter
 from arverify.proving.solver import Answer, Clock
 from arverify.terms.claims import Claim
+from arverify.terms.nodes import RECEIVES
+from arverify.terms.types import BOOL
 
-_MOST_CASES = 8
+_MOST_CASES, _MOST_FLAGS = 8, 4
 
 
 def _copies(kind: int) -> Formula:
@@ -34,8 +37,8 @@ class Crowd(Problem):
 
     def at_most(self, agents: int, clock: Clock) -> Draft | None:
         copies = [_copies(kind) for kind in range(self.sizes[AGENT])]
-        bounds = [f.and_(f.le(f.ONE, x), f.le(x, f.number(agents))) for x in copies]
-        return self.decide(clock, f.le(f.add(*copies), f.number(agents)), *bounds).counterexample
+        bounds = [f.le(x, f.number(agents)) for x in (*copies, f.add(*copies))]
+        return self.decide(clock, *bounds).counterexample
 
 
 def cleared_cases(claim: Claim, clock: Clock) -> list[list[Formula]]:
@@ -48,15 +51,37 @@ def cleared_cases(claim: Claim, clock: Clock) -> list[list[Formula]]:
     return found
 
 
-def crowds(claim: Claim, cases: list[list[Formula]], kinds: int) -> Iterator[Crowd]:
-    uses_amounts = any(x.op == "sum" and x.args[0].data == RESOURCE for c in cases for x in f.subformulas(*c))
-    for resources in (1, kinds) if uses_amounts else (1,):
-        sizes = {AGENT: kinds, RESOURCE: resources}
-        domains = {sort: dict.fromkeys(members(sort, size), f.ONE) for sort, size in sizes.items()}
-        domains[AGENT] = {agent: _copies(agent.data) for agent in domains[AGENT]}
-        own = {f.app(RECEIVES, a, r): f.truth(a.data == r.data) for a in domains[AGENT] for r in domains[RESOURCE]}
-        for case in cases:
-            formula = unrolled(f.and_(*case), domains)
-            formula = f.substitute(formula, own) if resources > 1 else formula
-            crowd = Crowd(claim, sizes, Grounder(sizes).ground([formula]).formulas)
-            yield replace(crowd, is_one_each=resources > 1)
+def by_venn_region(claim: Claim, cases: list[list[Formula]]) -> Iterator[Crowd]:
+    """With one resource, one kind for each combination of the agents' yes-or-no attributes."""
+    flags = [a for a in claim.attributes if a.type == BOOL and a.owners and a.owners[0].name == AGENT]
+    if 0 < len(flags) <= _MOST_FLAGS:
+        kinds = list(product((False, True), repeat=len(flags)))
+        fixed = {
+            (flag, (kind, 0)[: len(flag.owners)]): truth
+            for kind, truths in enumerate(kinds)
+            for flag, truth in zip(flags, truths, strict=True)
+        }
+        yield from _crowds(claim, cases, {AGENT: len(kinds), RESOURCE: 1}, fixed, fewest_copies=0)
+
+
+def by_kind(claim: Claim, cases: list[list[Formula]], kinds: int) -> Iterator[Crowd]:
+    """With attributes left open, and one resource for all or one for each kind."""
+    yield from _crowds(claim, cases, {AGENT: kinds, RESOURCE: 1}, {}, fewest_copies=1)
+    if RECEIVES in claim.attributes and any(a.type != BOOL for a in claim.attributes):
+        yield from _crowds(claim, cases, {AGENT: kinds, RESOURCE: kinds}, one_each(kinds, kinds), fewest_copies=1)
+
+
+def _crowds(
+    claim: Claim, cases: list[list[Formula]], sizes: Sizes, fixed: Mapping[Cell, bool], fewest_copies: int
+) -> Iterator[Crowd]:
+    copies = {agent: _copies(agent.data) for agent in members(AGENT, sizes[AGENT])}
+    domains = {AGENT: copies, RESOURCE: dict.fromkeys(members(RESOURCE, sizes[RESOURCE]), f.ONE)}
+    bounds = [f.le(f.number(fewest_copies), x) for x in copies.values()] + [f.le(f.ONE, f.add(*copies.values()))]
+    for case in cases:
+        formula = unrolled(f.and_(*case), domains)
+        named = [x for x in f.subformulas(formula) if x.sort == AGENT and x.op == "app"]
+        are_there = [f.implies(f.eq(x, kind), f.le(f.ONE, n)) for x in named for kind, n in copies.items()]
+        # An attribute of a named agent meets the fixed ones only through these equations.
+        equations = [f.eq(*pair) for pair in as_formulas(fixed).items()] if named else []
+        formulas = [f.substitute(formula, as_formulas(fixed)), *bounds, *are_there, *equations]
+        yield Crowd(claim, sizes, Grounder(sizes).ground(formulas).formulas, fixed)

@@ -3,39 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
 from arverify.logic import formula as f
-from arverify.logic.formula import AGENT, RESOURCE, Formula, Symbol
-from arverify.logic.normalise import RECEIVES, Normaliser, Sizes
+from arverify.logic.formula import Formula, Symbol
+from arverify.logic.normalise import Normaliser, Sizes
 from arverify.proving import axioms
 from arverify.proving.counterexamples import plainer
-from arverify.proving.counterexamples.drafts import Draft, from_model
+from arverify.proving.counterexamples.candidates import as_formulas, from_model, refutes
+from arverify.scenarios.drafts import Cell, Draft
 from arverify.proving.grounding import Grounder
 from arverify.proving.methods import denial
 from arverify.proving.smtlib import Query
 from arverify.proving.solver import Algebraic, Answer, Clock, solve
-from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
 _MOST_REFINEMENTS = 12
 _SECONDS = 0.25
-
-
-class OneEach(Normaliser):
-    """Each agent receives a resource of their own, so that amounts are plain unknowns."""
-
-    def read(self, symbol: Symbol, *owners: Formula) -> Formula:
-        if symbol == RECEIVES and all(owner.op == "const" for owner in owners):
-            return f.truth(owners[0].data == owners[1].data)
-        return super().read(symbol, *owners)
-
-
-def one_each(draft: Draft) -> Draft:
-    pairs = [(a, r) for a in range(draft.sizes[AGENT]) for r in range(draft.sizes[RESOURCE])]
-    return draft.changed({(n.RECEIVES, (a, r)): a == r for a, r in pairs})
 
 
 @dataclass(frozen=True)
@@ -51,16 +37,19 @@ class Problem:
     claim: Claim
     sizes: Sizes
     formulas: tuple[Formula, ...]
-    is_one_each: bool = False
+    fixed: Mapping[Cell, bool]
+    """Values that were chosen beforehand, to make the problem easier."""
 
     @classmethod
-    def of(cls, claim: Claim, sizes: Sizes, is_one_each: bool = False) -> Problem:
-        formulas = denial(claim, (OneEach if is_one_each else Normaliser)(sizes))
-        return cls(claim, sizes, Grounder(sizes).ground(formulas).formulas, is_one_each)
+    def of(cls, claim: Claim, sizes: Sizes, fixed: Mapping[Cell, bool] | None = None) -> Problem:
+        formulas = denial(claim, Normaliser(sizes))
+        if fixed:
+            known = as_formulas(fixed)
+            formulas = [f.substitute(x, known) for x in formulas] + [f.eq(*pair) for pair in known.items()]
+        return cls(claim, sizes, Grounder(sizes).ground(formulas).formulas, fixed or {})
 
     def draft(self, answer: Answer) -> Draft:
-        draft = from_model(self.claim, self.sizes, answer)
-        return one_each(draft) if self.is_one_each else draft
+        return from_model(self.claim, self.sizes, answer).changed(self.fixed)
 
     def decide(self, clock: Clock, *extra: Formula) -> Finding:
         """Z3 knows only bounds on ln and exp. A model that they let through tightens them."""
@@ -73,7 +62,7 @@ class Problem:
                 return Finding(is_ruled_out=answer.status == "unsat")
             draft = self.draft(answer)
             for candidate in (plainer.rounded(draft, 1000), draft):
-                if candidate.is_counterexample():
+                if refutes(candidate, self.claim):
                     return Finding(candidate)
             formulas += [x for atom, probe in probes.items() for x in _tightened(atom, answer.value(probe))]
         return Finding()

@@ -6,7 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from arverify.logic import formula as f
-from arverify.proving.counterexamples.drafts import Cell, Draft
+from arverify.proving.counterexamples.candidates import refutes
+from arverify.scenarios.drafts import Cell, Draft
+from arverify.terms.claims import Claim
 from arverify.proving.solver import Algebraic, Clock
 from arverify.rationals import Rational, simplest
 
@@ -41,7 +43,7 @@ def complexity(value: Any) -> tuple[float, ...]:
     return value.denominator, abs(value.numerator), value < 0
 
 
-def smaller(draft: Draft, clock: Clock) -> Draft:
+def smaller(draft: Draft, claim: Claim, clock: Clock) -> Draft:
     """Without the agents and resources that it can do without."""
     shrinking = True
     while shrinking:
@@ -49,12 +51,12 @@ def smaller(draft: Draft, clock: Clock) -> Draft:
         for sort in (f.AGENT, f.RESOURCE):
             for dropped in reversed(range(draft.sizes[sort])):
                 kept = [i for i in range(draft.sizes[sort]) if i != dropped]
-                if kept and clock.left > 0 and (candidate := draft.copying(sort, kept)).is_counterexample():
+                if kept and clock.left > 0 and refutes(candidate := draft.copying(sort, kept), claim):
                     draft, shrinking = candidate, True
     return draft
 
 
-def plainer(draft: Draft, clock: Clock) -> Draft:
+def plainer(draft: Draft, claim: Claim, clock: Clock) -> Draft:
     for _ in range(4):
         before = draft
         for cell in (None, *draft.cells()):
@@ -62,7 +64,7 @@ def plainer(draft: Draft, clock: Clock) -> Draft:
             for candidate in map(draft.changed, changes):
                 if clock.left <= 0:
                     return draft
-                if candidate.is_counterexample():
+                if refutes(candidate, claim):
                     draft = candidate
                     break
         if draft is before:
@@ -73,8 +75,8 @@ def plainer(draft: Draft, clock: Clock) -> Draft:
 def _scalings(draft: Draft) -> Iterator[dict[Cell, Any]]:
     """Many claims do not care about the unit, so fractions may be scaled away."""
     numbers = _numbers(draft)
-    attributes = [{a} for a in draft.claim.attributes]
-    for chosen in (set(draft.claim.attributes), *attributes):
+    attributes = [{a} for a in draft.attributes]
+    for chosen in (set(draft.attributes), *attributes):
         values = {c: x for c, x in numbers.items() if c[0] in chosen and not isinstance(x, Algebraic)}
         top = math.gcd(*(x.numerator for x in values.values()))
         scale = Fraction(math.lcm(*(x.denominator for x in values.values())), top or 1)

@@ -6,8 +6,8 @@ from typing import Any
 
 from arverify.logic import formula as f
 from arverify.logic.formula import AGENT, RESOURCE
-from arverify.proving.counterexamples.drafts import Cell, Draft
-from arverify.proving.counterexamples.fixed_size import one_each
+from arverify.proving.counterexamples.candidates import one_each
+from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
@@ -23,10 +23,12 @@ _POOLS: tuple[tuple[Any, ...], ...] = (
 
 
 def sample(claim: Claim, random: Random, most_agents: int, most_resources: int) -> Draft:
-    kinds = random.randint(1, min(most_agents, 5))
+    # The number of allocations grows too fast for anything but a few agents.
+    is_costly = "all_allocation" in claim.builtins
+    kinds = random.randint(min(most_agents, 2), min(most_agents, 3 if is_costly else 5))
     layout = random.choice(("one each", "one each", "allocation", "any"))
-    resources = kinds if layout == "one each" else random.randint(1, 5)
-    blank = Draft(claim, {AGENT: kinds, RESOURCE: min(resources, most_resources)}, {})
+    resources = kinds if layout == "one each" else random.randint(1, 4)
+    blank = Draft(claim.attributes, {AGENT: kinds, RESOURCE: min(resources, most_resources)}, {})
     written = [x for term in (claim.goal, *claim.givens) for x in n.walk(term)]
     constants = [x.value for x in written if isinstance(x, n.Number)]
     labels = ["g1", "g2", "g3", *(x.value for x in written if isinstance(x, n.Text))]
@@ -41,17 +43,13 @@ def sample(claim: Claim, random: Random, most_agents: int, most_resources: int) 
 
     draft = blank.changed({cell: value(cell) for cell in blank.cells()})
     if layout == "one each":
-        draft = one_each(draft)
+        draft = draft.changed(one_each(kinds, draft.sizes[RESOURCE]))
     elif layout == "allocation":
         owners = [random.randrange(kinds) for _ in range(draft.sizes[RESOURCE])]
         gifts = {(n.RECEIVES, (a, r)): a == o for r, o in enumerate(owners) for a in range(kinds)}
         draft = draft.changed(gifts)
-    if random.random() < 0.75 or _is_costly_in_crowds(claim):
+    if random.random() < 0.75 or is_costly:
         return draft
     copies = [random.choice((1, 1, random.randint(1, 8), random.randint(8, 50))) for _ in range(kinds)]
     originals = [kind for kind, count in enumerate(copies) for _ in range(count)]
     return draft.copying(AGENT, originals[:most_agents])
-
-
-def _is_costly_in_crowds(claim: Claim) -> bool:
-    return "all_allocation" in claim.builtins

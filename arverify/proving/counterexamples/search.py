@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count, product
+from itertools import product
 from random import Random
 
-from arverify.logic.formula import AGENT, RESOURCE, Declined
+from arverify.logic.formula import AGENT, RESOURCE, Declined, Formula
 from arverify.logic.normalise import Normaliser
 from arverify.proving.counterexamples import crowds, plainer, sampling
-from arverify.proving.counterexamples.drafts import Draft
+from arverify.proving.counterexamples.candidates import one_each, refutes
+from arverify.scenarios.drafts import Draft
 from arverify.proving.counterexamples.fixed_size import Problem
 from arverify.proving.grounding import Grounder
 from arverify.proving.methods import Prover, denial
-from arverify.proving.refutation import FIRST_ORDER, SUMS, Refuter, Stuck
+from arverify.proving.refutation import FIRST_ORDER, LEMMA_METHODS, SUMS, Refuter, Stuck
 from arverify.proving.solver import Clock, OutOfTime
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
@@ -24,7 +26,8 @@ from arverify.terms.claims import Claim
 Size = tuple[int, int]
 UNROLLED_AGENTS, UNROLLED_RESOURCES = 6, 5
 CROWD = 300
-_TINY = 3
+_TINY, _FEW = 3, 4
+_SECONDS_PER_SAMPLE = 0.001
 
 
 class Search:
@@ -38,6 +41,8 @@ class Search:
         self._ruled_out: set[Size] = set()
         self._ruled_out_agents: set[int] = set()
         """Numbers of agents at which there is no counterexample with any number of resources."""
+        self._too_large_to_rule_out: set[int] = set()
+        self._cases: list[list[Formula]] | None = None
         self._random = Random(0)
 
     def tiny(self) -> None:
@@ -49,11 +54,13 @@ class Search:
     def steps(self) -> Iterator[None]:
         """The search, a little at a time. It ends when more patience would not help."""
         for patience in (1, 4, 16, 64):
-            yield from self._unroll(self._sizes(below=6), patience)
-            yield from self._sample(60 * patience)
-            yield from self._one_each(patience)
-            yield from self._unroll(self._sizes(below=8), patience)
-            yield from self._crowds(self._most_agents, patience)
+            yield from self._unroll(self._sizes(below=5), patience / 2)
+            yield from self._sample(300 * patience)
+            yield from self._crowds(patience, None)
+            yield from self._one_each(2 * patience)
+            yield from self._unroll(self._sizes(below=7), patience)
+            for kinds in (2, 3) if patience == 1 else (2, 3, 4, 6):
+                yield from self._crowds(patience, kinds)
             yield from self._unroll(self._sizes(), patience)
             if all(map(self._is_ruled_out, self._sizes())):
                 return
@@ -72,8 +79,8 @@ class Search:
     def minimise(self) -> Iterator[None]:
         """Look for a smaller counterexample than the best, or rule one out."""
         assert self.best
-        self.best = plainer.smaller(self.best, self._clock.within(2))
-        if self.best.sizes[AGENT] > UNROLLED_AGENTS:
+        self.best = plainer.smaller(self.best, self.claim, self._clock.within(2))
+        if self.best.sizes[AGENT] > _FEW:
             yield from self._thin_the_crowd()
         for patience in (1, 4, 16):
             if not self.is_smallest:
@@ -86,12 +93,12 @@ class Search:
     def polish(self) -> None:
         """Make the numbers of the best counterexample as plain as can be found."""
         assert self.best
-        self.best = plainer.plainer(self.best, self._clock.within(1))
+        self.best = plainer.plainer(self.best, self.claim, self._clock.within(1))
         if self.best.size <= 10 and not plainer.lies_within(self.best, plainer.GRIDS[0]):
             with suppress(Declined, OutOfTime):
                 problem = Problem.of(self.claim, self.best.sizes)
                 found = problem.with_plain_numbers(self.best, self._clock.within(1, patience=0.5))
-                self.best = plainer.plainer(found, self._clock.within(1))
+                self.best = plainer.plainer(found, self.claim, self._clock.within(1))
 
     def _sizes(self, below: int = 2 * CROWD) -> list[Size]:
         most = (min(x, below, CROWD) if matters else 1 for x, matters in zip(self._unrolled, self._matters, strict=True))
@@ -145,13 +152,13 @@ class Search:
             self._ruled_out_agents.add(agents)
 
     def _one_each(self, patience: float) -> Iterator[None]:
-        if n.RECEIVES not in self.claim.attributes:
+        if n.RECEIVES not in self.claim.attributes or "all_allocation" in self.claim.builtins:
             return
         for size in range(2, min(UNROLLED_AGENTS, self._most_agents, self._most_resources) + 1):
             clock = self._clock.within(patience, patience)
             try:
                 if not self._is_ruled_out((size, size)):
-                    problem = Problem.of(self.claim, {AGENT: size, RESOURCE: size}, is_one_each=True)
+                    problem = Problem.of(self.claim, {AGENT: size, RESOURCE: size}, one_each(size, size))
                     self._offer(problem.decide(clock).counterexample)
             except (Declined, OutOfTime):
                 return
@@ -160,28 +167,26 @@ class Search:
                 return
 
     def _sample(self, how_many: int) -> Iterator[None]:
-        clock = self._clock.within(how_many / 200)
-        for tried in count():
-            if tried >= how_many or clock.left <= 0:
-                return
+        spent = 0.0
+        for _ in range(how_many):
+            start = time.monotonic()
             draft = sampling.sample(self.claim, self._random, self._most_agents, self._most_resources)
-            self._offer(draft if draft.is_counterexample() else None)
+            self._offer(draft if refutes(draft, self.claim) else None)
+            spent += time.monotonic() - start
             yield
+            if spent > how_many * _SECONDS_PER_SAMPLE:
+                return
 
-    def _crowds(self, most_agents: int, patience: float) -> Iterator[None]:
-        if most_agents <= self._unrolled[0] and not self.best:
-            return
+    def _crowds(self, patience: float, kinds: int | None) -> Iterator[None]:
+        """With so many kinds of agent, or else with one kind for each Venn region."""
         with suppress(Declined, OutOfTime):
-            cases = crowds.cleared_cases(self.claim, self._clock.within(patience))
-            for kinds in (2, 3, 4, 6, 8):
-                clock = self._clock.within(2 * patience, 2 * patience)
-                for crowd in crowds.crowds(self.claim, cases, kinds):
-                    if crowd.sizes[RESOURCE] <= self._most_resources:
-                        with suppress(OutOfTime):
-                            self._descend(crowd, most_agents, clock)
-                    yield
-                if clock.gave_up and kinds > 3:
-                    return
+            if self._cases is None:
+                self._cases = crowds.cleared_cases(self.claim, self._clock.within(patience))
+            claim, cases = self.claim, self._cases
+            for crowd in crowds.by_kind(claim, cases, kinds) if kinds else crowds.by_venn_region(claim, cases):
+                if crowd.sizes[RESOURCE] <= self._most_resources:
+                    self._descend(crowd, self._most_agents, self._clock.within(patience, patience))
+                yield
 
     def _descend(self, crowd: crowds.Crowd, most_agents: int, clock: Clock) -> None:
         if self.best is None:
@@ -195,17 +200,17 @@ class Search:
 
     def _thin_the_crowd(self) -> Iterator[None]:
         """Too many sizes lie below to try each: prove that none has a counterexample."""
-        for _ in range(2):
+        yield from self._crowds(1, None)
+        for kinds in (2, 3, None):
             assert self.best
             sizes = [n.call("length", n.Builtin(f"all_{sort}")) for sort in (AGENT, RESOURCE)]
             limit = n.Number(Fraction(self.best.size))
             is_smaller = n.Comparison(("<",), (n.Operation("+", tuple(sizes)), limit))
             smaller = replace(self.claim, givens=(*self.claim.givens, is_smaller))
-            with suppress(Declined, OutOfTime, Stuck):
-                Prover(smaller, self._clock.within(3, patience=6)).prove()
-                self._ruled_out.update(self._smaller_sizes())
-                return
-            before = self.best
-            yield from self._crowds(self.best.sizes[AGENT], patience=1)
-            if self.best is before:
-                return
+            if self.best.size not in self._too_large_to_rule_out:
+                self._too_large_to_rule_out.add(self.best.size)
+                with suppress(Declined, OutOfTime, Stuck):
+                    Prover(smaller, self._clock.within(2.5, patience=3), methods=LEMMA_METHODS).prove()
+                    self._ruled_out.update(self._smaller_sizes())
+                    return
+            yield from self._crowds(1, kinds) if kinds else ()

@@ -37,9 +37,8 @@ def over_pairs(branch: Branch) -> None:
         one, other = (shapes.member_variable(sort, number) for number in range(2))
         if not any(_is_double(term, sort) for term in polynomial):
             continue
-        first = _opened(algebra, polynomial, one, None, f.inv(f.size(sort)))
         for lift in (f.inv(f.size(sort)), f.indicator(f.eq(one, other))):
-            summand = _opened(algebra, algebra.expand(first), other, None, lift)
+            summand = f.add(*(_paired(algebra, {t: c}, one, other, lift) for t, c in polynomial.items()))
             expanded = branch.algebra.expand(summand)
             if expanded and shapes.first_time(branch, "pairs", one, expanded):
                 shown = [lemmas.nonnegative_pairs(branch, x, one, other) for x in (summand, f.neg(summand))]
@@ -98,6 +97,22 @@ def _opened(
             chosen, body = _swapped(algebra, term, variable) or (f.ONE, lift)
         rest = p.monomial((atom, exponent - (atom is chosen)) for atom, exponent in term)
         summands.append(f.mul(p.term_formula(rest, coefficient), body))
+    return f.add(*summands)
+
+
+def _paired(algebra: Algebra, term: Polynomial, one: Formula, other: Formula, lift: Formula) -> Formula:
+    """A summand over pairs whose sum is the term. A mean inside a summand stays a mean."""
+    ((factors, _),) = term.items()
+    sums = _sums_in(factors, one.sort)
+    average = f.inv(f.size(one.sort))
+    if sum(dict(factors)[s] for s in sums) > 1:
+        rest = p.monomial((atom, exponent - (atom is sums[0])) for atom, exponent in factors)
+        return f.mul(f.at(sums[0].args[0], one), _opened(algebra, {rest: term[factors]}, other, None, lift))
+    summands = []
+    for inner, coefficient in algebra.expand(_opened(algebra, term, one, None, average)).items():
+        is_nested = any(s.free for s in _sums_in(inner, one.sort))
+        unopened = f.mul(lift, p.term_formula(inner, coefficient))
+        summands.append(_opened(algebra, {inner: coefficient}, other, None, lift) if is_nested else unopened)
     return f.add(*summands)
 
 

@@ -1,19 +1,21 @@
 """Ways to take formulas apart that several tactics share."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from arverify.logic import formula as f
 from arverify.logic import polynomials as p
 from arverify.logic.algebra import Algebra
 from arverify.logic.formula import Formula
 from arverify.logic.polynomials import Monomial, Polynomial
+from arverify.logic.reading import variable_names
 from arverify.proving import lemmas
 from arverify.proving.branch import Branch, closed_sums
 
 
 def member_variable(sort: str, number: int = 0) -> Formula:
     """A variable that algebra never picks for itself."""
-    return f.var(sort, f"{sort[0]}{chr(39) * (number + 1)}")
+    return f.var(sort, next(islice(variable_names(sort), number, None)))
 
 
 def summed_sorts(branch: Branch) -> list[str]:

@@ -1,5 +1,6 @@
 """Lemmas suggested by the sums that are there, and by the facts that hold of every member."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations, islice
 
@@ -10,6 +11,7 @@ from arverify.proving import axioms, lemmas
 from arverify.proving.branch import Branch, closed_sums
 from arverify.proving.tactics import shapes
 
+Tactic = Callable[[Branch], None]
 _MOST_GUESSES, _LARGEST_SUMMAND = 40, 150
 
 
@@ -62,11 +64,11 @@ def _worth_swapping(branch: Branch, whole: Formula, swapped: Formula) -> bool:
     return bool(met) or all(s.args[0].data != sort for s in others)
 
 
-def of_universal_facts(branch: Branch) -> None:
+def of_universal_facts(branch: Branch, in_pairs: bool = False) -> None:
     """Add up what holds of every member, alone or multiplied so as to meet the known sums."""
     swaps(branch)
     known = set(branch.sums())
-    for sort in shapes.summed_sorts(branch):
+    for sort in sorted({x.data for x in f.subformulas(*branch.assumptions) if x.op == "fn"} - {f.REAL, f.BOOL}):
         variable = shapes.member_variable(sort)
         facts = list(islice(shapes.pointwise_polynomials(branch, variable), _MOST_GUESSES))
         summands = [shapes.summand_of(branch.algebra, s, variable) for s in branch.sums(sort)]
@@ -77,11 +79,18 @@ def of_universal_facts(branch: Branch) -> None:
             for summand in summands
             if (cofactor := shapes.quotient(summand, p.split(term, variable)[0])) is not None
         ]
-        guesses += [branch.algebra.product(*pair) for pair in combinations(facts[:8], 2)]
+        guesses += [branch.algebra.product(fact, {_denominator(fact, variable): 1}) for fact in facts]
+        if in_pairs:
+            guesses += [branch.algebra.product(*pair) for pair in combinations(facts[:8], 2)]
         formulas = dict.fromkeys(map(p.to_formula, facts + guesses))
         useful = (x for x in formulas if shapes.is_familiar(branch, f.sum_(variable, x), known))
         for summand in islice(useful, _MOST_GUESSES):
             shapes.either_sign(branch, summand, variable)
+
+
+def _denominator(polynomial: p.Polynomial, variable: Formula) -> p.Monomial:
+    powers = sorted((pair for term in polynomial for pair in term), key=lambda pair: -pair[1])
+    return p.monomial({atom: -e for atom, e in powers if e < 0 and variable in atom.free}.items())
 
 
 def cauchy_schwarz(branch: Branch) -> None:
@@ -118,17 +127,16 @@ def _is_indicator(term: Formula) -> bool:
     return term is ONE or (term.op == "ite" and set(term.args[1:]) == {ZERO, ONE})
 
 
-def averages(branch: Branch) -> None:
-    """Someone is at or above the average, and someone at or below, of what the facts compare."""
+def averages(branch: Branch) -> Iterator[Tactic]:
+    """Someone is at or above the average of what the facts compare, and someone at or below."""
+    branch.widen()
     for sort in (f.AGENT, f.RESOURCE):
         variable = shapes.member_variable(sort)
         atoms = [a for x in shapes.pointwise_polynomials(branch, variable) for a in p.atoms(x)]
         own = [a for a in dict.fromkeys(atoms) if variable in a.free and a.sort == f.REAL]
-        for term in own[:6]:
-            if _meets_known_sums(branch, term, variable):
-                lemmas.average_is_reached(branch, term, variable)
-                lemmas.average_is_reached(branch, f.neg(term), variable)
-    of_universal_facts(branch)
+        for term in (term for term in own[:6] if _meets_known_sums(branch, term, variable)):
+            for signed in (term, f.neg(term)):
+                yield partial(lemmas.average_is_reached, summand=signed, variable=variable)
 
 
 def _meets_known_sums(branch: Branch, term: Formula, variable: Formula) -> bool:
@@ -142,7 +150,7 @@ def _meets_known_sums(branch: Branch, term: Formula, variable: Formula) -> bool:
     return branch.algebra.canonical(f.sum_(inner, p.term_formula(rest))) in branch.sums()
 
 
-def extremes(branch: Branch) -> None:
+def extremes(branch: Branch) -> Iterator[Tactic]:
     """Among those whom a fact speaks of, someone has the most and someone the least."""
     for sort in (f.AGENT, f.RESOURCE, f.ALLOCATION):
         variable = shapes.member_variable(sort)
@@ -152,8 +160,8 @@ def extremes(branch: Branch) -> None:
                 if quantifier.op == "forall" and quantifier.args[0].data == sort:
                     guesses |= _scores(f.at(quantifier.args[0], variable), variable)
         for score, guard in islice(guesses, 6):
-            lemmas.extreme_is_attained(branch, score, variable, guard)
-            lemmas.extreme_is_attained(branch, f.neg(score), variable, guard)
+            for signed in (score, f.neg(score)):
+                yield partial(lemmas.extreme_is_attained, score=signed, variable=variable, guard=guard)
 
 
 def _scores(body: Formula, variable: Formula) -> dict[tuple[Formula, Formula], None]:

@@ -1,0 +1,5 @@
+import sys
+
+from arverify.cli import main
+
+sys.exit(main())

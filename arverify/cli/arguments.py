@@ -1,0 +1,193 @@
+"""Every command's options. An option means the same wherever it appears."""
+
+from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from typing import Any
+
+from arverify import __version__
+from arverify.limits import DEFAULT_TIMEOUT
+
+_EXIT = """exit status: 0 as expected or done; 1 decided otherwise, or impossible;
+2 bad input; 3 left undecided"""
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text[:12]) <= 1_000_000:
+        raise ArgumentTypeError(f"`{text}` is not a whole number from 1 to a million")
+    return int(text)
+
+
+def _repeated(metavar: str, help: str) -> dict[str, Any]:
+    return {"action": "append", "default": [], "metavar": metavar, "help": help}
+
+
+def _flag(help: str) -> dict[str, Any]:
+    return {"action": "store_true", "help": help}
+
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "scenario": {"nargs": "?", "metavar": "SCENARIO", "help": "a JSON, YAML, PrefLib or table file"},
+    "--using": _repeated("FILE.ar", "bring a file's names into scope"),
+    "--given": _repeated("EXPR", "assume this"),
+    "--json": _flag("print one JSON object and nothing else"),
+    "--html": {"metavar": "FILE", "help": "also write a self-contained web page"},
+    "--explain": _flag("say why"),
+    "--save": {"metavar": "PATH", "help": "write the scenarios found to this file or folder"},
+    "--timeout": {
+        "type": float,
+        "default": DEFAULT_TIMEOUT,
+        "metavar": "SECONDS",
+        "help": "for each claim or search (default: %(default)s)",
+    },
+    "--max-agents": {"type": _positive, "metavar": "N", "help": "look at no larger scenarios"},
+    "--max-resources": {"type": _positive, "metavar": "N", "help": "look at no larger scenarios"},
+    "--jobs": {"type": _positive, "metavar": "N", "help": "claims at a time (default: all cores)"},
+    "--agents": {"metavar": "TABLE", "help": "a row for each agent, a column for each attribute"},
+    "--resources": {"metavar": "TABLE", "help": "a row for each resource"},
+    "--outcome": {"metavar": "TABLE", "help": "who receives what, long or wide"},
+    "--values": _repeated("[NAME=]TABLE", "value(agent, resource), or another such, long or wide"),
+    "--set": _repeated("'NAME = EXPR'", "replace a name; a bare column name is the agent's cell"),
+    "--drop-missing": _flag("leave out the rows with a blank cell that is needed"),
+    "--decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the tables' decimal mark"},
+    "--encoding": {"metavar": "NAME", "help": "the tables' encoding, if not Unicode or Windows-1252"},
+    "--sheet": {"metavar": "NAME", "help": "the sheet of an Excel workbook"},
+}
+_DATA = "scenario --agents --resources --outcome --values --set --decimal --encoding --sheet"
+_BOUNDS = "--timeout --max-agents --max-resources"
+
+
+def parser() -> ArgumentParser:
+    root = ArgumentParser(
+        prog="arverify",
+        description="Evaluate fairness measures exactly, and prove claims about them.",
+        epilog=_EXIT,
+        formatter_class=RawDescriptionHelpFormatter,
+    )
+    root.add_argument("--version", action="version", version=f"arverify {__version__}")
+    commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, run: str, about: str, own: dict[str, dict[str, Any]], shared: str) -> None:
+        sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        for option, details in (own | {option: _OPTIONS[option] for option in shared.split()}).items():
+            sub.add_argument(option, **details)
+        sub.set_defaults(run=run, solves="--timeout" in shared)
+
+    command(
+        "prove",
+        "proving:prove",
+        "prove or refute claims",
+        {
+            "claims": {"nargs": "+", "metavar": "CLAIM", "help": ".ar files, folders, or one claim in quotes"},
+            "--only": _repeated("NAME", "check just this claim"),
+            "--smt2": {"metavar": "FOLDER", "help": "write the deciding queries as SMT-LIB"},
+            "--recheck": _flag("have cvc5 decide those queries again"),
+            "--no-suggest": _flag("do not look for the givens that a refuted claim lacks"),
+        },
+        f"--given --using {_BOUNDS} --jobs --explain --save --html --json",
+    )
+    command(
+        "eval",
+        "evaluating:evaluate",
+        "evaluate an expression on a scenario or on tables",
+        {
+            "expression": {"metavar": "EXPR", "help": "an expression; or, alone, a Tiles instance file"},
+            "--exact": _flag("never use floating point, however large the table"),
+        },
+        f"{_DATA} --drop-missing --using --explain --json",
+    )
+    command(
+        "audit",
+        "evaluating:audit",
+        "evaluate every measure that the data has the attributes for",
+        {"--group": _repeated("COLUMN", "group by this column; several make their combinations")},
+        f"{_DATA} --drop-missing --using --html --json",
+    )
+    command(
+        "search",
+        "searching:search",
+        "find an outcome, or a smallest scenario, that meets conditions",
+        {
+            "--require": _repeated("EXPR", "this must be true"),
+            "--break": _repeated("EXPR", "this must be false") | {"dest": "breaking"},
+            "--maximize": {"metavar": "EXPR", "help": "make this as large as possible"},
+            "--minimize": {"metavar": "EXPR", "help": "make this as small as possible"},
+            "--count": {"type": _positive, "default": 1, "metavar": "N", "help": "list so many outcomes"},
+        },
+        f"{_DATA} --using {_BOUNDS} --save --json",
+    )
+    command(
+        "repair",
+        "searching:repair",
+        "make measures hold with the fewest changes to an outcome",
+        {
+            "measures": {"metavar": "EXPR", "help": "what must be true afterwards"},
+            "--require": _repeated("EXPR", "this must be true too"),
+            "--keep-counts": _flag("hand out each resource as often as before"),
+        },
+        f"{_DATA} --using --timeout --save --json",
+    )
+    command(
+        "compare",
+        "relating:compare",
+        "say how two measures relate",
+        {"first": {"metavar": "A"}, "second": {"metavar": "B"}},
+        f"--given --using {_BOUNDS} --explain --json",
+    )
+    command(
+        "atlas",
+        "relating:atlas",
+        "map the implications between every two of some measures",
+        {
+            "measures": {"nargs": "*", "metavar": "EXPR", "help": "default: the measures of the --using files, or the paper's"},
+            "--resume": {"metavar": "FILE", "help": "keep each result here, and go on from those it has"},
+            "--svg": {"metavar": "FILE", "help": "write the diagram of implications"},
+            "--dask": {"metavar": "ADDRESS", "help": "spread the work over a Dask cluster"},
+        },
+        f"--given --using {_BOUNDS} --jobs --html --json",
+    )
+    command(
+        "properties",
+        "relating:properties",
+        "check a numeric measure against the usual axioms",
+        {"measure": {"metavar": "EXPR"}},
+        f"--given --using {_BOUNDS} --explain --json",
+    )
+    command(
+        "draw",
+        "drawing:draw",
+        "draw a pipeline in the paper's notation",
+        {
+            "expression": {"metavar": "EXPR"},
+            "--format": {"choices": ["text", "svg", "tikz"], "help": "default: by the output's ending, or text"},
+            "--output": {"metavar": "FILE", "help": "write it here"},
+            "--open": _repeated("TILE", "show what this derived tile is made of"),
+            "--primitives": _flag("open every derived tile"),
+        },
+        f"{_DATA} --drop-missing --using",
+    )
+    command(
+        "formula",
+        "drawing:formula",
+        "write a pipeline as its first-order formula",
+        {
+            "expression": {"metavar": "EXPR"},
+            "--format": {"choices": ["text", "latex", "sympy"], "default": "text"},
+            "--size": {"type": _positive, "nargs": "+", "metavar": "N", "help": "write it out for so many agents (and resources)"},
+        },
+        "--using --json",
+    )
+    command(
+        "derive",
+        "drawing:derive",
+        "derive a pipeline from a formula, and prove the two equivalent",
+        {"expression": {"metavar": "EXPR"}},
+        "--using --timeout --json",
+    )
+    command(
+        "list",
+        "browsing:list_names",
+        "list the tiles and measures",
+        {"word": {"nargs": "?", "metavar": "WORD", "help": "only those that mention this"}},
+        "--using --json",
+    )
+    command("show", "browsing:show", "show what a name means", {"name": {"metavar": "NAME"}}, "--using --json")
+    return root

@@ -1,0 +1,40 @@
+"""`arverify list` and `arverify show`."""
+
+from argparse import Namespace
+from dataclasses import asdict
+from textwrap import wrap
+
+from arverify.cli.console import AS_EXPECTED, answer, say
+from arverify.errors import InputError, suggestion
+from arverify.language.declaring import scope_of
+from arverify.library.catalogue import catalogue
+from arverify.rendering.grids import Grid
+from arverify.rendering.terminal import indented, joined
+
+
+def list_names(arguments: Namespace) -> int:
+    word = (arguments.word or "").lower()
+    entries = [
+        entry
+        for entry in catalogue(scope_of(arguments.using)).values()
+        if entry.kind != "formula" and word in f"{entry.name} {entry.kind} {entry.subject} {entry.description}".lower()
+    ]
+    if arguments.json:
+        answer(True, {"names": list(map(asdict, entries))})
+        return AS_EXPECTED
+    blocks = []
+    for subject in dict.fromkeys(entry.subject for entry in entries):
+        rows = [[entry.name, entry.kind, entry.description] for entry in entries if entry.subject == subject]
+        blocks.append([subject, *indented(Grid([], rows).lines())])
+    say(joined(*blocks) or f"nothing matches `{word}`")
+    return AS_EXPECTED
+
+
+def show(arguments: Namespace) -> int:
+    entries = catalogue(scope_of(arguments.using))
+    if (entry := entries.get(arguments.name)) is None:
+        raise InputError(f"unknown name `{arguments.name}`{suggestion(arguments.name, entries)}")
+    heading = [f"{entry.name}: {entry.usage}", entry.description]
+    sources = (wrap(text, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False) for text in (entry.source, entry.definition))
+    answer(arguments.json, asdict(entry) if arguments.json else joined(filter(None, heading), *sources))
+    return AS_EXPECTED

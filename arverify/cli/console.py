@@ -1,0 +1,71 @@
+"""Output, progress and exit codes, the same for every command."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import sys
+import threading
+import time
+from typing import Any
+
+from arverify.errors import printable
+
+AS_EXPECTED, NOT_AS_EXPECTED, BAD_INPUT, UNDECIDED = range(4)
+_QUIET_SECONDS, _LOG_SECONDS = 2.0, 10.0
+_ERASE = "\r\x1b[K"
+_lock = threading.Lock()
+
+
+def say(text: str) -> None:
+    with _lock:
+        _erase_status()
+        print(printable(text), flush=True)
+
+
+def complain(text: str) -> None:
+    with _lock:
+        _erase_status()
+        print(printable(text), file=sys.stderr, flush=True)
+
+
+def answer(as_json: bool, result: Any) -> None:
+    """Print a result that has a `to_dict` and a `str`."""
+    if as_json:
+        print(json.dumps(result if isinstance(result, dict) else result.to_dict(), indent=2))
+    else:
+        say(str(result))
+
+
+def _erase_status() -> None:
+    if sys.stderr.isatty():
+        print(_ERASE, end="", file=sys.stderr, flush=True)
+
+
+class Status:
+    """Once a run is long, shows on standard error what it is doing and for how long it has run."""
+
+    def __init__(self) -> None:
+        self._message, self._start = "working", time.monotonic()
+        self._done = threading.Event()
+
+    def show(self, message: str) -> None:
+        self._message = message
+
+    def __enter__(self) -> Status:
+        threading.Thread(target=self._tick, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._done.set()
+        with _lock:
+            _erase_status()
+
+    def _tick(self) -> None:
+        is_terminal, pause = sys.stderr.isatty(), _QUIET_SECONDS
+        while not self._done.wait(pause):
+            line = printable(f"[{time.monotonic() - self._start:.0f} s] {self._message}")
+            with _lock:
+                shown = _ERASE + line[: shutil.get_terminal_size().columns - 1] if is_terminal else line + "\n"
+                print(shown, end="", file=sys.stderr, flush=True)
+            pause = 0.25 if is_terminal else _LOG_SECONDS

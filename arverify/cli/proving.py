@@ -1,0 +1,119 @@
+"""`arverify prove`."""
+
+from __future__ import annotations
+
+import re
+from argparse import Namespace
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from arverify import progress
+from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer, say
+from arverify.errors import InputError, counted, suggestion
+from arverify.files import write_text
+from arverify.language.modules import Module, ModuleReader
+from arverify.library import library
+from arverify.proving import pool
+from arverify.proving.api import claim_of
+from arverify.proving.batch import check_all, cores
+from arverify.proving.results import Result, Settings
+from arverify.rendering.terminal import indented, result_lines, result_text, verdict_text
+
+
+def prove(arguments: Namespace) -> int:
+    settings = Settings(
+        arguments.timeout,
+        arguments.max_agents,
+        arguments.max_resources,
+        explain=arguments.explain or bool(arguments.html),
+        keep_queries=bool(arguments.smt2),
+        recheck=arguments.recheck,
+        suggest=not arguments.no_suggest,
+    )
+    is_inline = len(arguments.claims) == 1 and not _names_a_file(arguments.claims[0])
+    modules = [_inline(arguments)] if is_inline else _from_files(arguments)
+    names = [claim.name for module in modules for claim in module.claims]
+    for name in set(arguments.only) - set(names):
+        raise InputError(f"no claim is called `{name}`{suggestion(name, names)}")
+    names = [name for name in names if not arguments.only or name in arguments.only]
+    results: list[Result] = []
+    progress.report(f"checking {names[0]}")
+    for result in check_all(modules, settings, arguments.only, arguments.jobs):
+        results.append(result)
+        progress.report(f"{len(results)} of {len(names)} claims checked; now {names[len(results) % len(names)]}")
+        shown = result if arguments.explain else replace(result, proof=())
+        if not arguments.json:
+            say(result_text(shown) if is_inline else _entry(shown, arguments.explain or len(names) == 1))
+    _write_files(results, arguments, is_inline)
+    if arguments.json:
+        answer(True, {"claims": [result.to_dict() for result in results]})
+    elif not is_inline:
+        say(_summary(results))
+    return exit_status(results)
+
+
+def exit_status(results: list[Result]) -> int:
+    unexpected = [result for result in results if result.verdict != result.expected]
+    if any(result.is_decided for result in unexpected):
+        return NOT_AS_EXPECTED
+    return UNDECIDED if unexpected else AS_EXPECTED
+
+
+def _names_a_file(argument: str) -> bool:
+    try:
+        return argument.endswith((".ar", "/")) or (argument != "" and Path(argument).exists())
+    except (OSError, ValueError):
+        return False
+
+
+def _inline(arguments: Namespace) -> Module:
+    reader = ModuleReader(library())
+    lemmas = [claim for path in arguments.using for claim in reader.file(path).claims]
+    claim = claim_of(arguments.claims[0], arguments.given, arguments.using)
+    return Module(claims=[claim], imported_claims=lemmas)
+
+
+def _from_files(arguments: Namespace) -> list[Module]:
+    if arguments.given or arguments.using:
+        raise InputError("--given and --using go with a claim in quotes; a file has `given` and `import`")
+    pool.warm_up(arguments.jobs or cores())
+    paths = [found for x in map(Path, arguments.claims) for found in (sorted(x.rglob("*.ar")) if x.is_dir() else [x])]
+    reader = ModuleReader(library())
+    modules = list({id(module): module for module in map(reader.file, paths)}.values())
+    if not any(module.claims for module in modules):
+        raise InputError(f"there are no claims in {', '.join(arguments.claims)}")
+    return modules
+
+
+def _entry(result: Result, in_full: bool) -> str:
+    is_expected = result.verdict == result.expected
+    mark = "ok  " if is_expected else "FAIL" if result.is_decided else "OPEN"
+    surprise = "" if is_expected else f", expected {result.expected}"
+    details = result_lines(result, with_counterexample=in_full or not is_expected)
+    heading = f"{mark}  {result.name}: {verdict_text(result)}{surprise}  [{result.seconds:.2f} s]"
+    return "\n".join([heading, *indented(details, 8)])
+
+
+def _summary(results: list[Result]) -> str:
+    verdicts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(r.verdict for r in results).items())
+    unexpected = sum(result.verdict != result.expected for result in results)
+    return f"\n{counted(len(results), 'claim')}: {verdicts}; {f'{unexpected} not' if unexpected else 'all'} as expected"
+
+
+def _write_files(results: list[Result], arguments: Namespace, is_inline: bool) -> None:
+    stems: Counter[str] = Counter()
+    for result in results:
+        stem = "claim" if is_inline else re.sub(r"\W", "_", result.name)[:100]
+        stems[stem.lower()] += 1
+        stem += f"-{stems[stem.lower()]}" * (stems[stem.lower()] > 1)
+        for number, query in enumerate(result.queries if arguments.smt2 else (), 1):
+            write_text(Path(arguments.smt2) / f"{stem}.{number:03}.smt2", query)
+        if arguments.save and (scenario := result.counterexample):
+            target = Path(arguments.save)
+            is_file = target.suffix in (".json", ".yaml", ".yml") and len(results) == 1
+            scenario.save(target if is_file else target / f"{stem}.json")
+    if arguments.html:
+        from arverify.rendering.web import pages
+
+        write_text(arguments.html, pages.proofs_page(results))

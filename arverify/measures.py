@@ -1,0 +1,15 @@
+"""The library's measures, their `NAME_definition` formulas and its attributes, as Python terms."""
+
+from arverify import tiles
+from arverify.language.python import Term
+from arverify.library import library
+
+__all__ = list(library())
+
+
+def __getattr__(name: str) -> Term:
+    return tiles.__getattr__(name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,73 @@
+"""Collects the claims of `.ar` files as pytest tests."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+from arverify.errors import InputError
+from arverify.limits import DEFAULT_TIMEOUT
+
+if TYPE_CHECKING:
+    from arverify.language.modules import Module
+    from arverify.proving.results import Result
+    from arverify.terms.claims import Claim
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    about = "seconds for each claim of an .ar file"
+    parser.addoption("--ar-timeout", type=float, default=DEFAULT_TIMEOUT, help=about)
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> ClaimFile | None:
+    return ClaimFile.from_parent(parent, path=file_path) if file_path.suffix == ".ar" else None
+
+
+class ClaimFile(pytest.File):
+    module: Module
+    results: dict[int, Result]
+
+    def collect(self) -> Iterator[ClaimItem]:
+        from arverify.language.modules import ModuleReader
+        from arverify.library import library
+
+        try:
+            self.module, self.results = ModuleReader(library()).file(self.path), {}
+        except InputError as error:
+            raise self.CollectError(str(error)) from None
+        for claim in self.module.claims:
+            yield ClaimItem.from_parent(self, name=claim.name, claim=claim)
+
+    def result(self, claim: Claim) -> Result:
+        """Checked once, whether as a test or as a lemma of a later one."""
+        from arverify.proving.batch import check
+        from arverify.proving.results import PROVED, Settings
+
+        def earlier() -> list[Claim]:
+            claims = self.module.imported_claims + self.module.claims
+            before = claims[: [id(other) for other in claims].index(id(claim))]
+            candidates = (x for x in before if (x.name in claim.using if claim.using else x.expected == PROVED))
+            return [other for other in candidates if self.result(other).verdict == PROVED]
+
+        if id(claim) not in self.results:
+            settings = Settings(self.config.getoption("--ar-timeout"), suggest=True)
+            self.results[id(claim)] = check(claim, settings, earlier)
+        return self.results[id(claim)]
+
+
+class ClaimItem(pytest.Item):
+    def __init__(self, *, claim: Claim, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.claim = claim
+
+    def runtest(self) -> None:
+        assert isinstance(self.parent, ClaimFile)
+        result = self.parent.result(self.claim)
+        if result.verdict != result.expected:
+            pytest.fail(f"expected {result.expected}, but it is {result}", pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int | None, str]:
+        return self.path, self.claim.place.line - 1 if self.claim.place else None, f"claim {self.name}"

@@ -1,0 +1,99 @@
+"""Results as plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from arverify.errors import printable
+from arverify.language.printer import to_text
+from arverify.proving.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
+from arverify.rendering.grids import Grid, figure_text, rates_grid, scenario_grids, size_text
+from arverify.scenarios.scenario import Scenario
+from arverify.terms import nodes as n
+
+if TYPE_CHECKING:
+    from arverify.evaluation.auditing import Audit
+    from arverify.evaluation.explaining import Explanation
+    from arverify.evaluation.rates import Rates
+
+
+def indented(lines: Iterable[str], by: int = 2) -> list[str]:
+    return [" " * by + line if line else line for line in lines]
+
+
+def joined(*blocks: Iterable[str]) -> str:
+    """The blocks of lines that are not empty, with a blank line between."""
+    return printable("\n\n".join(filter(None, ("\n".join(block) for block in blocks))))
+
+
+def scenario_lines(scenario: Scenario) -> list[str]:
+    return joined(*(grid.lines() for grid in scenario_grids(scenario))).split("\n")
+
+
+def verdict_text(result: Result) -> str:
+    """The verdict in a sentence."""
+    if result.verdict == PROVED:
+        doubt = "" if result.satisfiable else ", but no scenario that meets the givens was found"
+        return f"proved for all sizes ({result.method}){doubt}"
+    if result.verdict == REFUTED and result.scenario_data:
+        size = size_text(len(result.scenario_data["agents"]), len(result.scenario_data["resources"]))
+        return f"refuted with {size} ({'the smallest' if result.smallest else 'a smaller one may exist'})"
+    if result.verdict == BOUNDED and result.bounds:
+        return f"bounded: no counterexample up to {size_text(*result.bounds)}; no proof beyond"
+    return "vacuous: no scenario of any size meets the givens" if result.verdict == VACUOUS else "unknown"
+
+
+def advice(result: Result) -> list[str]:
+    lines = [f"in the way: {result.reason}"] * bool(result.reason)
+    lines += [f"with the earlier claims {', '.join(result.lemmas)}"] * bool(result.lemmas)
+    lines += [f"cvc5: {result.recheck}"] * bool(result.recheck)
+    if result.why and result.why[0].startswith("undefined") and not result.missing_givens:
+        lines.append(f"to leave such scenarios out, add: given {to_text(n.call('defined', result.undefined_part))}")
+    lines += [f"provable with: given {' and '.join(givens)}" for givens in result.missing_givens]
+    return lines
+
+
+def result_lines(result: Result, with_counterexample: bool = True) -> list[str]:
+    """What follows the verdict."""
+    scenario = result.counterexample
+    if scenario is None:
+        return [*advice(result), *result.proof]
+    return joined(scenario_lines(scenario), result.why, advice(result)).split("\n") * with_counterexample
+
+
+def result_text(result: Result) -> str:
+    return joined([verdict_text(result)], indented(result_lines(result)))
+
+
+def rates_lines(rates: Rates) -> list[str]:
+    from arverify.evaluation.rates import undefined_rates
+
+    return [*rates_grid(rates).lines(), *undefined_rates(rates)] if rates.rows else []
+
+
+def explanation_text(explanation: Explanation) -> str:
+    from arverify.evaluation.display import value_text
+
+    steps = Grid(["tile", "value after it"], [[_clipped(tile, 50), _clipped(x, 90)] for tile, x in explanation.steps])
+    return joined(
+        [value_text(explanation.raw_value)],
+        explanation.reasons.lines,
+        rates_lines(explanation.rates),
+        steps.lines() * (len(explanation.steps) > 1),
+    )
+
+
+def audit_text(audit: Audit) -> str:
+    from arverify.evaluation.values import Undefined
+
+    rows = [[m.name, figure_text(value), m.description] for m, value in audit.findings.items()]
+    undefined = [f"{m.name} is undefined: {x}" for m, x in audit.findings.items() if isinstance(x, Undefined)]
+    rounded = ["≈ marks a number computed in floating point"] * any("≈" in row[1] for row in rows)
+    skipped = [f"{len(audit.skipped)} measures need more than this data has; --json lists them."] * bool(audit.skipped)
+    table = Grid(["measure", "value", "meaning"], rows).lines()
+    return joined([*table, *undefined, *rounded], rates_lines(audit.group_rates), skipped)
+
+
+def _clipped(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 4] + " ..."

@@ -1,0 +1,109 @@
+"""One scenario from tables of agents, of resources, of the outcome and of values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from arverify.errors import InputError, listing
+from arverify.scenarios.cells import is_blank
+from arverify.scenarios.scenario import Scenario
+from arverify.scenarios.table_files import Dialect, read_table
+from arverify.scenarios.tables import Table, refuse_repeats
+from arverify.terms.types import BOOL, LABEL, REAL, Atomic
+
+Grid = dict[str, dict[str, Any]]
+"""A cell for some pairs of an agent and a resource."""
+
+
+def from_tables(
+    agents: Any,
+    resources: Any,
+    outcome: Any,
+    values: Mapping[str, Any],
+    parameters: Mapping[str, Any] | None,
+    dialect: Dialect,
+) -> Scenario:
+    agent_table = None if agents is None else read_table(agents, "agents", dialect)
+    if agent_table is not None and resources is None and outcome is None and not values:
+        return Scenario(agent_table, parameters=parameters, source=agent_table.source)
+    grids = {name: _values(read_table(data, name, dialect), name) for name, data in values.items()}
+    gifts = None if outcome is None else _gifts(read_table(outcome, "the outcome", dialect))
+    mentions = list(grids.values()) or [gifts or {}]
+    if agent_table is None:
+        agent_table = _named("the agents", [agent for grid in mentions for agent in grid])
+    if resources is None:
+        resource_table = _named("the resources", [r for grid in mentions for row in grid.values() for r in row])
+    else:
+        resource_table = read_table(resources, "resources", dialect).keyed("resource")
+    keyed = agent_table.keyed("agent")
+    for name, grid in grids.items():
+        if unknown := grid.keys() - set(keyed.names):
+            raise InputError(f"the table of {name} has agents that are not listed: {listing(sorted(unknown))}")
+    columns = {**keyed.columns, **{name: [grid.get(a) for a in keyed.names] for name, grid in grids.items()}}
+    joined = Table(keyed.source, columns, names=keyed.names, lines=keyed.lines, style=keyed.style)
+    bundles = gifts and {agent: [r for r, given in row.items() if given] for agent, row in gifts.items()}
+    return Scenario(joined, resource_table, bundles, parameters, source="the tables")
+
+
+def _named(source: str, names: list[str]) -> Table:
+    return Table(source, {}, names=list(dict.fromkeys(names)))
+
+
+def _keys(table: Table) -> tuple[str, list[str]]:
+    """The column of agents, and the others."""
+    if len(table.columns) < 2:
+        raise InputError(f"{table.source} needs a column of agents and at least one more")
+    key = table.find("agent") or next(iter(table.columns))
+    return key, [header for header in table.columns if header != key]
+
+
+def _is_long(table: Table, others: list[str]) -> bool:
+    return table.find("resource") in others or table.likely_types(others[0]) == [LABEL]
+
+
+def _values(table: Table, name: str) -> Grid:
+    key, others = _keys(table)
+    if len(others) < 2 or not _is_long(table, others):
+        return _wide(table, key, others, _cell_type(table, others[0]))
+    resource = table.find("resource") or others[0]
+    rest = [header for header in others if header != resource]
+    column = table.find(name) or (rest[0] if len(rest) == 1 else None)
+    if column is None:
+        raise InputError(f"{table.source} has the columns {listing(rest)}; name the one to use `{name}`")
+    return _long(table, key, resource, table.values(column, _cell_type(table, column)))
+
+
+def _cell_type(table: Table, header: str) -> Atomic:
+    return REAL if REAL in table.likely_types(header) else LABEL
+
+
+def _gifts(table: Table) -> Grid:
+    key, others = _keys(table)
+    named = table.find("resource") in others
+    if not named and all(BOOL in table.likely_types(header) for header in others):
+        for header in others:
+            table.filled(header, BOOL)
+        return _wide(table, key, others, BOOL)
+    resource = table.find("resource") or others[0]
+    rest = [header for header in others if header != resource]
+    if rest and (len(rest) > 1 or BOOL not in table.likely_types(rest[0])):
+        raise InputError(f"{table.source}: an outcome has an agent, a resource and at most a yes or no, not {listing(rest)}")
+    return _long(table, key, resource, table.filled(rest[0], BOOL) if rest else [True] * len(table))
+
+
+def _wide(table: Table, key: str, resources: list[str], type_: Atomic) -> Grid:
+    agents = table.filled(key, LABEL)
+    refuse_repeats(agents, f"{table.source} has the agent")
+    columns = {resource: table.values(resource, type_) for resource in resources}
+    return {agent: {r: cells[row] for r, cells in columns.items()} for row, agent in enumerate(agents)}
+
+
+def _long(table: Table, key: str, resource: str, cells: list[Any]) -> Grid:
+    grid: Grid = {}
+    rows = zip(table.filled(key, LABEL), table.filled(resource, LABEL), cells, strict=True)
+    for row, (agent, name, cell) in enumerate(rows):
+        if name in grid.setdefault(agent, {}):
+            raise InputError(f"{table.source}, {table.rows_text([row])}: `{agent}` and `{name}` appear together twice")
+        grid[agent][name] = None if is_blank(cell, LABEL) else cell
+    return grid

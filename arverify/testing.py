@@ -1,0 +1,93 @@
+"""Fairness as assertions in your own tests, and random scenarios for Hypothesis."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+from arverify.errors import import_extra
+from arverify.evaluation.api import setup_for
+from arverify.evaluation.exact import Evaluator
+from arverify.evaluation.explaining import explanation
+from arverify.language.declaring import as_list
+from arverify.language.printer import to_text
+from arverify.proving.api import nodes_of, prove
+from arverify.proving.results import PROVED, Result
+from arverify.rendering.terminal import joined, scenario_lines
+from arverify.scenarios.drafts import Draft
+from arverify.scenarios.scenario import Scenario
+from arverify.terms import nodes as n
+from arverify.terms.checker import require
+from arverify.terms.types import AGENT, BOOL
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+__all__ = ["assert_holds", "assert_proved", "scenarios"]
+
+_MOST_AGENTS_SHOWN = 30
+
+
+def assert_holds(measure: Any, scenario: Any, *, settings: Mapping[str, Any] | None = None, using: Any = ()) -> None:
+    """Fail, and say why, unless the measure is true in the scenario. Undefined fails too."""
+    __tracebackhide__ = True
+    setup = setup_for([measure], scenario, settings, using)
+    node = setup.read(measure)
+    require(node, BOOL, "what is asserted")
+    if setup.value(setup.settled(node, warn=True)) is not True:
+        is_small = len(setup.scenario.table(AGENT)) <= _MOST_AGENTS_SHOWN
+        why = f"{to_text(node)} is {explanation(node, setup)}"
+        raise AssertionError(joined([why], scenario_lines(setup.scenario) if is_small else []))
+
+
+def assert_proved(claim: Any, given: Any = (), **options: Any) -> Result:
+    """Fail, with the counterexample, unless the claim is proved for all sizes. Options go to `prove`."""
+    __tracebackhide__ = True
+    result = prove(claim, given, **{"suggest": True, **options})
+    if result.verdict != PROVED:
+        raise AssertionError(f"{result.name} is {result}")
+    return result
+
+
+def scenarios(
+    *measures: Any,
+    given: Any = (),
+    using: Any = (),
+    agents: tuple[int, int] = (1, 5),
+    resources: tuple[int, int] = (1, 5),
+    outcome: str | None = "any",
+    **attributes: SearchStrategy[Any],
+) -> SearchStrategy[Scenario]:
+    """A Hypothesis strategy for scenarios with the attributes that the measures and givens use.
+
+    Numbers are whole, from 0 to 100, unless a strategy is passed under the attribute's name.
+    The outcome is "any" relation, an "allocation", or None for one in which nobody has anything.
+    """
+    st = import_extra("hypothesis.strategies", "testing", "making random scenarios")
+    if outcome not in ("any", "allocation", None):
+        raise ValueError('the outcome is "any", "allocation" or None')
+    nodes, givens = nodes_of([*(measures or _USUAL), *attributes], as_list(given), using)
+    used = tuple(dict.fromkeys([n.RECEIVES, *n.attributes_of(*nodes, *givens)]))
+    defaults = {"bool": st.booleans(), "label": st.sampled_from(["g1", "g2", "g3"])}
+
+    def build(draw: Any) -> Scenario:
+        sizes = {"agent": draw(st.integers(*agents)), "resource": draw(st.integers(*resources))}
+        by_type = defaults | {sort: st.integers(0, size - 1) for sort, size in sizes.items()}
+        draft = Draft(used, sizes, {})
+        cells = [cell for cell in draft.cells() if cell[0] != n.RECEIVES or outcome == "any"]
+        values = {c: draw(attributes.get(c[0].name, by_type.get(c[0].type.name, st.integers(0, 100)))) for c in cells}
+        if outcome == "allocation":
+            owners = [draw(by_type["agent"]) for _ in range(sizes["resource"])]
+            pairs = product(range(sizes["agent"]), enumerate(owners))
+            values |= {(n.RECEIVES, (a, r)): a == owner for a, (r, owner) in pairs}
+        return Scenario.from_dict(draft.changed(values).to_dict())
+
+    def meets_givens(scenario: Scenario) -> bool:
+        return all(Evaluator(scenario).value(node) is True for node in givens)
+
+    strategy: SearchStrategy[Scenario] = st.composite(build)()
+    return strategy.filter(meets_givens) if givens else strategy
+
+
+_USUAL = ("equity", "envy_free", "weak_envy_freeness", "equalized_odds", "individual_fairness", "groups")

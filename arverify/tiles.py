@@ -1,0 +1,33 @@
+"""Every built-in tile, function and library name as a Python term."""
+
+from typing import Any
+
+from arverify.errors import suggestion
+from arverify.language.python import Term, to_node
+from arverify.library import library
+from arverify.terms import nodes as n
+from arverify.terms.builtins import BUILTIN_NAMES
+
+__all__ = ["if_", "label", *sorted(BUILTIN_NAMES), *library()]  # noqa: PLE0604
+
+
+def if_(condition: Any, then: Any, otherwise: Any) -> Term:
+    """`if condition then ... else ...`."""
+    return Term(n.If(to_node(condition), to_node(then), to_node(otherwise)))
+
+
+def label(text: str) -> Term:
+    """The text as a label. Elsewhere a string is parsed as a term."""
+    return Term(n.Text(text))
+
+
+def __getattr__(name: str) -> Term:
+    if name in library():
+        return Term(n.Reference(library()[name]))
+    if name in BUILTIN_NAMES:
+        return Term(n.Builtin(name))
+    raise AttributeError(f"the library has no `{name}`{suggestion(name, __all__)}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,160 @@
+"""Random well-typed terms, as text, and random scenarios for them."""
+
+import re
+from fractions import Fraction
+from itertools import count
+
+from arverify import Scenario
+from arverify.language.modules import ModuleReader
+from arverify.language.python import parse_expression
+from arverify.library import library
+
+PRELUDE = """
+parameter k: real
+parameter someone: agent
+attribute other(agent, resource): bool
+"""
+SCOPE = library() | ModuleReader(library()).text(PRELUDE, "prelude", None).names
+
+LEAVES = {
+    "real": ["0", "1", "2", "0.5", "k", "agent_count", "total", "mean"],
+    "bool": ["true", "false", "equity", "nonnegative"],
+    "agent": ["someone"],
+    "resource": ["all_resource | first"],
+    "label": ['"x"', "group(someone)"],
+    "[agent]": ["all_agent", "all_agent", "all_agent", "inside", "outside"],
+    "[resource]": ["all_resource"],
+    "[real]": ["all_agent | accumulates", "all_agent | needs", "[]", "[1, k]"],
+    "[label]": ["all_agent | map(group)"],
+    "[bool]": ["all_agent | map(protected)"],
+}
+OF_A_VARIABLE = {
+    ("agent", "real"): ["need({})", "received({})", "children({})", "need({})"],
+    ("agent", "bool"): ["protected({})", "selected({})", "actual({})"],
+    ("agent", "label"): ["group({})"],
+    ("resource", "real"): ["utility({})", "value(someone, {})"],
+    ("resource", "bool"): ["receives(someone, {})"],
+}
+ELEMENTS = ["agent", "agent", "agent", "real", "real", "resource", "label", "bool"]
+
+# In a template, <T> is a term of type T, <T x:U> one in which x is bound, and E is any element type.
+FORMS = {
+    "real": [
+        *["(<real> + <real>)", "(<real> - <real>)", "(<real> * <real>)", "(<real> / <real>)"] * 2,
+        *["<[E]> | sum($x -> <real $x:E>)"] * 5,
+        *["(-<real>)", "((<real>) ^ 2)", "((<real>) ^ (-1))", "abs(<real>)", "floor(<real>)"],
+        *["max(<real>, <real>)", "min(<real>, <real>)", "indicator(<bool>)", "<[E]> | length"],
+        *["<[real]> | sum", "<[real]> | average", "<[real]> | maximum", "<[real]> | minimum"],
+        *["need(<agent>)", "value(<agent>, <resource>)", "worth(<agent>, <agent>)"],
+        "<[real]> | fold(<real>, ($z, $x) -> <real $z:real $x:real>)",
+        "<[E]> | fold(<real>, ($z, $x) -> $z + <real $x:E>)",
+        "<[real]> | fold(<real>, max)",
+        "<[real]> | fold(<real>, ($z, $x) -> min($x, $z))",
+        "<[real]> | fold((0, 1), (($y, $z), $x) -> ($y + $x, <real $y:real $z:real>)) | max",
+        "(<[E]>, <[real]>) | zip | sum(($x, $y) -> <real $x:E $y:real>)",
+        "(<[E]>, <[E]>) | cross | sum(($x, $y) -> <real $x:E $y:E>)",
+        "(<real>) with (need = $x -> <real $x:agent>)",
+        "(<real>) with (receives = other)",
+        "groups | sum($x -> <real $x:[agent]>)",
+    ],
+    "bool": [
+        *[f"(<real> {relation} <real>)" for relation in ("<", "<=", "==", "!=", ">=", ">")] * 2,
+        *["(<bool> and <bool>)", "(<bool> or <bool>)", "(<bool> => <bool>)", "(<bool> <=> <bool>)"],
+        *["(forall $x in <[E]>: <bool $x:E>)", "(exists $x in <[E]>: <bool $x:E>)"] * 2,
+        *["(not <bool>)", "defined(<E>)", "defined(<[E]>)", "(<E> == <E>)", "(<[E]> == <[E]>)"],
+        *["<[E]> | all_equal", "<[E]> | contains(<E>)", "(<[real]>, <[real]>) | all_at_least"],
+        *["receives(<agent>, <resource>)", "(<real> <= <real> < <real>)"],
+        "((<E>, <real>) == (<E>, <real>))",
+        "(forall $x, $y in <[E]>: <bool $x:E $y:E>)",
+        "<[E]> | fold(<bool>, ($z, $x) -> $z and <bool $x:E>)",
+        "<[E]> | fold(<bool>, ($z, $x) -> <bool $x:E> or $z)",
+        "<[bool]> | fold(<bool>, ($z, $x) -> <bool $z:bool $x:bool>)",
+    ],
+    "T": [
+        "(if <bool> then <T> else <T>)",
+        "<[T]> | first",
+        "(let $x = <E> in <T $x:E>)",
+        "<E> | apply($x -> <T $x:E>)",
+    ],
+    "[T]": [
+        *["<[T]> | filter($x -> <bool $x:T>)", "<[E]> | map($x -> <T $x:E>)"] * 3,
+        *["<[T]> | reverse", "<[T]> | distinct", "(<[T]> ++ <[T]>)", "[<T>, <T>]"],
+        "<[E]> | bind($x -> <[T] $x:E>)",
+        "(if <bool> then <[T]> else <[T]>)",
+        "<[T]> | fold([], ($z, $x) -> [$x] ++ $z)",
+        "<[T]> | fold(<[T]>, ($z, $x) -> if <bool $x:T> then $z ++ [$x] else $z)",
+        "<[T]> | fold([], ($z, $x) -> if $z | contains($x) then $z else $z ++ [$x])",
+    ],
+}
+IRRATIONAL = ["sqrt(<real>)", "ln(<real>)", "exp(min(<real>, 3))"]
+_HOLE = r"<(\[?\w+\]?)((?: \w+:\[?\w+\]?)*)>"
+
+
+class Terms:
+    def __init__(self, random, irrational=False):
+        self.random, self.irrational, self.numbers = random, irrational, count()
+
+    def node(self, type_, depth):
+        return parse_expression(self.text(type_, depth), SCOPE)
+
+    def text(self, type_, depth, variables=()):
+        if depth == 0 or self.random.random() < 0.12:
+            return self._leaf(type_, variables)
+        element = type_.strip("[]")
+        forms = FORMS["[T]"] if element != type_ else FORMS.get(type_, []) + FORMS["T"]
+        form = self.random.choice(forms + IRRATIONAL * 2 * (self.irrational and type_ == "real"))
+        return self.filled(form.replace("T", element), depth - 1, variables)
+
+    def filled(self, form, depth, variables=()):
+        number = next(self.numbers)
+        form = re.sub(r"\$(\w)", rf"\g<1>{number}", form.replace("E", self.random.choice(ELEMENTS)))
+
+        def fill(hole):
+            bound = tuple(tuple(pair.split(":")) for pair in hole[2].split())
+            return self.text(hole[1], depth, variables + bound)
+
+        return re.sub(_HOLE, fill, form)
+
+    def _leaf(self, type_, variables):
+        local = [name for name, held in variables if held == type_] * 3
+        for name, held in variables:
+            local += [form.format(name) for form in OF_A_VARIABLE.get((held, type_), [])]
+            local += [f"{name} | length", f"{name} | sum(need)"] * (held == "[agent]" and type_ == "real")
+        return self.random.choice(local if local and self.random.random() < 0.8 else LEAVES[type_])
+
+
+def random_scenario(random, agents=None, resources=None):
+    pool = random.choice([[0, 1], [0, 1, 2, 3], [-2, -1, 0, 1, 2], [Fraction(1, 2), 1, 3, 10]])
+    names = [f"A{i:03}" for i in range(agents or random.randint(1, 4))]
+    things = [f"R{i}" for i in range(resources or random.randint(1, 3))]
+    odds = random.choice([0.1, 0.5, 0.5, 0.9])
+
+    def number():
+        return random.choice(pool)
+
+    def flag():
+        return random.random() < odds
+
+    def agent():
+        return {
+            **{name: number() for name in ("need", "weight", "income")},
+            **{name: random.randint(0, 2) for name in ("children", "adults")},
+            **{name: flag() for name in ("protected", "actual")},
+            **{name: random.choice("xyz") for name in ("group", "category")},
+            "value": {thing: number() for thing in things},
+            "rank": {thing: random.randint(0, 2) for thing in things},
+            "other": {thing: flag() for thing in things},
+        }
+
+    if random.random() < 0.3:
+        owners = {thing: random.choice(names) for thing in things}
+        outcome = {name: [thing for thing in things if owners[thing] == name] for name in names}
+    else:
+        outcome = {name: [thing for thing in things if flag()] for name in names}
+    numbers = {name: number() for name in ("k", "t", "w", "low", "high")}
+    return Scenario(
+        {name: agent() for name in names},
+        {thing: {"utility": number()} for thing in things},
+        outcome,
+        numbers | {name: random.choice(names) for name in ("someone", "giver", "taker")},
+    )

@@ -1,0 +1,172 @@
+"""Attacks each proof method alone, with no search for counterexamples to hide its mistakes.
+
+Whatever a method proves must then survive the exact evaluator on many scenarios.
+Run `python tests/soundness.py 20000` for the long campaign; test_soundness.py runs a short one.
+"""
+
+import sys
+import warnings
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache, partial
+from pathlib import Path
+from random import Random
+
+from generators import SCOPE, Terms, random_scenario
+
+from arverify import InputError
+from arverify.evaluation.exact import Evaluator
+from arverify.language.modules import ModuleReader
+from arverify.language.printer import claim_text
+from arverify.language.python import number_node, parse_expression
+from arverify.library import library
+from arverify.logic.formula import Declined
+from arverify.proving import pool
+from arverify.proving.counterexamples.search import Search
+from arverify.proving.methods import INDUCTION, METHODS, SMALL_SIZES, Prover
+from arverify.proving.refutation import LEMMA_METHODS, Stuck
+from arverify.proving.solver import Clock, OutOfTime
+from arverify.terms import nodes as n
+from arverify.terms.claims import Claim
+from arverify.terms.rewriting import with_children
+
+RELATIONS = ["<", "<=", "<=", "==", "!=", ">=", ">=", ">"]
+SUMMANDS = [
+    *["need(a)", "need(a) ^ 2", "1", "abs(need(a))", "need(a) * weight(a)", "weight(a) ^ 2"],
+    *["indicator(protected(a))", "indicator(need(a) > k)", "indicator(a == someone)", "children(a)"],
+    *["(need(a) - k) ^ 2", "max(need(a), k)", "indicator(protected(a) and actual(a))", "received(a)"],
+    *["all_agent | sum(b -> abs(need(a) - need(b)))", "all_agent | filter(b -> need(b) < need(a)) | length"],
+]
+GIVENS = [
+    *["forall a in all_agent: need(a) >= 0", "forall a in all_agent: 0 < need(a) <= 1", "k > 0"],
+    *["forall a in all_agent: need(a) <= weight(a)", "nonnegative", "agent_count >= 2", "equity"],
+    *["exists a in all_agent: protected(a)", "forall a, b in all_agent: need(a) == need(b)"],
+]
+STEPS = ["2 * z + x", "z * x", "(z + x) / 2", "max(z, 0) + x", "z + x * z", "abs(z - x)", "x - z", "x"]
+
+
+def aggregate(random):
+    over = random.choice(["all_agent"] * 4 + ["inside", "outside"])
+    tile = random.choice(["sum"] * 5 + ["average", "maximum", "minimum"])
+    whole = f"{over} | map(a -> {random.choice(SUMMANDS)}) | {tile}"
+    shapes = ["{}"] * 5 + ["({}) ^ 2", "agent_count * {}", "k * {}", "2 * {}", "{} + 1", "abs({})"]
+    return random.choice([*shapes, "0", "1", "need(someone)", "agent_count"]).format(whole)
+
+
+def fresh_claim(random, method):
+    terms, relation = Terms(random, irrational=random.random() < 0.2), random.choice(RELATIONS)
+    givens = random.sample(GIVENS, random.choice([0, 1, 1, 2]))
+    kind = random.random()
+    if method == INDUCTION:
+        fold = f"all_agent | needs{random.choice(['', ' | reverse'])} | fold({random.choice('01k')}, (z, x) -> {random.choice(STEPS)})"
+        goal = f"{fold} {relation} {aggregate(random)}"
+    elif kind < 0.45:
+        goal = f"{aggregate(random)} {relation} {aggregate(random)}"
+    elif kind < 0.65:
+        left, right = (terms.text("real", random.randint(0, 2), (("a", "agent"),)) for _ in "lr")
+        over, tile = random.choice(["all_agent", "inside"]), random.choice(["sum", "sum", "average", "maximum"])
+        givens.append(f"forall a in {over}: {left} {random.choice([relation, *RELATIONS[:3]])} {right}")
+        goal = f"{over} | map(a -> {left}) | {tile} {relation} {over} | map(a -> {right}) | {tile}"
+    else:
+        givens += [terms.text("bool", 2) for _ in range(random.randint(0, 1))]
+        goal = terms.text("bool", random.randint(1, 3))
+    givens += [f"defined({goal})"] * (random.random() < 0.5)
+    givens += [random.choice(["agent_count <= 2", "resource_count == 1"])] * (method == SMALL_SIZES)
+    parsed = [parse_expression(text, SCOPE) for text in (goal, *givens)]
+    return Claim("random", parsed[0], tuple(parsed[1:]))
+
+
+@cache
+def true_claims():
+    files = sorted((Path(__file__).parent.parent / "proofs").glob("*.ar"))
+    modules = [ModuleReader(library()).file(path) for path in files if path.stem != "definitions"]
+    return [claim for module in modules for claim in module.claims if claim.expected == "proved"]
+
+
+def mutated_claim(random):
+    claim = random.choice(true_claims())
+    parts = [claim.goal, *(part for given in claim.givens for part in n.conjuncts(given))]
+    if len(parts) > 1 and random.random() < 0.35:
+        del parts[random.randrange(1, len(parts))]
+    else:
+        mutable = [x for part in parts for x in n.walk(part) if mutation(x, random) is not None]
+        target = random.choice(mutable or [None])
+
+        def changed(node):
+            return mutation(node, random) if node is target else with_children(node, changed)
+
+        parts = [changed(part) for part in parts]
+    return replace(claim, goal=parts[0], givens=tuple(parts[1:]))
+
+
+def mutation(node, random):
+    swaps = {"and": "or", "or": "and", "=>": "<=>", "+": "-", "-": "+", "*": "/"}
+    match node:
+        case n.Comparison(operators, operands) if not {"==", "!="} & set(operators):
+            return n.Comparison(tuple(random.choice(RELATIONS) for _ in operators), operands)
+        case n.Comparison(("==",), operands):
+            return n.Comparison(("!=",), operands)
+        case n.Number(value):
+            return number_node(value + random.choice([1, -1, Fraction(1, 100), Fraction(-1, 100)]))
+        case n.Operation(operator, (_, _) as operands) if operator in swaps:
+            return n.Operation(swaps[operator], operands)
+    return None
+
+
+def proof_by(method, claim, seconds):
+    """A proof by this method alone. The last two need a way to refute their cases."""
+    prover = Prover(claim, Clock.lasting(seconds), (method,) if method in LEMMA_METHODS else METHODS)
+    try:
+        return {SMALL_SIZES: prover.by_small_sizes, INDUCTION: prover.by_induction}.get(method, prover.directly)()
+    except (Stuck, Declined, OutOfTime):
+        return None
+
+
+def counterexample(claim, random):
+    is_costly = "all_allocation" in claim.builtins or any(x.depth > 14 for x in (claim.goal, *claim.givens))
+    for agents in [None] * 12 + [random.randint(5, 8), random.randint(30, 45)] * (not is_costly):
+        scenario = random_scenario(random, agents)
+        evaluator = Evaluator(scenario)
+        with suppress(InputError):
+            if all(evaluator.value(x) is True for x in claim.givens) and evaluator.value(claim.goal) is not True:
+                return scenario.to_dict()
+    search = Search(claim, Clock.lasting(0.2), None, None)
+    search.tiny()
+    return search.best and search.best.to_dict()
+
+
+def attack(seed, _seconds=None):
+    """The kind of claim, the method, and "not proved", "proved" or what is wrong."""
+    warnings.simplefilter("ignore")
+    random = Random(seed)
+    is_mutant = seed % 10 == 0
+    method = random.choice([*LEMMA_METHODS, LEMMA_METHODS[1]] if is_mutant else METHODS)
+    try:
+        claim = mutated_claim(random) if is_mutant else fresh_claim(random, method)
+        proof = proof_by(method, claim, 0.3 if is_mutant else 0.06)
+    except InputError:
+        return attack(seed + 10**9)
+    wrong = proof and counterexample(claim, random)
+    outcome = f"WRONG, seed {seed}: {claim_text(claim)} in {wrong}" if wrong else "proved" if proof else "not proved"
+    return "mutated" if is_mutant else "random", method, outcome
+
+
+def campaign(seeds):
+    import soundness  # By this name, a worker can import the job.
+
+    tally = Counter()
+    for seed in seeds:
+        outcome = pool.run(partial(soundness.attack, seed), 20)
+        entry = outcome.value or ("stopped", "", f"seed {seed}: {outcome.trouble}")
+        tally[entry] += 1
+        if entry[2] not in ("proved", "not proved"):
+            print(*entry, flush=True)
+    return tally
+
+
+if __name__ == "__main__":
+    how_many, first = int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0
+    for entry, times in sorted(campaign(range(first, first + how_many)).items()):
+        print(f"{times:6}", *entry, sep="  ")

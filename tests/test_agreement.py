@@ -1,0 +1,126 @@
+"""Every reading of a term agrees with the exact evaluator, on random terms and scenarios."""
+
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+import pytest
+from generators import SCOPE, Terms, random_scenario
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
+
+from arverify import InputError, Undefined
+from arverify.evaluation import reals
+from arverify.evaluation.exact import Evaluator
+from arverify.evaluation.indexed import Indexed
+from arverify.evaluation.interpreter import Interpreter
+from arverify.language.printer import to_text
+from arverify.language.python import parse_expression
+from arverify.logic import formula as f
+from arverify.logic.algebra import Algebra, ShallowAlgebra
+from arverify.logic.formula import Declined
+from arverify.logic.normalise import Normaliser, symbol_of
+from arverify.proving.grounding import Grounder
+from arverify.proving.solver import Clock, solve
+from arverify.terms import nodes as n
+from arverify.terms.types import AGENT, RESOURCE
+
+pytestmark = pytest.mark.filterwarnings("ignore::arverify.InputWarning")
+seeds = st.integers(0, 2**32)
+
+
+def example(seed, irrational=False, agents=None):
+    random = Random(seed)
+    node = Terms(random, irrational).node(random.choice(["real", "bool"]), random.randint(1, 4))
+    scenario = random_scenario(random, agents)
+    try:
+        return node, scenario, Evaluator(scenario).value(node)
+    except InputError:
+        reject()
+
+
+def same(one, other):
+    if isinstance(one, bool) or isinstance(other, bool):
+        return one is other
+    return reals.compare(one, other) == 0
+
+
+def check_normal_form(node, scenario, expected, engine=Interpreter, sizes=None, rewrite=lambda x: x):
+    interpreter = engine(scenario, n.attributes_of(node))
+    try:
+        scalar = Normaliser(sizes).scalar(node)
+        is_defined = interpreter.value(rewrite(scalar.defined))
+        assert is_defined is not isinstance(expected, Undefined), to_text(node)
+        assert not is_defined or same(interpreter.value(rewrite(scalar.value)), expected), to_text(node)
+        if scalar.value.sort == f.BOOL:
+            assert interpreter.value(rewrite(scalar.holds)) is (expected is True), to_text(node)
+            assert interpreter.value(rewrite(scalar.fails)) is (expected is False), to_text(node)
+    except (Declined, InputError):
+        reject()
+
+
+@settings(max_examples=400)
+@given(seeds)
+def test_normalising_keeps_the_value(seed):
+    check_normal_form(*example(seed))
+
+
+@settings(max_examples=250)
+@given(seeds, st.sampled_from([Algebra, ShallowAlgebra]), st.booleans())
+def test_algebra_keeps_the_value(seed, algebra, irrational):
+    check_normal_form(*example(seed, irrational), rewrite=algebra().canonical)
+
+
+@settings(max_examples=150)
+@given(seeds, st.sampled_from([f.AGENT, f.RESOURCE]))
+def test_fixing_one_size_keeps_the_value(seed, sort):
+    node, scenario, expected = example(seed)
+    size = len(scenario.agents if sort == f.AGENT else scenario.resources)
+    check_normal_form(node, scenario, expected, sizes={sort: size})
+
+
+@settings(max_examples=250)
+@given(seeds)
+def test_sorting_and_grouping_keep_the_value(seed):
+    check_normal_form(*example(seed, agents=6), engine=Indexed)
+
+
+def pinned(node, scenario):
+    """Equations that fix every attribute to its value in the scenario."""
+    def constant(value, type_):
+        if type_ in (AGENT, RESOURCE):
+            return f.const(type_.name, scenario.entities(type_).index(value))
+        if isinstance(value, bool | str):
+            return f.const(type_.name, value)
+        return f.number(Fraction(value))
+
+    for attribute in n.attributes_of(node):
+        for owners in product(*map(scenario.entities, attribute.owners)):
+            cell = f.app(symbol_of(attribute), *map(constant, owners, attribute.owners))
+            yield f.eq(cell, constant(scenario.reader(attribute)(*owners), attribute.type))
+
+
+@settings(max_examples=250)
+@given(seeds)
+def test_z3_pinned_to_a_scenario_agrees_with_the_evaluator(seed):
+    node, scenario, expected = example(seed)
+    sizes = {f.AGENT: len(scenario.agents), f.RESOURCE: len(scenario.resources)}
+    try:
+        scalar = Normaliser(sizes).scalar(node)
+    except Declined:
+        reject()
+    if isinstance(expected, Undefined):
+        agrees = f.not_(scalar.defined)
+    else:
+        wanted = f.truth(expected) if isinstance(expected, bool) else f.number(expected)
+        agrees = f.and_(scalar.defined, f.eq(scalar.value, wanted))
+    for formula, status in ((agrees, "sat"), (f.not_(agrees), "unsat")):
+        query = Grounder(sizes).ground([formula, *pinned(node, scenario)])
+        assert solve(query, Clock.lasting(30), 5).status == status, to_text(node)
+
+
+@settings(max_examples=300)
+@given(seeds, st.sampled_from(["real", "bool", "[real]", "[agent]", "label"]))
+def test_print_then_parse_is_the_identity(seed, type_):
+    node = Terms(Random(seed), irrational=True).node(type_, 4)
+    assert parse_expression(to_text(node), SCOPE) == node
