@@ -441,6 +441,16 @@ def subformulas(*roots: Formula, under_binders: bool = True) -> Iterator[Formula
                 pending.extend(reversed(formula.args))
 
 
+def guard_and_body(summand: Formula) -> tuple[Formula, Formula]:
+    """The condition outside which a summand is 0, and its value inside."""
+    guard = TRUE
+    while summand.op == "ite" and ZERO in summand.args[1:]:
+        condition, then, otherwise = summand.args
+        guard = and_(guard, condition if otherwise is ZERO else not_(condition))
+        summand = then if otherwise is ZERO else otherwise
+    return guard, summand
+
+
 def is_whole(term: Formula) -> bool:
     """Whether the number is whole by its form."""
     match term.op:

@@ -12,7 +12,7 @@ from itertools import count
 from typing import Any
 
 from arverify.logic import formula as f
-from arverify.logic.formula import ONE, TRUE, ZERO, Formula
+from arverify.logic.formula import ONE, ZERO, Formula
 
 _LETTERS = {f.AGENT: "abcd", f.RESOURCE: "rst", f.LABEL: "gh", f.ALLOCATION: "o"}
 _MIRRORED = {"<": ">", ">=": "<=", "==": "==", "!=": "!="}
@@ -147,11 +147,7 @@ class _Reader:
             return Phrase("size", data=sort)
         name = next(name for name in variable_names(sort) if name not in self.taken)
         *guards, body = (f.at(binder, f.var(sort, name)) for binder in formula.args)
-        guard = guards[0] if guards else TRUE
-        while kind == "sum" and body.op == "ite" and ZERO in body.args[1:]:
-            condition, then, otherwise = body.args
-            guard = f.and_(guard, condition if otherwise is ZERO else f.not_(condition))
-            body = then if otherwise is ZERO else otherwise
+        guard, body = f.guard_and_body(body) if kind == "sum" else (f.and_(*guards), body)
         body = {"exists": f.not_, "min": f.neg}.get(kind, lambda x: x)(body)
         inner = _Reader(self.taken | {name})
         return Phrase(kind, (inner.of(guard), inner.of(body)), (name, sort))

@@ -61,13 +61,14 @@ class Check:
 
 
 class Branch:
-    def __init__(self, grounder: Grounder, clock: Clock, written: list[Formula]) -> None:
+    def __init__(self, grounder: Grounder, clock: Clock, written: list[Formula], parent: Branch | None = None) -> None:
+        """A case inherits the lemmas of the case that it is part of."""
         self.grounder, self.clock = grounder, clock
         self.written = written
         """The assumptions before any algebra."""
         self.algebra: Algebra = type(grounder.algebra)(self._decide)
-        self.facts: list[Fact] = []
-        self.decisions: list[Fact] = []
+        self.facts: list[Fact] = [x for x in parent.facts if x.reason] if parent else []
+        self.decisions: list[Fact] = list(parent.decisions) if parent else []
         """The conditions that `algebra` has replaced by their truth values."""
         self.tried: set[object] = set()
         self.in_view: list[Formula] = []
@@ -88,6 +89,8 @@ class Branch:
     def simplify(self) -> None:
         """Rewrite the assumptions with what they themselves imply about signs and conditions."""
         self._assume([*map(self.algebra.canonical, self.written), *self.plain_assumptions])
+        for lemma in [fact for fact in self.facts if fact.reason]:
+            self._add(lemma)
 
     def learn(
         self, formula: Formula, reason: str, checks: Iterable[Check] = (), is_detail: bool = False
@@ -157,13 +160,14 @@ class Branch:
         """Let the search also look at the instances of the facts at the members that they name."""
         query = self.grounder.ground(self.assumptions, 0, None)
         self.in_view = [x for x in comparisons(*query.formulas) if closed_sums(x)]
+        self.tried = set()
 
     def sums(self, sort: str | None = None) -> list[Formula]:
         found = closed_sums(*(fact.formula for fact in self.facts if not fact.is_detail), *self.in_view)
         return [s for s in found if sort in (None, s.args[0].data)]
 
     def named_members(self, sort: str) -> list[Formula]:
-        return [x for x in f.subformulas(*self.assumptions) if x.sort == sort and not x.loose]
+        return [x for x in f.subformulas(*self.assumptions, *self.in_view) if x.sort == sort and not x.loose]
 
     def comparisons_at(self, variable: Formula, with_lemmas: bool = False) -> list[Formula]:
         """The comparisons of numbers that the facts make about an arbitrary member."""

@@ -12,7 +12,8 @@ def propagated(formulas: list[Formula], grounder: Grounder) -> list[Formula]:
     facts = formulas
     while True:
         parts = dict.fromkeys(x for fact in facts for x in _conjuncts(fact, grounder) if x is not TRUE)
-        known = {_atom_of(part): f.truth(part.op != "not") for part in reversed(parts)}
+        stated = [*parts, *(part for fact in facts for part in f.conjuncts(fact))]
+        known = {_atom_of(part): f.truth(part.op != "not") for part in reversed(stated)}
         simplified = [_given(part, known) for part in parts]
         if simplified == facts:
             return facts

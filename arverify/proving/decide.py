@@ -18,8 +18,8 @@ from arverify.proving.solver import Clock, OutOfTime
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
-_HEAD_START = 0.25
-_SEARCH_SHARE = 0.35
+_SEARCH_SHARES = ((0.3, 0.3), (1.5, 0.25))
+_SECONDS_TO_MINIMISE = 5
 _SECONDS_FOR_A_WITNESS = 4
 
 
@@ -61,7 +61,9 @@ class Contest:
         return self
 
     def _give_search_its_turn(self) -> None:
-        owed = (time.monotonic() - self._start - _HEAD_START) * _SEARCH_SHARE - self._searching
+        # Most proofs come quickly, so the longer this one takes, the more the search gets.
+        elapsed = time.monotonic() - self._start
+        owed = sum(max(elapsed - since, 0) * share for since, share in _SEARCH_SHARES) - self._searching
         if owed > 0:
             self._search_for(owed)
 
@@ -111,7 +113,7 @@ def _refuted(search: Search, clock: Clock) -> Result:
         return Result(search.claim, REFUTED, smallest=search.is_smallest, scenario_data=data)
 
     worker.so_far(result())
-    patience = clock.within(clock.left * 0.6)
+    patience = clock.within(min(clock.left * 0.6, max(_SECONDS_TO_MINIMISE, clock.left / 3)))
     for _ in search.minimise():
         worker.so_far(result())
         if patience.left <= 0:

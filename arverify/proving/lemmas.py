@@ -104,6 +104,15 @@ def extreme_is_attained(branch: Branch, score: Formula, variable: Formula, guard
     branch.learn(f.exists(variable, is_best), "a finite set has a greatest element")
 
 
+def maximum_between(branch: Branch, maximum: Formula, low: Formula, high: Formula) -> bool:
+    variable, guard, body = f.opened(maximum)
+    check = branch.holds(branch.algebra.canonical(implies(guard, f.and_(le(low, body), le(body, high)))))
+    if check:
+        within = implies(f.exists(variable, guard), f.and_(le(low, maximum), le(maximum, high)))
+        branch.learn(within, "every candidate for the maximum is within these bounds", [check])
+    return check is not None
+
+
 def cauchy_schwarz(branch: Branch, x: Formula, y: Formula, guard: Formula, variable: Formula) -> None:
     xy, xx, yy = (total(where(guard, f.mul(*pair)), variable) for pair in ((x, y), (x, x), (y, y)))
     bound = f.and_(le(f.power(xy, 2), f.mul(xx, yy)), le(ZERO, xx), le(ZERO, yy))

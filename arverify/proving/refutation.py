@@ -14,7 +14,7 @@ from arverify.proving import cases
 from arverify.proving.branch import DEEP, DEEPEST, FULL, GLANCE, MAIN, PLAIN, Branch, Check, Effort, aggregates
 from arverify.proving.grounding import Grounder
 from arverify.proving.solver import Clock
-from arverify.proving.tactics import logarithms, readings, regions, signs
+from arverify.proving.tactics import bounds, logarithms, readings, regions, signs
 
 FIRST_ORDER, SUMS, REGIONS, REPRESENTATIVES = "first order", "sums", "regions", "representatives"
 LEMMA_METHODS = (FIRST_ORDER, SUMS, REGIONS, REPRESENTATIVES)
@@ -62,17 +62,19 @@ class Refuter:
         return refuted
 
     def open_cases(
-        self, formulas: list[Formula], choices: tuple[Formula, ...] = ()
+        self, formulas: list[Formula], choices: tuple[Formula, ...] = (), parent: Branch | None = None
     ) -> Iterator[Refuted | tuple[tuple[Formula, ...], Branch]]:
         """Each case, refuted already if that needs no lemma."""
         facts = cases.propagated(formulas, self.grounder)
-        branch = Branch(self.grounder, self.clock, facts)
+        branch = Branch(self.grounder, self.clock, facts, parent)
+        if parent is None and SUMS in self.methods and any(x.op == "max" for x in f.subformulas(*facts)):
+            bounds.of_rates(branch)
         if check := branch.contradiction(GLANCE):
-            yield Refuted(choices, FIRST_ORDER, check)
+            yield Refuted(choices, SUMS if any(x.reason for x in check.facts) else FIRST_ORDER, check)
             return
         parts = cases.split(facts) if len(choices) < _MOST_SPLITS else []
         for choice, part in parts:
-            yield from self.open_cases(part, (*choices, choice))
+            yield from self.open_cases(part, (*choices, choice), branch)
         if not parts:
             yield choices, branch
 
@@ -117,7 +119,10 @@ class Refuter:
         yield _Step(SUMS, [readings.over_members], [GLANCE])
         yield _Step(SUMS, [signs.of_sums_as_written, signs.swaps], [GLANCE, MAIN, FULL])
         yield _Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
-        widened = [Branch.widen, signs.swaps, readings.over_members, signs.of_universal_facts]
+        yield _Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
+        if "ln" in parts:
+            yield _Step(SUMS, [logarithms.between_amounts], [MAIN], Branch.fork)
+        widened = [Branch.widen, signs.of_sums_as_written, signs.swaps, readings.over_members, signs.of_universal_facts]
         for average in signs.averages(branch.fork()) if SUMS in self.methods else ():
             yield _Step(SUMS, [Branch.widen, average, signs.of_universal_facts], [DEEP], Branch.fork)
         if self.is_subproof:
@@ -131,6 +136,7 @@ class Refuter:
         prove = partial(self._subproof, branch)
         yield _Step(SUMS, [partial(readings.over_members_with_subproofs, prove=prove)], [MAIN, FULL])
         yield _Step(REGIONS, [partial(regions.by_region, set_aside_named=True)], [MAIN], Branch.fork)
+        yield _Step(SUMS, [bounds.by_double_counting], [MAIN], Branch.fork)
         yield _Step(REPRESENTATIVES, [regions.representatives], [MAIN], Branch.fork)
         yield _Step(FIRST_ORDER, [], [DEEP, DEEPEST])
 
@@ -150,5 +156,6 @@ def _as_written(branch: Branch) -> Branch:
     """The same case with its sums unexpanded, so that a variance is one unknown and not three."""
     shallow = Branch(branch.grounder.with_algebra(ShallowAlgebra()), branch.clock, branch.written)
     signs.of_sums_as_written(shallow)
+    bounds.of_tails(shallow)
     shallow.simplify()
     return shallow

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from arverify.errors import InputError
+from arverify.evaluation.engines import INDEXED_FROM, Accelerated
 from arverify.evaluation.exact import Evaluator
 from arverify.logic import formula as f
 from arverify.logic.formula import Formula
@@ -20,9 +21,13 @@ from arverify.terms.nodes import RECEIVES
 def refutes(draft: Draft, claim: Claim) -> bool:
     """Whether, in the scenario as it would be saved, the givens are true and the goal is not."""
     try:
-        evaluator = Evaluator(Scenario.from_dict(draft.to_dict()))
-        givens_hold = all(evaluator.value(given) is True for given in claim.givens)
-        return givens_hold and evaluator.value(claim.goal) is not True
+        scenario = Scenario.from_dict(draft.to_dict())
+        # For many agents, the quicker engines turn most candidates down first.
+        screens = [Accelerated(scenario, claim.attributes)] * (draft.sizes[f.AGENT] >= INDEXED_FROM)
+        return all(
+            all(evaluator.value(given) is True for given in claim.givens) and evaluator.value(claim.goal) is not True
+            for evaluator in (*screens, Evaluator(scenario))
+        )
     except InputError:
         # Past a limit, or not decidable: no confirmation.
         return False

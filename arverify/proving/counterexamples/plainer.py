@@ -45,14 +45,18 @@ def complexity(value: Any) -> tuple[float, ...]:
 
 def smaller(draft: Draft, claim: Claim, clock: Clock) -> Draft:
     """Without the agents and resources that it can do without."""
-    shrinking = True
-    while shrinking:
-        shrinking = False
-        for sort in (f.AGENT, f.RESOURCE):
-            for dropped in reversed(range(draft.sizes[sort])):
-                kept = [i for i in range(draft.sizes[sort]) if i != dropped]
-                if kept and clock.left > 0 and refutes(candidate := draft.copying(sort, kept), claim):
-                    draft, shrinking = candidate, True
+    for sort in (f.AGENT, f.RESOURCE, f.AGENT):
+        run = max(draft.sizes[sort] // 2, 1)
+        while run and clock.left > 0:
+            size, tried = draft.sizes[sort], []
+            for start in range(size - run, -1, -run) if run < size else ():
+                candidate = draft.copying(sort, [*range(start), *range(start + run, size)])
+                # Dropping either of two equal agents gives the same scenario.
+                if candidate not in tried and clock.left > 0 and refutes(candidate, claim):
+                    draft = candidate
+                    break
+                tried.append(candidate)
+            run = run // 2 if draft.sizes[sort] == size else min(run, draft.sizes[sort] - 1)
     return draft
 
 

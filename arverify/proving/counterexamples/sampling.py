@@ -1,14 +1,16 @@
 """Random candidates. They need no solver, so they reach claims that no translation does."""
 
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
 from random import Random
 from typing import Any
 
 from arverify.logic import formula as f
 from arverify.logic.formula import AGENT, RESOURCE
-from arverify.proving.counterexamples.candidates import one_each
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms import nodes as n
+from arverify.terms import types
 from arverify.terms.claims import Claim
 
 _POOLS: tuple[tuple[Any, ...], ...] = (
@@ -22,13 +24,33 @@ _POOLS: tuple[tuple[Any, ...], ...] = (
 )
 
 
+def lopsided(claim: Claim, most_agents: int) -> Iterator[Draft]:
+    """One agent against many who are all alike, which is where most measures reach their extremes."""
+    if "all_allocation" in claim.builtins or most_agents < 2:
+        return
+    blank = Draft(claim.attributes, {AGENT: 2, RESOURCE: 1}, {})
+    for many, special, usual in product((11, 49, 149), (1, 0), (0, 1)):
+        if special != usual:
+            amounts = {cell: (special, usual)[cell[1][0]] if cell[0].owners[:1] == (types.AGENT,) else 1 for cell in blank.cells()}
+            kinds = {c: bool(x) if c[0].type == types.BOOL else x for c, x in amounts.items() if c[0].type in (types.BOOL, *types.NUMBERS)}
+            yield blank.changed(kinds).copying(AGENT, [0] + [1] * min(many, most_agents - 1))
+
+
 def sample(claim: Claim, random: Random, most_agents: int, most_resources: int) -> Draft:
     # The number of allocations grows too fast for anything but a few agents.
     is_costly = "all_allocation" in claim.builtins
     kinds = random.randint(min(most_agents, 2), min(most_agents, 3 if is_costly else 5))
-    layout = random.choice(("one each", "one each", "allocation", "any"))
-    resources = kinds if layout == "one each" else random.randint(1, 4)
-    blank = Draft(claim.attributes, {AGENT: kinds, RESOURCE: min(resources, most_resources)}, {})
+    resources = random.choice((kinds, random.randint(1, 4)))
+    draft = of_size(claim, random, kinds, min(resources, most_resources))
+    if random.random() < 0.85 or is_costly:
+        return draft
+    copies = [random.choice((1, 1, random.randint(1, 8), random.randint(8, 30))) for _ in range(kinds)]
+    originals = [kind for kind, count in enumerate(copies) for _ in range(count)]
+    return draft.copying(AGENT, originals[:most_agents])
+
+
+def of_size(claim: Claim, random: Random, agents: int, resources: int) -> Draft:
+    blank = Draft(claim.attributes, {AGENT: agents, RESOURCE: resources}, {})
     written = [x for term in (claim.goal, *claim.givens) for x in n.walk(term)]
     constants = [x.value for x in written if isinstance(x, n.Number)]
     labels = ["g1", "g2", "g3", *(x.value for x in written if isinstance(x, n.Text))]
@@ -42,14 +64,8 @@ def sample(claim: Claim, random: Random, most_agents: int, most_resources: int) 
         return abs(int(number)) if type_ == "nat" else int(number) if type_ == "int" else number
 
     draft = blank.changed({cell: value(cell) for cell in blank.cells()})
-    if layout == "one each":
-        draft = draft.changed(one_each(kinds, draft.sizes[RESOURCE]))
-    elif layout == "allocation":
-        owners = [random.randrange(kinds) for _ in range(draft.sizes[RESOURCE])]
-        gifts = {(n.RECEIVES, (a, r)): a == o for r, o in enumerate(owners) for a in range(kinds)}
-        draft = draft.changed(gifts)
-    if random.random() < 0.75 or is_costly:
+    layout = random.choice(["any", "allocation", *["one each"] * 2 * (agents == resources)])
+    if layout == "any":
         return draft
-    copies = [random.choice((1, 1, random.randint(1, 8), random.randint(8, 50))) for _ in range(kinds)]
-    originals = [kind for kind, count in enumerate(copies) for _ in range(count)]
-    return draft.copying(AGENT, originals[:most_agents])
+    owners = range(agents) if layout == "one each" else [random.randrange(agents) for _ in range(resources)]
+    return draft.changed({(n.RECEIVES, (a, r)): a == o for r, o in enumerate(owners) for a in range(agents)})

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from random import Random
 
@@ -36,6 +37,8 @@ class Search:
         self.best: Draft | None = None
         self.obstacle = ""
         self._most_agents, self._most_resources = max_agents or CROWD, max_resources or CROWD
+        self._most = self._most_agents, self._most_resources
+        self._is_about_counts = all(a.type.name == "bool" for a in claim.attributes)
         self._unrolled = max_agents or UNROLLED_AGENTS, max_resources or UNROLLED_RESOURCES
         self._matters = [claim.depends_on(sort) for sort in (AGENT, RESOURCE)]
         self._ruled_out: set[Size] = set()
@@ -55,8 +58,12 @@ class Search:
         """The search, a little at a time. It ends when more patience would not help."""
         for patience in (1, 4, 16, 64):
             yield from self._unroll(self._sizes(below=5), patience / 2)
-            yield from self._sample(300 * patience)
-            yield from self._crowds(patience, None)
+            yield from self._crowds(patience, None) if self._is_about_counts else ()
+            yield from self._sample(300 * patience, partial(sampling.sample, self.claim, self._random, *self._most))
+            yield from () if self._is_about_counts else self._crowds(patience, None)
+            for draft in sampling.lopsided(self.claim, self._most_agents) if patience == 1 else ():
+                self._offer(draft if refutes(draft, self.claim) else None)
+                yield
             yield from self._one_each(2 * patience)
             yield from self._unroll(self._sizes(below=7), patience)
             for kinds in (2, 3) if patience == 1 else (2, 3, 4, 6):
@@ -83,8 +90,9 @@ class Search:
         if self.best.sizes[AGENT] > _FEW:
             yield from self._thin_the_crowd()
         for patience in (1, 4, 16):
-            if not self.is_smallest:
-                yield from self._unroll(self._smaller_sizes(), patience)
+            yield from self._unroll(self._smaller_sizes(), patience)
+            for size in [size for size in self._smaller_sizes() if not self._is_ruled_out(size)][:4]:
+                yield from self._sample(300, partial(sampling.of_size, self.claim, self._random, *size))
 
     @property
     def is_smallest(self) -> bool:
@@ -166,11 +174,13 @@ class Search:
             if clock.gave_up:
                 return
 
-    def _sample(self, how_many: int) -> Iterator[None]:
+    def _sample(self, how_many: int, draw: Callable[[], Draft]) -> Iterator[None]:
         spent = 0.0
         for _ in range(how_many):
             start = time.monotonic()
-            draft = sampling.sample(self.claim, self._random, self._most_agents, self._most_resources)
+            draft = draw()
+            if self.best and self.best.size <= draft.size:
+                return
             self._offer(draft if refutes(draft, self.claim) else None)
             spent += time.monotonic() - start
             yield

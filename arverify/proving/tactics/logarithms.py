@@ -36,6 +36,13 @@ def tangents(branch: Branch) -> None:
         lemmas.logarithms(branch, x, y)
 
 
+def between_amounts(branch: Branch) -> None:
+    """Tangents between the logarithms that are left once the sums have cancelled."""
+    points = [x.args[0] for x in f.subformulas(*branch.assumptions, under_binders=False) if x.op == "ln"]
+    for x, y in combinations(points[:_MOST_POINTS], 2):
+        lemmas.logarithms(branch, x, y)
+
+
 def _ground_points(branch: Branch) -> list[Formula]:
     """The numbers outside any sum of which a logarithm is taken, and the exponentials there."""
     parts = f.subformulas(*branch.written, under_binders=False)

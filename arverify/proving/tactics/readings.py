@@ -61,11 +61,28 @@ def _differences(branch: Branch) -> Iterator[tuple[Algebra, Polynomial, str]]:
 def _single_readings(branch: Branch) -> Iterator[tuple[Formula, Formula]]:
     for algebra, polynomial, sort in _differences(branch):
         variable = shapes.member_variable(sort)
+        if sort == f.LABEL:
+            yield from ((_by_group(polynomial, variable, key), variable) for key in _group_keys(polynomial))
         contested = [a for term in polynomial for a in _sums_in(term, sort)[1:]]
         for preferred in [None, *list(dict.fromkeys(contested))[:_MOST_PREFERENCES]]:
             yield _opened(algebra, polynomial, variable, preferred, f.inv(f.size(sort))), variable
         if any(not _sums_in(term, sort) for term in polynomial):
             yield _opened(algebra, polynomial, variable, None, f.ZERO), variable
+
+
+def _group_keys(polynomial: Polynomial) -> list[f.Symbol]:
+    parts = f.subformulas(*p.atoms(polynomial))
+    return sorted({x.data for x in parts if x.op == "app" and x.sort == f.LABEL and x.loose and x.args[0].sort == f.AGENT and len(x.args) == 1})
+
+
+def _by_group(polynomial: Polynomial, label: Formula, key: f.Symbol) -> Formula:
+    """A summand over groups whose sum is the polynomial: sums over agents are taken group by group."""
+    agent = shapes.member_variable(f.AGENT)
+    grouped = {term: c for term, c in polynomial.items() if _sums_in(term, f.LABEL)}
+    average = f.inv(f.size(f.AGENT))
+    others = _opened(Algebra(), p.minus(polynomial, grouped), agent, None, average)
+    in_group = f.sum_(agent, lemmas.where(f.eq(f.app(key, agent), label), others))
+    return f.add(_opened(Algebra(), grouped, label, None, f.ZERO), in_group)
 
 
 def _sums_in(term: Monomial, sort: str) -> list[Formula]:

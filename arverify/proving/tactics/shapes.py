@@ -22,32 +22,32 @@ def summed_sorts(branch: Branch) -> list[str]:
     return sorted({s.args[0].data for s in branch.sums()})
 
 
-def nested_sums(formulas: list[Formula]) -> list[tuple[Formula, Formula]]:
-    """The variable and summand of every sum, inner ones first, with outer variables left free."""
-    found: dict[tuple[Formula, Formula], None] = {}
-    seen: set[Formula] = set()
+def opened_parts(formulas: list[Formula]) -> list[Formula]:
+    """Every subformula, inner ones first, with the variables of enclosing binders left free."""
+    found: dict[Formula, None] = {}
 
     def visit(formula: Formula) -> None:
-        if formula in seen or formula.op == "fold":
-            return
-        seen.add(formula)
-        if formula.op != "fn":
-            for arg in formula.args:
-                visit(arg)
-        else:
-            visit(f.at(formula, _unused(formula)))
-        if formula.op == "sum" and not f.is_size(formula):
-            variable = _unused(formula.args[0])
-            found[variable, f.at(formula.args[0], variable)] = None
+        if formula not in found and formula.op != "fold":
+            is_binder = formula.op == "fn"
+            for part in [f.at(formula, unused_variable(formula.data, formula))] if is_binder else formula.args:
+                visit(part)
+            found[formula] = None
 
     for formula in formulas:
         visit(formula)
     return list(found)
 
 
-def _unused(binder: Formula) -> Formula:
-    variables = (member_variable(binder.data, number) for number in range(len(binder.free) + 1))
-    return next(variable for variable in variables if variable not in binder.free)
+def unused_variable(sort: str, formula: Formula) -> Formula:
+    variables = (member_variable(sort, number) for number in range(len(formula.free) + 1))
+    return next(variable for variable in variables if variable not in formula.free)
+
+
+def nested_sums(formulas: list[Formula]) -> list[tuple[Formula, Formula]]:
+    """The variable and summand of every sum, inner ones first."""
+    sums = [part for part in opened_parts(formulas) if part.op == "sum" and not f.is_size(part)]
+    variables = [unused_variable(whole.args[0].data, whole) for whole in sums]
+    return [(v, f.at(whole.args[0], v)) for v, whole in zip(variables, sums, strict=True)]
 
 
 def outermost_sums(formulas: list[Formula]) -> list[tuple[Formula, Formula]]:
@@ -93,6 +93,8 @@ def both_signs(branch: Branch, summand: Formula, variable: Formula, hints: Seque
 
 def first_time(branch: Branch, purpose: str, variable: Formula, polynomial: Polynomial) -> bool:
     """Whether neither the polynomial nor a multiple has been tried for this purpose."""
+    if not polynomial:
+        return False
     unit = p.scaled(polynomial, 1 / p.content(polynomial))
     key = purpose, variable, frozenset(map(p.to_formula, (unit, p.scaled(unit, -1))))
     if key in branch.tried:

@@ -98,12 +98,8 @@ def cauchy_schwarz(branch: Branch) -> None:
     known = set(branch.sums())
     factors: dict[Formula, dict[Formula, None]] = {}
     guards: dict[Formula, dict[Formula, None]] = {}
-    for variable, summand in shapes.outermost_sums(branch.written + branch.assumptions):
-        guard = TRUE
-        while summand.op == "ite" and ZERO in summand.args[1:]:
-            condition, then, otherwise = summand.args
-            guard = f.and_(guard, condition if otherwise is ZERO else f.not_(condition))
-            summand = then if otherwise is ZERO else otherwise
+    for variable, guarded in shapes.outermost_sums(branch.written + branch.assumptions):
+        guard, summand = f.guard_and_body(guarded)
         guards.setdefault(variable, {TRUE: None})[guard] = None
         parts = [summand, *(summand.args if summand.op in ("mul", "pow") else ())]
         parts += [f.indicator(guard), f.ite(guard, summand, ZERO)]
