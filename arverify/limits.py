@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from arverify.errors import InputError
 
-DEFAULT_TIMEOUT = 15.0
+DEFAULT_TIMEOUT, SEARCH_TIMEOUT = 15.0, 60.0
 
 SOURCE_BYTES = 2_000_000
 DOCUMENT_BYTES = 100_000_000

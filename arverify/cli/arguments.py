@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormat
 from typing import Any
 
 from arverify import __version__
-from arverify.limits import DEFAULT_TIMEOUT
+from arverify.limits import DEFAULT_TIMEOUT, SEARCH_TIMEOUT
 
 _EXIT = """exit status: 0 as expected or done; 1 decided otherwise, or impossible;
 2 bad input; 3 left undecided"""
@@ -70,6 +70,8 @@ def parser() -> ArgumentParser:
         for option, details in (own | {option: _OPTIONS[option] for option in shared.split()}).items():
             sub.add_argument(option, **details)
         sub.set_defaults(run=run, solves="--timeout" in shared)
+        if run.startswith("searching"):
+            sub.set_defaults(timeout=SEARCH_TIMEOUT)
 
     command(
         "prove",

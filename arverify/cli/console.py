@@ -7,6 +7,8 @@ import shutil
 import sys
 import threading
 import time
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from arverify.errors import printable
@@ -35,6 +37,14 @@ def answer(as_json: bool, result: Any) -> None:
         print(json.dumps(result if isinstance(result, dict) else result.to_dict(), indent=2))
     else:
         say(str(result))
+
+
+def save(path: str | None, scenarios: Mapping[str, Any]) -> None:
+    """Write one scenario to a file, or any number to a folder under their names."""
+    for name, scenario in scenarios.items() if path else ():
+        target = Path(str(path))
+        is_file = target.suffix in (".json", ".yaml", ".yml") and len(scenarios) == 1
+        scenario.save(target if is_file else target / f"{name}.json")
 
 
 def _erase_status() -> None:

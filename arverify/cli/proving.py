@@ -9,14 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from arverify import progress
-from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer, say
+from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer, save, say
 from arverify.errors import InputError, counted, suggestion
 from arverify.files import write_text
 from arverify.language.modules import Module, ModuleReader
 from arverify.library import library
 from arverify.proving import pool
 from arverify.proving.api import claim_of
-from arverify.proving.batch import check_all, cores
+from arverify.proving.batch import Batch, check_all, cores
 from arverify.proving.results import Result, Settings
 from arverify.rendering.terminal import indented, result_lines, result_text, verdict_text
 
@@ -39,7 +39,7 @@ def prove(arguments: Namespace) -> int:
     names = [name for name in names if not arguments.only or name in arguments.only]
     results: list[Result] = []
     progress.report(f"checking {names[0]}")
-    for result in check_all(modules, settings, arguments.only, arguments.jobs):
+    for result in check_all(modules, settings, arguments.only, Batch(arguments.jobs)):
         results.append(result)
         progress.report(f"{len(results)} of {len(names)} claims checked; now {names[len(results) % len(names)]}")
         shown = result if arguments.explain else replace(result, proof=())
@@ -103,16 +103,16 @@ def _summary(results: list[Result]) -> str:
 
 def _write_files(results: list[Result], arguments: Namespace, is_inline: bool) -> None:
     stems: Counter[str] = Counter()
+    counterexamples = {}
     for result in results:
         stem = "claim" if is_inline else re.sub(r"\W", "_", result.name)[:100]
         stems[stem.lower()] += 1
         stem += f"-{stems[stem.lower()]}" * (stems[stem.lower()] > 1)
         for number, query in enumerate(result.queries if arguments.smt2 else (), 1):
             write_text(Path(arguments.smt2) / f"{stem}.{number:03}.smt2", query)
-        if arguments.save and (scenario := result.counterexample):
-            target = Path(arguments.save)
-            is_file = target.suffix in (".json", ".yaml", ".yml") and len(results) == 1
-            scenario.save(target if is_file else target / f"{stem}.json")
+        if scenario := result.counterexample:
+            counterexamples[stem] = scenario
+    save(arguments.save, counterexamples)
     if arguments.html:
         from arverify.rendering.web import pages
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from arverify import progress
+from arverify.notebooks import ShownInNotebooks
 from arverify.evaluation.api import Setup
 from arverify.evaluation.display import to_python, value_json
 from arverify.evaluation.rates import Rates, grouped_by, is_available, rates_by_group
@@ -20,7 +21,7 @@ _MOST_ALLOCATIONS = 20_000
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(ShownInNotebooks):
     setup: Setup = field(repr=False)
     findings: dict[n.Definition, Value]
     group_rates: Rates

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError
 from arverify.evaluation.api import Setup, setup_for
 from arverify.evaluation.auditing import rates_json
@@ -23,7 +24,7 @@ _MOST_AGENTS_IN_PAIRS = 300
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(ShownInNotebooks):
     raw_value: Value = field(repr=False)
     reasons: Reasons
     rates: Rates

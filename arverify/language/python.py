@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from arverify import limits
+from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError, suggestion
 from arverify.language.expressions import Builder, Scope, replacing
 from arverify.language.printer import to_text
@@ -42,7 +43,7 @@ def _comparison(operator: str) -> Callable[[Term, Any], Term]:
     return method
 
 
-class Term:
+class Term(ShownInNotebooks):
     """An immutable, typed expression. `str` gives text that parses back to it."""
 
     __slots__ = ("_type", "node")

@@ -17,6 +17,7 @@ SUBJECTS = {
     "indices": "Indices",
     "predictions": "Predictions",
     "division": "Fair division",
+    "constraints": "Constraints and objectives",
 }
 
 

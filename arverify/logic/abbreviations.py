@@ -18,17 +18,16 @@ _MOST_TRIES = 64
 class Abbreviations:
     """The definitions of agents and resources that some terms use, and that are always defined."""
 
-    def __init__(self, *terms: n.Node, with_constants: bool = True) -> None:
+    def __init__(self, *terms: n.Node, except_for: n.Declaration | None = None) -> None:
         self._forms: list[tuple[Symbol, list[Formula], Formula]] = []
-        self.definitions: dict[str, n.Definition] = {}
-        used = {d for term in terms for d in term.uses if isinstance(d, n.Definition)}
+        used = {d for term in terms for d in term.uses if isinstance(d, n.Definition) and d != except_for}
         for definition in sorted(used, key=lambda d: (d.body.depth, d.name)):
             try:
-                self._learn(definition, with_constants)
+                self._learn(definition)
             except Declined:
                 continue
 
-    def _learn(self, definition: n.Definition, with_constants: bool) -> None:
+    def _learn(self, definition: n.Definition) -> None:
         type_ = declared_type(definition)
         owners = type_.argument if isinstance(type_, FunctionType) else TupleType(())
         sorts = owners.items if isinstance(owners, TupleType) else (owners,)
@@ -43,9 +42,8 @@ class Abbreviations:
             value = s.invoke(value, arguments[0] if len(arguments) == 1 else s.Tuple(arguments))
         if s.defined(value) is not f.TRUE or value.value.op in ("app", "const", "var"):
             return
-        if variables or (with_constants and value.value.op == "sum"):
+        if variables or (value.value.op in ("sum", "mul") and not f.is_size(value.value)):
             symbol = Symbol(definition.name, result.name, "definition")
-            self.definitions[definition.name] = definition
             for form in dict.fromkeys((value.value, Algebra().canonical(value.value))):
                 self._forms.append((symbol, variables, form))
 

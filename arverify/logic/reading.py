@@ -5,6 +5,7 @@ The result is a small tree that the text, LaTeX and pipeline writers share.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,6 +14,7 @@ from typing import Any
 
 from arverify.logic import formula as f
 from arverify.logic.formula import ONE, ZERO, Formula
+from arverify.rationals import Rational
 
 _LETTERS = {f.AGENT: "abcd", f.RESOURCE: "rst", f.LABEL: "gh", f.ALLOCATION: "o"}
 _MIRRORED = {"<": ">", ">=": "<=", "==": "==", "!=": "!="}
@@ -44,7 +46,7 @@ class _Reader:
 
     def of(self, formula: Formula) -> Phrase:
         op, args = formula.op, formula.args
-        if formula.sort == f.REAL and op in ("const", "mul", "inv"):
+        if formula.sort == f.REAL and (op in ("const", "mul", "inv") or _is_minimum(formula)):
             return self._product(formula)
         match op:
             case "const":
@@ -113,11 +115,6 @@ class _Reader:
     def _product(self, formula: Formula) -> Phrase:
         scale = Fraction(_coefficient(formula))
         factors = [x for x in (formula.args if formula.op == "mul" else (formula,)) if x.op != "const"]
-        if scale < 0 and (lowest := next((x for x in factors if _is_minimum(x)), None)):
-            factors.remove(lowest)
-            least = self._binder("min", lowest)
-            rest = f.mul(f.number(-scale), *factors)
-            return least if rest is ONE else Phrase("*", (self.of(rest), least))
         if scale < 0:
             return Phrase("negative", (self.of(f.neg(formula)),))
         if not factors and 10**6 % scale.denominator == 0 and scale.denominator > 8:
@@ -127,7 +124,8 @@ class _Reader:
         return above if below == Phrase("number", data=1) else Phrase("/", (above, below))
 
     def _factors(self, constant: int, factors: list[Formula]) -> Phrase:
-        parts = (Phrase("number", data=constant),) * (constant != 1 or not factors) + self._all(factors)
+        parts = (Phrase("number", data=constant),) * (constant != 1 or not factors)
+        parts += tuple(self._binder("min", x) if _is_minimum(x) else self.of(x) for x in factors)
         return parts[0] if len(parts) == 1 else Phrase("*", parts)
 
     def _choice(self, condition: Formula, then: Formula, otherwise: Formula) -> Phrase:
@@ -153,9 +151,10 @@ class _Reader:
         return Phrase(kind, (inner.of(guard), inner.of(body)), (name, sort))
 
 
-def _coefficient(term: Formula) -> Fraction | int:
-    first = term.args[0] if term.op == "mul" else term
-    coefficient: Fraction | int = first.data if first.op == "const" else 1
+def _coefficient(term: Formula) -> Rational:
+    """The constant factor, when the greatest of some negatives is read as minus a minimum."""
+    factors = term.args if term.op == "mul" else (term,)
+    coefficient: Rational = math.prod(x.data if x.op == "const" else -1 if _is_minimum(x) else 1 for x in factors)
     return coefficient
 
 

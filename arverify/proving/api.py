@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
 from typing import Any
 
 from arverify.errors import InputError
@@ -13,7 +14,7 @@ from arverify.language.python import Term, to_node
 from arverify.library import library
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.proving import pool
-from arverify.proving.batch import check, check_all
+from arverify.proving.batch import Batch, check, check_all
 from arverify.proving.results import PROVED, Result, Settings
 from arverify.terms import nodes as n
 from arverify.terms.checker import require
@@ -67,6 +68,9 @@ def prove(
     return check(claim_of(goal, given, using), settings, (lambda: proved) if proved else None)
 
 
-def prove_file(path: FilePath, *, timeout: float = DEFAULT_TIMEOUT, explain: bool = False) -> list[Result]:
-    """The results for the claims of an `.ar` file, checked on all cores."""
-    return list(check_all([ModuleReader(library()).file(path)], Settings(timeout, explain=explain)))
+def prove_file(
+    path: FilePath, *, timeout: float = DEFAULT_TIMEOUT, explain: bool = False, executor: Executor | None = None
+) -> list[Result]:
+    """The results for the claims of an `.ar` file, checked on all cores or on the executor."""
+    module = ModuleReader(library()).file(path)
+    return list(check_all([module], Settings(timeout, explain=explain), batch=Batch(executor=executor)))

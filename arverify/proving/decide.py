@@ -6,20 +6,23 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from arverify.logic.formula import Declined
 from arverify.proving import evidence, worker
 from arverify.proving.counterexamples.search import Search
 from arverify.proving.earlier_claims import prove_from
 from arverify.proving.methods import Proof, Prover
+from arverify.proving.missing_givens import missing_givens
 from arverify.proving.refutation import Stuck
 from arverify.proving.results import BOUNDED, PROVED, REFUTED, UNKNOWN, VACUOUS, Result, Settings
 from arverify.proving.solver import Clock, OutOfTime
+from arverify.scenarios.drafts import Draft
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
 _SEARCH_SHARES = ((0.3, 0.3), (1.5, 0.25))
-_SECONDS_TO_MINIMISE = 5
+_SECONDS_TO_MINIMISE, _SECONDS_TO_SUGGEST = 5, 4
 _SECONDS_FOR_A_WITNESS = 4
 
 
@@ -92,7 +95,12 @@ def decide(claim: Claim, settings: Settings, seconds: float) -> Result:
     clock = Clock.lasting(seconds)
     contest = Contest(claim, settings, clock, reports=True).run()
     if contest.search.best:
-        return _refuted(contest.search, clock)
+        result = _refuted(contest.search, clock)
+        if settings.suggest and claim.expected != REFUTED:
+            worker.so_far(result)
+            found = missing_givens(result, partial(_settled, clock=clock.within(_SECONDS_TO_SUGGEST)))
+            return replace(result, missing_givens=found)
+        return result
     if contest.proof:
         return _proved(claim, contest.proof, settings, clock)
     result = contest.undecided()
@@ -104,6 +112,20 @@ def decide_from(claim: Claim, settings: Settings, lemmas: Sequence[Claim], secon
     clock = Clock.lasting(seconds)
     found = prove_from(claim, lemmas, clock)
     return found and _proved(claim, found[0], settings, clock, found[1])
+
+
+def only_prove(claim: Claim, seconds: float) -> Result:
+    clock = Clock.lasting(seconds, patience=2)
+    try:
+        return _proved(claim, Prover(claim, clock).prove(), Settings(), clock)
+    except (Stuck, Declined, OutOfTime) as obstacle:
+        return Result(claim, UNKNOWN, reason=evidence.obstacle_text(claim, obstacle))
+
+
+def _settled(claim: Claim, clock: Clock) -> tuple[bool, Draft | None]:
+    """Whether there is a proof, and a counterexample if one is found, in a short time."""
+    contest = Contest(claim, Settings(), clock.within(clock.left / 2))
+    return (contest.run().proof is not None, contest.search.best) if clock.left > 0.05 else (False, None)
 
 
 def _refuted(search: Search, clock: Clock) -> Result:

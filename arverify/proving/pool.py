@@ -7,6 +7,7 @@ safe in notebooks, beside threads and inside other workers.
 from __future__ import annotations
 
 import atexit
+import importlib
 import json
 import os
 import pickle
@@ -22,6 +23,7 @@ from functools import partial
 from typing import Any
 
 from arverify import limits
+from arverify.errors import InputError
 
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -80,6 +82,18 @@ class _Worker:
 _lock = threading.Lock()
 _idle: list[_Worker] = []
 _busy: dict[_Worker, object] = {}
+
+
+def call(function: str, *arguments: Any) -> Any:
+    """Call "module:function". As part of a job, it leaves the import of a solver to the worker."""
+    module, _, name = function.partition(":")
+    return getattr(importlib.import_module(module), name)(*arguments)
+
+
+def checked(timeout: float) -> float:
+    if not 0 < timeout < 10**6:
+        raise InputError("the timeout must be a positive number of seconds, below a million")
+    return timeout
 
 
 def warm_up(workers: int = 1) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from arverify.notebooks import ShownInNotebooks
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.scenarios.scenario import Scenario
 from arverify.terms.claims import Claim
@@ -27,7 +28,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(ShownInNotebooks):
     """The verdict on a claim, and the evidence."""
 
     claim: Claim = field(repr=False)

@@ -34,7 +34,7 @@ def scenario_lines(scenario: Scenario) -> list[str]:
 def verdict_text(result: Result) -> str:
     """The verdict in a sentence."""
     if result.verdict == PROVED:
-        doubt = "" if result.satisfiable else ", but no scenario that meets the givens was found"
+        doubt = "" if result.satisfiable is not False else ", but no scenario that meets the givens was found"
         return f"proved for all sizes ({result.method}){doubt}"
     if result.verdict == REFUTED and result.scenario_data:
         size = size_text(len(result.scenario_data["agents"]), len(result.scenario_data["resources"]))

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError, listing, suggestion
 from arverify.files import FilePath, write_text
 from arverify.scenarios.cells import convert, to_json, to_label
-from arverify.scenarios.tables import Table, from_entries, refuse_repeats
+from arverify.scenarios.tables import Table, column_name, from_entries, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
 from arverify.terms.types import AGENT, BOOL, NUMBERS, RESOURCE, Atomic
 
@@ -31,7 +32,7 @@ class MissingData(InputError):
     """An expression needs something that the scenario does not say."""
 
 
-class Scenario:
+class Scenario(ShownInNotebooks):
     """What a measure is evaluated on. The arguments have the shape of a scenario file."""
 
     def __init__(
@@ -104,7 +105,7 @@ class Scenario:
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {}
         for kind, table in self._tables.items():
-            columns = {header: table.columns[header] for header in table.columns}
+            columns = {h if table.is_document else column_name(h): table.plain_cells(h) for h in table.columns}
             data[f"{kind}s"] = {
                 name: {h: to_json(cells[e.row]) for h, cells in columns.items() if cells[e.row] is not None}
                 for name, e in self._by_name(kind).items()
@@ -141,6 +142,9 @@ class Scenario:
         """The same agents and resources under another outcome."""
         return self._copy(self._tables[AGENT], outcome)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_readers": {}}
+
     def __repr__(self) -> str:
         sizes = (f"{len(table):,} {kind}s" for kind, table in self._tables.items())
         return f"<Scenario of {' and '.join(sizes)}>"
@@ -154,6 +158,9 @@ class Scenario:
     def with_agents(self, table: Table) -> Scenario:
         outcome = None if self._bundles is None else {a: self.outcome[a] for a in table.names}
         return self._copy(table, outcome)
+
+    def with_resources(self, names: list[str], outcome: Mapping[Any, Any]) -> Scenario:
+        return Scenario(self._tables[AGENT], names, outcome, self._parameters, source=self.source)
 
     def without_agents(self, rows: set[int]) -> Scenario:
         return self.with_agents(self.table(AGENT).without(rows))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from arverify.errors import InputError, listing
@@ -51,6 +51,16 @@ class Table:
         if self.given_names is not None:
             return len(self.given_names)
         return len(next(iter(self.columns.values()), ()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        columns = dict(self.columns)
+        return partial(Table, names=self.given_names, lines=self.lines, style=self.style), (self.source, columns)
+
+    def plain_cells(self, header: str) -> Sequence[Any]:
+        """The cells, with numbers written in a way that does not depend on the file's style."""
+        if self.style and REAL in self.likely_types(header):
+            return self.style.plain(self.columns[header], f"{self.source}, column `{header}`")
+        return self.columns[header]
 
     def find(self, name: str) -> str | None:
         """The header that a name in an expression stands for."""

@@ -1,0 +1,59 @@
+"""`arverify draw`, `arverify formula` and `arverify derive`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from arverify.cli.console import AS_EXPECTED, answer, say
+from arverify.cli.evaluating import scenario_from
+from arverify.cli.proving import exit_status
+from arverify.errors import InputError
+from arverify.files import write_text
+from arverify.logic.reading import Phrase
+from arverify.logic.text import phrase_text
+from arverify.rendering import api
+from arverify.rendering.formulas.typesetting import Latex
+
+_FORMATS = {".svg": "svg", ".tex": "tikz", ".tikz": "tikz"}
+
+
+def draw(arguments: Namespace) -> int:
+    drawing = api.draw(
+        arguments.expression,
+        scenario_from(arguments),
+        open=arguments.open,
+        primitives=arguments.primitives,
+        settings=arguments.set,
+        using=arguments.using,
+        drop_missing=arguments.drop_missing,
+    )
+    chosen = arguments.format or _FORMATS.get(Path(arguments.output or "").suffix.lower(), "text")
+    text = str(drawing) if chosen == "text" else getattr(drawing, chosen)
+    if arguments.output:
+        write_text(arguments.output, text + "\n")
+    else:
+        say(text)
+    return AS_EXPECTED
+
+
+def formula(arguments: Namespace) -> int:
+    agents, resources, *others = *(arguments.size or ()), None, None
+    if any(others):
+        raise InputError("--size takes a number of agents, and perhaps one of resources")
+    found = api.formula_of(arguments.expression, agents, resources, arguments.using)
+    write = {"text": phrase_text, "latex": Latex().set, "sympy": _sympy_text}[arguments.format]
+    value, domain = write(found.value), found.domain and write(found.domain)
+    where = f"\n{'% ' * (arguments.format == 'latex')}defined where {domain}" if domain else ""
+    answer(arguments.json, {"formula": value, "defined_where": domain} if arguments.json else value + where)
+    return AS_EXPECTED
+
+
+def _sympy_text(phrase: Phrase) -> str:
+    from arverify.rendering.formulas.symbolic import to_expression
+
+    return str(to_expression(phrase))
+
+
+def derive(arguments: Namespace) -> int:
+    derivation = api.derive(arguments.expression, using=arguments.using, timeout=arguments.timeout)
+    answer(arguments.json, derivation)
+    return exit_status([derivation.result])

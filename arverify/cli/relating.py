@@ -1,0 +1,74 @@
+"""`arverify compare`, `arverify atlas` and `arverify properties`."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import Any
+
+from arverify.cli.console import AS_EXPECTED, UNDECIDED, answer
+from arverify.errors import InputError, import_extra
+from arverify.files import write_text
+from arverify.language.declaring import scope_of
+from arverify.library import declarations_by_subject, measures_in
+from arverify.relating import atlases, axioms, comparing
+from arverify.terms.checker import declared_type
+from arverify.terms.types import BOOL
+
+
+def _options(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("given", "using", "timeout", "max_agents", "max_resources")}
+
+
+def compare(arguments: Namespace) -> int:
+    found = comparing.compare(arguments.first, arguments.second, explain=arguments.explain, **_options(arguments))
+    answer(arguments.json, found)
+    return AS_EXPECTED if all(result.is_decided for result in found.results) else UNDECIDED
+
+
+def properties(arguments: Namespace) -> int:
+    found = axioms.properties(arguments.measure, explain=arguments.explain, **_options(arguments))
+    answer(arguments.json, found)
+    return UNDECIDED if None in found.holds.values() else AS_EXPECTED
+
+
+def atlas(arguments: Namespace) -> int:
+    with _executor(arguments.dask) as executor:
+        found = atlases.atlas(
+            arguments.measures or _default_measures(arguments.using),
+            explain=bool(arguments.html),
+            resume=arguments.resume,
+            executor=executor,
+            jobs=arguments.jobs,
+            **_options(arguments),
+        )
+    answer(arguments.json, found)
+    if arguments.svg or arguments.html:
+        from arverify.rendering.diagrams.implications import implications_svg
+        from arverify.rendering.web.pages import atlas_page
+
+        for path, render in ((arguments.svg, implications_svg), (arguments.html, atlas_page)):
+            if path:
+                write_text(path, render(found))
+    return UNDECIDED if found.undecided else AS_EXPECTED
+
+
+def _default_measures(files: list[str]) -> list[str]:
+    own = {name: d for name, d in scope_of(files).items() if d.origin != "library"}
+    subjects = declarations_by_subject()
+    papers = subjects["Equality, equity and child care"] | subjects["Preferences, group and individual fairness"]
+    return [measure.name for measure in measures_in(own or papers) if declared_type(measure) == BOOL]
+
+
+@contextmanager
+def _executor(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    distributed = import_extra("distributed", "dask", "--dask")
+    try:
+        client = distributed.Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)

@@ -1,0 +1,193 @@
+"""`atlas`: the implications between every two of some measures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import dataclass, field, replace
+from itertools import combinations, permutations
+from typing import Any, NamedTuple
+
+from arverify import progress
+from arverify.notebooks import ShownInNotebooks
+from arverify.errors import InputError
+from arverify.evaluation.exact import Evaluator
+from arverify.files import FilePath
+from arverify.language.declaring import as_list
+from arverify.language.printer import to_text
+from arverify.limits import DEFAULT_TIMEOUT
+from arverify.proving.api import nodes_of
+from arverify.proving.batch import Batch
+from arverify.proving.results import PROVED, REFUTED, Result, Settings
+from arverify.relating.comparing import UNDECIDED, exclusion, holds, implication, relation
+from arverify.relating.journal import Journal
+from arverify.scenarios.drafts import Draft
+from arverify.scenarios.scenario import Scenario
+from arverify.terms import nodes as n
+from arverify.terms.checker import require
+from arverify.terms.claims import Claim
+from arverify.terms.types import BOOL
+
+_FIRST_PASS_SECONDS = 2.5
+
+
+class Question(NamedTuple):
+    """Does the first measure imply the second? Or else: do the two exclude each other?"""
+
+    first: int
+    second: int
+    is_exclusion: bool = False
+
+
+@dataclass(frozen=True)
+class Answer:
+    result: Result
+    source: str = "solver"
+    """Or "transitivity", or "another pair's scenario"."""
+
+
+@dataclass(frozen=True)
+class Atlas(ShownInNotebooks):
+    measures: list[str]
+    givens: list[str]
+    answers: dict[Question, Answer] = field(repr=False)
+
+    def implies(self, first: str, second: str) -> bool | None:
+        """True, False, or None if it is undecided."""
+        return first == second or self._holds(Question(self.measures.index(first), self.measures.index(second)))
+
+    def relation(self, first: str, second: str) -> str:
+        """Of the first to the second, in the words of `compare`."""
+        low, high = sorted(map(self.measures.index, (first, second)))
+        return relation(self.implies(first, second), self.implies(second, first), self._holds(Question(low, high, True)))
+
+    @property
+    def undecided(self) -> list[tuple[str, str]]:
+        return [pair for pair in combinations(self.measures, 2) if self.relation(*pair) == UNDECIDED]
+
+    def _holds(self, question: Question) -> bool | None:
+        return holds(self.answers[question].result) if question in self.answers else None
+
+    def to_dict(self) -> dict[str, Any]:
+        def entry(question: Question, answer: Answer) -> dict[str, Any]:
+            names = {"first": self.measures[question.first], "second": self.measures[question.second]}
+            return names | {"holds": holds(answer.result), "source": answer.source} | answer.result.to_dict()
+
+        pairs = combinations(self.measures, 2)
+        return {
+            "measures": self.measures,
+            "givens": self.givens,
+            "pairs": [{"first": x, "second": y, "relation": self.relation(x, y)} for x, y in pairs],
+            "implications": [entry(q, answer) for q, answer in self.answers.items() if not q.is_exclusion],
+            "exclusions": [entry(q, answer) for q, answer in self.answers.items() if q.is_exclusion],
+        }
+
+    def __str__(self) -> str:
+        from arverify.rendering.relations import atlas_text
+
+        return atlas_text(self)
+
+
+def atlas(
+    measures: Sequence[Any],
+    given: Any = (),
+    *,
+    using: Any = (),
+    timeout: float = DEFAULT_TIMEOUT,
+    max_agents: int | None = None,
+    max_resources: int | None = None,
+    explain: bool = False,
+    resume: FilePath | None = None,
+    executor: Executor | None = None,
+    jobs: int | None = None,
+) -> Atlas:
+    """Relate every two of the measures. Each result is kept in `resume` as soon as it is known."""
+    listed, givens = nodes_of(as_list(measures), given, using)
+    nodes = {to_text(node): node for node in listed}
+    if len(nodes) < 2:
+        raise InputError("an atlas needs at least two measures")
+    for node in nodes.values():
+        require(node, BOOL, "a measure in an atlas (`compare` takes numbers too)")
+    survey = _Survey(list(nodes.values()), givens, Journal(resume))
+    settings = Settings(timeout, max_agents, max_resources, explain)
+    with Batch(jobs, executor) as batch:
+        # A quick pass first: its results settle most of the hard questions for free.
+        for seconds in sorted({min(_FIRST_PASS_SECONDS, timeout), timeout}):
+            survey.run(batch, replace(settings, timeout=seconds))
+    return Atlas(list(nodes), list(map(to_text, givens)), dict(sorted(survey.answers.items())))
+
+
+class _Survey:
+    def __init__(self, measures: list[n.Node], givens: tuple[n.Node, ...], journal: Journal) -> None:
+        self._measures, self._givens, self._journal = measures, givens, journal
+        self._attributes = Claim("atlas", n.Boolean(True), (*givens, *measures)).attributes
+        positions = range(len(measures))
+        self._claims = {Question(i, j): implication(measures[i], measures[j], givens) for i, j in permutations(positions, 2)}
+        self._claims |= {Question(i, j, True): exclusion(measures[i], measures[j], givens) for i, j in combinations(positions, 2)}
+        self.answers: dict[Question, Answer] = {}
+
+    def run(self, batch: Batch, settings: Settings) -> None:
+        recorded = {q: self._journal.find(claim, settings) for q, claim in self._claims.items()}
+        known = {q: result for q, result in recorded.items() if result is not None and self._learn(q, result)}
+        waiting = (q for q in self._claims if q not in known and self._is_open(q))
+        running: dict[Future[Result], Question] = {}
+        while True:
+            while len(running) < batch.width and (question := next(waiting, None)):
+                running[batch.submit(self._claims[question], settings)] = question
+            if not running:
+                return
+            progress.report(f"{sum(map(self._is_open, self._claims))} of {len(self._claims)} questions are open")
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                self._journal.record(future.result(), settings)
+                self._learn(running.pop(future), future.result())
+
+    def _holds(self, question: Question) -> bool | None:
+        return holds(self.answers[question].result) if question in self.answers else None
+
+    def _is_open(self, question: Question) -> bool:
+        first, second, is_exclusion = question
+        is_moot = is_exclusion and (self._holds(Question(first, second)) or self._holds(Question(second, first)))
+        return self._holds(question) is None and not is_moot
+
+    def _learn(self, question: Question, result: Result) -> bool:
+        """Take in a result and all that follows. A recorded scenario must still be a counterexample."""
+        if result.scenario_data is not None:
+            data = self._completed(result.scenario_data)
+            refuted = list(self._refuted_by(data))
+            if question not in refuted:
+                return False
+            for other in (other for other in refuted if self._holds(other) is None):
+                shared = Result(self._claims[other], REFUTED, smallest=False, scenario_data=data)
+                self.answers[other] = Answer(shared, "another pair's scenario")
+        if result.is_decided or self._holds(question) is None:
+            self.answers[question] = Answer(result)
+        for middle, first, second in permutations(range(len(self._measures)), 3) if holds(result) else ():
+            chain = Question(first, second)
+            if self._holds(chain) is None and self._holds(Question(first, middle)) and self._holds(Question(middle, second)):
+                method = f"by way of {to_text(self._measures[middle])}"
+                self.answers[chain] = Answer(Result(self._claims[chain], PROVED, method=method), "transitivity")
+        return True
+
+    def _completed(self, data: dict[str, Any]) -> dict[str, Any]:
+        """The scenario, with default values for the attributes that only other measures use."""
+        sizes = {sort: len(data[f"{sort}s"]) for sort in ("agent", "resource")}
+        return _merged(Draft(self._attributes, sizes, {}).to_dict(), data)
+
+    def _refuted_by(self, data: dict[str, Any]) -> Iterator[Question]:
+        evaluator = Evaluator(Scenario.from_dict(data))
+
+        def is_true(node: n.Node) -> bool | None:
+            try:
+                return evaluator.value(node) is True
+            except InputError:
+                return None
+
+        if all(map(is_true, self._givens)):
+            truths = list(map(is_true, self._measures))
+            yield from (q for q in self._claims if truths[q.first] and truths[q.second] is q.is_exclusion)
+
+
+def _merged(defaults: Any, data: Any) -> Any:
+    if not (isinstance(defaults, dict) and isinstance(data, dict)):
+        return data
+    return defaults | {key: _merged(defaults.get(key), value) for key, value in data.items()}

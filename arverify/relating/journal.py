@@ -1,0 +1,75 @@
+"""An atlas's results on disk, one JSON line each, so that an interrupted run can go on."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from arverify.errors import InputError
+from arverify.files import FilePath, read_text, write_text
+from arverify.language.printer import claim_text, declaration_text
+from arverify.proving.results import Result, Settings
+from arverify.terms.claims import Claim
+
+_HEADER = {"arverify_journal": 1}
+_FIELDS = ("verdict", "seconds", "method", "satisfiable", "smallest", "bounds", "reason", "proof", "scenario_data")
+
+
+class Journal:
+    """A result is found again only for the same claim with the same definitions behind it."""
+
+    def __init__(self, path: FilePath | None) -> None:
+        self._path = path
+        self._entries: dict[str, dict[str, Any]] = {}
+        if path is None:
+            return
+        lines = read_text(path).split("\n") if Path(path).exists() else [""]
+        if lines == [""]:
+            write_text(path, json.dumps(_HEADER) + "\n")
+        elif lines[0] != json.dumps(_HEADER):
+            raise InputError(f"{path} is not an atlas's journal, so it is left as it is")
+        for line in lines[1:]:
+            try:
+                entry = json.loads(line)
+                if {"key", "effort", *_FIELDS} <= entry.keys():
+                    self._entries[entry["key"]] = entry
+            except (ValueError, AttributeError):
+                continue  # An interruption cut this line short.
+        if lines[-1]:
+            self._append("")
+
+    def find(self, claim: Claim, settings: Settings) -> Result | None:
+        """The recorded result, unless it is undecided and was reached with less effort."""
+        entry = self._entries.get(_key(claim))
+        if entry is None:
+            return None
+        result = Result(claim, **{name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name] for name in _FIELDS})
+        is_as_good = entry["effort"][0] >= settings.timeout and entry["effort"][1:] == _effort(settings)[1:]
+        return result if result.is_decided or is_as_good else None
+
+    def record(self, result: Result, settings: Settings) -> None:
+        entry = {"key": _key(result.claim), "claim": result.name, "effort": _effort(settings)}
+        self._append(json.dumps(entry | {name: getattr(result, name) for name in _FIELDS}))
+
+    def _append(self, line: str) -> None:
+        if self._path is not None:
+            try:
+                with open(self._path, "a", encoding="utf-8") as file:
+                    file.write(line + "\n")
+                    file.flush()
+                    os.fsync(file.fileno())
+            except OSError as error:
+                raise InputError(f"cannot write {self._path}: {error.strerror}") from None
+
+
+def _effort(settings: Settings) -> list[Any]:
+    return [settings.timeout, settings.max_agents, settings.max_resources]
+
+
+def _key(claim: Claim) -> str:
+    used = {d for node in (claim.goal, *claim.givens) for d in node.uses}
+    meaning = [claim_text(claim), *sorted(f"{d.origin == 'library'} {declaration_text(d)}" for d in used)]
+    return hashlib.sha256("\n".join(meaning).encode("utf-8", "replace")).hexdigest()

@@ -1,0 +1,1 @@
+"""Pipelines in the paper's notation, and diagrams of implications."""

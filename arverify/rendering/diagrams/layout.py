@@ -1,0 +1,125 @@
+"""Where everything in a diagram goes, from left to right. Grandalf orders and spaces the layers.
+
+Lengths are in columns of a fixed-width font, so that no label needs measuring.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from types import SimpleNamespace
+from typing import Any
+
+from arverify.rendering.diagrams.boxes import Arrow, Box, Cell, Diagram
+
+Point = tuple[float, float]
+LINE, PADDING = 2.2, 0.7
+_GAP, _SPACING, _MARGIN = 6.0, 2.0, 1.0
+_START = Box([Cell([""])])
+
+
+@dataclass(frozen=True)
+class Placed:
+    box: Box
+    left: float
+    top: float
+
+    @property
+    def height(self) -> float:
+        return height_of(self.box)
+
+    def dividers(self) -> list[float]:
+        return list(accumulate((cell.width for cell in self.box.cells[:-1]), initial=self.left))
+
+    def texts(self) -> list[Text]:
+        found = []
+        for left, cell in zip(self.dividers(), self.box.cells, strict=True):
+            middle, right, rows = left + cell.width / 2, left + cell.width - 1, self.box.label_rows
+            above = (rows - len(cell.label)) / 2
+            placed = [(x, "label", "middle", middle, above + i) for i, x in enumerate(cell.label)]
+            placed += [(cell.takes, "type", "start", left + 1, rows), (cell.gives, "type", "end", right, rows)]
+            placed += [(x, "value", "end", right, rows + self.box.has_types + i) for i, x in enumerate(cell.value)]
+            found += [Text(text, role, anchor, x, self.top + PADDING + (row + 0.5) * LINE) for text, role, anchor, x, row in placed if text]
+        return found
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    role: str
+    anchor: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Route:
+    points: list[Point]
+    """Level stretches through the layers, joined by curves across the gaps."""
+    is_dashed: bool
+
+
+@dataclass(frozen=True)
+class Layout:
+    boxes: list[Placed]
+    routes: list[Route]
+    width: float
+    height: float
+
+
+def height_of(box: Box) -> float:
+    return box.rows * LINE + 2 * PADDING
+
+
+def laid_out(diagram: Diagram) -> Layout:
+    boxes, start = [*diagram.boxes, _START], len(diagram.boxes)
+    spans = [sorted((arrow.source, arrow.target)) for arrow in diagram.arrows]
+    layer = {start: 0}
+    for i in range(start):
+        layer[i] = 1 + max((layer[low] for low, high in spans if high == i), default=0)
+    from_start = [Arrow(start, i) for i in range(start) if layer[i] == 1]
+    heights, paths = dict(enumerate(map(height_of, boxes))), []
+    for arrow in from_start + diagram.arrows:
+        first, last = sorted((arrow.source, arrow.target), key=layer.__getitem__)
+        path = [first]
+        for crossed in range(layer[first] + 1, layer[last]):
+            path.append(len(layer))
+            layer[path[-1]], heights[path[-1]] = crossed, 0.1
+        paths.append((arrow, [*path, last]))
+    middles = _middles(heights, [pair for _, path in paths for pair in pairwise(path)], start)
+    shown = range(start + diagram.has_start)
+    widths = [max((boxes[i].width for i in shown if layer[i] == depth), default=-_GAP) for depth in range(max(layer.values()) + 1)]
+    lefts = list(accumulate((width + _GAP for width in widths), initial=_MARGIN))
+    routes = []
+    for arrow, path in paths if diagram.has_start else paths[len(from_start) :]:
+        arriving = sorted((other for _, other in paths if other[-1] == path[-1]), key=lambda other: middles[other[-2]])
+        rank = next(i for i, other in enumerate(arriving) if other is path)
+        entry = middles[path[-1]] + heights[path[-1]] * ((rank + 1) / (len(arriving) + 1) - 0.5)
+        points = [(lefts[layer[path[0]]] + boxes[path[0]].width, middles[path[0]])]
+        for node, following in pairwise(path):
+            points.append((lefts[layer[node]] + widths[layer[node]], middles[node]))
+            points.append((lefts[layer[following]], entry if following == path[-1] else middles[following]))
+        routes.append(Route(points if path[0] == arrow.source else points[::-1], arrow.is_dashed))
+    placed = [Placed(boxes[i], lefts[layer[i]], middles[i] - heights[i] / 2) for i in shown]
+    return Layout(placed, routes, lefts[-1] - _GAP + _MARGIN, max(middles[i] + heights[i] / 2 for i in heights) + _MARGIN)
+
+
+def _middles(heights: dict[int, float], edges: list[tuple[int, int]], start: int) -> dict[int, float]:
+    from grandalf.graphs import Edge, Graph, Vertex
+    from grandalf.layouts import SugiyamaLayout
+
+    vertices: dict[int, Any] = {node: Vertex(node) for node in heights}
+    for node, vertex in vertices.items():
+        # Grandalf's layers run downwards, so its widths are heights here.
+        vertex.view = SimpleNamespace(w=heights[node], h=1)
+    graph = Graph(list(vertices.values()), [Edge(vertices[x], vertices[y]) for x, y in dict.fromkeys(edges)])
+    layout = SugiyamaLayout(graph.C[0])
+    layout.xspace = _SPACING
+    layout.init_all(roots=[vertices[start]], inverted_edges=[])
+    layout.draw(3)
+    middles = {node: float(vertex.view.xy[0]) for node, vertex in vertices.items()}
+    for row in layout.layers:
+        for above, below in pairwise(vertex.data for vertex in row):
+            middles[below] = max(middles[below], middles[above] + (heights[above] + heights[below]) / 2 + _SPACING)
+    top = min(middles[node] - heights[node] / 2 for node in middles)
+    return {node: middle - top + _MARGIN for node, middle in middles.items()}

@@ -1,0 +1,126 @@
+"""A diagram as SVG, as TikZ and as text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from arverify.rendering.diagrams.boxes import Box, Cell, Diagram
+from arverify.rendering.diagrams.layout import Point, Route, laid_out
+from arverify.rendering.markup import Markup, latex_text, tag, width_of
+
+PIXELS, FONT = 7.9, "DejaVu Sans Mono, Menlo, Consolas, Liberation Mono, monospace"
+"""The width of a column, and fonts whose letters at size 13 are no wider."""
+INK = "#1f2937"
+_COLOURS = {"label": INK, "type": "#5b6472", "value": "#0b6b57"}
+_TIKZ_STYLES = {"label": "", "type": ", text=black!60", "value": ", text=teal!70!black"}
+_TIKZ_ANCHORS = {"start": "mid west", "middle": "mid", "end": "mid east"}
+_TEXT_COLUMNS = 100
+
+
+def _curves(route: Route) -> Iterator[tuple[Point, Point, Point]]:
+    """The two control points and the end of each stretch."""
+    for (x, y), (next_x, next_y) in pairwise(route.points):
+        if (x, y) != (next_x, next_y):
+            yield ((x + next_x) / 2, y), ((x + next_x) / 2, next_y), (next_x, next_y)
+
+
+def svg_element(width: float, height: float, title: str, *contents: Markup) -> Markup:
+    return tag(
+        "svg",
+        tag("title", title),
+        tag("rect", width=width, height=height, fill="#fff"),
+        contents,
+        xmlns="http://www.w3.org/2000/svg",
+        viewBox=f"0 0 {width:.1f} {height:.1f}",
+        width=width,
+        height=height,
+        font_family=FONT,
+        font_size=13,
+        role="img",
+    )
+
+
+def to_svg(diagram: Diagram, title: str) -> Markup:
+    def at(*points: Point) -> str:
+        return " ".join(f"{x * PIXELS:.1f},{y * PIXELS:.1f}" for x, y in points)
+
+    layout, shapes = laid_out(diagram), []
+    for route in layout.routes:
+        path = f"M{at(route.points[0])}" + "".join(f" C{at(*curve)}" for curve in _curves(route))
+        shapes.append(tag("path", d=path, fill="none", stroke=INK, stroke_dasharray="5 4" if route.is_dashed else "none"))
+        (x, y), back = route.points[-1], 1 if route.points[0][0] < route.points[-1][0] else -1
+        shapes.append(tag("polygon", points=at((x, y), (x - back, y - 0.45), (x - back, y + 0.45)), fill=INK))
+    for placed in layout.boxes:
+        sides = {"x": placed.left, "y": placed.top, "width": placed.box.width, "height": placed.height}
+        pixels = {name: length * PIXELS for name, length in sides.items()}
+        parts = [tag("rect", **pixels, rx=8, fill="#f6f8fb", stroke=INK)]
+        parts += [tag("path", d=f"M{at((x, placed.top), (x, placed.top + placed.height))}", stroke=INK) for x in placed.dividers()[1:]]
+        parts += [
+            tag("text", x.text, x=x.x * PIXELS, y=x.y * PIXELS + 4.5, text_anchor=x.anchor, fill=_COLOURS[x.role], font_size=11 if x.role == "type" else 13)
+            for x in placed.texts()
+        ]
+        shapes.append(tag("g", parts, class_="box"))
+    return svg_element(layout.width * PIXELS, layout.height * PIXELS, title, *shapes)
+
+
+def to_tikz(diagram: Diagram) -> str:
+    def at(x: float, y: float) -> str:
+        return f"({x:.2f},{y:.2f})"
+
+    layout = laid_out(diagram)
+    lines = [r"\begin{tikzpicture}[x=0.54em, y=-0.54em, font=\ttfamily, every node/.style={inner sep=0}]"]
+    for route in layout.routes:
+        curves = "".join(f" .. controls {at(*one)} and {at(*other)} .. {at(*end)}" for one, other, end in _curves(route))
+        lines.append(rf"  \draw[-latex{', dashed' * route.is_dashed}] {at(*route.points[0])}{curves};")
+    for placed in layout.boxes:
+        bottom = placed.top + placed.height
+        lines.append(rf"  \draw[rounded corners=0.4em] {at(placed.left, placed.top)} rectangle {at(placed.left + placed.box.width, bottom)};")
+        lines += [rf"  \draw {at(x, placed.top)} -- {at(x, bottom)};" for x in placed.dividers()[1:]]
+        for text in placed.texts():
+            size = r"\footnotesize " * (text.role == "type")
+            options = f"anchor={_TIKZ_ANCHORS[text.anchor]}{_TIKZ_STYLES[text.role]}"
+            lines.append(rf"  \node[{options}] at {at(text.x, text.y)} {{{size}{latex_text(text.text)}}};")
+    return "\n".join([*lines, r"\end{tikzpicture}"])
+
+
+def to_plain(diagram: Diagram) -> str:
+    """One row of tiles under the other. Names stand in for the arrows, which a terminal has no room for."""
+    lines = []
+    for position, box in enumerate(diagram.boxes):
+        sources = [diagram.boxes[x.source].name for x in diagram.arrows if x.target == position and not x.is_dashed]
+        is_used = any(arrow.source == position for arrow in diagram.arrows)
+        pieces = _pieces(box)
+        for number, piece in enumerate(pieces):
+            before = "─▶" if number else f"{', '.join(sources)} ─▶" if sources else ""
+            after = "─▶" if number + 1 < len(pieces) else f"─▶ {box.name}" if is_used else ""
+            lines += _drawn(piece, before, after)
+    return "\n".join(lines)
+
+
+def _pieces(box: Box) -> list[Box]:
+    pieces: list[list[Cell]] = [[]]
+    for cell in box.cells:
+        if pieces[-1] and sum(x.width + 1 for x in (*pieces[-1], cell)) > _TEXT_COLUMNS - 16:
+            pieces.append([])
+        pieces[-1].append(cell)
+    return [Box(cells) for cells in pieces]
+
+
+def _drawn(box: Box, before: str, after: str) -> list[str]:
+    def spread(left: str, right: str, cell: Cell) -> str:
+        return f" {left}{' ' * (cell.width - 2 - width_of(left + right))}{right} "
+
+    def column(cell: Cell) -> list[str]:
+        label = [(line, "") for line in cell.label] + [("", "")] * (box.label_rows - len(cell.label))
+        rows = [*label, *[(cell.takes, cell.gives)] * box.has_types, *(("", line) for line in cell.value)]
+        return [spread(*row, cell) for row in rows + [("", "")] * (box.rows - len(rows))]
+
+    rules, indent = ["─" * cell.width for cell in box.cells], " " * width_of(before)
+    first, *others = ("│".join(row) for row in zip(*map(column, box.cells), strict=True))
+    return [
+        f"{indent}╭{'┬'.join(rules)}╮",
+        f"{before}│{first}{'├' if after else '│'}{after}",
+        *(f"{indent}│{row}│" for row in others),
+        f"{indent}╰{'┴'.join(rules)}╯",
+    ]

@@ -1,0 +1,1 @@
+"""From a pipeline to its formula, and from a formula to a pipeline."""

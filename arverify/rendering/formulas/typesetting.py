@@ -1,0 +1,175 @@
+"""A formula in mathematical notation. LaTeX and MathML differ only in their few primitives."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+from arverify.language import printer as levels
+from arverify.logic.reading import ALWAYS, Phrase
+from arverify.logic.text import COMPARISONS
+from arverify.rationals import decimal_text
+from arverify.rendering.markup import latex_text, tag
+
+_SIGNS = {
+    **{"and": "∧", "or": "∨", "not": "¬", "=>": "⇒", "<=>": "⇔", "*": "⋅", "-": "−", "+": "+"},
+    **{"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"},
+    **{"forall": "∀", "exists": "∃", "sum": "∑", "best": "argmax", "max": "max", "min": "min"},
+}
+_LATEX = {
+    **{"∧": r"\land", "∨": r"\lor", "¬": r"\lnot", "⇒": r"\Rightarrow", "⇔": r"\Leftrightarrow"},
+    **{"⋅": r"\cdot", "−": "-", "≠": r"\neq", "≤": r"\leq", "≥": r"\geq", "∈": r"\in", ":": r"\colon"},
+    **{"∀": r"\forall", "∃": r"\exists", "∑": r"\sum", "max": r"\max", "min": r"\min"},
+    **{"argmax": r"\operatorname*{argmax}", "{": r"\{", "}": r"\}", "⌊": r"\lfloor", "⌋": r"\rfloor"},
+}
+_SETS = {"agent": "A", "resource": "R", "label": "L", "allocation": "O"}
+_FENCES = {"abs": "||", "floor": "⌊⌋", "indicator": "[]"}
+_FUNCTIONS = {"larger": "max", "smaller": "min", "index": "position"}
+
+
+class Typesetter(ABC):
+    @abstractmethod
+    def name(self, text: str) -> str: ...
+    @abstractmethod
+    def words(self, text: str) -> str: ...
+    @abstractmethod
+    def number(self, text: str) -> str: ...
+    @abstractmethod
+    def sign(self, text: str) -> str: ...
+    @abstractmethod
+    def row(self, *parts: str) -> str: ...
+    @abstractmethod
+    def fenced(self, fences: str, inner: str) -> str: ...
+    @abstractmethod
+    def shaped(self, shape: str, *parts: str) -> str:
+        """One of MathML's mfrac, msup, munder and msqrt."""
+
+    @abstractmethod
+    def cases(self, rows: list[tuple[str, str]]) -> str: ...
+
+    def set(self, phrase: Phrase, least: int = levels.OPEN) -> str:
+        text, level = self._set(phrase)
+        return text if level >= least else self.fenced("()", text)
+
+    def _between(self, sign: str, parts: list[str]) -> str:
+        return self.row(*[x for part in parts for x in (self.sign(sign), part)][1:])
+
+    def _set(self, phrase: Phrase) -> tuple[str, int]:
+        kind, parts = phrase.kind, phrase.parts
+        if kind == "/":
+            return self.shaped("mfrac", *map(self.set, parts)), levels.POWER
+        if kind == "^":
+            return self.shaped("msup", self.set(parts[0], levels.ATOM), self.set(parts[1])), levels.POWER
+        if kind in levels.BINARY or kind in COMPARISONS:
+            level, left, right = levels.BINARY.get(kind, (levels.COMPARE, levels.ADD, levels.ADD))
+            ends_with_sum = kind == "*" and parts[-1].kind in ("sum", "max", "min")
+            least = [levels.SIGN if kind == "*" else left, *[right] * (len(parts) - 1)]
+            least[-1] = levels.MULTIPLY if ends_with_sum else least[-1]
+            return self._between(_SIGNS[kind], list(map(self.set, parts, least))), level
+        match kind:
+            case "not":
+                return self.row(self.sign("¬"), self.set(parts[0], levels.POWER)), levels.NOT
+            case "negative":
+                return self.row(self.sign("−"), self.set(parts[0], levels.MULTIPLY)), levels.ADD
+            case "forall" | "exists":
+                return self.row(self.sign(_SIGNS[kind]), self._member(phrase), self.sign(":"), self.set(parts[1])), levels.OPEN
+            case "sum" | "max" | "min" | "best":
+                return self._large(phrase)
+            case "if":
+                rows = [(self.set(parts[1]), self.row(self.words("if "), self.set(parts[0])))]
+                return self.cases([*rows, (self.set(parts[2]), self.words("otherwise"))]), levels.SIGN
+        return self._atom(phrase), levels.ATOM
+
+    def _member(self, binder: Phrase) -> str:
+        return self.row(self.name(binder.data[0]), self.sign("∈"), self.name(_SETS[binder.data[1]]))
+
+    def _large(self, phrase: Phrase) -> tuple[str, int]:
+        guard, body = phrase.parts
+        over = self._member(phrase)
+        over = over if guard == ALWAYS else self.row(over, self.sign(":"), self.set(guard))
+        if phrase.kind == "sum" and body == Phrase("number", data=1):
+            return self.fenced("||", self.fenced("{}", over)), levels.ATOM
+        operator = self.shaped("munder", self.sign(_SIGNS[phrase.kind]), over)
+        return self.row(operator, self.set(body, levels.MULTIPLY)), levels.MULTIPLY
+
+    def _atom(self, phrase: Phrase) -> str:
+        kind, data, inner = phrase.kind, phrase.data, self._between(",", list(map(self.set, phrase.parts)))
+        match kind:
+            case "number":
+                return self.number(str(decimal_text(data)))
+            case "bool" | "label":
+                return self.words(levels.quoted(data) if kind == "label" else str(data).lower())
+            case "agent" | "resource":
+                return self.number(str(data + 1))
+            case "variable":
+                return self.name(str(data))
+            case "size":
+                return self.fenced("||", self.name(_SETS[data]))
+            case "sqrt":
+                return self.shaped("msqrt", inner)
+            case "call" if data.name == "^":
+                return self._set(Phrase("^", phrase.parts))[0]
+        if kind in _FENCES:
+            return self.fenced(_FENCES[kind], inner)
+        name = self.name(data.name if kind == "call" else _FUNCTIONS.get(kind, kind))
+        return self.row(name, self.fenced("()", inner)) if phrase.parts else name
+
+
+class Latex(Typesetter):
+    """Needs amsmath."""
+
+    def name(self, text: str) -> str:
+        return text if len(text) == 1 and text.isascii() and text.isalpha() else rf"\textrm{{{latex_text(text)}}}"
+
+    def words(self, text: str) -> str:
+        return rf"\text{{{latex_text(text)}}}"
+
+    def number(self, text: str) -> str:
+        return text
+
+    def sign(self, text: str) -> str:
+        return _LATEX.get(text, text)
+
+    def row(self, *parts: str) -> str:
+        return " ".join(parts).replace(" ,", ",")
+
+    def fenced(self, fences: str, inner: str) -> str:
+        left, right = map(self.sign, fences)
+        is_tall = any(command in inner for command in (r"\frac", r"\sum", r"\begin", r"\max_", r"\min_"))
+        if is_tall:
+            return rf"\left{left} {inner} \right{right}"
+        return rf"\lvert {inner} \rvert" if left == "|" else f"{left}{' ' * left[-1].isalpha()}{inner}{right}"
+
+    def shaped(self, shape: str, *parts: str) -> str:
+        templates = {"mfrac": r"\frac{%s}{%s}", "msup": "{%s}^{%s}", "munder": "%s_{%s}", "msqrt": r"\sqrt{%s}"}
+        return templates[shape] % parts
+
+    def cases(self, rows: list[tuple[str, str]]) -> str:
+        return r"\begin{cases} " + r" \\ {}".join(map(" & ".join, rows)) + r" \end{cases}"
+
+
+class MathML(Typesetter):
+    def name(self, text: str) -> str:
+        return tag("mi", text)
+
+    def words(self, text: str) -> str:
+        return tag("mtext", text, style="white-space:pre")
+
+    def number(self, text: str) -> str:
+        return tag("mn", text)
+
+    def sign(self, text: str) -> str:
+        return tag("mo", text)
+
+    def row(self, *parts: str) -> str:
+        return tag("mrow", parts)
+
+    def fenced(self, fences: str, inner: str) -> str:
+        is_tall = any(f"<{shape}" in inner for shape in ("mfrac", "munder", "mtable"))
+        left, right = (tag("mo", x, stretchy=str(is_tall).lower(), lspace="0", rspace="0") for x in fences)
+        return self.row(left, inner, right)
+
+    def shaped(self, shape: str, *parts: str) -> str:
+        return tag(shape, parts)
+
+    def cases(self, rows: list[tuple[str, str]]) -> str:
+        return self.row(self.sign("{"), tag("mtable", (tag("mtr", (tag("mtd", x) for x in row)) for row in rows)))

@@ -1,0 +1,61 @@
+"""HTML, SVG, MathML and LaTeX, built so that text is escaped unless it is known to be markup."""
+
+from __future__ import annotations
+
+import html
+import unicodedata
+from collections.abc import Iterable
+
+from arverify.errors import printable
+
+
+class Markup(str):
+    __slots__ = ()
+
+
+Content = str | Iterable["Content"] | None
+
+
+def markup(*contents: Content) -> Markup:
+    parts = (
+        x if isinstance(x, Markup) else html.escape(printable(x)) if isinstance(x, str) else markup(*x)
+        for x in contents
+        if x is not None
+    )
+    return Markup("".join(parts))
+
+
+def tag(name: str, /, *contents: Content, **attributes: str | float) -> Markup:
+    """`class_` is `class`, and `font_size` is `font-size`."""
+    written = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{markup(value) if isinstance(value, str) else round(value, 2)}"'
+        for key, value in attributes.items()
+    )
+    return Markup(f"<{name}{written}>{markup(*contents)}</{name}>")
+
+
+_LATEX = {c: f"\\{c}" for c in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "-": "-{}",
+    "\n": " ",
+    "⟨": r"\ensuremath{\langle}",
+    "⟩": r"\ensuremath{\rangle}",
+    "→": r"\ensuremath{\to}",
+    "≈": r"\ensuremath{\approx}",
+    "α": r"\ensuremath{\alpha}",
+}
+
+
+def latex_text(text: str) -> str:
+    """For LaTeX's text mode. A character that it may not know is spelt as its code."""
+    return "".join(_LATEX.get(c, c if c.isascii() or (c.isalpha() and c < "\u0180") else f"U+{ord(c):04X}") for c in printable(text))
+
+
+def width_of(text: str) -> int:
+    """In the columns of a fixed-width font."""
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)

@@ -1,0 +1,70 @@
+"""The results of searches and repairs as plain text."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from arverify.errors import counted
+from arverify.evaluation.display import value_text
+from arverify.rendering.grids import Grid, cell_text, size_text
+from arverify.rendering.terminal import indented, joined, scenario_lines
+from arverify.searching.searches import FOUND, IMPOSSIBLE, Search
+
+if TYPE_CHECKING:
+    from arverify.searching.repairing import Change, Repair
+
+_MOST_LINES = 60
+
+
+def search_text(search: Search) -> str:
+    if search.status != FOUND:
+        return _nothing(search, "scenario" if search.is_invented else "outcome")
+    if search.is_invented:
+        scenario = search.scenarios[0]
+        size = size_text(len(scenario.agents), len(scenario.resources))
+        heading = f"found a scenario with {size} ({'the smallest' if search.optimal else 'a smaller one may exist'})"
+        return joined([heading], indented(scenario_lines(scenario)))
+    blocks = [[f"found {counted(len(search.scenarios), 'outcome')}" + ", and there is no other" * search.exhausted]]
+    for position, scenario in enumerate(search.scenarios):
+        rows = [[agent, cell_text(bundle)] for agent, bundle in scenario.outcome.items()]
+        quality = "" if position else " (optimal)" if search.optimal else " (the best within the time)"
+        value = [f"value: {value_text(x)}{quality}" for x in search.raw_values[position : position + 1]]
+        blocks.append(indented([*value, *_clipped(Grid(["agent", "receives"], rows).lines())]))
+    return joined(*blocks)
+
+
+def repair_text(repair: Repair) -> str:
+    if repair.status != FOUND:
+        return _nothing(repair, "outcome")
+    if not repair.diff:
+        return "nothing to repair: it holds already"
+    quality = "the fewest possible" if repair.optimal else "the fewest found within the time"
+    lines = [" ".join([f"{x.agent}:", *(f"-{r}" for r in x.loses), *(f"+{r}" for r in x.gains)]) for x in repair.diff]
+    return joined([f"{counted(repair.changes, 'change')} ({quality}){_summary(repair.diff)}"], indented(_clipped(lines)))
+
+
+def _summary(diff: list[Change]) -> str:
+    kinds = Counter((tuple(change.loses), tuple(change.gains)) for change in diff)
+    if all(loses and gains and kinds[gains, loses] == count for (loses, gains), count in kinds.items()):
+        return f": {counted(len(diff) // 2, 'swap')}"
+    if len(diff) <= _MOST_LINES or len(kinds) > 4:
+        return ""
+    words = (
+        " and ".join([f"lose {', '.join(loses)}"] * bool(loses) + [f"gain {', '.join(gains)}"] * bool(gains))
+        for loses, gains in kinds
+    )
+    return ": " + "; ".join(f"{count:,} {what}" for count, what in zip(kinds.values(), words, strict=True))
+
+
+def _nothing(result: Search | Repair, sought: str) -> str:
+    if result.status != IMPOSSIBLE:
+        return f"unknown: no {sought} was found within the time, and none was ruled out"
+    heading = f"impossible: there is no such {sought}"
+    kind = "A smallest set of conditions that conflict:" if result.conflict_is_smallest else "These conditions conflict:"
+    return joined([heading], [kind, *indented(result.conflict)] * bool(result.conflict))
+
+
+def _clipped(lines: list[str]) -> list[str]:
+    more = [f"... {len(lines) - _MOST_LINES:,} more; --json and --save have them all"]
+    return lines[:_MOST_LINES] + more * (len(lines) > _MOST_LINES)

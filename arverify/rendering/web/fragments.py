@@ -1,0 +1,99 @@
+"""Terms, scenarios and results as HTML."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+
+from arverify.errors import InputError
+from arverify.evaluation import reals
+from arverify.evaluation.rates import Rates, undefined_rates
+from arverify.evaluation.reasons import reasons
+from arverify.language.printer import to_text
+from arverify.proving.results import Result
+from arverify.rendering.diagrams.boxes import pipeline_diagram
+from arverify.rendering.diagrams.writers import to_svg
+from arverify.rendering.formulas.phrasing import first_order
+from arverify.rendering.formulas.typesetting import MathML
+from arverify.rendering.grids import Grid, rates_grid, scenario_grids
+from arverify.rendering.markup import Content, Markup, markup, tag
+from arverify.rendering.pipelines import tiles_of
+from arverify.rendering.terminal import advice, verdict_text
+from arverify.rendering.web.pictures import outcome_picture
+from arverify.scenarios.scenario import Scenario
+from arverify.terms import nodes as n
+
+SIGNS = {"proved": "✓", "refuted": "✗", "vacuous": "∅", "bounded": "≤", "unknown": "?", "true": "✓", "false": "✗", "undefined": "?"}
+_LONGEST_FORMULA = 20_000
+
+
+def badge(word: str) -> Markup:
+    """Each verdict has its own sign, colour and border, so none passes for another even in grey."""
+    return tag("span", f"{SIGNS[word]} {word}", class_=f"badge {word}")
+
+
+def note(text: str) -> Markup:
+    return tag("p", text, class_="note")
+
+
+def scrolling(content: Content) -> Markup:
+    return tag("div", content, class_="scroll") if content else Markup()
+
+
+def lines(texts: Iterable[str]) -> Markup:
+    return tag("pre", text) if (text := "\n".join(texts)) else Markup()
+
+
+def table(header: Iterable[Content], rows: Iterable[Iterable[Content]]) -> Markup:
+    head = tag("thead", tag("tr", (tag("th", cell) for cell in header)))
+    return scrolling(tag("table", head, tag("tbody", (tag("tr", (tag("td", cell) for cell in row)) for row in rows))))
+
+
+def _grid(grid: Grid) -> Markup:
+    return table(grid.header, grid.rows)
+
+
+def formula(node: n.Node) -> Markup:
+    with suppress(InputError):
+        if len(written := MathML().set(first_order(node).value)) < _LONGEST_FORMULA:
+            return scrolling(tag("math", written, display="block"))
+    return Markup()
+
+
+def term(node: n.Node) -> Markup:
+    picture = None
+    with suppress(InputError):
+        picture = to_svg(pipeline_diagram(tiles_of(node), {}), to_text(node))
+    return markup(tag("code", to_text(node)), scrolling(picture), formula(node))
+
+
+def scenario(shown: Scenario, offenders: Collection[str] = ()) -> Markup:
+    picture = outcome_picture(shown, offenders)
+    legend = note("! marks the agents for whom it fails.") if offenders and picture else None
+    return markup(scrolling(picture), legend, map(_grid, scenario_grids(shown)))
+
+
+def result(shown: Result, title: str | None = None, **attributes: str) -> Markup:
+    claim, counterexample = shown.claim, shown.counterexample
+    clauses = [*(("given", given) for given in claim.givens), ("show", claim.goal)]
+    proof = tag("details", tag("summary", "Proof"), lines(shown.proof), open="") if shown.proof else None
+    return tag(
+        "section",
+        tag("h3", badge(shown.verdict), " ", title or shown.name),
+        (markup(tag("p", tag("b", word), " ", tag("code", to_text(node))), formula(node)) for word, node in clauses),
+        tag("p", verdict_text(shown)[:1].upper() + verdict_text(shown)[1:] + "."),
+        counterexample and scenario(counterexample, reasons(claim.goal, counterexample).offenders),
+        lines([*shown.why, *advice(shown)]),
+        proof,
+        **{"class_": "card", **attributes},
+    )
+
+
+def rates(shown: Rates) -> Markup:
+    grid = rates_grid(shown)
+    rows: list[list[Content]] = [list(row) for row in grid.rows]
+    for row, figures in zip(rows, shown.rows.values(), strict=False):
+        for column, (name, value) in enumerate(figures.items(), 1):
+            if name not in ("agents", "mean received") and reals.is_rational(value):
+                row[column] = markup(row[column], tag("div", class_="bar", style=f"width:{float(value):.1%}"))
+    return markup(table(grid.header, rows), map(note, undefined_rates(shown))) if rows else Markup()

@@ -1,0 +1,150 @@
+"""Whole pages for proofs, audits and atlases, and the same content for a notebook's cell."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from zlib import crc32
+
+from arverify.errors import InputError, counted
+from arverify.evaluation import reals
+from arverify.evaluation.auditing import Audit
+from arverify.evaluation.explaining import Explanation
+from arverify.evaluation.rates import is_available
+from arverify.evaluation.values import Undefined, Value, undefined_among
+from arverify.language.python import Term, parse_expression
+from arverify.library import library
+from arverify.proving.results import Result
+from arverify.relating.atlases import Atlas, Question
+from arverify.relating.axioms import Properties
+from arverify.relating.comparing import Comparison, holds
+from arverify.rendering.diagrams.implications import implications_svg
+from arverify.rendering.grids import figure_text
+from arverify.rendering.markup import Content, Markup, markup, tag
+from arverify.rendering.web import fragments
+from arverify.rendering.web.fragments import badge, lines, note, scrolling, table
+from arverify.rendering.web.pictures import lorenz_curve
+from arverify.scenarios.scenario import Scenario
+from arverify.terms.types import AGENT
+
+_HEAD = Markup(
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
+)
+
+
+def _styled(*contents: Content) -> Markup:
+    style = Markup(Path(__file__).with_name("style.css").read_text(encoding="utf-8"))
+    return tag("div", tag("style", style), contents, class_="arverify")
+
+
+def _page(title: str, *contents: Content) -> str:
+    body = tag("body", _styled(tag("h1", title), contents), style="margin:0")
+    return f"<!doctype html>\n{tag('html', tag('head', _HEAD, tag('title', title)), body, lang='en')}\n"
+
+
+def proofs_page(results: Sequence[Result]) -> str:
+    def row(number: int, result: Result) -> list[Content]:
+        surprise = tag("span", f" expected {result.expected}", class_="unexpected")
+        verdict = markup(badge(result.verdict), None if result.verdict == result.expected else surprise)
+        return [verdict, tag("a", result.name, href=f"#claim-{number}")]
+
+    tally = Counter(result.verdict for result in results)
+    is_open = any(not result.is_decided for result in results)
+    return _page(
+        counted(len(results), "claim"),
+        tag("p", (markup(badge(verdict), f" {count} ") for verdict, count in tally.items())),
+        note("Bounded and unknown claims are not proved: they may still fail.") if is_open else None,
+        table(["verdict", "claim"], (row(number, result) for number, result in enumerate(results))),
+        (fragments.result(result, id=f"claim-{number}") for number, result in enumerate(results)),
+    )
+
+
+def audit_page(audit: Audit) -> str:
+    return _page("Fairness audit", _audit(audit))
+
+
+def _audit(audit: Audit) -> Markup:
+    def shown(value: Value) -> Content:
+        return badge(figure_text(value)) if isinstance(value, bool | Undefined) else figure_text(value)
+
+    scenario, curve = audit.setup.scenario, _lorenz(audit)
+    rows = (
+        [markup(tag("code", m.name), note(m.description), note(str(x)) if isinstance(x, Undefined) else None), tag("span", shown(x), style="white-space:nowrap")]
+        for m, x in audit.findings.items()
+    )
+    skipped = (f"{name}: {why}" for name, why in audit.skipped.items())
+    return markup(
+        note(f"{counted(len(scenario.table(AGENT)), 'agent')} in {Path(scenario.source).name}."),
+        table(["measure", "value"], rows),
+        note("≈ marks a number computed in floating point.") if float in map(type, audit.findings.values()) else None,
+        [tag("h2", "By group"), fragments.rates(audit.group_rates)] if audit.group_rates.rows else None,
+        [tag("h2", "Lorenz curve"), note("The dashed line is equality."), tag("div", curve, class_="fluid")] if curve else None,
+        tag("details", tag("summary", f"{len(audit.skipped)} measures need more data"), lines(skipped)) if audit.skipped else None,
+    )
+
+
+def _lorenz(audit: Audit) -> Markup | None:
+    node = audit.setup.settled(parse_expression("all_agent | accumulates", library()))
+    with suppress(InputError, OverflowError):
+        if is_available(node, audit.setup) and undefined_among(amounts := audit.setup.value(node)) is None:
+            return lorenz_curve([float(x if reals.is_rational(x) else reals.approximate(x)) for x in amounts])
+    return None
+
+
+def atlas_page(atlas: Atlas) -> str:
+    return _page("Atlas of implications", _atlas(atlas))
+
+
+def _atlas(atlas: Atlas) -> Markup:
+    prefix = f"pair-{crc32(repr(atlas).encode('utf-8', 'replace')):x}"
+    positions = range(len(atlas.measures))
+
+    def cell(i: int, j: int) -> Markup:
+        if i == j:
+            return tag("span", "=")
+        result = atlas.answers[Question(i, j)].result
+        sign = {True: "⇒", False: "✗", None: "?"}[holds(result)]
+        return tag("a", sign, href=f"#{prefix}-{i}-{j}", class_=result.verdict, title=f"{result.name}: {result.verdict}")
+
+    head = tag("tr", tag("th"), (tag("th", str(j + 1), title=atlas.measures[j]) for j in positions))
+    rows = (
+        tag("tr", tag("th", f"{i + 1} ", tag("code", atlas.measures[i])), (tag("td", cell(i, j)) for j in positions))
+        for i in positions
+    )
+    return markup(
+        (tag("p", tag("b", "given "), tag("code", given)) for given in atlas.givens),
+        scrolling(implications_svg(atlas)),
+        note("A solid arrow is proved for all sizes. A dashed one is undecided."),
+        tag("h2", "Does the row imply the column?"),
+        note("⇒ proved; ✗ refuted; ? undecided. Open a cell for its evidence."),
+        scrolling(tag("table", tag("thead", head), tag("tbody", rows), class_="matrix")),
+        (
+            fragments.result(answer.result, id=f"{prefix}-{q.first}-{q.second}", class_="card evidence")
+            for q, answer in atlas.answers.items()
+            if not q.is_exclusion
+        ),
+    )
+
+
+def cell_html(shown: object) -> str:
+    match shown:
+        case Term():
+            return _styled(fragments.term(shown.node))
+        case Scenario():
+            return _styled(fragments.scenario(shown))
+        case Result():
+            return _styled(fragments.result(shown))
+        case Audit():
+            return _styled(_audit(shown))
+        case Atlas():
+            return _styled(_atlas(shown))
+        case Comparison() | Properties():
+            results = shown.results if isinstance(shown, Comparison) else shown.results.values()
+            return _styled(tag("p", str(shown).partition("\n")[0]), map(fragments.result, results))
+        case Explanation():
+            steps = table(["tile", "value after it"], shown.steps)
+            return _styled(lines([str(shown).partition("\n")[0], *shown.reasons.lines]), fragments.rates(shown.rates), steps)
+    return _styled(lines([str(shown)]))

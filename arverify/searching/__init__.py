@@ -1,0 +1,1 @@
+"""Finding an outcome for a given scenario, and repairing one."""

@@ -1,0 +1,64 @@
+"""What a search or a repair has found, as it comes back from the worker."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from arverify.errors import InputError
+from arverify.evaluation.api import Setup
+from arverify.evaluation.rates import is_available
+from arverify.evaluation.values import undefined_among
+from arverify.language.declaring import as_list
+from arverify.language.printer import to_text
+from arverify.library import library
+from arverify.proving import pool
+from arverify.terms import nodes as n
+from arverify.terms.checker import require
+from arverify.terms.types import BOOL
+
+SELECTED = "selected"
+
+
+@dataclass(frozen=True)
+class Findings:
+    outcomes: list[dict[str, list[str]]] = field(default_factory=list)
+    is_optimal: bool = False
+    is_exhausted: bool = False
+    """There is no further outcome."""
+    conflict: tuple[int, ...] = ()
+    is_conflict_smallest: bool = False
+
+
+def in_worker(job: str, timeout: float, *arguments: Any) -> Findings:
+    outcome = pool.run(partial(pool.call, f"arverify.searching.jobs:{job}", *arguments), pool.checked(timeout))
+    if outcome.value is None and outcome.trouble.startswith("an internal"):
+        raise RuntimeError(outcome.trouble)
+    return outcome.value or Findings()
+
+
+def conditions_of(terms: Any, read: Any, negated: bool = False) -> dict[str, n.Node]:
+    """The conditions by their text. A conjunction counts as its parts, so that a conflict can name them."""
+    nodes: Sequence[n.Node] = [read(term) for term in as_list(terms)]
+    for node in nodes:
+        require(node, BOOL, "a condition")
+    parts = map(n.negation, nodes) if negated else (part for node in nodes for part in n.conjuncts(node))
+    return {to_text(part): part for part in parts}
+
+
+def with_open_outcome(setup: Setup) -> Setup:
+    """A table of decisions becomes a scenario with one resource, which the selected agents receive."""
+    if any(declaration == n.RECEIVES for declaration, _ in setup.replacements):
+        raise InputError("`receives` is what is being sought, so it cannot be set")
+    selected = library()[SELECTED]
+    if setup.scenario.resources:
+        return setup
+    everyone = setup.settled(n.call("map", n.Builtin("all_agent"), n.Reference(selected)))
+    decisions = setup.value(everyone) if is_available(everyone, setup) else []
+    if (undefined := undefined_among(decisions)) is not None:
+        raise InputError(f"`selected` is undefined: {undefined}")
+    outcome = {a: [SELECTED] * chosen for a, chosen in zip(setup.scenario.agents, decisions, strict=False)}
+    others = [pair for pair in setup.replacements if pair[0] != selected]
+    return Setup(setup.scenario.with_resources([SELECTED], outcome), setup.scope, others)

@@ -1,0 +1,91 @@
+"""`repair`: the fewest changes to an outcome that make measures hold."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from arverify.notebooks import ShownInNotebooks
+from arverify.errors import InputError
+from arverify.evaluation.api import setup_for
+from arverify.evaluation.rates import is_available
+from arverify.language.declaring import as_list
+from arverify.library import library
+from arverify.limits import SEARCH_TIMEOUT
+from arverify.scenarios.scenario import Scenario
+from arverify.searching.findings import SELECTED, conditions_of, in_worker, with_open_outcome
+from arverify.searching.searches import FOUND, IMPOSSIBLE, UNKNOWN
+from arverify.searching.spaces import changes_between
+from arverify.terms import nodes as n
+
+
+class Change(NamedTuple):
+    agent: str
+    loses: list[str]
+    gains: list[str]
+
+
+@dataclass(frozen=True)
+class Repair(ShownInNotebooks):
+    status: str
+    """One of "found", "impossible" and "unknown"."""
+    scenario: Scenario | None = None
+    """The scenario under the repaired outcome."""
+    diff: list[Change] = field(default_factory=list)
+    optimal: bool = False
+    """Whether no repair has fewer changes."""
+    conflict: list[str] = field(default_factory=list)
+    conflict_is_smallest: bool = False
+
+    @property
+    def changes(self) -> int:
+        return sum(changes_between(frozenset(x.loses), frozenset(x.gains)) for x in self.diff)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "changes": self.changes if self.scenario else None,
+            "optimal": self.optimal,
+            "diff": [change._asdict() for change in self.diff],
+            "outcome": self.scenario and self.scenario.outcome,
+            "conflict": self.conflict,
+            "conflict_is_smallest": self.conflict_is_smallest,
+        }
+
+    def __str__(self) -> str:
+        from arverify.rendering.outcomes import repair_text
+
+        return repair_text(self)
+
+
+def repair(
+    measures: Any,
+    scenario: Any,
+    *,
+    keep_counts: bool = False,
+    settings: Mapping[str, Any] | None = None,
+    using: Any = (),
+    timeout: float = SEARCH_TIMEOUT,
+) -> Repair:
+    """Change the outcome as little as possible, so that the measures are true.
+
+    With `keep_counts`, each resource is handed out as often as before.
+    """
+    given = setup_for(as_list(measures), scenario, settings, using)
+    if not is_available(given.settled(n.Reference(library()[SELECTED])), given):
+        raise InputError(f"{given.scenario.source} has no outcome to repair; give one, or --set 'selected = ...'")
+    setup = with_open_outcome(given)
+    conditions = conditions_of(measures, setup.read)
+    found = in_worker("find_repair", timeout, setup.scenario, list(map(setup.settled, conditions.values())), keep_counts)
+    if not found.outcomes:
+        conflict = [list(conditions)[position] for position in found.conflict]
+        status = IMPOSSIBLE if found.is_exhausted else UNKNOWN
+        return Repair(status, conflict=conflict, conflict_is_smallest=found.is_conflict_smallest)
+    before, after = setup.scenario.outcome, found.outcomes[0]
+    diff = [
+        Change(agent, sorted({*old} - {*after[agent]}), sorted({*after[agent]} - {*old}))
+        for agent, old in before.items()
+        if {*old} != {*after[agent]}
+    ]
+    return Repair(FOUND, setup.scenario.with_outcome(after), diff, found.is_optimal)

@@ -1,0 +1,209 @@
+"""The outcomes of a scenario as unknowns: one for each pair, or a count for each kind of agent."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+from arverify.evaluation import reals
+from arverify.evaluation.interpreter import Interpreter, ScenarioNormaliser
+from arverify.logic import formula as f
+from arverify.logic.algebra import Algebra
+from arverify.logic.formula import AGENT, RESOURCE, Declined, Formula, Symbol
+from arverify.logic.normalise import RECEIVES, members
+from arverify.logic.symbolic import Scalar
+from arverify.logic.unrolling import unrolled
+from arverify.scenarios.scenario import Scenario
+from arverify.terms import nodes as n
+
+Assignment = Mapping[Formula, int]
+Outcome = dict[str, list[str]]
+Bundle = frozenset[int]
+_MOST_RESOURCES_TO_COUNT, _MOST_PAIRS = 4, 200_000
+
+
+class Space(ABC):
+    def __init__(self, scenario: Scenario, nodes: Sequence[n.Node]) -> None:
+        self.scenario = scenario
+        self.attributes = [a for a in n.attributes_of(*nodes) if a != n.RECEIVES]
+        self.unknowns: dict[Formula, int] = {}
+        """Each is a bool or a count, with its greatest value."""
+        self.constraints: list[Formula] = []
+        self._data = Interpreter(scenario, self.attributes)
+        self.agents, self.resources = scenario.agents, scenario.resources
+        positions = {name: position for position, name in enumerate(self.resources)}
+        self.before = [frozenset(positions[name] for name in bundle) for bundle in scenario.outcome.values()]
+
+    @abstractmethod
+    def scalar(self, node: n.Node) -> Scalar:
+        """The term, as formulas in the unknowns."""
+
+    @abstractmethod
+    def bundles(self, assignment: Assignment) -> list[Bundle]: ...
+
+    @abstractmethod
+    def changes(self) -> Formula:
+        """The sum over the agents of `changes_between` their old and new bundles."""
+
+    @abstractmethod
+    def holders(self, resource: int) -> Formula: ...
+
+    def outcome(self, assignment: Assignment) -> Outcome:
+        bundles = zip(self.agents, self.bundles(assignment), strict=True)
+        return {agent: [self.resources[r] for r in sorted(bundle)] for agent, bundle in bundles}
+
+    def surplus(self, resource: int) -> Formula:
+        """How many more agents receive the resource than before."""
+        return f.sub(self.holders(resource), f.number(sum(resource in bundle for bundle in self.before)))
+
+    def datum(self, symbol: Symbol, *owners: Formula) -> Formula:
+        value = self._data.value(f.app(symbol, *owners))
+        if symbol.sort in (AGENT, RESOURCE):
+            return f.const(symbol.sort, self._data.position(symbol.sort, value))
+        if symbol.sort == f.REAL and not reals.is_rational(value):
+            raise Declined("the scenario has an irrational number")
+        return f.const(symbol.sort, value)
+
+
+def changes_between(old: frozenset[Any], new: frozenset[Any]) -> int:
+    """To gain a resource, to lose one, or to exchange one for another is one change."""
+    return max(len(old - new), len(new - old))
+
+
+class ByPair(Space):
+    def __init__(self, scenario: Scenario, nodes: Sequence[n.Node]) -> None:
+        super().__init__(scenario, nodes)
+        if len(self.agents) * len(self.resources) > _MOST_PAIRS:
+            raise Declined(f"there are more than {_MOST_PAIRS:,} pairs of an agent and a resource")
+        resources = members(RESOURCE, len(self.resources))
+        self._cells = [[f.app(RECEIVES, a, r) for r in resources] for a in members(AGENT, len(self.agents))]
+        self.unknowns = {cell: 1 for row in self._cells for cell in row}
+        self._normaliser = _WithData(self)
+
+    def scalar(self, node: n.Node) -> Scalar:
+        return self._normaliser.scalar(node)
+
+    def bundles(self, assignment: Assignment) -> list[Bundle]:
+        return [frozenset(r for r, cell in enumerate(row) if assignment[cell]) for row in self._cells]
+
+    def changes(self) -> Formula:
+        counts = []
+        for row, old in zip(self._cells, self.before, strict=True):
+            lost = f.add(*(f.indicator(f.not_(row[r])) for r in old))
+            gained = f.add(*(f.indicator(cell) for r, cell in enumerate(row) if r not in old))
+            counts.append(f.add(lost, gained) if f.ZERO in (lost, gained) else f.larger(lost, gained))
+        return f.add(*counts)
+
+    def holders(self, resource: int) -> Formula:
+        return f.add(*(f.indicator(row[resource]) for row in self._cells))
+
+
+class _WithData(ScenarioNormaliser):
+    def __init__(self, space: Space) -> None:
+        super().__init__(space.scenario, {AGENT: len(space.agents), RESOURCE: len(space.resources)})
+        self._space = space
+
+    def read(self, symbol: Symbol, *owners: Formula) -> Formula:
+        for position, owner in enumerate(owners):
+            if owner.op == "ite":
+                branches = (self.read(symbol, *owners[:position], x, *owners[position + 1 :]) for x in owner.args[1:])
+                return f.ite(owner.args[0], *branches)
+        return f.app(symbol, *owners) if symbol == RECEIVES else self._space.datum(symbol, *owners)
+
+
+class ByCount(Space):
+    """Agents with the same attributes are interchangeable, unless the terms order or name them."""
+
+    def __init__(self, scenario: Scenario, nodes: Sequence[n.Node]) -> None:
+        super().__init__(scenario, nodes)
+        if len(self.resources) > _MOST_RESOURCES_TO_COUNT:
+            raise Declined("there are too many possible bundles to count")
+        self._normaliser = ScenarioNormaliser(scenario, {RESOURCE: len(self.resources)})
+        for scalar in map(self._normaliser.scalar, nodes):
+            parts = f.subformulas(scalar.value, scalar.defined)
+            if any(_singles_out(part) for part in parts):
+                raise Declined("agents are not interchangeable")
+        choices = product((False, True), repeat=len(self.resources))
+        self._options = [frozenset(r for r, chosen in enumerate(choice) if chosen) for choice in choices]
+        self._classes = self._classified()
+        if 2 * len(self._classes) * len(self._options) > len(self.agents):
+            raise Declined("too few agents are alike")
+        self._moves = {key: self._new_moves(key[1], len(agents)) for key, agents in self._classes.items()}
+        kinds: dict[tuple[int, Bundle], list[Formula]] = {}
+        for (model, _), moves in self._moves.items():
+            for new, count in moves.items():
+                kinds.setdefault((model, new), []).append(count)
+        self._kinds = list(kinds)
+        self._domains = {AGENT: {f.const(AGENT, i): f.add(*counts) for i, counts in enumerate(kinds.values())}}
+
+    def _classified(self) -> dict[tuple[int, Bundle], list[int]]:
+        """The agents, by the first agent with the same attributes and by their present bundle."""
+        own = [a for a in self.attributes if a.owners and a.owners[0].name == AGENT]
+        readers = [(self.scenario.reader(a), list(product(*(self._data.domain(o.name) for o in a.owners[1:])))) for a in own]
+        models: dict[tuple[Any, ...], int] = {}
+        classes: dict[tuple[int, Bundle], list[int]] = {}
+        for position, agent in enumerate(self._data.domain(AGENT)):
+            profile = tuple(read(agent, *rest) for read, others in readers for rest in others)
+            classes.setdefault((models.setdefault(profile, position), self.before[position]), []).append(position)
+        return classes
+
+    def _new_moves(self, old: Bundle, size: int) -> dict[Bundle, Formula]:
+        """How many of a class end with each bundle. Those who stay are the rest, so totals are constants."""
+        moves = {}
+        for new in (option for option in self._options if option != old):
+            moves[new] = f.app(Symbol(f"moved{len(self.unknowns)}", "nat", "internal"))
+            self.unknowns[moves[new]] = size
+        staying = f.sub(f.number(size), f.add(*moves.values()))
+        self.constraints.append(f.le(f.ZERO, staying))
+        return moves | {old: staying}
+
+    def _read(self, symbol: Symbol, *owners: Formula) -> Formula:
+        if not owners or owners[0].sort != AGENT:
+            return self.datum(symbol, *owners)
+        model, bundle = self._kinds[owners[0].data]
+        if symbol == RECEIVES:
+            return f.truth(owners[1].data in bundle)
+        return self.datum(symbol, f.const(AGENT, model), *owners[1:])
+
+    def scalar(self, node: n.Node) -> Scalar:
+        general = self._normaliser.scalar(node)
+        value, defined = (unrolled(x, self._domains, self._read, _collected) for x in (general.value, general.defined))
+        return Scalar(value, defined)
+
+    def bundles(self, assignment: Assignment) -> list[Bundle]:
+        bundles = list(self.before)
+        for key, agents in self._classes.items():
+            new = [b for b, count in self._moves[key].items() if b != key[1] for _ in range(assignment[count])]
+            for agent, bundle in zip(agents, new, strict=False):
+                bundles[agent] = bundle
+        return bundles
+
+    def changes(self) -> Formula:
+        moves = ((old, *move) for (_, old), listed in self._moves.items() for move in listed.items())
+        return f.add(*(f.mul(f.number(changes_between(old, new)), count) for old, new, count in moves))
+
+    def holders(self, resource: int) -> Formula:
+        return f.add(*(count for moves in self._moves.values() for new, count in moves.items() if resource in new))
+
+
+def _collected(total: Formula) -> Formula:
+    """With like terms collected, so that the size of a whole group is seen to be a constant."""
+    has_choices = any(part.op == "ite" for part in f.subformulas(total))
+    return total if has_choices else Algebra().canonical(total)
+
+
+def _singles_out(part: Formula) -> bool:
+    if part.op == "eq":
+        return part.args[0].sort == AGENT
+    if part.op == "app" and any(arg.sort == RESOURCE and arg.op != "const" for arg in part.args):
+        return True
+    return part.op in ("index", "best", "fold") or (part.sort == AGENT and part.op != "bound")
+
+
+def space_for(scenario: Scenario, nodes: Sequence[n.Node]) -> Space:
+    try:
+        return ByCount(scenario, nodes)
+    except Declined:
+        return ByPair(scenario, nodes)
