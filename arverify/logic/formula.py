@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 from zlib import crc32
@@ -40,13 +41,14 @@ class Symbol(NamedTuple):
 
 
 class Formula:
-    __slots__ = ("__weakref__", "args", "data", "free", "key", "loose", "op", "size", "sort")
+    __slots__ = ("__weakref__", "args", "data", "free", "key", "loose", "negation", "op", "size", "sort")
 
     def __init__(self, op: str, sort: str, args: tuple[Formula, ...], data: Any) -> None:
         self.op, self.sort, self.args, self.data = op, sort, args, data
         # The key depends on structure alone, so that every run puts formulas in the same order.
-        label = hash(data) if op == "const" and sort == REAL else crc32(str(data).encode("utf-8", "replace"))
-        self.key: int = hash((crc32((op + sort).encode()), label, *[arg.key for arg in args]))
+        label = hash(data) if op == "const" and sort == REAL else _checksum(data)
+        self.key: int = hash((_checksum(op + sort), label, *[arg.key for arg in args]))
+        self.negation: Formula | None = None
         self.size: int = 1
         self.free: frozenset[Formula] = frozenset([self]) if op == "var" else _NO_VARIABLES
         self.loose: int = data + 1 if op == "bound" else 0
@@ -61,6 +63,11 @@ class Formula:
         from arverify.logic.text import formula_text
 
         return formula_text(self)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _checksum(data: object) -> int:
+    return crc32(str(data).encode("utf-8", "replace"))
 
 
 _NO_VARIABLES: frozenset[Formula] = frozenset()
@@ -120,32 +127,25 @@ def app(symbol: Symbol, *args: Formula) -> Formula:
 
 
 def not_(formula: Formula) -> Formula:
-    if formula.op not in ("and", "or"):
-        return _negated_atom(formula)
-    negated: dict[Formula, Formula] = {}
-
-    def negate(part: Formula) -> Formula:
-        if part.op not in ("and", "or"):
-            return _negated_atom(part)
-        if part not in negated:
-            negated[part] = (or_ if part.op == "and" else and_)(*map(negate, part.args))
-        return negated[part]
-
-    return negate(formula)
-
-
-def _negated_atom(atom: Formula) -> Formula:
-    if atom.op == "const":
-        return truth(not atom.data)
-    return atom.args[0] if atom.op == "not" else make("not", BOOL, (atom,))
+    if formula.negation is None:
+        if formula.op in ("and", "or"):
+            negation = (or_ if formula.op == "and" else and_)(*map(not_, formula.args))
+        elif formula.op == "const":
+            negation = truth(not formula.data)
+        else:
+            negation = formula.args[0] if formula.op == "not" else make("not", BOOL, (formula,))
+        formula.negation = negation
+    return formula.negation
 
 
 def _connective(op: str, neutral: Formula, absorbing: Formula, parts: Iterable[Formula]) -> Formula:
-    kept = set(_flattened(op, parts)) - {neutral}
-    if absorbing in kept or any(part.op == "not" and part.args[0] in kept for part in kept):
-        return absorbing
+    kept = set(parts)
+    kept.discard(neutral)
     if len(kept) < 2:
         return kept.pop() if kept else neutral
+    kept = set(_flattened(op, kept))
+    if absorbing in kept or any(part.op == "not" and part.args[0] in kept for part in kept):
+        return absorbing
     return make(op, BOOL, tuple(sorted(kept, key=order)))
 
 

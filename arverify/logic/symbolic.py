@@ -146,6 +146,8 @@ def conjunction(*values: Value) -> Scalar:
 
 
 def disjunction(*values: Value) -> Scalar:
+    if all(defined(value) is TRUE and not value.verdicts for value in values):
+        return Scalar(f.or_(*(value.value for value in values)))
     return negation(conjunction(*map(negation, values)))
 
 

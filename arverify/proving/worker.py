@@ -1,5 +1,6 @@
 """The process in which solvers run. It takes pickled jobs on standard input; see `pool`."""
 
+import gc
 import os
 import pickle
 import queue
@@ -55,6 +56,9 @@ def serve() -> None:
     global _replies, _to_avoid
     _replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # Formulas are many and long-lived, so frequent collections find little.
+    gc.freeze()
+    gc.set_threshold(50_000)
     jobs: queue.Queue[Any] = queue.Queue()
     threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
     while True:

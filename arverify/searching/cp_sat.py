@@ -51,7 +51,7 @@ class Model:
         self._literals: dict[Formula, Any] = {}
 
     def solve(
-        self, formulas: list[Formula], objective: Formula | None, seconds: Callable[[], float], workers: int
+        self, formulas: list[Formula], objective: Formula | None, seconds: Callable[[], float]
     ) -> tuple[dict[Formula, int] | None, bool]:
         """An assignment if one was found; and whether it is the best, or there is none."""
         for part in (part for formula in formulas for part in f.conjuncts(formula)):
@@ -60,7 +60,7 @@ class Model:
             self._model.maximize(self._whole(self._number(objective)))
         solver: Any = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = max(seconds(), 0.01)
-        solver.parameters.num_workers = workers
+        solver.parameters.num_workers = 1  # So that a search gives the same outcome every time.
         status = solver.solve(self._model)
         if status == cp_model.MODEL_INVALID:
             raise Declined("its numbers are too large for CP-SAT")

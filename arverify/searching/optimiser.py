@@ -20,8 +20,6 @@ from arverify.searching.spaces import Assignment, Space
 from arverify.terms import nodes as n
 
 _RESERVE = 1.0
-# CP-SAT runs another strategy on each thread, and several pay off even on few cores.
-_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -114,4 +112,4 @@ class Optimiser:
         from arverify.searching.cp_sat import Model
 
         seconds = lambda: self.clock.left - min(_RESERVE, self.clock.left / 4)  # noqa: E731
-        return Best(*Model(self.space.unknowns).solve(formulas, objective, seconds, _THREADS))
+        return Best(*Model(self.space.unknowns).solve(formulas, objective, seconds))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -31,6 +32,7 @@ class Space(ABC):
         self.unknowns: dict[Formula, int] = {}
         """Each is a bool or a count, with its greatest value."""
         self.constraints: list[Formula] = []
+        self.datum = cache(self._datum)
         self._data = Interpreter(scenario, self.attributes)
         self.agents, self.resources = scenario.agents, scenario.resources
         positions = {name: position for position, name in enumerate(self.resources)}
@@ -58,7 +60,7 @@ class Space(ABC):
         """How many more agents receive the resource than before."""
         return f.sub(self.holders(resource), f.number(sum(resource in bundle for bundle in self.before)))
 
-    def datum(self, symbol: Symbol, *owners: Formula) -> Formula:
+    def _datum(self, symbol: Symbol, *owners: Formula) -> Formula:
         value = self._data.value(f.app(symbol, *owners))
         if symbol.sort in (AGENT, RESOURCE):
             return f.const(symbol.sort, self._data.position(symbol.sort, value))

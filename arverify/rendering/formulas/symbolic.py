@@ -21,7 +21,7 @@ def _quantifier(name: str, latex: str) -> Any:
 
     def written(self: Any, printer: Any) -> str:
         variable, size, body = map(printer._print, self.args)
-        return rf"{latex} {variable} \leq {size}\colon {body}"
+        return rf"\left({latex} {variable} \leq {size}\colon {body}\right)"
 
     def free_symbols(self: Any) -> Any:
         return (self.args[1].free_symbols | self.args[2].free_symbols) - {self.args[0]}
@@ -30,6 +30,25 @@ def _quantifier(name: str, latex: str) -> Any:
 
 
 ForAll, Exists = _quantifier("ForAll", r"\forall"), _quantifier("Exists", r"\exists")
+
+
+def _truth_as_number(_: object, condition: Any) -> Any:
+    return {sympy.true: sympy.S.One, sympy.false: sympy.S.Zero}.get(condition)
+
+
+# 1 if true and 0 if false. Under a binder it stands in for Piecewise, which SymPy would pull out
+# of a Sum together with the bound variable.
+Iverson = type(
+    "Iverson",
+    (sympy.Function,),
+    {
+        "eval": classmethod(_truth_as_number),
+        "is_real": True,
+        "_latex": lambda self, printer, exp=None: rf"\left[{printer._print(self.args[0])}\right]",
+        "__module__": __name__,
+    },
+)
+_BINDERS = ("forall", "exists", "sum", "max", "min", "best")
 _PREDICATES: dict[str, Any] = {}
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -43,10 +62,14 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def to_expression(phrase: Phrase) -> Any:
+def to_expression(phrase: Phrase, is_bound: bool = False) -> Any:
     kind, data = phrase.kind, phrase.data
-    parts = [to_expression(part) for part in phrase.parts]
+    parts = [to_expression(part, is_bound or kind in _BINDERS) for part in phrase.parts]
     match kind:
+        case "indicator" if is_bound:
+            return Iverson(parts[0])
+        case "if" if is_bound:
+            return Iverson(parts[0]) * parts[1] + (1 - Iverson(parts[0])) * parts[2]
         case "number":
             return sympy.Rational(data.numerator, data.denominator)
         case "bool":
@@ -65,7 +88,7 @@ def to_expression(phrase: Phrase) -> Any:
             span = (_counter(data[0]), 1, _counter(_SIZES[data[1]]))
             is_guarded = phrase.parts[0] != ALWAYS
             if kind == "sum":
-                return sympy.Sum(_OPERATIONS["if"](*parts, 0) if is_guarded else parts[1], span)
+                return sympy.Sum(Iverson(parts[0]) * parts[1], span)
             extreme = sympy.Function({"max": "Maximum", "min": "Minimum", "best": "ArgMax"}[kind], real=True)
             return extreme(parts[1], sympy.Tuple(*span), *parts[:is_guarded])
     return _OPERATIONS[kind](*parts)
