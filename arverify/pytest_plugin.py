@@ -49,7 +49,11 @@ class ClaimFile(pytest.File):
         def earlier() -> list[Claim]:
             claims = self.module.imported_claims + self.module.claims
             before = claims[: [id(other) for other in claims].index(id(claim))]
-            candidates = (x for x in before if (x.name in claim.using if claim.using else x.expected == PROVED))
+            candidates = (
+                x
+                for x in before
+                if (x.name in claim.using if claim.using else x.expected == PROVED)
+            )
             return [other for other in candidates if self.result(other).verdict == PROVED]
 
         if id(claim) not in self.results:
@@ -70,4 +74,8 @@ class ClaimItem(pytest.Item):
             pytest.fail(f"expected {result.expected}, but it is {result}", pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int | None, str]:
-        return self.path, self.claim.place.line - 1 if self.claim.place else None, f"claim {self.name}"
+        return (
+            self.path,
+            self.claim.place.line - 1 if self.claim.place else None,
+            f"claim {self.name}",
+        )

@@ -29,7 +29,9 @@ __all__ = ["assert_holds", "assert_proved", "scenarios"]
 _MOST_AGENTS_SHOWN = 30
 
 
-def assert_holds(measure: Any, scenario: Any, *, settings: Mapping[str, Any] | None = None, using: Any = ()) -> None:
+def assert_holds(
+    measure: Any, scenario: Any, *, settings: Mapping[str, Any] | None = None, using: Any = ()
+) -> None:
     """Fail, and say why, unless the measure is true in the scenario. Undefined fails too."""
     __tracebackhide__ = True
     setup = setup_for([measure], scenario, settings, using)
@@ -76,7 +78,10 @@ def scenarios(
         by_type = defaults | {sort: st.integers(0, size - 1) for sort, size in sizes.items()}
         draft = Draft(used, sizes, {})
         cells = [cell for cell in draft.cells() if cell[0] != n.RECEIVES or outcome == "any"]
-        values = {c: draw(attributes.get(c[0].name, by_type.get(c[0].type.name, st.integers(0, 100)))) for c in cells}
+        values = {
+            c: draw(attributes.get(c[0].name, by_type.get(c[0].type.name, st.integers(0, 100))))
+            for c in cells
+        }
         if outcome == "allocation":
             owners = [draw(by_type["agent"]) for _ in range(sizes["resource"])]
             pairs = product(range(sizes["agent"]), enumerate(owners))
@@ -90,4 +95,11 @@ def scenarios(
     return strategy.filter(meets_givens) if givens else strategy
 
 
-_USUAL = ("equity", "envy_free", "weak_envy_freeness", "equalized_odds", "individual_fairness", "groups")
+_USUAL = (
+    "equity",
+    "envy_free",
+    "weak_envy_freeness",
+    "equalized_odds",
+    "individual_fairness",
+    "groups",
+)

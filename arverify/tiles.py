@@ -8,7 +8,7 @@ from arverify.library import library
 from arverify.terms import nodes as n
 from arverify.terms.builtins import BUILTIN_NAMES
 
-__all__ = ["if_", "label", *sorted(BUILTIN_NAMES), *library()]  # noqa: PLE0604
+__all__ = ["if_", "label", *sorted(BUILTIN_NAMES), *library()]
 
 
 def if_(condition: Any, then: Any, otherwise: Any) -> Term:

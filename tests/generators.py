@@ -119,7 +119,9 @@ class Terms:
         local = [name for name, held in variables if held == type_] * 3
         for name, held in variables:
             local += [form.format(name) for form in OF_A_VARIABLE.get((held, type_), [])]
-            local += [f"{name} | length", f"{name} | sum(need)"] * (held == "[agent]" and type_ == "real")
+            local += [f"{name} | length", f"{name} | sum(need)"] * (
+                held == "[agent]" and type_ == "real"
+            )
         return self.random.choice(local if local and self.random.random() < 0.8 else LEAVES[type_])
 
 

@@ -35,16 +35,38 @@ from arverify.terms.rewriting import with_children
 RELATIONS = ["<", "<=", "<=", "==", "!=", ">=", ">=", ">"]
 SUMMANDS = [
     *["need(a)", "need(a) ^ 2", "1", "abs(need(a))", "need(a) * weight(a)", "weight(a) ^ 2"],
-    *["indicator(protected(a))", "indicator(need(a) > k)", "indicator(a == someone)", "children(a)"],
-    *["(need(a) - k) ^ 2", "max(need(a), k)", "indicator(protected(a) and actual(a))", "received(a)"],
-    *["all_agent | sum(b -> abs(need(a) - need(b)))", "all_agent | filter(b -> need(b) < need(a)) | length"],
+    *[
+        "indicator(protected(a))",
+        "indicator(need(a) > k)",
+        "indicator(a == someone)",
+        "children(a)",
+    ],
+    *[
+        "(need(a) - k) ^ 2",
+        "max(need(a), k)",
+        "indicator(protected(a) and actual(a))",
+        "received(a)",
+    ],
+    *[
+        "all_agent | sum(b -> abs(need(a) - need(b)))",
+        "all_agent | filter(b -> need(b) < need(a)) | length",
+    ],
 ]
 GIVENS = [
     *["forall a in all_agent: need(a) >= 0", "forall a in all_agent: 0 < need(a) <= 1", "k > 0"],
     *["forall a in all_agent: need(a) <= weight(a)", "nonnegative", "agent_count >= 2", "equity"],
     *["exists a in all_agent: protected(a)", "forall a, b in all_agent: need(a) == need(b)"],
 ]
-STEPS = ["2 * z + x", "z * x", "(z + x) / 2", "max(z, 0) + x", "z + x * z", "abs(z - x)", "x - z", "x"]
+STEPS = [
+    "2 * z + x",
+    "z * x",
+    "(z + x) / 2",
+    "max(z, 0) + x",
+    "z + x * z",
+    "abs(z - x)",
+    "x - z",
+    "x",
+]
 
 
 def aggregate(random):
@@ -66,8 +88,13 @@ def fresh_claim(random, method):
         goal = f"{aggregate(random)} {relation} {aggregate(random)}"
     elif kind < 0.65:
         left, right = (terms.text("real", random.randint(0, 2), (("a", "agent"),)) for _ in "lr")
-        over, tile = random.choice(["all_agent", "inside"]), random.choice(["sum", "sum", "average", "maximum"])
-        givens.append(f"forall a in {over}: {left} {random.choice([relation, *RELATIONS[:3]])} {right}")
+        over, tile = (
+            random.choice(["all_agent", "inside"]),
+            random.choice(["sum", "sum", "average", "maximum"]),
+        )
+        givens.append(
+            f"forall a in {over}: {left} {random.choice([relation, *RELATIONS[:3]])} {right}"
+        )
         goal = f"{over} | map(a -> {left}) | {tile} {relation} {over} | map(a -> {right}) | {tile}"
     else:
         givens += [terms.text("bool", 2) for _ in range(random.randint(0, 1))]
@@ -117,20 +144,29 @@ def mutation(node, random):
 
 def proof_by(method, claim, seconds):
     """A proof by this method alone. The last two need a way to refute their cases."""
-    prover = Prover(claim, Clock.lasting(seconds), (method,) if method in LEMMA_METHODS else METHODS)
+    prover = Prover(
+        claim, Clock.lasting(seconds), (method,) if method in LEMMA_METHODS else METHODS
+    )
     try:
-        return {SMALL_SIZES: prover.by_small_sizes, INDUCTION: prover.by_induction}.get(method, prover.directly)()
+        return {SMALL_SIZES: prover.by_small_sizes, INDUCTION: prover.by_induction}.get(
+            method, prover.directly
+        )()
     except (Stuck, Declined, OutOfTime):
         return None
 
 
 def counterexample(claim, random):
-    is_costly = "all_allocation" in claim.builtins or any(x.depth > 14 for x in (claim.goal, *claim.givens))
+    is_costly = "all_allocation" in claim.builtins or any(
+        x.depth > 14 for x in (claim.goal, *claim.givens)
+    )
     for agents in [None] * 12 + [random.randint(5, 8), random.randint(30, 45)] * (not is_costly):
         scenario = random_scenario(random, agents)
         evaluator = Evaluator(scenario)
         with suppress(InputError):
-            if all(evaluator.value(x) is True for x in claim.givens) and evaluator.value(claim.goal) is not True:
+            if (
+                all(evaluator.value(x) is True for x in claim.givens)
+                and evaluator.value(claim.goal) is not True
+            ):
                 return scenario.to_dict()
     search = Search(claim, Clock.lasting(0.2), None, None)
     search.tiny()
@@ -149,7 +185,13 @@ def attack(seed, _seconds=None):
     except InputError:
         return attack(seed + 10**9)
     wrong = proof and counterexample(claim, random)
-    outcome = f"WRONG, seed {seed}: {claim_text(claim)} in {wrong}" if wrong else "proved" if proof else "not proved"
+    outcome = (
+        f"WRONG, seed {seed}: {claim_text(claim)} in {wrong}"
+        if wrong
+        else "proved"
+        if proof
+        else "not proved"
+    )
     return "mutated" if is_mutant else "random", method, outcome
 
 

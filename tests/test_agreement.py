@@ -45,13 +45,17 @@ def same(one, other):
     return reals.compare(one, other) == 0
 
 
-def check_normal_form(node, scenario, expected, engine=Interpreter, sizes=None, rewrite=lambda x: x):
+def check_normal_form(
+    node, scenario, expected, engine=Interpreter, sizes=None, rewrite=lambda x: x
+):
     interpreter = engine(scenario, n.attributes_of(node))
     try:
         scalar = Normaliser(sizes).scalar(node)
         is_defined = interpreter.value(rewrite(scalar.defined))
         assert is_defined is not isinstance(expected, Undefined), to_text(node)
-        assert not is_defined or same(interpreter.value(rewrite(scalar.value)), expected), to_text(node)
+        assert not is_defined or same(interpreter.value(rewrite(scalar.value)), expected), to_text(
+            node
+        )
         if scalar.value.sort == f.BOOL:
             assert interpreter.value(rewrite(scalar.holds)) is (expected is True), to_text(node)
             assert interpreter.value(rewrite(scalar.fails)) is (expected is False), to_text(node)
@@ -87,6 +91,7 @@ def test_sorting_and_grouping_keep_the_value(seed):
 
 def pinned(node, scenario):
     """Equations that fix every attribute to its value in the scenario."""
+
     def constant(value, type_):
         if type_ in (AGENT, RESOURCE):
             return f.const(type_.name, scenario.entities(type_).index(value))

@@ -27,9 +27,16 @@ def main(argv: Sequence[str] | None = None) -> int:
             from arverify.proving import pool
 
             pool.warm_up()
-        with warnings.catch_warnings(), limits.room_to_recurse(), Status() as status, progress.listening(status.show):
+        with (
+            warnings.catch_warnings(),
+            limits.room_to_recurse(),
+            Status() as status,
+            progress.listening(status.show),
+        ):
             warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
-            code: int = getattr(importlib.import_module(f"arverify.cli.{module}"), function)(arguments)
+            code: int = getattr(importlib.import_module(f"arverify.cli.{module}"), function)(
+                arguments
+            )
         return code
     except InputError as error:
         complain(f"error: {error}")

@@ -25,7 +25,11 @@ def _flag(help: str) -> dict[str, Any]:
 
 
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "scenario": {"nargs": "?", "metavar": "SCENARIO", "help": "a JSON, YAML, PrefLib or table file"},
+    "scenario": {
+        "nargs": "?",
+        "metavar": "SCENARIO",
+        "help": "a JSON, YAML, PrefLib or table file",
+    },
     "--using": _repeated("FILE.ar", "bring a file's names into scope"),
     "--given": _repeated("EXPR", "assume this"),
     "--json": _flag("print one JSON object and nothing else"),
@@ -48,7 +52,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--set": _repeated("'NAME = EXPR'", "replace a name; a bare column name is the agent's cell"),
     "--drop-missing": _flag("leave out the rows with a blank cell that is needed"),
     "--decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the tables' decimal mark"},
-    "--encoding": {"metavar": "NAME", "help": "the tables' encoding, if not Unicode or Windows-1252"},
+    "--encoding": {
+        "metavar": "NAME",
+        "help": "the tables' encoding, if not Unicode or Windows-1252",
+    },
     "--sheet": {"metavar": "NAME", "help": "the sheet of an Excel workbook"},
 }
 _DATA = "scenario --agents --resources --outcome --values --set --decimal --encoding --sheet"
@@ -65,9 +72,13 @@ def parser() -> ArgumentParser:
     root.add_argument("--version", action="version", version=f"arverify {__version__}")
     commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(name: str, run: str, about: str, own: dict[str, dict[str, Any]], shared: str) -> None:
+    def command(
+        name: str, run: str, about: str, own: dict[str, dict[str, Any]], shared: str
+    ) -> None:
         sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
-        for option, details in (own | {option: _OPTIONS[option] for option in shared.split()}).items():
+        for option, details in (
+            own | {option: _OPTIONS[option] for option in shared.split()}
+        ).items():
             sub.add_argument(option, **details)
         sub.set_defaults(run=run, solves="--timeout" in shared)
         if run.startswith("searching"):
@@ -78,7 +89,11 @@ def parser() -> ArgumentParser:
         "proving:prove",
         "prove or refute claims",
         {
-            "claims": {"nargs": "+", "metavar": "CLAIM", "help": ".ar files, folders, or one claim in quotes"},
+            "claims": {
+                "nargs": "+",
+                "metavar": "CLAIM",
+                "help": ".ar files, folders, or one claim in quotes",
+            },
             "--only": _repeated("NAME", "check just this claim"),
             "--smt2": {"metavar": "FOLDER", "help": "write the deciding queries as SMT-LIB"},
             "--recheck": _flag("have cvc5 decide those queries again"),
@@ -91,7 +106,10 @@ def parser() -> ArgumentParser:
         "evaluating:evaluate",
         "evaluate an expression on a scenario or on tables",
         {
-            "expression": {"metavar": "EXPR", "help": "an expression; or, alone, a Tiles instance file"},
+            "expression": {
+                "metavar": "EXPR",
+                "help": "an expression; or, alone, a Tiles instance file",
+            },
             "--exact": _flag("never use floating point, however large the table"),
         },
         f"{_DATA} --drop-missing --using --explain --json",
@@ -112,7 +130,12 @@ def parser() -> ArgumentParser:
             "--break": _repeated("EXPR", "this must be false") | {"dest": "breaking"},
             "--maximize": {"metavar": "EXPR", "help": "make this as large as possible"},
             "--minimize": {"metavar": "EXPR", "help": "make this as small as possible"},
-            "--count": {"type": _positive, "default": 1, "metavar": "N", "help": "list so many outcomes"},
+            "--count": {
+                "type": _positive,
+                "default": 1,
+                "metavar": "N",
+                "help": "list so many outcomes",
+            },
         },
         f"{_DATA} --using {_BOUNDS} --save --json",
     )
@@ -139,8 +162,15 @@ def parser() -> ArgumentParser:
         "relating:atlas",
         "map the implications between every two of some measures",
         {
-            "measures": {"nargs": "*", "metavar": "EXPR", "help": "default: the measures of the --using files, or the paper's"},
-            "--resume": {"metavar": "FILE", "help": "keep each result here, and go on from those it has"},
+            "measures": {
+                "nargs": "*",
+                "metavar": "EXPR",
+                "help": "default: the measures of the --using files, or the paper's",
+            },
+            "--resume": {
+                "metavar": "FILE",
+                "help": "keep each result here, and go on from those it has",
+            },
             "--svg": {"metavar": "FILE", "help": "write the diagram of implications"},
             "--dask": {"metavar": "ADDRESS", "help": "spread the work over a Dask cluster"},
         },
@@ -159,7 +189,10 @@ def parser() -> ArgumentParser:
         "draw a pipeline in the paper's notation",
         {
             "expression": {"metavar": "EXPR"},
-            "--format": {"choices": ["text", "svg", "tikz"], "help": "default: by the output's ending, or text"},
+            "--format": {
+                "choices": ["text", "svg", "tikz"],
+                "help": "default: by the output's ending, or text",
+            },
             "--output": {"metavar": "FILE", "help": "write it here"},
             "--open": _repeated("TILE", "show what this derived tile is made of"),
             "--primitives": _flag("open every derived tile"),
@@ -173,7 +206,12 @@ def parser() -> ArgumentParser:
         {
             "expression": {"metavar": "EXPR"},
             "--format": {"choices": ["text", "latex", "sympy"], "default": "text"},
-            "--size": {"type": _positive, "nargs": "+", "metavar": "N", "help": "write it out for so many agents (and resources)"},
+            "--size": {
+                "type": _positive,
+                "nargs": "+",
+                "metavar": "N",
+                "help": "write it out for so many agents (and resources)",
+            },
         },
         "--using --json",
     )
@@ -191,5 +229,11 @@ def parser() -> ArgumentParser:
         {"word": {"nargs": "?", "metavar": "WORD", "help": "only those that mention this"}},
         "--using --json",
     )
-    command("show", "browsing:show", "show what a name means", {"name": {"metavar": "NAME"}}, "--using --json")
+    command(
+        "show",
+        "browsing:show",
+        "show what a name means",
+        {"name": {"metavar": "NAME"}},
+        "--using --json",
+    )
     return root

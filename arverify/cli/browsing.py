@@ -17,14 +17,19 @@ def list_names(arguments: Namespace) -> int:
     entries = [
         entry
         for entry in catalogue(scope_of(arguments.using)).values()
-        if entry.kind != "formula" and word in f"{entry.name} {entry.kind} {entry.subject} {entry.description}".lower()
+        if entry.kind != "formula"
+        and word in f"{entry.name} {entry.kind} {entry.subject} {entry.description}".lower()
     ]
     if arguments.json:
         answer(True, {"names": list(map(asdict, entries))})
         return AS_EXPECTED
     blocks = []
     for subject in dict.fromkeys(entry.subject for entry in entries):
-        rows = [[entry.name, entry.kind, entry.description] for entry in entries if entry.subject == subject]
+        rows = [
+            [entry.name, entry.kind, entry.description]
+            for entry in entries
+            if entry.subject == subject
+        ]
         blocks.append([subject, *indented(Grid([], rows).lines())])
     say(joined(*blocks) or f"nothing matches `{word}`")
     return AS_EXPECTED
@@ -35,6 +40,11 @@ def show(arguments: Namespace) -> int:
     if (entry := entries.get(arguments.name)) is None:
         raise InputError(f"unknown name `{arguments.name}`{suggestion(arguments.name, entries)}")
     heading = [f"{entry.name}: {entry.usage}", entry.description]
-    sources = (wrap(text, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False) for text in (entry.source, entry.definition))
-    answer(arguments.json, asdict(entry) if arguments.json else joined(filter(None, heading), *sources))
+    sources = (
+        wrap(text, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+        for text in (entry.source, entry.definition)
+    )
+    answer(
+        arguments.json, asdict(entry) if arguments.json else joined(filter(None, heading), *sources)
+    )
     return AS_EXPECTED

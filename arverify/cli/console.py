@@ -76,6 +76,10 @@ class Status:
         while not self._done.wait(pause):
             line = printable(f"[{time.monotonic() - self._start:.0f} s] {self._message}")
             with _lock:
-                shown = _ERASE + line[: shutil.get_terminal_size().columns - 1] if is_terminal else line + "\n"
+                shown = (
+                    _ERASE + line[: shutil.get_terminal_size().columns - 1]
+                    if is_terminal
+                    else line + "\n"
+                )
                 print(shown, end="", file=sys.stderr, flush=True)
             pause = 0.25 if is_terminal else _LOG_SECONDS

@@ -43,7 +43,10 @@ def formula(arguments: Namespace) -> int:
     write = {"text": phrase_text, "latex": Latex().set, "sympy": _sympy_text}[arguments.format]
     value, domain = write(found.value), found.domain and write(found.domain)
     where = f"\n{'% ' * (arguments.format == 'latex')}defined where {domain}" if domain else ""
-    answer(arguments.json, {"formula": value, "defined_where": domain} if arguments.json else value + where)
+    answer(
+        arguments.json,
+        {"formula": value, "defined_where": domain} if arguments.json else value + where,
+    )
     return AS_EXPECTED
 
 

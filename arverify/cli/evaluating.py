@@ -30,7 +30,10 @@ def scenario_from(arguments: Namespace) -> Scenario | None:
         raise InputError("give either a scenario file or tables, not both")
     if not (agents or arguments.outcome or arguments.values):
         raise InputError("--resources goes with --agents, --outcome or --values")
-    named = (text.partition("=") if not Path(text).exists() else (text, "", "") for text in arguments.values)
+    named = (
+        text.partition("=") if not Path(text).exists() else (text, "", "")
+        for text in arguments.values
+    )
     return Scenario.from_tables(
         agents,
         resources=arguments.resources,
@@ -51,7 +54,9 @@ def required_scenario(arguments: Namespace) -> Scenario:
 def evaluate(arguments: Namespace) -> int:
     if not arguments.scenario and arguments.expression.lower().endswith((".yaml", ".yml", ".json")):
         return _listed_pipelines(arguments)
-    setup = Setup.of(required_scenario(arguments), arguments.set, arguments.using, arguments.drop_missing)
+    setup = Setup.of(
+        required_scenario(arguments), arguments.set, arguments.using, arguments.drop_missing
+    )
     node = setup.read(arguments.expression)
     if arguments.explain:
         answer(arguments.json, explanation(node, setup, arguments.exact))
@@ -69,12 +74,17 @@ def _listed_pipelines(arguments: Namespace) -> int:
     nodes = {name: n.Reference(library()[measure]) for name, measure in instance.pipelines.items()}
     values = {name: setup.value(setup.settled(node)) for name, node in nodes.items()}
     if arguments.json:
-        entries = [{"name": name, "measure": instance.pipelines[name], **value_json(x)} for name, x in values.items()]
+        entries = [
+            {"name": name, "measure": instance.pipelines[name], **value_json(x)}
+            for name, x in values.items()
+        ]
         answer(True, {"pipelines": entries})
     elif arguments.explain:
         say("\n\n".join(f"{name}: {explanation(node, setup)}" for name, node in nodes.items()))
     else:
-        rows = [[name, instance.pipelines[name], value_text(value)] for name, value in values.items()]
+        rows = [
+            [name, instance.pipelines[name], value_text(value)] for name, value in values.items()
+        ]
         say("\n".join(Grid(["pipeline", "measure", "value"], rows).lines()))
     return AS_EXPECTED
 

@@ -41,10 +41,16 @@ def prove(arguments: Namespace) -> int:
     progress.report(f"checking {names[0]}")
     for result in check_all(modules, settings, arguments.only, Batch(arguments.jobs)):
         results.append(result)
-        progress.report(f"{len(results)} of {len(names)} claims checked; now {names[len(results) % len(names)]}")
+        progress.report(
+            f"{len(results)} of {len(names)} claims checked; now {names[len(results) % len(names)]}"
+        )
         shown = result if arguments.explain else replace(result, proof=())
         if not arguments.json:
-            say(result_text(shown) if is_inline else _entry(shown, arguments.explain or len(names) == 1))
+            say(
+                result_text(shown)
+                if is_inline
+                else _entry(shown, arguments.explain or len(names) == 1)
+            )
     _write_files(results, arguments, is_inline)
     if arguments.json:
         answer(True, {"claims": [result.to_dict() for result in results]})
@@ -76,9 +82,15 @@ def _inline(arguments: Namespace) -> Module:
 
 def _from_files(arguments: Namespace) -> list[Module]:
     if arguments.given or arguments.using:
-        raise InputError("--given and --using go with a claim in quotes; a file has `given` and `import`")
+        raise InputError(
+            "--given and --using go with a claim in quotes; a file has `given` and `import`"
+        )
     pool.warm_up(arguments.jobs or cores())
-    paths = [found for x in map(Path, arguments.claims) for found in (sorted(x.rglob("*.ar")) if x.is_dir() else [x])]
+    paths = [
+        found
+        for x in map(Path, arguments.claims)
+        for found in (sorted(x.rglob("*.ar")) if x.is_dir() else [x])
+    ]
     reader = ModuleReader(library())
     modules = list({id(module): module for module in map(reader.file, paths)}.values())
     if not any(module.claims for module in modules):
@@ -96,7 +108,9 @@ def _entry(result: Result, in_full: bool) -> str:
 
 
 def _summary(results: list[Result]) -> str:
-    verdicts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(r.verdict for r in results).items())
+    verdicts = ", ".join(
+        f"{count} {verdict}" for verdict, count in Counter(r.verdict for r in results).items()
+    )
     unexpected = sum(result.verdict != result.expected for result in results)
     return f"\n{counted(len(results), 'claim')}: {verdicts}; {f'{unexpected} not' if unexpected else 'all'} as expected"
 

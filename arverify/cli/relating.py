@@ -17,11 +17,16 @@ from arverify.terms.types import BOOL
 
 
 def _options(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("given", "using", "timeout", "max_agents", "max_resources")}
+    return {
+        name: getattr(arguments, name)
+        for name in ("given", "using", "timeout", "max_agents", "max_resources")
+    }
 
 
 def compare(arguments: Namespace) -> int:
-    found = comparing.compare(arguments.first, arguments.second, explain=arguments.explain, **_options(arguments))
+    found = comparing.compare(
+        arguments.first, arguments.second, explain=arguments.explain, **_options(arguments)
+    )
     answer(arguments.json, found)
     return AS_EXPECTED if all(result.is_decided for result in found.results) else UNDECIDED
 
@@ -56,8 +61,13 @@ def atlas(arguments: Namespace) -> int:
 def _default_measures(files: list[str]) -> list[str]:
     own = {name: d for name, d in scope_of(files).items() if d.origin != "library"}
     subjects = declarations_by_subject()
-    papers = subjects["Equality, equity and child care"] | subjects["Preferences, group and individual fairness"]
-    return [measure.name for measure in measures_in(own or papers) if declared_type(measure) == BOOL]
+    papers = (
+        subjects["Equality, equity and child care"]
+        | subjects["Preferences, group and individual fairness"]
+    )
+    return [
+        measure.name for measure in measures_in(own or papers) if declared_type(measure) == BOOL
+    ]
 
 
 @contextmanager

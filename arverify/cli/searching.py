@@ -7,7 +7,11 @@ from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer
 from arverify.cli.evaluating import required_scenario, scenario_from
 from arverify.searching import repairing, searches
 
-_STATUS = {searches.FOUND: AS_EXPECTED, searches.IMPOSSIBLE: NOT_AS_EXPECTED, searches.UNKNOWN: UNDECIDED}
+_STATUS = {
+    searches.FOUND: AS_EXPECTED,
+    searches.IMPOSSIBLE: NOT_AS_EXPECTED,
+    searches.UNKNOWN: UNDECIDED,
+}
 
 
 def search(arguments: Namespace) -> int:

@@ -32,7 +32,9 @@ class Setup:
     drop_missing: bool = False
 
     @classmethod
-    def of(cls, data: Any, settings: Any = None, using: Any = (), drop_missing: bool = False) -> Setup:
+    def of(
+        cls, data: Any, settings: Any = None, using: Any = (), drop_missing: bool = False
+    ) -> Setup:
         """The settings are a mapping from names to values, or a list of `NAME = EXPR`."""
         scenario, scope = as_scenario(data), scope_of(using)
         replacements = []
@@ -47,7 +49,11 @@ class Setup:
         return cls(scenario, scope, replacements, drop_missing)
 
     def read(self, term: Any) -> n.Node:
-        return beside.expression_beside(term, self.scope, self.scenario) if isinstance(term, str) else to_node(term)
+        return (
+            beside.expression_beside(term, self.scope, self.scenario)
+            if isinstance(term, str)
+            else to_node(term)
+        )
 
     def settled(self, node: n.Node, warn: bool = False) -> n.Node:
         """The node under the replacements."""
@@ -62,16 +68,25 @@ class Setup:
         scenario, rows = without_blank_rows(node, self.scenario)
         if rows:
             where = self.scenario.table(AGENT).rows_text(rows)
-            warnings.warn(f"left out {counted(len(rows), 'row')} with blank cells: {where}", InputWarning, stacklevel=2)
+            warnings.warn(
+                f"left out {counted(len(rows), 'row')} with blank cells: {where}",
+                InputWarning,
+                stacklevel=2,
+            )
         return scenario
 
     def value(self, node: n.Node, exact: bool = False) -> Value:
         if is_function(type_ := type_of(node)):
-            raise InputError(f"this is a function ({type_}); give it its arguments", getattr(node, "body", node).place)
+            raise InputError(
+                f"this is a function ({type_}); give it its arguments",
+                getattr(node, "body", node).place,
+            )
         return value_of(node, self.scenario_for(node), exact)
 
 
-def setup_for(terms: list[Any], data: Any, settings: Any, using: Any, drop_missing: bool = False) -> Setup:
+def setup_for(
+    terms: list[Any], data: Any, settings: Any, using: Any, drop_missing: bool = False
+) -> Setup:
     """A setup in which the names that Python terms use are in scope too."""
     declared = [term for term in terms if isinstance(term, Term)]
     return Setup.of(data, settings, [*as_list(using), *declared], drop_missing)

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from arverify import progress
-from arverify.notebooks import ShownInNotebooks
 from arverify.evaluation.api import Setup
 from arverify.evaluation.display import to_python, value_json
 from arverify.evaluation.rates import Rates, grouped_by, is_available, rates_by_group
 from arverify.evaluation.values import Value
 from arverify.language.declaring import as_list
 from arverify.library import measures_in
+from arverify.notebooks import ShownInNotebooks
 from arverify.scenarios.scenario import MissingData
 from arverify.terms import nodes as n
 
@@ -35,11 +35,16 @@ class Audit(ShownInNotebooks):
 
     @property
     def rates(self) -> dict[str, dict[str, Any]]:
-        return {g: {name: to_python(x) for name, x in row.items()} for g, row in self.group_rates.rows.items()}
+        return {
+            g: {name: to_python(x) for name, x in row.items()}
+            for g, row in self.group_rates.rows.items()
+        }
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "measures": [{"name": m.name, **value_json(value)} for m, value in self.findings.items()],
+            "measures": [
+                {"name": m.name, **value_json(value)} for m, value in self.findings.items()
+            ],
             "groups": rates_json(self.group_rates),
             "skipped": self.skipped,
         }
@@ -52,7 +57,10 @@ class Audit(ShownInNotebooks):
 
 def rates_json(rates: Rates) -> list[dict[str, Any]]:
     return [
-        {"group": group, **{name.replace(" ", "_"): value_json(value) for name, value in row.items()}}
+        {
+            "group": group,
+            **{name.replace(" ", "_"): value_json(value) for name, value in row.items()},
+        }
         for group, row in rates.rows.items()
     ]
 
@@ -87,7 +95,9 @@ def audit(
 def _lacking(node: n.Node, setup: Setup) -> str:
     scenario = setup.scenario
     if not is_available(node, setup):
-        missing = [attribute.name for attribute in n.attributes_of(node) if not scenario.has(attribute)]
+        missing = [
+            attribute.name for attribute in n.attributes_of(node) if not scenario.has(attribute)
+        ]
         return f"needs {', '.join(missing) or 'resources'}"
     if "all_allocation" in n.builtins_of(node):
         agents, resources = len(scenario.agents), len(scenario.resources)

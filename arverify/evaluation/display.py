@@ -29,7 +29,9 @@ def to_python(value: Value) -> Any:
 
 
 def _is_number(value: Value) -> bool:
-    return not isinstance(value, bool) and (isinstance(value, int | float | Fraction) or hasattr(value, "is_Rational"))
+    return not isinstance(value, bool) and (
+        isinstance(value, int | float | Fraction) or hasattr(value, "is_Rational")
+    )
 
 
 def exact_text(number: Any, longest: int) -> str | None:
@@ -50,8 +52,12 @@ def rounded_text(number: Any, digits: int) -> str:
     # Converting a huge int to a decimal takes quadratic time, and its last digits do not matter.
     shifts = [max(part.bit_length() - 200, 0) for part in (near.numerator, near.denominator)]
     wide = Context(prec=digits + 20, Emax=10**9, Emin=-(10**9))
-    quotient = wide.divide(Decimal(near.numerator >> shifts[0]), Decimal(near.denominator >> shifts[1]))
-    rounded = context.multiply(quotient, wide.power(Decimal(2), shifts[0] - shifts[1])).normalize(context)
+    quotient = wide.divide(
+        Decimal(near.numerator >> shifts[0]), Decimal(near.denominator >> shifts[1])
+    )
+    rounded = context.multiply(quotient, wide.power(Decimal(2), shifts[0] - shifts[1])).normalize(
+        context
+    )
     return format(rounded, "f" if -7 < rounded.adjusted() < 16 else "e")
 
 
@@ -62,20 +68,39 @@ def value_text(value: Value, brief: bool = False) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, list | Pairs | tuple):
-        shown = [value_text(item, True) for item, _ in zip(value, range(_MOST_ITEMS if brief else 1000), strict=False)]
-        items = ", ".join(shown + [f"... {len(value) - len(shown):,} more"] * (len(value) > len(shown)))
+        shown = [
+            value_text(item, True)
+            for item, _ in zip(value, range(_MOST_ITEMS if brief else 1000), strict=False)
+        ]
+        items = ", ".join(
+            shown + [f"... {len(value) - len(shown):,} more"] * (len(value) > len(shown))
+        )
         return f"({items})" if isinstance(value, tuple) else f"[{items}]"
     if not _is_number(value):
-        return value.name if isinstance(value, Entity) else quoted(value) if isinstance(value, str) else str(value)
+        return (
+            value.name
+            if isinstance(value, Entity)
+            else quoted(value)
+            if isinstance(value, str)
+            else str(value)
+        )
     if isinstance(value, float):
         return f"≈ {rounded_text(value, 6 if brief else 12)}" + " (floating point)" * (not brief)
     exact = exact_text(value, 16 if brief else _LONGEST_SHOWN)
-    if reals.is_rational(value) and value.denominator == 1 and (whole := exact or exact_text(value, _LONGEST_EXACT * (not brief))):
+    if (
+        reals.is_rational(value)
+        and value.denominator == 1
+        and (whole := exact or exact_text(value, _LONGEST_EXACT * (not brief)))
+    ):
         return whole
     if exact and brief:
         return exact
     decimal = decimal_text(value) if exact and reals.is_rational(value) else None
-    approximately = f"= {decimal}" if decimal and len(decimal) < 14 else f"≈ {rounded_text(value, 6 if brief else 16)}"
+    approximately = (
+        f"= {decimal}"
+        if decimal and len(decimal) < 14
+        else f"≈ {rounded_text(value, 6 if brief else 16)}"
+    )
     return f"{exact} {approximately}" if exact else approximately
 
 
@@ -85,7 +110,9 @@ def value_json(value: Value) -> dict[str, Any]:
     if isinstance(value, list | Pairs | tuple):
         within_limit(len(value))
         items = [value_json(item) for item in value]
-        marks = {key: item[key] for item in reversed(items) for key in ("why", "exact") if key in item}
+        marks = {
+            key: item[key] for item in reversed(items) for key in ("why", "exact") if key in item
+        }
         return {"value": [item["value"] for item in items], **marks}
     if not _is_number(value):
         return {"value": to_python(value)}
@@ -96,4 +123,9 @@ def value_json(value: Value) -> dict[str, Any]:
     if exact := exact_text(value, _LONGEST_EXACT):
         return {"value": exact, "approx": approx}
     rounding = {"floating_point": True} if isinstance(value, float) else {}
-    return {"value": repr(value) if rounding else decimal, "approx": approx, "exact": False, **rounding}
+    return {
+        "value": repr(value) if rounding else decimal,
+        "approx": approx,
+        "exact": False,
+        **rounding,
+    }

@@ -86,7 +86,9 @@ class Accelerated(Evaluator):
         resources = len(self.scenario.table(RESOURCE)) if self.scenario.has_table(RESOURCE) else 0
         listed = resources if resources <= _FEW_RESOURCES else 0
         if {"agent", "resource"} & n.builtins_of(node).keys():
-            return ScenarioNormaliser(self.scenario, {f.RESOURCE: listed} if listed else {}).scalar(node)
+            return ScenarioNormaliser(self.scenario, {f.RESOURCE: listed} if listed else {}).scalar(
+                node
+            )
         return _normal_form(node, listed)
 
     def _engines(self, node: n.Node) -> Iterator[Interpreter]:

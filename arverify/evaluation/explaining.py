@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError
 from arverify.evaluation.api import Setup, setup_for
 from arverify.evaluation.auditing import rates_json
@@ -15,6 +14,7 @@ from arverify.evaluation.engines import Accelerated
 from arverify.evaluation.rates import Rates, rates_by_group
 from arverify.evaluation.reasons import Reasons, reasons
 from arverify.evaluation.values import Value
+from arverify.notebooks import ShownInNotebooks
 from arverify.rendering.pipelines import Tile, tiles_of
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
@@ -73,7 +73,9 @@ def explanation(written: n.Node, setup: Setup, exact: bool = False) -> Explanati
         # A column that only the rates need is faulty; the value stands without them.
         rates = Rates({})
     values = values_after(tiles_of(node), node, setup.scenario)
-    return Explanation(value, reasons(node, setup.scenario), rates, [(t.label, x) for t, x in values.items()])
+    return Explanation(
+        value, reasons(node, setup.scenario), rates, [(t.label, x) for t, x in values.items()]
+    )
 
 
 def values_after(tiles: list[Tile], whole: n.Node, scenario: Scenario) -> dict[Tile, str]:
@@ -83,14 +85,18 @@ def values_after(tiles: list[Tile], whole: n.Node, scenario: Scenario) -> dict[T
     of_pairs: set[Tile] = set()
     for tile in (tile for tile in tiles if tile.term is not None and not is_function(tile.output)):
         assert tile.term
-        if isinstance(tile.output, SequenceType | TupleType) and (tile.name == "cross" or of_pairs & {*tile.inputs}):
+        if isinstance(tile.output, SequenceType | TupleType) and (
+            tile.name == "cross" or of_pairs & {*tile.inputs}
+        ):
             of_pairs.add(tile)
         try:
             if is_large and tile in of_pairs:
                 values[tile] = "(pairs, not built)"
             else:
                 quick = evaluator.quickly(tile.term, may_round=True)
-                values[tile] = value_text(evaluator.value(tile.term) if quick is None else quick, brief=True)
+                values[tile] = value_text(
+                    evaluator.value(tile.term) if quick is None else quick, brief=True
+                )
         except InputError:
             values[tile] = "(not needed)"
     return values

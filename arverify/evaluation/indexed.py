@@ -26,7 +26,9 @@ class Indexed(Interpreter):
         weights: dict[tuple[Any, ...], list[Any]] = {}
         for agent in tracked(self.domain(f.AGENT)):
             row = {ROW: agent}
-            weights.setdefault(tuple([code(row) for code in key_codes]), []).append(weight_code(row))
+            weights.setdefault(tuple([code(row) for code in key_codes]), []).append(
+                weight_code(row)
+            )
         return {key: self.total(listed) for key, listed in weights.items()}
 
     def expect(self, keys: tuple[Formula, ...], weight: Formula) -> None:
@@ -40,7 +42,9 @@ class Indexed(Interpreter):
         def buckets() -> dict[tuple[Any, ...], list[tuple[tuple[Any, ...], Any]]]:
             found: dict[tuple[Any, ...], list[tuple[tuple[Any, ...], Any]]] = {}
             for values, total in self.groups((*keys, *details), weight).items():
-                found.setdefault(_comparable(values[: len(keys)]), []).append((values[len(keys) :], total))
+                found.setdefault(_comparable(values[: len(keys)]), []).append(
+                    (values[len(keys) :], total)
+                )
             return found
 
         return buckets
@@ -51,9 +55,15 @@ class Indexed(Interpreter):
         is_closed = all(body.free <= {variable} for body in bodies)
         if op == "sum" and is_closed and shapes.profile(variable, *bodies) == bodies:
             return self._lookup_sum(Lookup(own=[shapes.as_row(bodies[0], variable)]))
-        if op == "sum" and not is_closed and (terms := shapes.summand_terms(variable, bodies[0])) is not None:
+        if (
+            op == "sum"
+            and not is_closed
+            and (terms := shapes.summand_terms(variable, bodies[0])) is not None
+        ):
             parts = [(self.code(factor), self._lookup_sum(lookup)) for factor, lookup in terms]
-            return lambda b: self.total([self.product([factor(b), total(b)]) for factor, total in parts])
+            return lambda b: self.total(
+                [self.product([factor(b), total(b)]) for factor, total in parts]
+            )
         if op == "forall" and not is_closed:
             return self._no_violation(variable, bodies[0])
         return self._by_profile(op, variable, bodies, Lookup())
@@ -85,7 +95,9 @@ class Indexed(Interpreter):
         @cache
         def prefixes(key: tuple[Any, ...]) -> tuple[list[Any], list[Any]]:
             rows = sorted(buckets().get(key, ()), key=lambda row: _comparable(row[0]))
-            sums = accumulate((total for _, total in rows), lambda x, y: self.total([x, y]), initial=0)
+            sums = accumulate(
+                (total for _, total in rows), lambda x, y: self.total([x, y]), initial=0
+            )
             return [values[0] for values, _ in rows if values], list(sums)
 
         def run(bindings: Bindings) -> Any:
@@ -108,7 +120,10 @@ class Indexed(Interpreter):
         applies = self.code(outside)
         if lookup.others or len(lookup.bounds) not in (1, 2):
             own = [f.substitute(x, {ROW: agent}) for x in lookup.own]
-            bounds = [(f.lt if x.is_strict else f.le)(f.substitute(x.key, {ROW: agent}), x.limit) for x in lookup.bounds]
+            bounds = [
+                (f.lt if x.is_strict else f.le)(f.substitute(x.key, {ROW: agent}), x.limit)
+                for x in lookup.bounds
+            ]
             rest = f.not_(f.and_(*own, *bounds, *lookup.others))
             none = self._by_profile("forall", agent, [rest], lookup)
         else:
@@ -118,7 +133,11 @@ class Indexed(Interpreter):
     def _none_within(self, lookup: Lookup, first: Bound, second: Bound) -> Code:
         """Sorted by the first key, only the least second key so far matters."""
         buckets = self._buckets(lookup.keys, [first.key, second.key, f.and_(*lookup.own)], ONE)
-        wanted, first_limit, second_limit = self._key(lookup), self.code(first.limit), self.code(second.limit)
+        wanted, first_limit, second_limit = (
+            self._key(lookup),
+            self.code(first.limit),
+            self.code(second.limit),
+        )
 
         @cache
         def fronts(key: tuple[Any, ...]) -> tuple[list[Any], list[Any]]:
@@ -129,7 +148,9 @@ class Indexed(Interpreter):
             ordered, least = fronts(wanted(bindings))
             one, other = _comparable((first_limit(bindings), second_limit(bindings)))
             end = (bisect_left if first.is_strict else bisect_right)(ordered, one)
-            return end == 0 or bool(least[end - 1] >= other if second.is_strict else least[end - 1] > other)
+            return end == 0 or bool(
+                least[end - 1] >= other if second.is_strict else least[end - 1] > other
+            )
 
         return run
 
@@ -137,6 +158,8 @@ class Indexed(Interpreter):
 def _comparable(values: tuple[Any, ...]) -> tuple[Any, ...]:
     """Values on which Python's own `==` and `<` are exact."""
     for value in values:
-        if not (reals.is_rational(value) or isinstance(value, str | tuple) or hasattr(value, "row")):
+        if not (
+            reals.is_rational(value) or isinstance(value, str | tuple) or hasattr(value, "row")
+        ):
             raise Declined("agents would have to be sorted by irrational or rounded numbers")
     return values

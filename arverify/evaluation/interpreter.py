@@ -65,7 +65,9 @@ class Interpreter:
     def attribute(self, application: Formula) -> n.Attribute:
         sorts = [arg.sort for arg in application.args]
         return next(
-            a for a in self._attributes if symbol_of(a) == application.data and list(map(str, a.owners)) == sorts
+            a
+            for a in self._attributes
+            if symbol_of(a) == application.data and list(map(str, a.owners)) == sorts
         )
 
     # The sorts
@@ -86,11 +88,15 @@ class Interpreter:
 
     def labels_of(self, attribute: n.Attribute) -> Iterable[str]:
         read = self.scenario.reader(attribute)
-        return (read(*owners) for owners in product(*(self.domain(o.name) for o in attribute.owners)))
+        return (
+            read(*owners) for owners in product(*(self.domain(o.name) for o in attribute.owners))
+        )
 
     def _all_labels(self) -> list[Any]:
         labelled = (a for a in self._attributes if a.type == NAMED_TYPES[f.LABEL])
-        return list(dict.fromkeys([*self._labels, *(x for a in labelled for x in self.labels_of(a))]))
+        return list(
+            dict.fromkeys([*self._labels, *(x for a in labelled for x in self.labels_of(a))])
+        )
 
     def _allocations(self) -> list[Any]:
         if self.count(f.AGENT) ** min(self.count(f.RESOURCE), 64) > limits.ALLOCATIONS:
@@ -198,10 +204,13 @@ class Interpreter:
             return lambda b: all(body(inner) for inner, _ in members(b))
         if op == "sum":
             return lambda b: self.total(
-                body(inner) if times == 1 else self.product([body(inner), times]) for inner, times in members(b)
+                body(inner) if times == 1 else self.product([body(inner), times])
+                for inner, times in members(b)
             )
         if op == "max":
-            return lambda b: max((body(i) for i, _ in members(b) if guard(i)), key=by_size, default=0)
+            return lambda b: max(
+                (body(i) for i, _ in members(b) if guard(i)), key=by_size, default=0
+            )
 
         def best(bindings: Bindings) -> Any:
             eligible = (inner for inner, _ in members(bindings) if guard(inner))
@@ -223,7 +232,9 @@ class Interpreter:
 
         def run(bindings: Bindings) -> Any:
             state = [self.code(start)(bindings) for start in starts]
-            for member in tracked(sorted(self.domain(variable.sort), key=lambda x: rank({**bindings, variable: x}))):
+            for member in tracked(
+                sorted(self.domain(variable.sort), key=lambda x: rank({**bindings, variable: x}))
+            ):
                 inner = {**bindings, variable: member, **dict(zip(slots, state, strict=True))}
                 state = [after(inner) for after in afters]
             return state[formula.data]

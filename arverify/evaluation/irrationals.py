@@ -106,7 +106,9 @@ def _is_zero(number: Any) -> bool:
     number = _over_coprime_logs(sympy.expand_log(number))
     if not number.has(sympy.log, sympy.exp, sympy.E):
         return bool(sympy.minimal_polynomial(number).is_Symbol)
-    return bool(sympy.expand(sympy.numer(sympy.together(number))) == 0 or sympy.simplify(number) == 0)
+    return bool(
+        sympy.expand(sympy.numer(sympy.together(number))) == 0 or sympy.simplify(number) == 0
+    )
 
 
 def _over_coprime_logs(number: Any) -> Any:

@@ -11,8 +11,8 @@ from arverify.errors import InputError, listing
 from arverify.evaluation.api import Setup
 from arverify.evaluation.engines import Accelerated, value_of
 from arverify.evaluation.values import Undefined, Value
-from arverify.language.python import parse_expression
 from arverify.language.printer import quoted
+from arverify.language.python import parse_expression
 from arverify.library import library
 from arverify.scenarios.tables import Table
 from arverify.terms import nodes as n
@@ -41,19 +41,29 @@ def is_available(node: n.Node, setup: Setup) -> bool:
     """Whether the scenario has what the node, under its settings, needs."""
     needs_resources = {"all_resource", "all_allocation"} & n.builtins_of(node).keys()
     has_resources = bool(setup.scenario.resources)
-    return all(map(setup.scenario.has, n.attributes_of(node))) and (has_resources or not needs_resources)
+    return all(map(setup.scenario.has, n.attributes_of(node))) and (
+        has_resources or not needs_resources
+    )
 
 
 def rates_by_group(setup: Setup, by: Sequence[str] = ("group", "protected")) -> Rates:
     def term(text: str) -> n.Node:
         return setup.settled(parse_expression(text, library()))
 
-    figures = {name: tile for name, tile in FIGURES.items() if is_available(term(f"all_agent | {tile}"), setup)}
+    figures = {
+        name: tile
+        for name, tile in FIGURES.items()
+        if is_available(term(f"all_agent | {tile}"), setup)
+    }
     selections, left_out = {}, 0
     if "group" in by and is_available(labels := term("all_agent | map(group)"), setup):
-        sizes = Counter(x for x in value_of(labels, setup.scenario_for(labels)) if isinstance(x, str))
+        sizes = Counter(
+            x for x in value_of(labels, setup.scenario_for(labels)) if isinstance(x, str)
+        )
         largest = sorted(label for label, _ in sizes.most_common(MOST_GROUPS))
-        selections = {label: f"all_agent | filter(a -> group(a) == {quoted(label)})" for label in largest}
+        selections = {
+            label: f"all_agent | filter(a -> group(a) == {quoted(label)})" for label in largest
+        }
         left_out = len(sizes) - len(largest)
     if "protected" in by and is_available(term("inside"), setup):
         selections |= {"(protected)": "inside", "(not protected)": "outside"}
@@ -75,19 +85,27 @@ def grouped_by(setup: Setup, headers: Sequence[str]) -> Setup:
     found = []
     for header in headers:
         if (column := table.find(header.strip())) is None:
-            raise InputError(f"{table.source} has no column `{header}` (there are {listing(table.columns, 20)})")
+            raise InputError(
+                f"{table.source} has no column `{header}` (there are {listing(table.columns, 20)})"
+            )
         found.append(column)
     name, scenario = " × ".join(found), setup.scenario
     if len(found) > 1:
         read = table.values if setup.drop_missing else table.filled
         cells = zip(*(read(column, LABEL) for column in found), strict=True)
-        combined: Any = ChainMap({name: [None if None in row else " × ".join(row) for row in cells]}, table.columns)  # type: ignore[arg-type]
-        wider = Table(table.source, combined, names=table.given_names, lines=table.lines, style=table.style)
+        combined: Any = ChainMap(
+            {name: [None if None in row else " × ".join(row) for row in cells]}, table.columns
+        )  # type: ignore[arg-type]
+        wider = Table(
+            table.source, combined, names=table.given_names, lines=table.lines, style=table.style
+        )
         scenario = scenario.with_agents(wider)
     group = library()["group"]
     others = [pair for pair in setup.replacements if pair[0] != group]
     column_attribute = n.Attribute(name, (AGENT,), LABEL, origin="column")
-    return replace(setup, scenario=scenario, replacements=[*others, (group, n.Reference(column_attribute))])
+    return replace(
+        setup, scenario=scenario, replacements=[*others, (group, n.Reference(column_attribute))]
+    )
 
 
 def undefined_rates(rates: Rates) -> list[str]:

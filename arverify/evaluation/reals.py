@@ -47,7 +47,9 @@ def total(numbers: Iterable[Real]) -> Real:
     irrationals = []
     for number in numbers:
         if is_rational(number):
-            numerators[number.denominator] = numerators.get(number.denominator, 0) + number.numerator
+            numerators[number.denominator] = (
+                numerators.get(number.denominator, 0) + number.numerator
+            )
         else:
             irrationals.append(number)
     rational = sum(Fraction(top, bottom) for bottom, top in numerators.items())
@@ -59,7 +61,9 @@ def total(numbers: Iterable[Real]) -> Real:
 
 
 def divide(top: Real, bottom: Real) -> Real:
-    return checked(Fraction(top, bottom) if is_rational(top) and is_rational(bottom) else top / bottom)
+    return checked(
+        Fraction(top, bottom) if is_rational(top) and is_rational(bottom) else top / bottom
+    )
 
 
 def power(base: Real, exponent: Real) -> Real:

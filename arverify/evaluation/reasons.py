@@ -49,7 +49,9 @@ def reasons(node: n.Node, scenario: Scenario) -> Reasons:
 def undefined_part(node: n.Node, scenario: Scenario) -> n.Node:
     """The operand through which the node is undefined, as far in as operators lead."""
     evaluator = Accelerated(scenario, n.attributes_of(node))
-    while isinstance(node, n.Comparison) or (isinstance(node, n.Operation) and type_of(node) == BOOL):
+    while isinstance(node, n.Comparison) or (
+        isinstance(node, n.Operation) and type_of(node) == BOOL
+    ):
         inner = next((x for x in node.children if isinstance(evaluator.value(x), Undefined)), None)
         if inner is None:
             break
@@ -100,18 +102,28 @@ class _Explainer:
                     self._look_inside(node, frame)
 
     def _state(self, node: n.Node, frame: Frame) -> None:
-        is_literal = all(isinstance(x, n.Number | n.Boolean | n.Text | n.Operation) for x in n.walk(node))
-        if not is_literal and (value := self._value(node, frame)) is not None and not callable(value):
+        is_literal = all(
+            isinstance(x, n.Number | n.Boolean | n.Text | n.Operation) for x in n.walk(node)
+        )
+        if (
+            not is_literal
+            and (value := self._value(node, frame)) is not None
+            and not callable(value)
+        ):
             label = to_text(node)
             label = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 4] + " ..."
-            self._say(f"{label} {'is' if isinstance(value, bool | Undefined) else '='} {value_text(value)}")
+            self._say(
+                f"{label} {'is' if isinstance(value, bool | Undefined) else '='} {value_text(value)}"
+            )
 
     def _look_inside(self, node: n.Node, frame: Frame) -> None:
         standalone = frame.standalone(node)
         if standalone is not None and type_of(standalone) == BOOL and self._offences(standalone):
             return
         match node:
-            case n.Reference(n.Definition(body=body) as definition) if definition not in frame.context.replacements:
+            case n.Reference(n.Definition(body=body) as definition) if (
+                definition not in frame.context.replacements
+            ):
                 if isinstance(body, n.Call) and not isinstance(body.function, n.Lambda):
                     self._look_inside(body, Frame({}, frame.context))
                 else:
@@ -132,12 +144,16 @@ class _Explainer:
             offences = list(islice(_without_mirror_images(failures), _MOST_OFFENCES + 1))
             for offence, bindings in offences[:_MOST_OFFENCES]:
                 self._say("  " + self._offence_text(offence, bindings, names))
-                self.found.offenders.update(x.name for v, x in bindings.items() if v.sort == f.AGENT)
+                self.found.offenders.update(
+                    x.name for v, x in bindings.items() if v.sort == f.AGENT
+                )
             self.found.lines += ["  and more"] * (len(offences) > _MOST_OFFENCES)
             return bool(offences)
         return False
 
-    def _failures(self, formula: Formula, bindings: Bindings, names: Abbreviations) -> Iterator[tuple[Formula, Bindings]]:
+    def _failures(
+        self, formula: Formula, bindings: Bindings, names: Abbreviations
+    ) -> Iterator[tuple[Formula, Bindings]]:
         if self._interpreter.value(formula, bindings):
             return
         alternatives = formula.args if formula.op == "or" else (formula,)
@@ -146,21 +162,30 @@ class _Explainer:
             yield from [(f.not_(formula), bindings)] * bool(bindings)
             return
         variable = f.var(universal.args[0].data, f"chosen {len(bindings)}")
-        opened = f.or_(f.at(universal.args[0], variable), *(x for x in alternatives if x is not universal))
+        opened = f.or_(
+            f.at(universal.args[0], variable), *(x for x in alternatives if x is not universal)
+        )
         holds = self._interpreter.code(opened)
         for member in self._interpreter.domain(variable.sort):
             if not holds(inner := {**bindings, variable: member}):
                 yield from islice(self._failures(opened, inner, names), 3)
 
     def _offence_text(self, offence: Formula, bindings: Bindings, names: Abbreviations) -> str:
-        shown = {variable: f.var(variable.sort, self._member_text(x)) for variable, x in bindings.items()}
+        shown = {
+            variable: f.var(variable.sort, self._member_text(x)) for variable, x in bindings.items()
+        }
 
         def text(formula: Formula) -> str:
             return formula_text(f.substitute(names.applied(formula), shown))
 
         parts = f.subformulas(offence, under_binders=False)
-        amounts = [x for x in parts if x.op in ("app", "sum", "max") and x.sort in (f.REAL, f.LABEL)]
-        values = [f"{text(x)} = {value_text(self._interpreter.value(x, bindings), True)}" for x in amounts[:_MOST_VALUES]]
+        amounts = [
+            x for x in parts if x.op in ("app", "sum", "max") and x.sort in (f.REAL, f.LABEL)
+        ]
+        values = [
+            f"{text(x)} = {value_text(self._interpreter.value(x, bindings), True)}"
+            for x in amounts[:_MOST_VALUES]
+        ]
         return text(offence) + (f", with {', '.join(values)}" if values else "")
 
     def _member_text(self, member: Any) -> str:
@@ -170,7 +195,9 @@ class _Explainer:
         return member.name if isinstance(member, Entity) else to_text(n.Text(member), ATOM)
 
 
-def _without_mirror_images(failures: Iterator[tuple[Formula, Bindings]]) -> Iterator[tuple[Formula, Bindings]]:
+def _without_mirror_images(
+    failures: Iterator[tuple[Formula, Bindings]],
+) -> Iterator[tuple[Formula, Bindings]]:
     seen = set()
     for offence, bindings in failures:
         constants = {v: f.var(v.sort, f"{id(x)}") for v, x in bindings.items()}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-
 from itertools import islice, product
 
 from arverify import limits
@@ -38,18 +37,24 @@ class _Columns(Mapping[str, n.Declaration]):
             if (header := table.find(name)) is not None and not _holds_mappings(table, header):
                 types = table.likely_types(header)
                 self.options[name] = len(types)
-                return n.Attribute(name, (owner,), types[self._choices.get(name, 0)], origin="column")
+                return n.Attribute(
+                    name, (owner,), types[self._choices.get(name, 0)], origin="column"
+                )
         return None
 
     def __getitem__(self, name: str) -> n.Declaration:
-        found = self._scope.get(name) or (None if name in BUILTIN_NAMES else self.column(name, (AGENT, RESOURCE)))
+        found = self._scope.get(name) or (
+            None if name in BUILTIN_NAMES else self.column(name, (AGENT, RESOURCE))
+        )
         if found is None:
             raise KeyError(name)
         return found
 
     def __iter__(self) -> Iterator[str]:
         yield from self._scope
-        yield from (column_name(header) for table in self._tables.values() for header in table.columns)
+        yield from (
+            column_name(header) for table in self._tables.values() for header in table.columns
+        )
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
@@ -68,7 +73,9 @@ def _well_typed(build: Callable[[_Columns], n.Node], scope: Scope, scenario: Sce
         typings = product(*map(range, columns.options.values()))
         for typing in sorted(islice(typings, 1, _MOST_TYPINGS), key=sum):
             with suppress(InputError):
-                return build(_Columns(scope, scenario, dict(zip(columns.options, typing, strict=True))))
+                return build(
+                    _Columns(scope, scenario, dict(zip(columns.options, typing, strict=True)))
+                )
         raise
 
 
@@ -97,7 +104,9 @@ def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
     def build(columns: _Columns) -> n.Node:
         def cell(column: str) -> n.Node | None:
             attribute = columns.column(column, owners)
-            return attribute and n.Call(n.Reference(attribute), (n.Variable(f"this_{attribute.owners[0]}"),))
+            return attribute and n.Call(
+                n.Reference(attribute), (n.Variable(f"this_{attribute.owners[0]}"),)
+            )
 
         value = Builder(text, "--set", columns, bare_name=cell).node(tree)
         if kinds and (value.free_variables or not is_function(type_of(value))):
@@ -109,7 +118,9 @@ def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
         return declaration, _well_typed(build, scope, scenario)
 
 
-def with_settings(node: n.Node, replacements: list[Replacement], scenario: Scenario, warn: bool = True) -> n.Node:
+def with_settings(
+    node: n.Node, replacements: list[Replacement], scenario: Scenario, warn: bool = True
+) -> n.Node:
     if replacements:
         node = replacing(node, replacements) if warn else n.With(node, tuple(replacements))
     selected = library()["selected"]

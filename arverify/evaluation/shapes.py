@@ -61,7 +61,9 @@ def _negated(term: Formula) -> Formula:
 
 def _separated(condition: Formula, agent: Formula) -> tuple[Formula, Formula] | None:
     """The sides of a comparison, rearranged as one about the agent and one about the outside."""
-    atom = condition.args[0] if condition.op == "not" and condition.args[0].op == "lt" else condition
+    atom = (
+        condition.args[0] if condition.op == "not" and condition.args[0].op == "lt" else condition
+    )
     if atom.op not in ("eq", "lt"):
         return None
     if atom.args[0].sort != f.REAL:
@@ -110,7 +112,12 @@ def profile(agent: Formula, *bodies: Formula) -> list[Formula]:
         part = pending.pop()
         if agent in part.free and part not in seen:
             seen.add(part)
-            if part.free == {agent} and not part.loose and part.op != "fn" and not _pairs(part, agent):
+            if (
+                part.free == {agent}
+                and not part.loose
+                and part.op != "fn"
+                and not _pairs(part, agent)
+            ):
                 found[part] = None
             else:
                 pending.extend(part.args)
@@ -118,7 +125,9 @@ def profile(agent: Formula, *bodies: Formula) -> list[Formula]:
 
 
 def _pairs(formula: Formula, agent: Formula) -> bool:
-    return any(x.op == "fn" and x.data == f.AGENT and agent in x.free for x in f.subformulas(formula))
+    return any(
+        x.op == "fn" and x.data == f.AGENT and agent in x.free for x in f.subformulas(formula)
+    )
 
 
 def absolute_differences(whole: Formula) -> tuple[Formula, Formula] | None:
@@ -134,6 +143,9 @@ def absolute_differences(whole: Formula) -> tuple[Formula, Formula] | None:
         for key in sorted((sides[0], _negated(sides[0])), key=f.order) if sides else ():
             gap = f.sub(*(f.substitute(key, {ROW: agent}) for agent in (one, other)))
             unit = algebra.expand(f.absolute(gap))
-            if unit and p.scaled(unit, scale := p.content(polynomial) / p.content(unit)) == polynomial:
+            if (
+                unit
+                and p.scaled(unit, scale := p.content(polynomial) / p.content(unit)) == polynomial
+            ):
                 return f.number(scale), key
     return None

@@ -56,7 +56,9 @@ def attribute(name: str, of: str | tuple[str, str] = "agent", type: str = "real"
         raise InputError('an attribute is of "agent", "resource" or ("agent", "resource")')
     held = modules.parameter(_checked(name), _named_type(type), new_origin())
     if held.owners or name == n.RECEIVES.name:
-        raise InputError('for a second outcome, declare attribute("other", ("agent", "resource"), "bool")')
+        raise InputError(
+            'for a second outcome, declare attribute("other", ("agent", "resource"), "bool")'
+        )
     return Term(n.Reference(replace(held, owners=owners, is_parameter=False)))
 
 
@@ -70,13 +72,19 @@ def define(name: str, body: Any, *, takes: str | None = None, description: str =
     node = to_node(body)
     if takes is not None:
         if not isinstance(node, n.Lambda):
-            raise InputError("`takes` gives the type of a function's argument, and this is no function")
+            raise InputError(
+                "`takes` gives the type of a function's argument, and this is no function"
+            )
         typed = ModuleReader({}).text(f"def f(x: ({takes})) = x", "takes", Path()).names["f"]
         node = replace(node, argument_type=getattr(typed, "body").argument_type)  # noqa: B009
     if node.free_variables:
         raise InputError(f"`{name}` uses a variable of the function in which it is defined")
     description = description or (inspect.getdoc(body) if inspect.isfunction(body) else "") or ""
-    return Term(n.Reference(n.Definition(_checked(name), node, origin=new_origin(), description=description)))
+    return Term(
+        n.Reference(
+            n.Definition(_checked(name), node, origin=new_origin(), description=description)
+        )
+    )
 
 
 def measure(name: str, body: Any, *, description: str = "") -> Term:
@@ -103,7 +111,13 @@ def scope_of(using: Any) -> Scope:
 
 
 def as_list(one_or_many: Any) -> list[Any]:
-    return list(one_or_many) if isinstance(one_or_many, list | tuple) else [] if one_or_many is None else [one_or_many]
+    return (
+        list(one_or_many)
+        if isinstance(one_or_many, list | tuple)
+        else []
+        if one_or_many is None
+        else [one_or_many]
+    )
 
 
 def _checked(name: str) -> str:

@@ -65,7 +65,9 @@ class Builder:
                 operators = tuple(map(str, parts[1::2]))
                 return n.Comparison(operators, self._nodes(parts[::2]), place=place)
             case "call", [function, arguments]:
-                return n.Call(self._function(function), self._nodes(arguments.children), place=place)
+                return n.Call(
+                    self._function(function), self._nodes(arguments.children), place=place
+                )
             case "pipe", [source, tile, arguments]:
                 given = self.node(source)
                 inputs = given.items if isinstance(given, n.TupleOf) else (given,)
@@ -111,14 +113,16 @@ class Builder:
         try:
             return str(json.loads(token, strict=False))
         except ValueError:
-            message = r'a backslash in text starts one of \\, \", \n, \t or \uXXXX'
+            message = r"a backslash in text starts one of \\, \", \n, \t or \uXXXX"
             raise InputError(message, self.place(token)) from None
 
     def replaced(self, name: lark.Token) -> n.Declaration:
         if name in self.scope:
             return self.scope[name]
         if name in self.variables or name in BUILTIN_NAMES:
-            message = f"only an attribute, a parameter, a def or `receives` can be replaced, not `{name}`"
+            message = (
+                f"only an attribute, a parameter, a def or `receives` can be replaced, not `{name}`"
+            )
             raise InputError(message, self.place(name))
         raise InputError(f"unknown name `{name}`{suggestion(name, self.scope)}", self.place(name))
 
@@ -164,7 +168,9 @@ def replacing(
         if names.count(declaration) > 1:
             raise InputError(f"`{declaration.name}` is replaced twice", value.place)
         if declaration not in body.uses:
-            message = f"the expression does not use `{declaration.name}`, so replacing it does nothing"
+            message = (
+                f"the expression does not use `{declaration.name}`, so replacing it does nothing"
+            )
             marked = value.place.mark(message) if value.place else message
             warnings.warn(marked, InputWarning, stacklevel=2)
     return n.With(body, tuple(replacements), place=place)

@@ -11,12 +11,12 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from arverify import limits
-from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError, suggestion
 from arverify.language.expressions import Builder, Scope, replacing
 from arverify.language.printer import to_text
 from arverify.language.syntax import KEYWORDS, parse_tree
 from arverify.library import library
+from arverify.notebooks import ShownInNotebooks
 from arverify.rationals import decimal_text, parse_rational
 from arverify.terms import nodes as n
 from arverify.terms.builtins import SIGNATURES
@@ -38,7 +38,9 @@ def _binary(operator: str, reflected: bool = False) -> Callable[[Term, Any], Ter
 def _comparison(operator: str) -> Callable[[Term, Any], Term]:
     def method(self: Term, other: Any) -> Term:
         is_label = isinstance(other, str) and self._type in (LABEL, ANY)
-        return Term(n.Comparison((operator,), (self.node, n.Text(other) if is_label else to_node(other))))
+        return Term(
+            n.Comparison((operator,), (self.node, n.Text(other) if is_label else to_node(other)))
+        )
 
     return method
 
@@ -89,7 +91,9 @@ class Term(ShownInNotebooks):
         takes_function = isinstance(tile._type, FunctionType) and is_function(tile._type.argument)
         if is_function(self._type) and not takes_function:
             return _Stage(lambda inputs: tile._fed((self._fed(inputs),)))
-        return Term(tile._fed(self.node.items if isinstance(self.node, n.TupleOf) else (self.node,)))
+        return Term(
+            tile._fed(self.node.items if isinstance(self.node, n.TupleOf) else (self.node,))
+        )
 
     def __ror__(self, other: Any) -> Term:
         return to_term(other) | self
@@ -101,7 +105,9 @@ class Term(ShownInNotebooks):
         """A call; or, with the inputs left out as in `filter(protected)`, a tile to pipe into."""
         if not arguments:
             raise InputError(f"`{self}` is called with no arguments; leave out the parentheses")
-        given = tuple(self._argument(argument, i - len(arguments)) for i, argument in enumerate(arguments))
+        given = tuple(
+            self._argument(argument, i - len(arguments)) for i, argument in enumerate(arguments)
+        )
         if self._lacks_inputs(given):
             return _Stage(lambda inputs: n.Call(self.node, inputs + given, len(inputs)))
         return Term(n.Call(self.node, given))
@@ -110,18 +116,31 @@ class Term(ShownInNotebooks):
         wanted = self._type.argument if isinstance(self._type, FunctionType) else ANY
         if isinstance(wanted, TupleType) and len(wanted.items) >= -position_from_end:
             wanted = wanted.items[position_from_end]
-        takes_name = self.node in map(n.Builtin, ("agent", "resource", "contains")) and position_from_end == -1
-        return n.Text(argument) if isinstance(argument, str) and (wanted == LABEL or takes_name) else to_node(argument)
+        takes_name = (
+            self.node in map(n.Builtin, ("agent", "resource", "contains"))
+            and position_from_end == -1
+        )
+        return (
+            n.Text(argument)
+            if isinstance(argument, str) and (wanted == LABEL or takes_name)
+            else to_node(argument)
+        )
 
     def _lacks_inputs(self, given: tuple[n.Node, ...]) -> bool:
         first = type_of(given[0])
         body = getattr(getattr(self.node, "declaration", None), "body", None)
         if isinstance(self.node, n.Builtin) and self.node.name in SIGNATURES:
-            needed = SIGNATURES[self.node.name].arities.start + (self.node.name == "sum" and is_function(first))
+            needed = SIGNATURES[self.node.name].arities.start + (
+                self.node.name == "sum" and is_function(first)
+            )
         elif isinstance(self._type, FunctionType) and isinstance(self._type.argument, TupleType):
             needed = len(self._type.argument.items)
         else:
-            needed = len(body.pattern) if isinstance(body, n.Lambda) and isinstance(body.pattern, tuple) else 1
+            needed = (
+                len(body.pattern)
+                if isinstance(body, n.Lambda) and isinstance(body.pattern, tuple)
+                else 1
+            )
         return len(given) < needed and not (len(given) == 1 and isinstance(first, TupleType))
 
     def with_(self, /, **replacements: Any) -> Term:
@@ -143,7 +162,9 @@ class Term(ShownInNotebooks):
         )
 
     def __float__(self) -> NoReturn:
-        raise TypeError("a term is not a Python number; use `sqrt`, `ln` and `exp` from arverify.tiles")
+        raise TypeError(
+            "a term is not a Python number; use `sqrt`, `ln` and `exp` from arverify.tiles"
+        )
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a term cannot be changed")
@@ -215,7 +236,9 @@ def number_node(value: Fraction) -> n.Node:
         return n.Operation("-", (number_node(-value),))
     if len(decimal_text(value) or "." * 99) < 30 or value.denominator == 1:
         return n.Number(value)
-    return n.Operation("/", (n.Number(Fraction(value.numerator)), n.Number(Fraction(value.denominator))))
+    return n.Operation(
+        "/", (n.Number(Fraction(value.numerator)), n.Number(Fraction(value.denominator)))
+    )
 
 
 def _lambda(function: Callable[..., Any], avoided: Iterable[str] = ()) -> n.Lambda:
@@ -227,7 +250,10 @@ def _lambda(function: Callable[..., Any], avoided: Iterable[str] = ()) -> n.Lamb
     taken = {*_names_in_use.get(), *KEYWORDS, *avoided}
     names: list[str] = []
     for parameter in parameters:
-        if parameter.default is parameter.empty and parameter.kind <= parameter.POSITIONAL_OR_KEYWORD:
+        if (
+            parameter.default is parameter.empty
+            and parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
+        ):
             names.append(unused_name(parameter.name, {*taken, *names}))
     if not names:
         raise InputError("a function in a term takes at least one argument")

@@ -28,13 +28,21 @@ class Entry:
 
 
 def catalogue(scope: Mapping[str, n.Declaration]) -> dict[str, Entry]:
-    subjects = {d: subject for subject, names in declarations_by_subject().items() for d in names.values()}
+    subjects = {
+        d: subject for subject, names in declarations_by_subject().items() for d in names.values()
+    }
 
     def formula(name: str) -> str:
         return declaration_text(scope[name + _FORMULA]) if name + _FORMULA in scope else ""
 
-    entries = [Entry(name, "source", "Built in", about, str(type_)) for name, (type_, about) in SOURCES.items()]
-    entries += [Entry(name, "tile", "Built in", x.description, x.usage, "", formula(name)) for name, x in SIGNATURES.items()]
+    entries = [
+        Entry(name, "source", "Built in", about, str(type_))
+        for name, (type_, about) in SOURCES.items()
+    ]
+    entries += [
+        Entry(name, "tile", "Built in", x.description, x.usage, "", formula(name))
+        for name, x in SIGNATURES.items()
+    ]
     for name, declaration in scope.items():
         source = declaration_text(declaration)
         stem = name.removesuffix(_FORMULA)

@@ -20,7 +20,12 @@ class Abbreviations:
 
     def __init__(self, *terms: n.Node, except_for: n.Declaration | None = None) -> None:
         self._forms: list[tuple[Symbol, list[Formula], Formula]] = []
-        used = {d for term in terms for d in term.uses if isinstance(d, n.Definition) and d != except_for}
+        used = {
+            d
+            for term in terms
+            for d in term.uses
+            if isinstance(d, n.Definition) and d != except_for
+        }
         for definition in sorted(used, key=lambda d: (d.body.depth, d.name)):
             try:
                 self._learn(definition)

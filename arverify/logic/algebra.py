@@ -202,7 +202,9 @@ class Algebra:
             square = f.ite(f.lt(atom.args[0], ZERO), ZERO, atom.args[0])
             half, odd = divmod(abs(exponent), 2)
             sign = 1 if exponent > 0 else -1
-            return self.product(self.expand(f.power(square, sign * half)), self._power(atom, sign * odd))
+            return self.product(
+                self.expand(f.power(square, sign * half)), self._power(atom, sign * odd)
+            )
         return p.atom(atom, 1 if atom.sort == f.BOOL else exponent)
 
     def _reciprocal(self, term: Formula) -> Polynomial:
@@ -229,7 +231,9 @@ class Algebra:
                 polynomial = self._shifted(polynomial, atom, -least)
                 factors.append((atom, least))
         if len(polynomial) < 2:
-            scale, others = self._factored(polynomial) if polynomial else (Fraction(1), [(FALSE, 1)])
+            scale, others = (
+                self._factored(polynomial) if polynomial else (Fraction(1), [(FALSE, 1)])
+            )
             return scale, factors + others
         scale = p.content(polynomial)
         return scale, [*factors, (p.to_formula(p.scaled(polynomial, 1 / scale)), 1)]
@@ -310,7 +314,11 @@ def _equation_on(variable: Formula, body: Formula) -> tuple[Formula, Formula] | 
 
 def _over_members_first(label: Formula, summand: Monomial) -> Formula | None:
     """A sum over groups of a sum over each group's members, as one sum over members."""
-    inner = [a for a, exponent in summand if exponent == 1 and a.op == "sum" and a.args[0].data != f.LABEL]
+    inner = [
+        a
+        for a, exponent in summand
+        if exponent == 1 and a.op == "sum" and a.args[0].data != f.LABEL
+    ]
     for whole in sorted(inner, key=f.order, reverse=True) if label.sort == f.LABEL else ():
         member, body = f.opened(whole, *(atom for atom, _ in summand))
         equation = _equation_on(label, body)

@@ -65,7 +65,9 @@ def _scalar_at(value: Value, shape: Value, position: int) -> Scalar:
             return [Scalar(shape.value, f.FALSE) if value is s.UNDEFINED else value]
         if s.defined(value) is not TRUE:
             raise Declined("a fold's step may give an undefined tuple")
-        return [leaf for pair in zip(value.items, shape.items, strict=True) for leaf in leaves(*pair)]
+        return [
+            leaf for pair in zip(value.items, shape.items, strict=True) for leaf in leaves(*pair)
+        ]
 
     return leaves(value, shape)[position]
 
@@ -169,7 +171,9 @@ def _as_symbols(stepped: seq.Parts, unknown: Value, start: Value) -> list[Scalar
     )
     cells = [(x.value, y.value, z.value) for x, y, z in zip(slots, firsts, afters, strict=True)]
     if not is_total:
-        cells += [(x.defined, y.defined, z.defined) for x, y, z in zip(slots, firsts, afters, strict=True)]
+        cells += [
+            (x.defined, y.defined, z.defined) for x, y, z in zip(slots, firsts, afters, strict=True)
+        ]
 
     def closed(body: Formula) -> Formula:
         body = f.substitute(body, all_defined) if is_total else body
@@ -180,7 +184,9 @@ def _as_symbols(stepped: seq.Parts, unknown: Value, start: Value) -> list[Scalar
     steps = [closed(f.ite(item.guard, after, slot)) for slot, _, after in cells]
     args = (f.fn(variable, rank), *(first for _, first, _ in cells), *steps)
     symbols = [f.make("fold", slot.sort, args, i) for i, (slot, _, _) in enumerate(cells)]
-    return [Scalar(symbols[i], TRUE if is_total else symbols[len(slots) + i]) for i in range(len(slots))]
+    return [
+        Scalar(symbols[i], TRUE if is_total else symbols[len(slots) + i]) for i in range(len(slots))
+    ]
 
 
 SEEN = f.Symbol("seen", f.BOOL, "internal")

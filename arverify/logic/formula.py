@@ -41,7 +41,18 @@ class Symbol(NamedTuple):
 
 
 class Formula:
-    __slots__ = ("__weakref__", "args", "data", "free", "key", "loose", "negation", "op", "size", "sort")
+    __slots__ = (
+        "__weakref__",
+        "args",
+        "data",
+        "free",
+        "key",
+        "loose",
+        "negation",
+        "op",
+        "size",
+        "sort",
+    )
 
     def __init__(self, op: str, sort: str, args: tuple[Formula, ...], data: Any) -> None:
         self.op, self.sort, self.args, self.data = op, sort, args, data
@@ -254,7 +265,10 @@ def power(base: Formula, exponent: int) -> Formula:
     if exponent < 2:
         return base if exponent else ONE
     if base.op == "const":
-        if max(base.data.numerator.bit_length(), base.data.denominator.bit_length()) * exponent > 10**6:
+        if (
+            max(base.data.numerator.bit_length(), base.data.denominator.bit_length()) * exponent
+            > 10**6
+        ):
             raise Declined("a constant is too large")
         return number(base.data**exponent)
     return make("pow", REAL, (base,), exponent)

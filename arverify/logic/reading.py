@@ -109,12 +109,16 @@ class _Reader:
         phrase = self.of(ordered[0])
         for term in ordered[1:]:
             negative = _coefficient(term) < 0
-            phrase = Phrase("-" if negative else "+", (phrase, self.of(f.neg(term) if negative else term)))
+            phrase = Phrase(
+                "-" if negative else "+", (phrase, self.of(f.neg(term) if negative else term))
+            )
         return phrase
 
     def _product(self, formula: Formula) -> Phrase:
         scale = Fraction(_coefficient(formula))
-        factors = [x for x in (formula.args if formula.op == "mul" else (formula,)) if x.op != "const"]
+        factors = [
+            x for x in (formula.args if formula.op == "mul" else (formula,)) if x.op != "const"
+        ]
         if scale < 0:
             return Phrase("negative", (self.of(f.neg(formula)),))
         if not factors and 10**6 % scale.denominator == 0 and scale.denominator > 8:
@@ -136,7 +140,9 @@ class _Reader:
                 kind = "larger" if condition.args[0] is otherwise else "smaller"
                 return Phrase(kind, (self.of(otherwise), self.of(then)))
             if {then, otherwise} == {ONE, ZERO}:
-                return Phrase("indicator", (self.of(condition if then is ONE else f.not_(condition)),))
+                return Phrase(
+                    "indicator", (self.of(condition if then is ONE else f.not_(condition)),)
+                )
         return Phrase("if", self._all((condition, then, otherwise)))
 
     def _binder(self, kind: str, formula: Formula) -> Phrase:
@@ -154,7 +160,9 @@ class _Reader:
 def _coefficient(term: Formula) -> Rational:
     """The constant factor, when the greatest of some negatives is read as minus a minimum."""
     factors = term.args if term.op == "mul" else (term,)
-    coefficient: Rational = math.prod(x.data if x.op == "const" else -1 if _is_minimum(x) else 1 for x in factors)
+    coefficient: Rational = math.prod(
+        x.data if x.op == "const" else -1 if _is_minimum(x) else 1 for x in factors
+    )
     return coefficient
 
 

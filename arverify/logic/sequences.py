@@ -168,7 +168,9 @@ def cross(left: Parts, right: Parts) -> Parts:
 
 def reverse(parts: Parts) -> Parts:
     return tuple(
-        part if isinstance(part, Item) else Loop(part.variable, f.neg(part.rank), reverse(part.parts))
+        part
+        if isinstance(part, Item)
+        else Loop(part.variable, f.neg(part.rank), reverse(part.parts))
         for part in reversed(list(_opened(parts)))
     )
 

@@ -113,7 +113,9 @@ def as_number(value: Value) -> Scalar:
 
 
 def invoke(function: Value, argument: Value) -> Value:
-    return UNDEFINED if function is UNDEFINED else only_if(function.defined, function.call(argument))
+    return (
+        UNDEFINED if function is UNDEFINED else only_if(function.defined, function.call(argument))
+    )
 
 
 def components(value: Value, how_many: int) -> list[Value]:

@@ -43,25 +43,35 @@ def unrolled(
         if formula.op == "forall":
             return f.and_(*(f.implies(x, body) for x, (body,) in zip(present, bodies, strict=True)))
         if formula.op == "sum":
-            return tidy(f.add(*(f.mul(w, body) for w, (body,) in zip(domain.values(), bodies, strict=True))))
+            return tidy(
+                f.add(*(f.mul(w, body) for w, (body,) in zip(domain.values(), bodies, strict=True)))
+            )
         any_yet, greatest = f.FALSE, f.ZERO
         for is_there, (condition, body) in zip(present, bodies, strict=True):
             guard = f.and_(is_there, condition)
-            greatest = f.ite(f.and_(guard, f.or_(f.not_(any_yet), f.lt(greatest, body))), body, greatest)
+            greatest = f.ite(
+                f.and_(guard, f.or_(f.not_(any_yet), f.lt(greatest, body))), body, greatest
+            )
             any_yet = f.or_(any_yet, guard)
         return greatest
 
     def labels() -> dict[Formula, Formula]:
         """The labels of the agents, each counted at its first occurrence."""
-        labelled = [x for x in f.subformulas(root) if x.op == "app" and x.sort == f.LABEL and x.loose]
+        labelled = [
+            x for x in f.subformulas(root) if x.op == "app" and x.sort == f.LABEL and x.loose
+        ]
         if any([arg.sort for arg in x.args] != [f.AGENT] for x in labelled):
             raise Declined("cannot write out groups by anything but a label of agents")
         symbols = {x.data for x in labelled}
         found: dict[Formula, Formula] = {}
         for symbol, (agent, weight) in product(sorted(symbols), domains[f.AGENT].items()):
             label = read(symbol, agent)
-            is_new = (f.or_(f.eq(counted, f.ZERO), f.not_(f.eq(label, x))) for x, counted in found.items())
-            found[label] = f.ONE if label.op == "const" else f.indicator(f.and_(f.lt(f.ZERO, weight), *is_new))
+            is_new = (
+                f.or_(f.eq(counted, f.ZERO), f.not_(f.eq(label, x))) for x, counted in found.items()
+            )
+            found[label] = (
+                f.ONE if label.op == "const" else f.indicator(f.and_(f.lt(f.ZERO, weight), *is_new))
+            )
         return found
 
     return unroll(root)

@@ -64,13 +64,21 @@ def prove(
     if any(getattr(lemma, "verdict", None) != PROVED for lemma in as_list(lemmas)):
         raise InputError('a lemma is a result of `prove` whose verdict is "proved"')
     proved = [lemma.claim for lemma in as_list(lemmas)]
-    settings = Settings(timeout, max_agents, max_resources, explain, recheck=recheck, suggest=suggest)
+    settings = Settings(
+        timeout, max_agents, max_resources, explain, recheck=recheck, suggest=suggest
+    )
     return check(claim_of(goal, given, using), settings, (lambda: proved) if proved else None)
 
 
 def prove_file(
-    path: FilePath, *, timeout: float = DEFAULT_TIMEOUT, explain: bool = False, executor: Executor | None = None
+    path: FilePath,
+    *,
+    timeout: float = DEFAULT_TIMEOUT,
+    explain: bool = False,
+    executor: Executor | None = None,
 ) -> list[Result]:
     """The results for the claims of an `.ar` file, checked on all cores or on the executor."""
     module = ModuleReader(library()).file(path)
-    return list(check_all([module], Settings(timeout, explain=explain), batch=Batch(executor=executor)))
+    return list(
+        check_all([module], Settings(timeout, explain=explain), batch=Batch(executor=executor))
+    )

@@ -114,7 +114,9 @@ def _logarithm(atom: Formula, argument: Formula) -> Iterator[Formula]:
     x, ln_x = curve_point(atom)
     if atom.op == "exp":
         yield lt(ZERO, atom)
-    if argument.op == "const" and (argument.data > 0 if atom.op == "ln" else abs(argument.data) < 999):
+    if argument.op == "const" and (
+        argument.data > 0 if atom.op == "ln" else abs(argument.data) < 999
+    ):
         low, high = enclosure(atom.op, argument.data)
         yield and_(lt(f.number(low), atom), lt(atom, f.number(high)))
     else:

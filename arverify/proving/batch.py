@@ -41,7 +41,11 @@ def check(
     def attempt(job: Callable[[float], Any], share: float) -> pool.Outcome:
         nonlocal used
         seconds = (settings.timeout - used) * share
-        outcome = executor.submit(pool.run, job, seconds).result() if executor else pool.run(job, seconds, cancelled)
+        outcome = (
+            executor.submit(pool.run, job, seconds).result()
+            if executor
+            else pool.run(job, seconds, cancelled)
+        )
         used += outcome.seconds
         return outcome
 
@@ -49,17 +53,25 @@ def check(
         lemmas = earlier() if earlier else []
         if not lemmas or used >= settings.timeout:
             return None
-        found: Result | None = attempt(partial(pool.call, _DECIDE_FROM, claim, settings, lemmas), share).value
+        found: Result | None = attempt(
+            partial(pool.call, _DECIDE_FROM, claim, settings, lemmas), share
+        ).value
         return found
 
     result = from_lemmas(0.6) if claim.using else None
     if result is None:
         may_retry = earlier is not None and not claim.using
-        outcome = attempt(partial(pool.call, _DECIDE, claim, settings), 1 - _SHARE_FOR_LEMMAS * may_retry)
+        outcome = attempt(
+            partial(pool.call, _DECIDE, claim, settings), 1 - _SHARE_FOR_LEMMAS * may_retry
+        )
         result = outcome.value if outcome.value is not None else Result(claim, UNKNOWN)
         if not result.is_decided:
             helped = from_lemmas(1) if may_retry else None
-            result = replace(result, reason=outcome.trouble or result.reason) if helped is None else helped
+            result = (
+                replace(result, reason=outcome.trouble or result.reason)
+                if helped is None
+                else helped
+            )
     result = replace(result, claim=claim, seconds=used)
     if settings.recheck and result.verdict in (PROVED, VACUOUS):
         return rechecked(result, settings.timeout, cancelled)
@@ -68,8 +80,12 @@ def check(
 
 def prove_without_search(claim: Claim, timeout: float) -> Result:
     """For a claim about arbitrary functions, which no scenario could hold."""
-    outcome = pool.run(partial(pool.call, "arverify.proving.decide:only_prove", claim), pool.checked(timeout))
-    result = Result(claim, UNKNOWN, reason=outcome.trouble) if outcome.value is None else outcome.value
+    outcome = pool.run(
+        partial(pool.call, "arverify.proving.decide:only_prove", claim), pool.checked(timeout)
+    )
+    result = (
+        Result(claim, UNKNOWN, reason=outcome.trouble) if outcome.value is None else outcome.value
+    )
     return replace(result, seconds=outcome.seconds)
 
 
@@ -85,12 +101,22 @@ class Batch:
     """Checks claims on local threads, each of which waits for a worker here or on an executor."""
 
     def __init__(self, jobs: int | None = None, executor: Executor | None = None) -> None:
-        self.width = jobs or (getattr(executor, "_max_workers", _REMOTE_JOBS) if executor else cores())
-        self._threads, self._executor, self._cancelled = ThreadPoolExecutor(self.width), executor, Event()
+        self.width = jobs or (
+            getattr(executor, "_max_workers", _REMOTE_JOBS) if executor else cores()
+        )
+        self._threads, self._executor, self._cancelled = (
+            ThreadPoolExecutor(self.width),
+            executor,
+            Event(),
+        )
 
-    def submit(self, claim: Claim, settings: Settings, earlier: Callable[[], list[Claim]] | None = None) -> Future[Result]:
+    def submit(
+        self, claim: Claim, settings: Settings, earlier: Callable[[], list[Claim]] | None = None
+    ) -> Future[Result]:
         _validate(settings)
-        return self._threads.submit(check, claim, settings, earlier, self._cancelled, self._executor)
+        return self._threads.submit(
+            check, claim, settings, earlier, self._cancelled, self._executor
+        )
 
     def __enter__(self) -> Batch:
         return self
@@ -107,7 +133,10 @@ def check_each(claims: Sequence[Claim], settings: Settings) -> list[Result]:
 
 
 def check_all(
-    modules: Sequence[Module], settings: Settings, only: Collection[str] = (), batch: Batch | None = None
+    modules: Sequence[Module],
+    settings: Settings,
+    only: Collection[str] = (),
+    batch: Batch | None = None,
 ) -> Iterator[Result]:
     """The verdicts, in order. A claim may use as lemmas those before it in its file or its imports."""
     futures: dict[int, Future[Result]] = {}

@@ -61,7 +61,9 @@ class Check:
 
 
 class Branch:
-    def __init__(self, grounder: Grounder, clock: Clock, written: list[Formula], parent: Branch | None = None) -> None:
+    def __init__(
+        self, grounder: Grounder, clock: Clock, written: list[Formula], parent: Branch | None = None
+    ) -> None:
         """A case inherits the lemmas of the case that it is part of."""
         self.grounder, self.clock = grounder, clock
         self.written = written
@@ -134,8 +136,14 @@ class Branch:
         formulas = [f.not_(statement), *(fact.formula for fact in facts)]
         query = self.grounder.ground(formulas, effort.depth, effort.focus)
         is_side = statement is not f.FALSE
-        answer = solve(query.linearised() if effort.linear else query, self.clock, effort.seconds, is_side)
-        return Check(statement, tuple(facts), effort, answer, self) if answer.status == "unsat" else None
+        answer = solve(
+            query.linearised() if effort.linear else query, self.clock, effort.seconds, is_side
+        )
+        return (
+            Check(statement, tuple(facts), effort, answer, self)
+            if answer.status == "unsat"
+            else None
+        )
 
     def _decide(self, condition: Formula) -> bool | None:
         if any(variable.sort in (f.REAL, f.BOOL) for variable in condition.free):
@@ -163,16 +171,24 @@ class Branch:
         self.tried = set()
 
     def sums(self, sort: str | None = None) -> list[Formula]:
-        found = closed_sums(*(fact.formula for fact in self.facts if not fact.is_detail), *self.in_view)
+        found = closed_sums(
+            *(fact.formula for fact in self.facts if not fact.is_detail), *self.in_view
+        )
         return [s for s in found if sort in (None, s.args[0].data)]
 
     def named_members(self, sort: str) -> list[Formula]:
-        return [x for x in f.subformulas(*self.assumptions, *self.in_view) if x.sort == sort and not x.loose]
+        return [
+            x
+            for x in f.subformulas(*self.assumptions, *self.in_view)
+            if x.sort == sort and not x.loose
+        ]
 
     def comparisons_at(self, variable: Formula, with_lemmas: bool = False) -> list[Formula]:
         """The comparisons of numbers that the facts make about an arbitrary member."""
         mention = f.app(f.Symbol("mentioned", f.BOOL, "internal"), variable)
-        lemmas = [x for x in self.facts if (with_lemmas or not x.is_detail) and _bears_on(x, frozenset())]
+        lemmas = [
+            x for x in self.facts if (with_lemmas or not x.is_detail) and _bears_on(x, frozenset())
+        ]
         facts = self.assumptions + [lemma.formula for lemma in lemmas]
         has_maxima = any(part.op == "max" for part in f.subformulas(*facts))
         query = self.grounder.ground([mention, *facts], 0, None if has_maxima else ())

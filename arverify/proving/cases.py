@@ -11,7 +11,9 @@ def propagated(formulas: list[Formula], grounder: Grounder) -> list[Formula]:
     """The conjuncts, with witnesses named and each simplified by the truth of the others."""
     facts = formulas
     while True:
-        parts = dict.fromkeys(x for fact in facts for x in _conjuncts(fact, grounder) if x is not TRUE)
+        parts = dict.fromkeys(
+            x for fact in facts for x in _conjuncts(fact, grounder) if x is not TRUE
+        )
         stated = [*parts, *(part for fact in facts for part in f.conjuncts(fact))]
         known = {_atom_of(part): f.truth(part.op != "not") for part in reversed(stated)}
         simplified = [_given(part, known) for part in parts]
@@ -29,7 +31,10 @@ def split(facts: list[Formula]) -> list[tuple[Formula, list[Formula]]]:
         if alternatives := _alternatives(fact):
             others = [other for other in facts if other is not fact]
             return [
-                (alternative, [alternative, *map(f.not_, filter(_is_plain, alternatives[:i])), *others])
+                (
+                    alternative,
+                    [alternative, *map(f.not_, filter(_is_plain, alternatives[:i])), *others],
+                )
                 for i, alternative in enumerate(alternatives)
             ]
     for part in f.subformulas(*facts, under_binders=False):

@@ -42,7 +42,9 @@ class Contest:
     reports: bool = False
 
     def __post_init__(self) -> None:
-        self.search = Search(self.claim, self.clock, self.settings.max_agents, self.settings.max_resources)
+        self.search = Search(
+            self.claim, self.clock, self.settings.max_agents, self.settings.max_resources
+        )
         self._steps: Iterator[None] = self.search.steps()
         self._searching, self._start = 0.0, time.monotonic()
 
@@ -58,7 +60,9 @@ class Contest:
                     return self
                 except (Stuck, Declined, OutOfTime) as obstacle:
                     self.obstacle = self.obstacle if isinstance(self.obstacle, Stuck) else obstacle
-                self._search_for(self.clock.left * (0.5 if attempt.gave_up and patience == 1 else 1))
+                self._search_for(
+                    self.clock.left * (0.5 if attempt.gave_up and patience == 1 else 1)
+                )
                 if not attempt.gave_up:
                     break
         return self
@@ -66,7 +70,10 @@ class Contest:
     def _give_search_its_turn(self) -> None:
         # Most proofs come quickly, so the longer this one takes, the more the search gets.
         elapsed = time.monotonic() - self._start
-        owed = sum(max(elapsed - since, 0) * share for since, share in _SEARCH_SHARES) - self._searching
+        owed = (
+            sum(max(elapsed - since, 0) * share for since, share in _SEARCH_SHARES)
+            - self._searching
+        )
         if owed > 0:
             self._search_for(owed)
 
@@ -98,7 +105,9 @@ def decide(claim: Claim, settings: Settings, seconds: float) -> Result:
         result = _refuted(contest.search, clock)
         if settings.suggest and claim.expected != REFUTED:
             worker.so_far(result)
-            found = missing_givens(result, partial(_settled, clock=clock.within(_SECONDS_TO_SUGGEST)))
+            found = missing_givens(
+                result, partial(_settled, clock=clock.within(_SECONDS_TO_SUGGEST))
+            )
             return replace(result, missing_givens=found)
         return result
     if contest.proof:
@@ -107,7 +116,9 @@ def decide(claim: Claim, settings: Settings, seconds: float) -> Result:
     return replace(result, reason=result.reason or evidence.obstacle_text(claim, contest.obstacle))
 
 
-def decide_from(claim: Claim, settings: Settings, lemmas: Sequence[Claim], seconds: float) -> Result | None:
+def decide_from(
+    claim: Claim, settings: Settings, lemmas: Sequence[Claim], seconds: float
+) -> Result | None:
     """Try to prove a claim with the help of claims that have been proved."""
     clock = Clock.lasting(seconds)
     found = prove_from(claim, lemmas, clock)
@@ -125,7 +136,11 @@ def only_prove(claim: Claim, seconds: float) -> Result:
 def _settled(claim: Claim, clock: Clock) -> tuple[bool, Draft | None]:
     """Whether there is a proof, and a counterexample if one is found, in a short time."""
     contest = Contest(claim, Settings(), clock.within(clock.left / 2))
-    return (contest.run().proof is not None, contest.search.best) if clock.left > 0.05 else (False, None)
+    return (
+        (contest.run().proof is not None, contest.search.best)
+        if clock.left > 0.05
+        else (False, None)
+    )
 
 
 def _refuted(search: Search, clock: Clock) -> Result:

@@ -15,7 +15,9 @@ from arverify.terms.claims import Claim
 _MOST_LEMMAS = 6
 
 
-def prove_from(claim: Claim, lemmas: Sequence[Claim], clock: Clock) -> tuple[Proof, tuple[str, ...]] | None:
+def prove_from(
+    claim: Claim, lemmas: Sequence[Claim], clock: Clock
+) -> tuple[Proof, tuple[str, ...]] | None:
     """A proof, and the names of the lemmas that it uses."""
     named = [lemma for lemma in lemmas if lemma.name in claim.using]
     related = [lemma for lemma in reversed(lemmas) if _overlap(lemma, claim)]
@@ -25,7 +27,9 @@ def prove_from(claim: Claim, lemmas: Sequence[Claim], clock: Clock) -> tuple[Pro
     for lemma in chosen:
         premise = _conjunction(lemma.givens)
         supported = (*claim.givens, *known.values())
-        if proof := _attempt(claim, premise, supported, clock.within(clock.left / (2 * len(chosen)))):
+        if proof := _attempt(
+            claim, premise, supported, clock.within(clock.left / (2 * len(chosen)))
+        ):
             known[lemma.name], applications[lemma.name] = lemma.goal, proof
         elif named:
             holds = n.Operation("and", (n.call("defined", premise), premise))
@@ -33,11 +37,15 @@ def prove_from(claim: Claim, lemmas: Sequence[Claim], clock: Clock) -> tuple[Pro
     groups = [list(known)] + [[name] for name in known if len(known) > 1]
     for names in filter(None, groups):
         givens = (*claim.givens, *(known[name] for name in names))
-        if proof := _attempt(claim, claim.goal, givens, clock.within(clock.left / min(len(groups), 2))):
+        if proof := _attempt(
+            claim, claim.goal, givens, clock.within(clock.left / min(len(groups), 2))
+        ):
             # A lemma's givens may have been shown with the help of those before it.
             used = list(known)[: list(known).index(names[-1]) + 1]
             parts = {
-                f"The givens of {name} hold": [case for cases in applied.parts.values() for case in cases]
+                f"The givens of {name} hold": [
+                    case for cases in applied.parts.values() for case in cases
+                ]
                 for name, applied in applications.items()
                 if name in used
             }

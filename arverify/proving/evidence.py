@@ -22,7 +22,12 @@ _LONGEST_FORMULA = 600
 
 
 def added_to(
-    result: Result, claim: Claim, proof: Proof, unneeded: list[n.Node], settings: Settings, clock: Clock
+    result: Result,
+    claim: Claim,
+    proof: Proof,
+    unneeded: list[n.Node],
+    settings: Settings,
+    clock: Clock,
 ) -> Result:
     account = _Account(claim, clock.within(clock.left / 2))
     lines = list(account.of_proof(proof))
@@ -78,7 +83,11 @@ class _Account:
         return text if len(text) <= _LONGEST_FORMULA else text[:_LONGEST_FORMULA] + " ..."
 
     def script(self, check: Check) -> str:
-        shown = "the assumptions contradict each other" if check.statement is f.FALSE else self.text(check.statement)
+        shown = (
+            "the assumptions contradict each other"
+            if check.statement is f.FALSE
+            else self.text(check.statement)
+        )
         about = [f"claim {self._claim.name}: {claim_text(self._claim)}", f"unsat shows: {shown}"]
         return check.answer.query.standalone(check.answer.relaxed, about, self.text)
 
@@ -125,7 +134,9 @@ class _Account:
 
     def _lemmas(self, check: Check, found: dict[Fact, None]) -> dict[Fact, None]:
         """The lemmas behind a check, each after those that it rests on."""
-        for lemma in (fact for fact in self.trimmed(check).facts if fact.reason and fact not in found):
+        for lemma in (
+            fact for fact in self.trimmed(check).facts if fact.reason and fact not in found
+        ):
             for support in lemma.checks:
                 self._lemmas(support, found)
             found[lemma] = None

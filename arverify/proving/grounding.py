@@ -198,7 +198,9 @@ class _Grounding:
         for one, other in combinations(classes, 2):
             if classes[one] is classes[other] and f.eq(one, other) is not f.FALSE:
                 merged: dict[Formula, Formula] = {}
-                for atom in (atom for atom in binders if one in mentions[atom] or other in mentions[atom]):
+                for atom in (
+                    atom for atom in binders if one in mentions[atom] or other in mentions[atom]
+                ):
                     twin = merged.setdefault(f.substitute(atom, {one: other}), atom)
                     yield f.implies(f.eq(one, other), f.eq(twin, atom))
 
@@ -212,7 +214,9 @@ def _classes(links: list[tuple[Formula, ...]]) -> dict[Formula, Formula]:
     for one, other in dict.fromkeys(pairs):
         kept, dropped = classes.setdefault(one, one), classes.setdefault(other, other)
         if kept is not dropped:
-            classes = {member: kept if head is dropped else head for member, head in classes.items()}
+            classes = {
+                member: kept if head is dropped else head for member, head in classes.items()
+            }
     return classes
 
 
@@ -236,6 +240,8 @@ def _contents_of(root: Formula) -> _Contents:
             if formula.op in ("and", "or", "region", "not"):
                 pending.append((arg, -polarity if formula.op == "not" else polarity))
             else:
-                pending += [(arg, POSITIVE), (arg, NEGATIVE)] if arg.sort == f.BOOL else [(arg, POSITIVE)]
+                pending += (
+                    [(arg, POSITIVE), (arg, NEGATIVE)] if arg.sort == f.BOOL else [(arg, POSITIVE)]
+                )
     found = [x for x in f.subformulas(root) if is_member(x) and not x.loose and x.op != "ite"]
     return _Contents(tuple(atoms), tuple(found), tuple(quantifiers), tuple(links))

@@ -106,14 +106,18 @@ def extreme_is_attained(branch: Branch, score: Formula, variable: Formula, guard
 
 def maximum_between(branch: Branch, maximum: Formula, low: Formula, high: Formula) -> bool:
     variable, guard, body = f.opened(maximum)
-    check = branch.holds(branch.algebra.canonical(implies(guard, f.and_(le(low, body), le(body, high)))))
+    check = branch.holds(
+        branch.algebra.canonical(implies(guard, f.and_(le(low, body), le(body, high))))
+    )
     if check:
         within = implies(f.exists(variable, guard), f.and_(le(low, maximum), le(maximum, high)))
         branch.learn(within, "every candidate for the maximum is within these bounds", [check])
     return check is not None
 
 
-def cauchy_schwarz(branch: Branch, x: Formula, y: Formula, guard: Formula, variable: Formula) -> None:
+def cauchy_schwarz(
+    branch: Branch, x: Formula, y: Formula, guard: Formula, variable: Formula
+) -> None:
     xy, xx, yy = (total(where(guard, f.mul(*pair)), variable) for pair in ((x, y), (x, x), (y, y)))
     bound = f.and_(le(f.power(xy, 2), f.mul(xx, yy)), le(ZERO, xx), le(ZERO, yy))
     branch.learn(bound, "the Cauchy-Schwarz inequality")
@@ -122,7 +126,11 @@ def cauchy_schwarz(branch: Branch, x: Formula, y: Formula, guard: Formula, varia
 def logarithm_facts(x: Formula, y: Formula) -> list[Formula]:
     """ln rises, and lies below its tangents."""
     one, other = (x, f.function("ln", x)), (y, f.function("ln", y))
-    return [axioms.monotone(*one, *other), axioms.tangent(*one, *other), axioms.tangent(*other, *one)]
+    return [
+        axioms.monotone(*one, *other),
+        axioms.tangent(*one, *other),
+        axioms.tangent(*other, *one),
+    ]
 
 
 def logarithms(branch: Branch, x: Formula, y: Formula) -> None:
@@ -139,7 +147,9 @@ def fold_invariant(branch: Branch, fold: Formula, invariant: Callable[[Formula],
         after = f.at(after, state)
     kept = implies(invariant(states[fold.data]), invariant(after))
     if check := branch.holds(f.and_(invariant(starts[fold.data]), kept)):
-        branch.learn(invariant(fold), "it holds at the start of the fold, and each step keeps it", [check])
+        branch.learn(
+            invariant(fold), "it holds at the start of the fold, and each step keeps it", [check]
+        )
 
 
 def representatives(branch: Branch, sums: Sequence[Formula], named: Sequence[Formula]) -> None:
@@ -150,7 +160,9 @@ def representatives(branch: Branch, sums: Sequence[Formula], named: Sequence[For
     facts = [le(ZERO, weight) for weight in weights]
     for whole in sums:
         variable, summand = f.opened(whole)
-        weighted = (f.mul(w, f.at(whole.args[0], x)) for w, x in zip(weights, stand_ins, strict=True))
+        weighted = (
+            f.mul(w, f.at(whole.args[0], x)) for w, x in zip(weights, stand_ins, strict=True)
+        )
         facts.append(eq(whole, f.add(at_each(summand, variable, named), *weighted)))
     if any(fact.free for fact in facts):
         raise ValueError("representatives stand only for closed sums")

@@ -82,7 +82,9 @@ class Prover:
         for sort in (RESOURCE, AGENT):
             about_size = [x for x in facts if any(f.size(sort) in c.args for c in comparisons(x))]
             for most in range(1, _LARGEST_SMALL_SIZE + 1 if about_size else 0):
-                branch = Branch(grounder, self.clock, [f.lt(f.number(most), f.size(sort)), *about_size])
+                branch = Branch(
+                    grounder, self.clock, [f.lt(f.number(most), f.size(sort)), *about_size]
+                )
                 if check := branch.contradiction(GLANCE):
                     yield sort, most, [Refuted((), METHODS[0], check)]
                     break
@@ -120,7 +122,9 @@ class Prover:
         grown = _Over(sort, old + just_new if at_end else just_new + old)
         parts = {
             f"With one {sort}": self._refute(_Over(sort, just_new)),
-            f"With one more {sort}": self._refute(grown, hypothesis, in_order, f.exists(member, is_old)),
+            f"With one more {sort}": self._refute(
+                grown, hypothesis, in_order, f.exists(member, is_old)
+            ),
         }
         return Proof(parts, INDUCTION)
 
@@ -133,4 +137,6 @@ class _Over(Normaliser):
         self._selection = sort, parts
 
     def source(self, sort: str) -> s.Sequence:
-        return s.Sequence(self._selection[1]) if sort == self._selection[0] else super().source(sort)
+        return (
+            s.Sequence(self._selection[1]) if sort == self._selection[0] else super().source(sort)
+        )

@@ -15,7 +15,14 @@ from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
-_STOCK = ("nonnegative", "goods", "total > 0", "allocation", "resource_count == 1", "agent_count == 2")
+_STOCK = (
+    "nonnegative",
+    "goods",
+    "total > 0",
+    "allocation",
+    "resource_count == 1",
+    "agent_count == 2",
+)
 _MOST_OFFERS = 3
 
 
@@ -24,12 +31,19 @@ def missing_givens(
 ) -> tuple[tuple[str, ...], ...]:
     """Sets of one or two givens under which the claim is proved, and that some scenario meets."""
     claim, scenarios = result.claim, [result.counterexample] if result.counterexample else []
-    stock = [n.call("defined", result.undefined_part), *(parse_expression(text, library()) for text in _STOCK)]
+    stock = [
+        n.call("defined", result.undefined_part),
+        *(parse_expression(text, library()) for text in _STOCK),
+    ]
     stock = [given for given in stock if {*n.attributes_of(given)} <= {*claim.attributes}]
     offers: list[tuple[n.Node, ...]] = []
     for extra in (*combinations(stock, 1), *combinations(stock, 2)):
         is_implied = any({*offer} <= {*extra} for offer in offers)
-        if is_implied or len(offers) == _MOST_OFFERS or any(_meets(scenario, extra) for scenario in scenarios):
+        if (
+            is_implied
+            or len(offers) == _MOST_OFFERS
+            or any(_meets(scenario, extra) for scenario in scenarios)
+        ):
             continue
         stronger = replace(claim, givens=(*claim.givens, *extra))
         is_proved, counterexample = settle(stronger)

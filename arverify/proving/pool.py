@@ -125,7 +125,9 @@ def _borrow(batch: object) -> _Worker:
     return worker
 
 
-def run(job: Callable[[float], Any], seconds: float, cancelled: threading.Event | None = None) -> Outcome:
+def run(
+    job: Callable[[float], Any], seconds: float, cancelled: threading.Event | None = None
+) -> Outcome:
     """Call `job(seconds_left)` in a worker, and stop it when the time is up."""
     to_avoid: set[int] = set()
     latest, used, trouble = None, 0.0, ""

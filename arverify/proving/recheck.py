@@ -15,7 +15,14 @@ def rechecked(result: Result, seconds: float, cancelled: Event | None = None) ->
     answers = pool.run(partial(_answers, result.queries), seconds, cancelled).value or []
     if "sat" in answers:
         reason = f"Z3 found a proof, but cvc5 disagrees on its query {answers.index('sat') + 1}"
-        return Result(result.claim, UNKNOWN, result.seconds, reason=reason, queries=result.queries, recheck=DISAGREED)
+        return Result(
+            result.claim,
+            UNKNOWN,
+            result.seconds,
+            reason=reason,
+            queries=result.queries,
+            recheck=DISAGREED,
+        )
     is_agreed = answers.count("unsat") == len(result.queries)
     return replace(result, recheck=AGREED if is_agreed else UNDECIDED)
 
@@ -27,7 +34,9 @@ def _answers(scripts: tuple[str, ...], seconds: float) -> list[str | None]:
         answer = None
         for coverings in (False, True):
             if answer not in ("sat", "unsat"):
-                answer = worker.watched(f"{coverings}{script}", allowed, partial(_ask, script, allowed, coverings))
+                answer = worker.watched(
+                    f"{coverings}{script}", allowed, partial(_ask, script, allowed, coverings)
+                )
         answers.append(answer)
         worker.so_far(answers)
     return answers

@@ -11,7 +11,18 @@ from arverify.logic import formula as f
 from arverify.logic.algebra import ShallowAlgebra
 from arverify.logic.formula import Declined, Formula
 from arverify.proving import cases
-from arverify.proving.branch import DEEP, DEEPEST, FULL, GLANCE, MAIN, PLAIN, Branch, Check, Effort, aggregates
+from arverify.proving.branch import (
+    DEEP,
+    DEEPEST,
+    FULL,
+    GLANCE,
+    MAIN,
+    PLAIN,
+    Branch,
+    Check,
+    Effort,
+    aggregates,
+)
 from arverify.proving.grounding import Grounder
 from arverify.proving.solver import Clock
 from arverify.proving.tactics import bounds, logarithms, readings, regions, signs
@@ -42,7 +53,7 @@ class _Step(NamedTuple):
     tactics: list[signs.Tactic]
     efforts: list[Effort]
     """The tries at a contradiction that follow."""
-    on: Callable[[Branch], Branch] = lambda branch: branch  # noqa: E731
+    on: Callable[[Branch], Branch] = lambda branch: branch
 
 
 @dataclass(frozen=True)
@@ -62,15 +73,24 @@ class Refuter:
         return refuted
 
     def open_cases(
-        self, formulas: list[Formula], choices: tuple[Formula, ...] = (), parent: Branch | None = None
+        self,
+        formulas: list[Formula],
+        choices: tuple[Formula, ...] = (),
+        parent: Branch | None = None,
     ) -> Iterator[Refuted | tuple[tuple[Formula, ...], Branch]]:
         """Each case, refuted already if that needs no lemma."""
         facts = cases.propagated(formulas, self.grounder)
         branch = Branch(self.grounder, self.clock, facts, parent)
-        if parent is None and SUMS in self.methods and any(x.op == "max" for x in f.subformulas(*facts)):
+        if (
+            parent is None
+            and SUMS in self.methods
+            and any(x.op == "max" for x in f.subformulas(*facts))
+        ):
             bounds.of_rates(branch)
         if check := branch.contradiction(GLANCE):
-            yield Refuted(choices, SUMS if any(x.reason for x in check.facts) else FIRST_ORDER, check)
+            yield Refuted(
+                choices, SUMS if any(x.reason for x in check.facts) else FIRST_ORDER, check
+            )
             return
         parts = cases.split(facts) if len(choices) < _MOST_SPLITS else []
         for choice, part in parts:
@@ -122,9 +142,17 @@ class Refuter:
         yield _Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
         if "ln" in parts:
             yield _Step(SUMS, [logarithms.between_amounts], [MAIN], Branch.fork)
-        widened = [Branch.widen, signs.of_sums_as_written, signs.swaps, readings.over_members, signs.of_universal_facts]
+        widened = [
+            Branch.widen,
+            signs.of_sums_as_written,
+            signs.swaps,
+            readings.over_members,
+            signs.of_universal_facts,
+        ]
         for average in signs.averages(branch.fork()) if SUMS in self.methods else ():
-            yield _Step(SUMS, [Branch.widen, average, signs.of_universal_facts], [DEEP], Branch.fork)
+            yield _Step(
+                SUMS, [Branch.widen, average, signs.of_universal_facts], [DEEP], Branch.fork
+            )
         if self.is_subproof:
             return
         for extreme in signs.extremes(branch):
@@ -134,8 +162,12 @@ class Refuter:
         yield as_written
         yield _Step(SUMS, widened, [FULL, DEEP], Branch.fork)
         prove = partial(self._subproof, branch)
-        yield _Step(SUMS, [partial(readings.over_members_with_subproofs, prove=prove)], [MAIN, FULL])
-        yield _Step(REGIONS, [partial(regions.by_region, set_aside_named=True)], [MAIN], Branch.fork)
+        yield _Step(
+            SUMS, [partial(readings.over_members_with_subproofs, prove=prove)], [MAIN, FULL]
+        )
+        yield _Step(
+            REGIONS, [partial(regions.by_region, set_aside_named=True)], [MAIN], Branch.fork
+        )
         yield _Step(SUMS, [bounds.by_double_counting], [MAIN], Branch.fork)
         yield _Step(REPRESENTATIVES, [regions.representatives], [MAIN], Branch.fork)
         yield _Step(FIRST_ORDER, [], [DEEP, DEEPEST])
@@ -148,7 +180,9 @@ class Refuter:
             proof = replace(self, is_subproof=True).refute([denial, *branch.plain_assumptions])
         except Stuck:
             return None
-        decisions = [check for case in proof for fact in case.check.branch.decisions for check in fact.checks]
+        decisions = [
+            check for case in proof for fact in case.check.branch.decisions for check in fact.checks
+        ]
         return decisions + [case.check for case in proof]
 
 

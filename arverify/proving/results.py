@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from arverify.notebooks import ShownInNotebooks
 from arverify.limits import DEFAULT_TIMEOUT
+from arverify.notebooks import ShownInNotebooks
 from arverify.scenarios.scenario import Scenario
 from arverify.terms.claims import Claim
 from arverify.terms.nodes import Node

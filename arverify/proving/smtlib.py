@@ -78,7 +78,9 @@ class Query:
         leaves = (x for x in self._nodes if x in self.atoms or x.op == "const")
         return all(leaf.sort != f.REAL or f.is_whole(leaf) for leaf in leaves)
 
-    def script(self, relaxed: bool = False, describe: Callable[[Formula], str] | None = None) -> str:
+    def script(
+        self, relaxed: bool = False, describe: Callable[[Formula], str] | None = None
+    ) -> str:
         """Declarations and assertions. If `relaxed`, whole numbers may be any reals."""
         whole = self.is_whole and not relaxed
         numbers = "Int" if whole else "Real"
@@ -100,7 +102,9 @@ class Query:
             texts[node] = text
         return "\n".join([*lines, *(f"(assert {texts[formula]})" for formula in self.formulas)])
 
-    def standalone(self, relaxed: bool, about: Iterable[str], describe: Callable[[Formula], str]) -> str:
+    def standalone(
+        self, relaxed: bool, about: Iterable[str], describe: Callable[[Formula], str]
+    ) -> str:
         """A whole file, for any solver."""
         exact = self.has_integers and not relaxed
         numbers = "IA" if self.is_whole and not relaxed else "IRA" if exact else "RA"
@@ -117,7 +121,9 @@ class Query:
         if node.op == "const":
             if node.sort == f.BOOL:
                 return "true" if node.data else "false"
-            return _numeral(self.labels.index(node.data) if node.sort == f.LABEL else node.data, whole)
+            return _numeral(
+                self.labels.index(node.data) if node.sort == f.LABEL else node.data, whole
+            )
         if node.op == "pow":
             if node.data > _HIGHEST_POWER:
                 raise Declined(f"the solver is not given powers above {_HIGHEST_POWER}")
@@ -126,7 +132,9 @@ class Query:
 
 
 def _is_product(node: Formula) -> bool:
-    return node.op == "pow" or (node.op == "mul" and len(node.args) > 1 + (node.args[0].op == "const"))
+    return node.op == "pow" or (
+        node.op == "mul" and len(node.args) > 1 + (node.args[0].op == "const")
+    )
 
 
 def _numeral(value: Rational, whole: bool) -> str:

@@ -22,7 +22,9 @@ z3.set_param("memory_max_size", 2048)
 
 _ENGINES: dict[str, Callable[[], Any]] = {
     "core": z3.SimpleSolver,
-    "core with elimination": lambda: z3.Then("simplify", "propagate-values", "solve-eqs", "smt").solver(),
+    "core with elimination": lambda: z3.Then(
+        "simplify", "propagate-values", "solve-eqs", "smt"
+    ).solver(),
     "nlsat": lambda: z3.Tactic("qfnra-nlsat").solver(),
 }
 

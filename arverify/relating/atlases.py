@@ -9,13 +9,13 @@ from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
 from arverify import progress
-from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError
 from arverify.evaluation.exact import Evaluator
 from arverify.files import FilePath
 from arverify.language.declaring import as_list
 from arverify.language.printer import to_text
 from arverify.limits import DEFAULT_TIMEOUT
+from arverify.notebooks import ShownInNotebooks
 from arverify.proving.api import nodes_of
 from arverify.proving.batch import Batch
 from arverify.proving.results import PROVED, REFUTED, Result, Settings
@@ -54,32 +54,51 @@ class Atlas(ShownInNotebooks):
 
     def implies(self, first: str, second: str) -> bool | None:
         """True, False, or None if it is undecided."""
-        return first == second or self._holds(Question(self.measures.index(first), self.measures.index(second)))
+        return first == second or self._holds(
+            Question(self.measures.index(first), self.measures.index(second))
+        )
 
     def relation(self, first: str, second: str) -> str:
         """Of the first to the second, in the words of `compare`."""
         low, high = sorted(map(self.measures.index, (first, second)))
-        return relation(self.implies(first, second), self.implies(second, first), self._holds(Question(low, high, True)))
+        return relation(
+            self.implies(first, second),
+            self.implies(second, first),
+            self._holds(Question(low, high, True)),
+        )
 
     @property
     def undecided(self) -> list[tuple[str, str]]:
-        return [pair for pair in combinations(self.measures, 2) if self.relation(*pair) == UNDECIDED]
+        return [
+            pair for pair in combinations(self.measures, 2) if self.relation(*pair) == UNDECIDED
+        ]
 
     def _holds(self, question: Question) -> bool | None:
         return holds(self.answers[question].result) if question in self.answers else None
 
     def to_dict(self) -> dict[str, Any]:
         def entry(question: Question, answer: Answer) -> dict[str, Any]:
-            names = {"first": self.measures[question.first], "second": self.measures[question.second]}
-            return names | {"holds": holds(answer.result), "source": answer.source} | answer.result.to_dict()
+            names = {
+                "first": self.measures[question.first],
+                "second": self.measures[question.second],
+            }
+            return (
+                names
+                | {"holds": holds(answer.result), "source": answer.source}
+                | answer.result.to_dict()
+            )
 
         pairs = combinations(self.measures, 2)
         return {
             "measures": self.measures,
             "givens": self.givens,
             "pairs": [{"first": x, "second": y, "relation": self.relation(x, y)} for x, y in pairs],
-            "implications": [entry(q, answer) for q, answer in self.answers.items() if not q.is_exclusion],
-            "exclusions": [entry(q, answer) for q, answer in self.answers.items() if q.is_exclusion],
+            "implications": [
+                entry(q, answer) for q, answer in self.answers.items() if not q.is_exclusion
+            ],
+            "exclusions": [
+                entry(q, answer) for q, answer in self.answers.items() if q.is_exclusion
+            ],
         }
 
     def __str__(self) -> str:
@@ -118,17 +137,29 @@ def atlas(
 
 
 class _Survey:
-    def __init__(self, measures: list[n.Node], givens: tuple[n.Node, ...], journal: Journal) -> None:
+    def __init__(
+        self, measures: list[n.Node], givens: tuple[n.Node, ...], journal: Journal
+    ) -> None:
         self._measures, self._givens, self._journal = measures, givens, journal
         self._attributes = Claim("atlas", n.Boolean(True), (*givens, *measures)).attributes
         positions = range(len(measures))
-        self._claims = {Question(i, j): implication(measures[i], measures[j], givens) for i, j in permutations(positions, 2)}
-        self._claims |= {Question(i, j, True): exclusion(measures[i], measures[j], givens) for i, j in combinations(positions, 2)}
+        self._claims = {
+            Question(i, j): implication(measures[i], measures[j], givens)
+            for i, j in permutations(positions, 2)
+        }
+        self._claims |= {
+            Question(i, j, True): exclusion(measures[i], measures[j], givens)
+            for i, j in combinations(positions, 2)
+        }
         self.answers: dict[Question, Answer] = {}
 
     def run(self, batch: Batch, settings: Settings) -> None:
         recorded = {q: self._journal.find(claim, settings) for q, claim in self._claims.items()}
-        known = {q: result for q, result in recorded.items() if result is not None and self._learn(q, result)}
+        known = {
+            q: result
+            for q, result in recorded.items()
+            if result is not None and self._learn(q, result)
+        }
         waiting = (q for q in self._claims if q not in known and self._is_open(q))
         running: dict[Future[Result], Question] = {}
         while True:
@@ -136,7 +167,9 @@ class _Survey:
                 running[batch.submit(self._claims[question], settings)] = question
             if not running:
                 return
-            progress.report(f"{sum(map(self._is_open, self._claims))} of {len(self._claims)} questions are open")
+            progress.report(
+                f"{sum(map(self._is_open, self._claims))} of {len(self._claims)} questions are open"
+            )
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 self._journal.record(future.result(), settings)
                 self._learn(running.pop(future), future.result())
@@ -146,7 +179,9 @@ class _Survey:
 
     def _is_open(self, question: Question) -> bool:
         first, second, is_exclusion = question
-        is_moot = is_exclusion and (self._holds(Question(first, second)) or self._holds(Question(second, first)))
+        is_moot = is_exclusion and (
+            self._holds(Question(first, second)) or self._holds(Question(second, first))
+        )
         return self._holds(question) is None and not is_moot
 
     def _learn(self, question: Question, result: Result) -> bool:
@@ -161,11 +196,19 @@ class _Survey:
                 self.answers[other] = Answer(shared, "another pair's scenario")
         if result.is_decided or self._holds(question) is None:
             self.answers[question] = Answer(result)
-        for middle, first, second in permutations(range(len(self._measures)), 3) if holds(result) else ():
+        for middle, first, second in (
+            permutations(range(len(self._measures)), 3) if holds(result) else ()
+        ):
             chain = Question(first, second)
-            if self._holds(chain) is None and self._holds(Question(first, middle)) and self._holds(Question(middle, second)):
+            if (
+                self._holds(chain) is None
+                and self._holds(Question(first, middle))
+                and self._holds(Question(middle, second))
+            ):
                 method = f"by way of {to_text(self._measures[middle])}"
-                self.answers[chain] = Answer(Result(self._claims[chain], PROVED, method=method), "transitivity")
+                self.answers[chain] = Answer(
+                    Result(self._claims[chain], PROVED, method=method), "transitivity"
+                )
         return True
 
     def _completed(self, data: dict[str, Any]) -> dict[str, Any]:
@@ -184,7 +227,9 @@ class _Survey:
 
         if all(map(is_true, self._givens)):
             truths = list(map(is_true, self._measures))
-            yield from (q for q in self._claims if truths[q.first] and truths[q.second] is q.is_exclusion)
+            yield from (
+                q for q in self._claims if truths[q.first] and truths[q.second] is q.is_exclusion
+            )
 
 
 def _merged(defaults: Any, data: Any) -> Any:

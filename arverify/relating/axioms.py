@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError
 from arverify.evaluation import reals
 from arverify.evaluation.exact import Evaluator
@@ -16,6 +15,7 @@ from arverify.language.printer import to_text
 from arverify.language.python import parse_expression
 from arverify.library import library
 from arverify.limits import DEFAULT_TIMEOUT
+from arverify.notebooks import ShownInNotebooks
 from arverify.proving.api import nodes_of
 from arverify.proving.batch import check_each
 from arverify.proving.results import Result, Settings
@@ -30,11 +30,17 @@ from arverify.terms.types import AGENT, REAL
 _DOMAIN = "(forall a in all_agent: received(a) >= 0) and total > 0"
 _LEVELLED = "M with (received = a -> mean)"
 _SWAPPED = "M with (received = a -> if a == giver then received(taker) else if a == taker then received(giver) else received(a))"
-_TRANSFERRED = "M with (received = a -> received(a) + k * indicator(a == taker) - k * indicator(a == giver))"
+_TRANSFERRED = (
+    "M with (received = a -> received(a) + k * indicator(a == taker) - k * indicator(a == giver))"
+)
 _PROGRESSIVE = "0 < k <= (received(giver) - received(taker)) / 2"
 
 # Each axiom's goal and its own given. M is the measure, and `worse` is < or >.
-_RANGE = {"defined": ("defined(M)", "true"), "at least 0": ("M >= 0", "defined(M)"), "at most 1": ("M <= 1", "defined(M)")}
+_RANGE = {
+    "defined": ("defined(M)", "true"),
+    "at least 0": ("M >= 0", "defined(M)"),
+    "at most 1": ("M <= 1", "defined(M)"),
+}
 _AMOUNTS = {
     "best exactly under equality": (f"equality or M {{worse}} {_LEVELLED}", "defined(M)"),
     "anonymity": (f"M == {_SWAPPED}", "defined(M)"),
@@ -64,7 +70,9 @@ class Properties(ShownInNotebooks):
             "measure": self.measure,
             "givens": self.domain,
             "higher_is_fairer": self.higher_is_fairer,
-            "axioms": [{"holds": holds(result), **result.to_dict()} for result in self.results.values()],
+            "axioms": [
+                {"holds": holds(result), **result.to_dict()} for result in self.results.values()
+            ],
             "not_applicable": self.not_applicable,
         }
 
@@ -92,16 +100,28 @@ def properties(
         scope[name] = new_parameter(name, type_, node, *givens).declaration
     uses_amounts = library()["received"] in node.uses
     domain = (*n.conjuncts(parse_expression(_DOMAIN, scope)) * uses_amounts, *givens)
-    by_bundle = {"anonymity": (f"M == {_BUNDLES_SWAPPED}", "defined(M)")} if n.RECEIVES in node.uses else {}
+    by_bundle = (
+        {"anonymity": (f"M == {_BUNDLES_SWAPPED}", "defined(M)")} if n.RECEIVES in node.uses else {}
+    )
     axioms = _RANGE | (_AMOUNTS if uses_amounts else by_bundle)
     higher = not uses_amounts or _is_higher_fairer(node, parse_expression(_LEVELLED, scope))
     claims = [
-        Claim(name, parse_expression(goal.format(worse="<" if higher else ">"), scope), (*domain, parse_expression(own, scope)))
+        Claim(
+            name,
+            parse_expression(goal.format(worse="<" if higher else ">"), scope),
+            (*domain, parse_expression(own, scope)),
+        )
         for name, (goal, own) in axioms.items()
     ]
     results = check_each(claims, Settings(timeout, max_agents, max_resources, explain))
     skipped = [name for name in _AMOUNTS if name not in axioms]
-    return Properties(to_text(node), list(map(to_text, domain)), higher, dict(zip(axioms, results, strict=True)), skipped)
+    return Properties(
+        to_text(node),
+        list(map(to_text, domain)),
+        higher,
+        dict(zip(axioms, results, strict=True)),
+        skipped,
+    )
 
 
 def _is_higher_fairer(measure: n.Node, levelled: n.Node) -> bool:
@@ -109,8 +129,16 @@ def _is_higher_fairer(measure: n.Node, levelled: n.Node) -> bool:
     random, votes = Random(0), 0
     blank = Draft(n.attributes_of(measure, levelled), {"agent": 4, "resource": 4}, {})
     for _ in range(9):
-        values: dict[Any, Any] = {c: random.randint(1, 9) for c in blank.cells() if c[0].type.name in ("nat", "int", "real")}
-        values |= {c: c[1][0] == c[1][-1] if c[0] == n.RECEIVES else random.random() < 0.5 for c in blank.cells() if c[0].type.name == "bool"}
+        values: dict[Any, Any] = {
+            c: random.randint(1, 9)
+            for c in blank.cells()
+            if c[0].type.name in ("nat", "int", "real")
+        }
+        values |= {
+            c: c[1][0] == c[1][-1] if c[0] == n.RECEIVES else random.random() < 0.5
+            for c in blank.cells()
+            if c[0].type.name == "bool"
+        }
         evaluator = Evaluator(Scenario.from_dict(blank.changed(values).to_dict()))
         with suppress(InputError):
             before, after = evaluator.value(measure), evaluator.value(levelled)

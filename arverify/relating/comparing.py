@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError
 from arverify.language.modules import parameter
 from arverify.language.printer import POSTFIX, to_text
 from arverify.limits import DEFAULT_TIMEOUT
+from arverify.notebooks import ShownInNotebooks
 from arverify.proving.api import nodes_of
 from arverify.proving.batch import check_each
 from arverify.proving.results import REFUTED, Result, Settings
@@ -21,7 +21,12 @@ from arverify.terms.types import BOOL, NUMBERS, OUTCOME, Type
 
 UNDECIDED = "undecided"
 _IMPLICATIONS = {(True, True): "equivalent", (True, False): "stronger", (False, True): "weaker"}
-_BOUNDS = {(True, True): "equal", (True, False): "at most", (False, True): "at least", (False, False): "unbounded"}
+_BOUNDS = {
+    (True, True): "equal",
+    (True, False): "at most",
+    (False, True): "at least",
+    (False, False): "unbounded",
+}
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,10 @@ class Comparison(ShownInNotebooks):
 
     def to_dict(self) -> dict[str, Any]:
         heading = {"first": self.first, "second": self.second, "relation": self.relation}
-        return heading | {"same_order": self.same_order, "claims": [result.to_dict() for result in self.results]}
+        return heading | {
+            "same_order": self.same_order,
+            "claims": [result.to_dict() for result in self.results],
+        }
 
     def __str__(self) -> str:
         from arverify.rendering.relations import comparison_text
@@ -58,7 +66,11 @@ def relation(forward: bool | None, backward: bool | None, exclusive: bool | None
 
 
 def implication(premise: n.Node, conclusion: n.Node, givens: tuple[n.Node, ...]) -> Claim:
-    return Claim(f"{to_text(premise, POSTFIX)} => {to_text(conclusion, POSTFIX)}", conclusion, (*givens, premise))
+    return Claim(
+        f"{to_text(premise, POSTFIX)} => {to_text(conclusion, POSTFIX)}",
+        conclusion,
+        (*givens, premise),
+    )
 
 
 def exclusion(one: n.Node, other: n.Node, givens: tuple[n.Node, ...]) -> Claim:
@@ -87,13 +99,19 @@ def compare(
     settings = Settings(timeout, max_agents, max_resources, explain)
     types = [type_of(one), type_of(other)]
     if types == [BOOL, BOOL]:
-        results = check_each([implication(one, other, givens), implication(other, one, givens)], settings)
+        results = check_each(
+            [implication(one, other, givens), implication(other, one, givens)], settings
+        )
         if [*map(holds, results)] == [False, False]:
             results += check_each([exclusion(one, other, givens)], settings)
         forward, backward, exclusive, *_ = *map(holds, results), None
-        return Comparison(to_text(one), to_text(other), relation(forward, backward, exclusive), results)
+        return Comparison(
+            to_text(one), to_text(other), relation(forward, backward, exclusive), results
+        )
     if not all(type_ in NUMBERS for type_ in types):
-        raise InputError(f"two bools or two numbers can be compared, but not {types[0]} and {types[1]}")
+        raise InputError(
+            f"two bools or two numbers can be compared, but not {types[0]} and {types[1]}"
+        )
     results = check_each(_numeric_claims(one, other, givens), settings)
     below, above, same_order = map(holds, results)
     bound = UNDECIDED if below is None or above is None else _BOUNDS[below, above]
@@ -109,5 +127,7 @@ def _numeric_claims(one: n.Node, other: n.Node, givens: tuple[n.Node, ...]) -> l
 
     bounds = [n.Comparison((operator,), (one, other)) for operator in ("<=", ">=")]
     rises = tuple(n.Comparison(("<",), (measure, then(measure))) for measure in (one, other))
-    alike = Claim("they order outcomes alike", n.Operation("<=>", rises), (*givens, *map(then, givens)))
+    alike = Claim(
+        "they order outcomes alike", n.Operation("<=>", rises), (*givens, *map(then, givens))
+    )
     return [*(Claim(to_text(bound), bound, givens) for bound in bounds), alike]

@@ -15,7 +15,17 @@ from arverify.proving.results import Result, Settings
 from arverify.terms.claims import Claim
 
 _HEADER = {"arverify_journal": 1}
-_FIELDS = ("verdict", "seconds", "method", "satisfiable", "smallest", "bounds", "reason", "proof", "scenario_data")
+_FIELDS = (
+    "verdict",
+    "seconds",
+    "method",
+    "satisfiable",
+    "smallest",
+    "bounds",
+    "reason",
+    "proof",
+    "scenario_data",
+)
 
 
 class Journal:
@@ -46,8 +56,16 @@ class Journal:
         entry = self._entries.get(_key(claim))
         if entry is None:
             return None
-        result = Result(claim, **{name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name] for name in _FIELDS})
-        is_as_good = entry["effort"][0] >= settings.timeout and entry["effort"][1:] == _effort(settings)[1:]
+        result = Result(
+            claim,
+            **{
+                name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name]
+                for name in _FIELDS
+            },
+        )
+        is_as_good = (
+            entry["effort"][0] >= settings.timeout and entry["effort"][1:] == _effort(settings)[1:]
+        )
         return result if result.is_decided or is_as_good else None
 
     def record(self, result: Result, settings: Settings) -> None:
@@ -71,5 +89,8 @@ def _effort(settings: Settings) -> list[Any]:
 
 def _key(claim: Claim) -> str:
     used = {d for node in (claim.goal, *claim.givens) for d in node.uses}
-    meaning = [claim_text(claim), *sorted(f"{d.origin == 'library'} {declaration_text(d)}" for d in used)]
+    meaning = [
+        claim_text(claim),
+        *sorted(f"{d.origin == 'library'} {declaration_text(d)}" for d in used),
+    ]
     return hashlib.sha256("\n".join(meaning).encode("utf-8", "replace")).hexdigest()

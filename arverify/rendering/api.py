@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from arverify import limits
-from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError
 from arverify.evaluation.api import setup_for
 from arverify.evaluation.explaining import values_after
@@ -15,6 +14,7 @@ from arverify.language.declaring import as_list
 from arverify.language.printer import to_text
 from arverify.language.python import Term
 from arverify.library import library
+from arverify.notebooks import ShownInNotebooks
 from arverify.proving.api import nodes_of
 from arverify.proving.batch import prove_without_search
 from arverify.proving.results import Result
@@ -74,35 +74,55 @@ def draw(
         if settings:
             raise InputError("a setting needs a scenario")
         (node,), _ = nodes_of([term], (), using)
-        return Drawing(pipeline_diagram(tiles_of(node, as_list(open), primitives), {}), to_text(node))
+        return Drawing(
+            pipeline_diagram(tiles_of(node, as_list(open), primitives), {}), to_text(node)
+        )
     setup = setup_for([term], scenario, settings, using, drop_missing)
     written = setup.read(term)
     node = setup.settled(written, warn=True)
     if not is_function(type_of(node)):
         setup.value(node)  # Says what the scenario lacks, if it does.
     tiles = tiles_of(node, as_list(open), primitives)
-    return Drawing(pipeline_diagram(tiles, values_after(tiles, node, setup.scenario_for(node))), to_text(written))
+    return Drawing(
+        pipeline_diagram(tiles, values_after(tiles, node, setup.scenario_for(node))),
+        to_text(written),
+    )
 
 
 @limits.room_to_recurse()
 def formula_of(term: Any, agents: int | None, resources: int | None, using: Any) -> FirstOrder:
     (node,), _ = nodes_of([term], (), using)
-    sizes = {sort: size for sort, size in (("agent", agents), ("resource", resources)) if size is not None}
+    sizes = {
+        sort: size
+        for sort, size in (("agent", agents), ("resource", resources))
+        if size is not None
+    }
     if not all(0 < size <= _MOST_WRITTEN_OUT for size in sizes.values()):
-        raise InputError(f"a formula is written out for 1 to {_MOST_WRITTEN_OUT} agents or resources")
+        raise InputError(
+            f"a formula is written out for 1 to {_MOST_WRITTEN_OUT} agents or resources"
+        )
     if agents and not resources:
         # With no resources to add up, what an agent receives is an unknown of its own.
-        unknowns = [n.Attribute(name, (AGENT,), type_, origin="unknown") for name, type_ in (("received", REAL), ("selected", BOOL))]
-        node = n.With(node, tuple((library()[unknown.name], n.Reference(unknown)) for unknown in unknowns))
+        unknowns = [
+            n.Attribute(name, (AGENT,), type_, origin="unknown")
+            for name, type_ in (("received", REAL), ("selected", BOOL))
+        ]
+        node = n.With(
+            node, tuple((library()[unknown.name], n.Reference(unknown)) for unknown in unknowns)
+        )
     return first_order(node, sizes)
 
 
-def to_latex(term: Any, agents: int | None = None, resources: int | None = None, *, using: Any = ()) -> str:
+def to_latex(
+    term: Any, agents: int | None = None, resources: int | None = None, *, using: Any = ()
+) -> str:
     """The term's first-order formula, for any size or for a given one. It needs amsmath."""
     return Latex().set(formula_of(term, agents, resources, using).value)
 
 
-def to_sympy(term: Any, agents: int | None = None, resources: int | None = None, *, using: Any = ()) -> Any:
+def to_sympy(
+    term: Any, agents: int | None = None, resources: int | None = None, *, using: Any = ()
+) -> Any:
     """The same as a SymPy expression. It has the term's value wherever the term is defined."""
     from arverify.rendering.formulas.symbolic import to_expression
 
@@ -127,8 +147,14 @@ def derive(formula: Any, *, using: Any = (), timeout: float = limits.DEFAULT_TIM
     """A pipeline of tiles for a formula with quantifiers and sums, and a proof that they agree."""
     (node,), _ = nodes_of([formula], (), using)
     pipeline = pipeline_of(node)
-    one, other = _on_any_argument(node, pipeline) if is_function(type_of(node)) else (node, pipeline)
-    agree = n.If(n.call("defined", one), n.Comparison(("==",), (one, other)), n.negation(n.call("defined", other)))
+    one, other = (
+        _on_any_argument(node, pipeline) if is_function(type_of(node)) else (node, pipeline)
+    )
+    agree = n.If(
+        n.call("defined", one),
+        n.Comparison(("==",), (one, other)),
+        n.negation(n.call("defined", other)),
+    )
     return Derivation(Term(pipeline), prove_without_search(Claim("equivalence", agree), timeout))
 
 
@@ -136,4 +162,8 @@ def _on_any_argument(formula: n.Node, pipeline: n.Node) -> list[n.Node]:
     calls = applied_to_anything(formula, [formula, pipeline])
     # A sequence with an undefined element is not even equal to itself.
     gives_sequence = isinstance(type_of(calls[0]), SequenceType)
-    return applied_to_anything(formula, [formula, pipeline], are_total=True) if gives_sequence else calls
+    return (
+        applied_to_anything(formula, [formula, pipeline], are_total=True)
+        if gives_sequence
+        else calls
+    )

@@ -25,7 +25,10 @@ class Grid:
     rows: list[list[str]]
 
     def lines(self) -> list[str]:
-        rows = [[printable(cell).replace("\n", r"\n") for cell in row] for row in filter(None, [self.header, *self.rows])]
+        rows = [
+            [printable(cell).replace("\n", r"\n") for cell in row]
+            for row in filter(None, [self.header, *self.rows])
+        ]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
@@ -34,7 +37,10 @@ def cell_text(cell: Any) -> str:
     if isinstance(cell, dict):
         return ", ".join(f"{key}: {cell_text(value)}" for key, value in cell.items())
     if isinstance(cell, list):
-        return ", ".join(f"({cell_text(x)})" if isinstance(x, list) else cell_text(x) for x in cell) or "-"
+        return (
+            ", ".join(f"({cell_text(x)})" if isinstance(x, list) else cell_text(x) for x in cell)
+            or "-"
+        )
     return "" if cell is None else str(cell).lower() if isinstance(cell, bool) else str(cell)
 
 
@@ -43,7 +49,12 @@ def scenario_grids(scenario: Scenario) -> list[Grid]:
     if agents > 1000:
         table = scenario.table(AGENT)
         columns = [list(map(cell_text, table.sample(header)[:10])) for header in table.columns]
-        return [Grid(list(table.columns), [*map(list, zip(*columns, strict=True)), ["..."] * len(columns)])]
+        return [
+            Grid(
+                list(table.columns),
+                [*map(list, zip(*columns, strict=True)), ["..."] * len(columns)],
+            )
+        ]
     data = scenario.to_dict()
     for name, bundle in data.get("outcome", {}).items():
         data["agents"][name]["receives"] = bundle
@@ -51,16 +62,23 @@ def scenario_grids(scenario: Scenario) -> list[Grid]:
     if any(data.get("resources", {}).values()):
         grids.append(_entries("resource", data["resources"]))
     if parameters := data.get("parameters"):
-        grids.append(Grid(["parameter", "value"], [[name, cell_text(x)] for name, x in parameters.items()]))
+        grids.append(
+            Grid(["parameter", "value"], [[name, cell_text(x)] for name, x in parameters.items()])
+        )
     return grids
 
 
 def _entries(kind: str, entries: dict[str, dict[str, Any]]) -> Grid:
     headers = list(dict.fromkeys(header for row in entries.values() for header in row))
-    rows = [[name, *(cell_text(row.get(header)) for header in headers)] for name, row in entries.items()]
+    rows = [
+        [name, *(cell_text(row.get(header)) for header in headers)] for name, row in entries.items()
+    ]
     if len(rows) >= _MERGED_FROM:
         runs = [list(run) for _, run in groupby(rows, key=lambda row: row[1:])]
-        rows = [[f"{run[0][0]} to {run[-1][0]} ({len(run)})", *run[0][1:]] if run[1:] else run[0] for run in runs]
+        rows = [
+            [f"{run[0][0]} to {run[-1][0]} ({len(run)})", *run[0][1:]] if run[1:] else run[0]
+            for run in runs
+        ]
     more = [[f"... {len(rows) - _MOST_ROWS} more", *[""] * len(headers)]] * (len(rows) > _MOST_ROWS)
     return Grid([kind, *headers], rows[:_MOST_ROWS] + more)
 
@@ -73,7 +91,9 @@ def figure_text(value: Any) -> str:
     """Short enough for a table."""
     if isinstance(value, Undefined | bool) or (reals.is_rational(value) and value.denominator == 1):
         return value_text(value, brief=True)
-    return ("≈ " if isinstance(value, float) else "") + rounded_text(value, 4 if abs(value) < 1 else 6)
+    return ("≈ " if isinstance(value, float) else "") + rounded_text(
+        value, 4 if abs(value) < 1 else 6
+    )
 
 
 def rates_grid(rates: Rates) -> Grid:

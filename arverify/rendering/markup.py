@@ -18,7 +18,11 @@ Content = str | Iterable["Content"] | None
 
 def markup(*contents: Content) -> Markup:
     parts = (
-        x if isinstance(x, Markup) else html.escape(printable(x)) if isinstance(x, str) else markup(*x)
+        x
+        if isinstance(x, Markup)
+        else html.escape(printable(x))
+        if isinstance(x, str)
+        else markup(*x)
         for x in contents
         if x is not None
     )
@@ -53,9 +57,15 @@ _LATEX = {c: f"\\{c}" for c in "#$%&_{}"} | {
 
 def latex_text(text: str) -> str:
     """For LaTeX's text mode. A character that it may not know is spelt as its code."""
-    return "".join(_LATEX.get(c, c if c.isascii() or (c.isalpha() and c < "\u0180") else f"U+{ord(c):04X}") for c in printable(text))
+    return "".join(
+        _LATEX.get(c, c if c.isascii() or (c.isalpha() and c < "\u0180") else f"U+{ord(c):04X}")
+        for c in printable(text)
+    )
 
 
 def width_of(text: str) -> int:
     """In the columns of a fixed-width font."""
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )

@@ -25,11 +25,20 @@ def search_text(search: Search) -> str:
         size = size_text(len(scenario.agents), len(scenario.resources))
         heading = f"found a scenario with {size} ({'the smallest' if search.optimal else 'a smaller one may exist'})"
         return joined([heading], indented(scenario_lines(scenario)))
-    blocks = [[f"found {counted(len(search.scenarios), 'outcome')}" + ", and there is no other" * search.exhausted]]
+    blocks = [
+        [
+            f"found {counted(len(search.scenarios), 'outcome')}"
+            + ", and there is no other" * search.exhausted
+        ]
+    ]
     for position, scenario in enumerate(search.scenarios):
         rows = [[agent, cell_text(bundle)] for agent, bundle in scenario.outcome.items()]
-        quality = "" if position else " (optimal)" if search.optimal else " (the best within the time)"
-        value = [f"value: {value_text(x)}{quality}" for x in search.raw_values[position : position + 1]]
+        quality = (
+            "" if position else " (optimal)" if search.optimal else " (the best within the time)"
+        )
+        value = [
+            f"value: {value_text(x)}{quality}" for x in search.raw_values[position : position + 1]
+        ]
         blocks.append(indented([*value, *_clipped(Grid(["agent", "receives"], rows).lines())]))
     return joined(*blocks)
 
@@ -40,28 +49,44 @@ def repair_text(repair: Repair) -> str:
     if not repair.diff:
         return "nothing to repair: it holds already"
     quality = "the fewest possible" if repair.optimal else "the fewest found within the time"
-    lines = [" ".join([f"{x.agent}:", *(f"-{r}" for r in x.loses), *(f"+{r}" for r in x.gains)]) for x in repair.diff]
-    return joined([f"{counted(repair.changes, 'change')} ({quality}){_summary(repair.diff)}"], indented(_clipped(lines)))
+    lines = [
+        " ".join([f"{x.agent}:", *(f"-{r}" for r in x.loses), *(f"+{r}" for r in x.gains)])
+        for x in repair.diff
+    ]
+    return joined(
+        [f"{counted(repair.changes, 'change')} ({quality}){_summary(repair.diff)}"],
+        indented(_clipped(lines)),
+    )
 
 
 def _summary(diff: list[Change]) -> str:
     kinds = Counter((tuple(change.loses), tuple(change.gains)) for change in diff)
-    if all(loses and gains and kinds[gains, loses] == count for (loses, gains), count in kinds.items()):
+    if all(
+        loses and gains and kinds[gains, loses] == count for (loses, gains), count in kinds.items()
+    ):
         return f": {counted(len(diff) // 2, 'swap')}"
     if len(diff) <= _MOST_LINES or len(kinds) > 4:
         return ""
     words = (
-        " and ".join([f"lose {', '.join(loses)}"] * bool(loses) + [f"gain {', '.join(gains)}"] * bool(gains))
+        " and ".join(
+            [f"lose {', '.join(loses)}"] * bool(loses) + [f"gain {', '.join(gains)}"] * bool(gains)
+        )
         for loses, gains in kinds
     )
-    return ": " + "; ".join(f"{count:,} {what}" for count, what in zip(kinds.values(), words, strict=True))
+    return ": " + "; ".join(
+        f"{count:,} {what}" for count, what in zip(kinds.values(), words, strict=True)
+    )
 
 
 def _nothing(result: Search | Repair, sought: str) -> str:
     if result.status != IMPOSSIBLE:
         return f"unknown: no {sought} was found within the time, and none was ruled out"
     heading = f"impossible: there is no such {sought}"
-    kind = "A smallest set of conditions that conflict:" if result.conflict_is_smallest else "These conditions conflict:"
+    kind = (
+        "A smallest set of conditions that conflict:"
+        if result.conflict_is_smallest
+        else "These conditions conflict:"
+    )
     return joined([heading], [kind, *indented(result.conflict)] * bool(result.conflict))
 
 

@@ -42,9 +42,15 @@ def _with_evidence(result: Result) -> list[str]:
 
 def properties_text(found: Properties) -> str:
     direction = "higher" if found.higher_is_fairer else "lower"
-    heading = [f"{found.measure}, where {direction} is taken as fairer", *(f"given {x}" for x in found.domain)]
+    heading = [
+        f"{found.measure}, where {direction} is taken as fairer",
+        *(f"given {x}" for x in found.domain),
+    ]
     words = {True: "holds", False: "fails", None: "undecided"}
-    rows = [[name, words[found.holds[name]], verdict_text(result)] for name, result in found.results.items()]
+    rows = [
+        [name, words[found.holds[name]], verdict_text(result)]
+        for name, result in found.results.items()
+    ]
     rows += [[name, "-", "the measure does not use `received`"] for name in found.not_applicable]
     evidence = (_with_evidence(result) for result in found.results.values() if result_lines(result))
     return joined(heading, Grid([], rows).lines(), *evidence)
@@ -52,14 +58,21 @@ def properties_text(found: Properties) -> str:
 
 def implication_diagram(atlas: Atlas) -> tuple[list[list[str]], list[tuple[int, int, bool]]]:
     """The classes of equivalent measures, and the arrows that no others imply. True marks a proved one."""
-    equivalents = [[y for y in atlas.measures if atlas.implies(x, y) and atlas.implies(y, x)] for x in atlas.measures]
+    equivalents = [
+        [y for y in atlas.measures if atlas.implies(x, y) and atlas.implies(y, x)]
+        for x in atlas.measures
+    ]
     classes = [list(names) for names in dict.fromkeys(map(tuple, equivalents))]
-    implies = {(i, j): atlas.implies(classes[i][0], classes[j][0]) for i, j in permutations(range(len(classes)), 2)}
+    implies = {
+        (i, j): atlas.implies(classes[i][0], classes[j][0])
+        for i, j in permutations(range(len(classes)), 2)
+    }
     others = range(len(classes))
     return classes, [
         (i, j, known is True)
         for (i, j), known in implies.items()
-        if known is not False and not any(implies.get((i, k)) and implies.get((k, j)) for k in others)
+        if known is not False
+        and not any(implies.get((i, k)) and implies.get((k, j)) for k in others)
     ]
 
 
@@ -71,13 +84,19 @@ def atlas_text(atlas: Atlas) -> str:
     ]
     classes, arrows = implication_diagram(atlas)
     lines = [" <=> ".join(names) for names in classes if names[1:]]
-    lines += [f"{classes[i][0]} {'=>' if proved else '=?>'} {classes[j][0]}" + "  (undecided)" * (not proved) for i, j, proved in arrows]
+    lines += [
+        f"{classes[i][0]} {'=>' if proved else '=?>'} {classes[j][0]}"
+        + "  (undecided)" * (not proved)
+        for i, j, proved in arrows
+    ]
     pairs = list(combinations(atlas.measures, 2))
     lines += [f"{x} excludes {y}" for x, y in pairs if atlas.relation(x, y) == "incompatible"]
     return joined(
         [f"given {given}" for given in atlas.givens],
         Grid(["", "", *numbers], rows).lines(),
-        ["=> the row implies the column, for all sizes;  . there is a counterexample;  ? undecided"],
+        [
+            "=> the row implies the column, for all sizes;  . there is a counterexample;  ? undecided"
+        ],
         lines,
         [f"{len(pairs) - len(atlas.undecided)} of {len(pairs)} pairs decided"],
     )

@@ -34,14 +34,24 @@ def scenario_lines(scenario: Scenario) -> list[str]:
 def verdict_text(result: Result) -> str:
     """The verdict in a sentence."""
     if result.verdict == PROVED:
-        doubt = "" if result.satisfiable is not False else ", but no scenario that meets the givens was found"
+        doubt = (
+            ""
+            if result.satisfiable is not False
+            else ", but no scenario that meets the givens was found"
+        )
         return f"proved for all sizes ({result.method}){doubt}"
     if result.verdict == REFUTED and result.scenario_data:
-        size = size_text(len(result.scenario_data["agents"]), len(result.scenario_data["resources"]))
+        size = size_text(
+            len(result.scenario_data["agents"]), len(result.scenario_data["resources"])
+        )
         return f"refuted with {size} ({'the smallest' if result.smallest else 'a smaller one may exist'})"
     if result.verdict == BOUNDED and result.bounds:
         return f"bounded: no counterexample up to {size_text(*result.bounds)}; no proof beyond"
-    return "vacuous: no scenario of any size meets the givens" if result.verdict == VACUOUS else "unknown"
+    return (
+        "vacuous: no scenario of any size meets the givens"
+        if result.verdict == VACUOUS
+        else "unknown"
+    )
 
 
 def advice(result: Result) -> list[str]:
@@ -49,7 +59,9 @@ def advice(result: Result) -> list[str]:
     lines += [f"with the earlier claims {', '.join(result.lemmas)}"] * bool(result.lemmas)
     lines += [f"cvc5: {result.recheck}"] * bool(result.recheck)
     if result.why and result.why[0].startswith("undefined") and not result.missing_givens:
-        lines.append(f"to leave such scenarios out, add: given {to_text(n.call('defined', result.undefined_part))}")
+        lines.append(
+            f"to leave such scenarios out, add: given {to_text(n.call('defined', result.undefined_part))}"
+        )
     lines += [f"provable with: given {' and '.join(givens)}" for givens in result.missing_givens]
     return lines
 
@@ -59,7 +71,10 @@ def result_lines(result: Result, with_counterexample: bool = True) -> list[str]:
     scenario = result.counterexample
     if scenario is None:
         return [*advice(result), *result.proof]
-    return joined(scenario_lines(scenario), result.why, advice(result)).split("\n") * with_counterexample
+    return (
+        joined(scenario_lines(scenario), result.why, advice(result)).split("\n")
+        * with_counterexample
+    )
 
 
 def result_text(result: Result) -> str:
@@ -75,7 +90,10 @@ def rates_lines(rates: Rates) -> list[str]:
 def explanation_text(explanation: Explanation) -> str:
     from arverify.evaluation.display import value_text
 
-    steps = Grid(["tile", "value after it"], [[_clipped(tile, 50), _clipped(x, 90)] for tile, x in explanation.steps])
+    steps = Grid(
+        ["tile", "value after it"],
+        [[_clipped(tile, 50), _clipped(x, 90)] for tile, x in explanation.steps],
+    )
     return joined(
         [value_text(explanation.raw_value)],
         explanation.reasons.lines,
@@ -88,9 +106,13 @@ def audit_text(audit: Audit) -> str:
     from arverify.evaluation.values import Undefined
 
     rows = [[m.name, figure_text(value), m.description] for m, value in audit.findings.items()]
-    undefined = [f"{m.name} is undefined: {x}" for m, x in audit.findings.items() if isinstance(x, Undefined)]
+    undefined = [
+        f"{m.name} is undefined: {x}" for m, x in audit.findings.items() if isinstance(x, Undefined)
+    ]
     rounded = ["≈ marks a number computed in floating point"] * any("≈" in row[1] for row in rows)
-    skipped = [f"{len(audit.skipped)} measures need more than this data has; --json lists them."] * bool(audit.skipped)
+    skipped = [
+        f"{len(audit.skipped)} measures need more than this data has; --json lists them."
+    ] * bool(audit.skipped)
     table = Grid(["measure", "value", "meaning"], rows).lines()
     return joined([*table, *undefined, *rounded], rates_lines(audit.group_rates), skipped)
 

@@ -105,7 +105,9 @@ class _YamlReader:
 
     def _alias(self, event: Any) -> Any:
         if event.anchor not in self._anchors:
-            raise self._error(f"the alias `*{event.anchor}` has no complete anchor before it", event)
+            raise self._error(
+                f"the alias `*{event.anchor}` has no complete anchor before it", event
+            )
         value, size = self._anchors[event.anchor]
         self._count += size
         self._aliased += size

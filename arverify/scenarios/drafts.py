@@ -43,7 +43,9 @@ class Draft:
         values = {}
         for attribute, owners in draft.cells():
             pairs = zip(attribute.owners, owners, strict=True)
-            value = self.value((attribute, tuple(originals[i] if o.name == sort else i for o, i in pairs)))
+            value = self.value(
+                (attribute, tuple(originals[i] if o.name == sort else i for o, i in pairs))
+            )
             if attribute.type.name == sort:
                 value = originals.index(value) if value in originals else 0
             values[attribute, owners] = value
@@ -56,17 +58,27 @@ class Draft:
         for attribute, positions in self.cells():
             owners = [names[o.name][i] for o, i in zip(attribute.owners, positions, strict=True)]
             value = self.value((attribute, positions))
-            value = names[attribute.type.name][value] if attribute.type.name in names else to_json(value)
+            value = (
+                names[attribute.type.name][value]
+                if attribute.type.name in names
+                else to_json(value)
+            )
             if attribute == RECEIVES:
                 data["outcome"][owners[0]] += [owners[1]] * value
             elif attribute.is_parameter and owners:
-                bundle = data.setdefault("parameters", {}).setdefault(attribute.name, {}).setdefault(owners[0], [])
+                bundle = (
+                    data.setdefault("parameters", {})
+                    .setdefault(attribute.name, {})
+                    .setdefault(owners[0], [])
+                )
                 bundle += [owners[1]] * (value and owners[1] not in bundle)
             elif attribute.is_parameter:
                 data.setdefault("parameters", {})[attribute.name] = value
             else:
                 row = data[f"{attribute.owners[0]}s"][owners[0]]
-                row[attribute.name] = {**row.get(attribute.name, {}), owners[1]: value} if owners[1:] else value
+                row[attribute.name] = (
+                    {**row.get(attribute.name, {}), owners[1]: value} if owners[1:] else value
+                )
         return data
 
 

@@ -37,7 +37,11 @@ class ArrayTable(Table):
 
     def __init__(self, source: str, arrays: Mapping[str, Any]) -> None:
         for header, array in arrays.items():
-            if isinstance(array, str | Mapping) or not hasattr(array, "__len__") or getattr(array, "ndim", 1) != 1:
+            if (
+                isinstance(array, str | Mapping)
+                or not hasattr(array, "__len__")
+                or getattr(array, "ndim", 1) != 1
+            ):
                 raise InputError(f"{source}: the column `{header}` must be a list of cells")
         if len(lengths := {len(array) for array in arrays.values()}) > 1:
             raise InputError(f"{source} has columns of different lengths: {sorted(lengths)}")
@@ -72,7 +76,11 @@ class PolarsTable(Table):
     def _length(self) -> int:
         import polars as pl
 
-        return int(self.frame.select(pl.len()).collect(engine="streaming").item() if self._is_lazy else self.frame.height)
+        return int(
+            self.frame.select(pl.len()).collect(engine="streaming").item()
+            if self._is_lazy
+            else self.frame.height
+        )
 
     def __len__(self) -> int:
         return self._length
@@ -87,7 +95,9 @@ class PolarsTable(Table):
 class ScannedTable(PolarsTable):
     """A large text file. Polars only aggregates it; single cells come from the careful reader."""
 
-    def __init__(self, source: str, frame: Any, style: NumberStyle, read: Callable[[], Table]) -> None:
+    def __init__(
+        self, source: str, frame: Any, style: NumberStyle, read: Callable[[], Table]
+    ) -> None:
         super().__init__(source, frame)
         self.style, self._read = style, read
         self.columns = _OnDemand(list(self.columns), lambda header: self._whole.columns[header])
@@ -109,7 +119,11 @@ class ScannedTable(PolarsTable):
             return len(self._whole)
 
     def sample(self, header: str) -> Sequence[Any]:
-        return super().sample(header) if len(self) and self.frame is not None else Table.sample(self, header)
+        return (
+            super().sample(header)
+            if len(self) and self.frame is not None
+            else Table.sample(self, header)
+        )
 
 
 def from_memory(data: Any, source: str) -> Table:
@@ -120,7 +134,9 @@ def from_memory(data: Any, source: str) -> Table:
         headers = dict.fromkeys(header for row in data for header in row)
         data = {header: [row.get(header) for row in data] for header in headers}
     if hasattr(data, "iloc") and hasattr(data, "columns"):
-        data = data.reset_index() if data.index.name and data.index.name not in data.columns else data
+        data = (
+            data.reset_index() if data.index.name and data.index.name not in data.columns else data
+        )
         pairs = list(data.items())
     elif names := getattr(getattr(data, "dtype", None), "names", None):
         pairs = [(name, data[name]) for name in names]
@@ -130,7 +146,9 @@ def from_memory(data: Any, source: str) -> Table:
         columns = [data] if data.ndim == 1 else data.T
         pairs = [(f"column_{number}", column) for number, column in enumerate(columns, 1)]
     else:
-        raise InputError(f"{source} must be a file, a data frame or a dict of lists, not {type(data).__name__}")
+        raise InputError(
+            f"{source} must be a file, a data frame or a dict of lists, not {type(data).__name__}"
+        )
     refuse_repeats([column_name(header) for header, _ in pairs], f"{source} has the column")
     return ArrayTable(source, {str(header): array for header, array in pairs})
 
@@ -138,7 +156,9 @@ def from_memory(data: Any, source: str) -> Table:
 def _cells(array: Any) -> list[Any]:
     cells = array.tolist() if hasattr(array, "tolist") else list(array)
     if hasattr(array, "isna"):
-        cells = [None if blank else x for x, blank in zip(cells, array.isna().tolist(), strict=True)]
+        cells = [
+            None if blank else x for x, blank in zip(cells, array.isna().tolist(), strict=True)
+        ]
     if str(getattr(array, "dtype", "")).lower() == "float32":
         # It prints as a shorter decimal than the Python float that it equals.
         texts = array.cast(str) if hasattr(array, "cast") else array.astype(str)

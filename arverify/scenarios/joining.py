@@ -33,16 +33,25 @@ def from_tables(
     if agent_table is None:
         agent_table = _named("the agents", [agent for grid in mentions for agent in grid])
     if resources is None:
-        resource_table = _named("the resources", [r for grid in mentions for row in grid.values() for r in row])
+        resource_table = _named(
+            "the resources", [r for grid in mentions for row in grid.values() for r in row]
+        )
     else:
         resource_table = read_table(resources, "resources", dialect).keyed("resource")
     keyed = agent_table.keyed("agent")
     for name, grid in grids.items():
         if unknown := grid.keys() - set(keyed.names):
-            raise InputError(f"the table of {name} has agents that are not listed: {listing(sorted(unknown))}")
-    columns = {**keyed.columns, **{name: [grid.get(a) for a in keyed.names] for name, grid in grids.items()}}
+            raise InputError(
+                f"the table of {name} has agents that are not listed: {listing(sorted(unknown))}"
+            )
+    columns = {
+        **keyed.columns,
+        **{name: [grid.get(a) for a in keyed.names] for name, grid in grids.items()},
+    }
     joined = Table(keyed.source, columns, names=keyed.names, lines=keyed.lines, style=keyed.style)
-    bundles = gifts and {agent: [r for r, given in row.items() if given] for agent, row in gifts.items()}
+    bundles = gifts and {
+        agent: [r for r, given in row.items() if given] for agent, row in gifts.items()
+    }
     return Scenario(joined, resource_table, bundles, parameters, source="the tables")
 
 
@@ -70,7 +79,9 @@ def _values(table: Table, name: str) -> Grid:
     rest = [header for header in others if header != resource]
     column = table.find(name) or (rest[0] if len(rest) == 1 else None)
     if column is None:
-        raise InputError(f"{table.source} has the columns {listing(rest)}; name the one to use `{name}`")
+        raise InputError(
+            f"{table.source} has the columns {listing(rest)}; name the one to use `{name}`"
+        )
     return _long(table, key, resource, table.values(column, _cell_type(table, column)))
 
 
@@ -88,7 +99,9 @@ def _gifts(table: Table) -> Grid:
     resource = table.find("resource") or others[0]
     rest = [header for header in others if header != resource]
     if rest and (len(rest) > 1 or BOOL not in table.likely_types(rest[0])):
-        raise InputError(f"{table.source}: an outcome has an agent, a resource and at most a yes or no, not {listing(rest)}")
+        raise InputError(
+            f"{table.source}: an outcome has an agent, a resource and at most a yes or no, not {listing(rest)}"
+        )
     return _long(table, key, resource, table.filled(rest[0], BOOL) if rest else [True] * len(table))
 
 
@@ -96,7 +109,9 @@ def _wide(table: Table, key: str, resources: list[str], type_: Atomic) -> Grid:
     agents = table.filled(key, LABEL)
     refuse_repeats(agents, f"{table.source} has the agent")
     columns = {resource: table.values(resource, type_) for resource in resources}
-    return {agent: {r: cells[row] for r, cells in columns.items()} for row, agent in enumerate(agents)}
+    return {
+        agent: {r: cells[row] for r, cells in columns.items()} for row, agent in enumerate(agents)
+    }
 
 
 def _long(table: Table, key: str, resource: str, cells: list[Any]) -> Grid:
@@ -104,6 +119,8 @@ def _long(table: Table, key: str, resource: str, cells: list[Any]) -> Grid:
     rows = zip(table.filled(key, LABEL), table.filled(resource, LABEL), cells, strict=True)
     for row, (agent, name, cell) in enumerate(rows):
         if name in grid.setdefault(agent, {}):
-            raise InputError(f"{table.source}, {table.rows_text([row])}: `{agent}` and `{name}` appear together twice")
+            raise InputError(
+                f"{table.source}, {table.rows_text([row])}: `{agent}` and `{name}` appear together twice"
+            )
         grid[agent][name] = None if is_blank(cell, LABEL) else cell
     return grid

@@ -30,7 +30,9 @@ class NumberStyle:
 
     def plain(self, cells: Sequence[Any], where: str) -> Sequence[Any]:
         """The cells with a decimal point and no group separators."""
-        texts = {c: c.replace("\u2212", "-") for c in cells if isinstance(c, str) and not c.isdigit()}
+        texts = {
+            c: c.replace("\u2212", "-") for c in cells if isinstance(c, str) and not c.isdigit()
+        }
         numeric = [text for text in texts.values() if self.could_be_number(text)]
         if not numeric:
             return cells

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError, listing, suggestion
 from arverify.files import FilePath, write_text
+from arverify.notebooks import ShownInNotebooks
 from arverify.scenarios.cells import convert, to_json, to_label
 from arverify.scenarios.tables import Table, column_name, from_entries, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
@@ -100,14 +100,23 @@ class Scenario(ShownInNotebooks):
         from arverify.scenarios.table_files import Dialect
 
         grids = ({} if values is None else {"value": values}) | dict(attributes or {})
-        return from_tables(agents, resources, outcome, grids, parameters, Dialect(decimal, encoding, sheet))
+        return from_tables(
+            agents, resources, outcome, grids, parameters, Dialect(decimal, encoding, sheet)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {}
         for kind, table in self._tables.items():
-            columns = {h if table.is_document else column_name(h): table.plain_cells(h) for h in table.columns}
+            columns = {
+                h if table.is_document else column_name(h): table.plain_cells(h)
+                for h in table.columns
+            }
             data[f"{kind}s"] = {
-                name: {h: to_json(cells[e.row]) for h, cells in columns.items() if cells[e.row] is not None}
+                name: {
+                    h: to_json(cells[e.row])
+                    for h, cells in columns.items()
+                    if cells[e.row] is not None
+                }
                 for name, e in self._by_name(kind).items()
             }
         if self._bundles is not None:
@@ -153,7 +162,9 @@ class Scenario(ShownInNotebooks):
 
     def _copy(self, agents: Table, outcome: Mapping[Any, Any] | None) -> Scenario:
         resources = self._tables.get(RESOURCE)
-        return Scenario(agents, resources, outcome, self._parameters, positive=self.positive, source=self.source)
+        return Scenario(
+            agents, resources, outcome, self._parameters, positive=self.positive, source=self.source
+        )
 
     def with_agents(self, table: Table) -> Scenario:
         outcome = None if self._bundles is None else {a: self.outcome[a] for a in table.names}
@@ -269,7 +280,9 @@ class Scenario(ShownInNotebooks):
             return {}
         if isinstance(cell, Mapping):
             return {
-                self.entity(RESOURCE, name, where): self._value(item, type_, f"{where} for `{name}`")
+                self.entity(RESOURCE, name, where): self._value(
+                    item, type_, f"{where} for `{name}`"
+                )
                 for name, item in cell.items()
             }
         if not isinstance(cell, list | tuple) or type_ not in NUMBERS:

@@ -43,7 +43,9 @@ def read_table(data: Any, role: str, dialect: Dialect) -> Table:
 
 
 def _read_text(path: Path, dialect: Dialect) -> Table:
-    return delimited.read_delimited(read_text(path, encoding=dialect.encoding), str(path), dialect.decimal)
+    return delimited.read_delimited(
+        read_text(path, encoding=dialect.encoding), str(path), dialect.decimal
+    )
 
 
 def _scanned(path: Path, dialect: Dialect) -> Table | None:
@@ -63,7 +65,9 @@ def _scanned(path: Path, dialect: Dialect) -> Table | None:
         return None
     import polars as pl
 
-    frame = pl.scan_csv(path, separator=delimiter, infer_schema=False, new_columns=headers, glob=False)
+    frame = pl.scan_csv(
+        path, separator=delimiter, infer_schema=False, new_columns=headers, glob=False
+    )
     frame = frame.select(pl.all().str.strip_chars().fill_null(""))
     frame = frame.filter(pl.any_horizontal(pl.all() != "")) if len(headers) > 1 else frame
     style = delimited.style_for(delimiter, dialect.decimal)
@@ -84,7 +88,9 @@ def _read_workbook(path: Path, dialect: Dialect) -> Table:
         with warnings.catch_warnings(action="ignore"), open(path, "rb") as file:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheets = {
-                sheet.title: [[c.strip() if isinstance(c, str) else c for c in row] for row in sheet.values]
+                sheet.title: [
+                    [c.strip() if isinstance(c, str) else c for c in row] for row in sheet.values
+                ]
                 for sheet in book.worksheets
                 if dialect.sheet in (None, sheet.title)
             }
@@ -92,6 +98,8 @@ def _read_workbook(path: Path, dialect: Dialect) -> Table:
         raise InputError(f"cannot read {path} as an Excel workbook: {error}") from None
     filled = [rows for rows in sheets.values() if any(c is not None for row in rows for c in row)]
     if len(filled) > 1 or not sheets:
-        raise InputError(f"{path} has the sheets {listing(book.sheetnames)}; choose one with --sheet")
+        raise InputError(
+            f"{path} has the sheets {listing(book.sheetnames)}; choose one with --sheet"
+        )
     rows = list(enumerate(filled[0], 1)) if filled else []
     return delimited.from_grid(list(rows), str(path), delimited.style_for(",", dialect.decimal))

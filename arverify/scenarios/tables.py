@@ -54,7 +54,10 @@ class Table:
 
     def __reduce__(self) -> tuple[Any, ...]:
         columns = dict(self.columns)
-        return partial(Table, names=self.given_names, lines=self.lines, style=self.style), (self.source, columns)
+        return partial(Table, names=self.given_names, lines=self.lines, style=self.style), (
+            self.source,
+            columns,
+        )
 
     def plain_cells(self, header: str) -> Sequence[Any]:
         """The cells, with numbers written in a way that does not depend on the file's style."""
@@ -109,7 +112,9 @@ class Table:
         A stray cell should be reported where it stands, not turn the whole column into text.
         """
         cells = [cell for cell in self.sample(header) if not is_blank(cell, REAL)]
-        numbers, truths = (2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL))
+        numbers, truths = (
+            2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL)
+        )
         return [REAL] * numbers + [BOOL] * truths + [NAT] * numbers + [LABEL]
 
     def _fits(self, cell: Any, type_: Atomic) -> bool:

@@ -17,7 +17,15 @@ _ATTRIBUTES = {
     "agent_result": "actual",
 }
 _SETS = {"agent_p_attribute": "protected", "agent_q_attribute": "category"}
-_KEYS = ("agents", "resources", "outcome", "pipelines", "resource_positive_value", *_ATTRIBUTES, *_SETS)
+_KEYS = (
+    "agents",
+    "resources",
+    "outcome",
+    "pipelines",
+    "resource_positive_value",
+    *_ATTRIBUTES,
+    *_SETS,
+)
 _MEASURES = {
     "EqualityPipeline": "equality",
     "EquityPipeline": "equity",
@@ -45,7 +53,9 @@ def is_instance(data: Any) -> bool:
     if not isinstance(data, dict):
         return False
     agents = data.get("agents")
-    return any(key in data for key in _KEYS[3:]) or (isinstance(agents, dict) and "." in agents.values())
+    return any(key in data for key in _KEYS[3:]) or (
+        isinstance(agents, dict) and "." in agents.values()
+    )
 
 
 def read_instance(data: dict[str, Any], source: str) -> Instance:
@@ -55,14 +65,18 @@ def read_instance(data: dict[str, Any], source: str) -> Instance:
         if not isinstance(section, dict | None):
             raise InputError(f"{source}: `{key}` must hold a mapping")
     sections: dict[str, dict[str, Any]] = {key: data.get(key) or {} for key in _KEYS}
-    owners: dict[str, dict[str, Any]] = {k: {name: {} for name in sections[f"{k}s"]} for k in ("agent", "resource")}
+    owners: dict[str, dict[str, Any]] = {
+        k: {name: {} for name in sections[f"{k}s"]} for k in ("agent", "resource")
+    }
     positive = list(sections["resource_positive_value"])
     if len(positive) > 1 or (sections["agent_result"] and not positive):
         raise InputError(f"{source}: `resource_positive_value` must hold exactly one resource")
 
     def known(kind: str, name: Any, key: str) -> str:
         if (label := to_label(name)) not in owners[kind]:
-            raise InputError(f"{source}, `{key}`: unknown {kind} `{label}`{suggestion(label, owners[kind])}")
+            raise InputError(
+                f"{source}, `{key}`: unknown {kind} `{label}`{suggestion(label, owners[kind])}"
+            )
         return label
 
     for key, attribute in _SETS.items():
@@ -73,7 +87,9 @@ def read_instance(data: dict[str, Any], source: str) -> Instance:
         kind = key.partition("_")[0]
         for name, value in sections[key].items():
             if key == "agent_preference":
-                value = [known("resource", part.strip(), key) for part in to_label(value).split(",")]
+                value = [
+                    known("resource", part.strip(), key) for part in to_label(value).split(",")
+                ]
             elif key == "agent_result":
                 value = known("resource", value, key) == positive[0]
             owners[kind][known(kind, name, key)][attribute] = value
@@ -81,5 +97,7 @@ def read_instance(data: dict[str, Any], source: str) -> Instance:
         if name not in _MEASURES:
             raise InputError(f"{source}: unknown pipeline `{name}`{suggestion(name, _MEASURES)}")
     selecting = known("resource", positive[0], "resource_positive_value") if positive else None
-    scenario = Scenario(owners["agent"], owners["resource"], sections["outcome"], positive=selecting, source=source)
+    scenario = Scenario(
+        owners["agent"], owners["resource"], sections["outcome"], positive=selecting, source=source
+    )
     return Instance(scenario, {name: _MEASURES[name] for name in sections["pipelines"]})

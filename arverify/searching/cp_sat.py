@@ -25,7 +25,9 @@ class _Linear:
     constant: Rational = 0
 
     def scaled(self, factor: Rational) -> _Linear:
-        return _Linear({v: c * factor for v, c in self.terms.items() if factor}, self.constant * factor)
+        return _Linear(
+            {v: c * factor for v, c in self.terms.items() if factor}, self.constant * factor
+        )
 
     @property
     def denominator(self) -> int:
@@ -46,7 +48,9 @@ class Model:
     def __init__(self, unknowns: Mapping[Formula, int]) -> None:
         self._model: Any = cp_model.CpModel()
         self._variables: list[tuple[Any, int, int]] = []
-        self._unknowns = {x: self._variable(0, most, x.sort == f.BOOL) for x, most in unknowns.items()}
+        self._unknowns = {
+            x: self._variable(0, most, x.sort == f.BOOL) for x, most in unknowns.items()
+        }
         self._numbers: dict[Formula, _Linear] = {}
         self._literals: dict[Formula, Any] = {}
 
@@ -66,11 +70,15 @@ class Model:
             raise Declined("its numbers are too large for CP-SAT")
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return None, status == cp_model.INFEASIBLE
-        values = {x: int(solver.value(self._variables[index][0])) for x, index in self._unknowns.items()}
+        values = {
+            x: int(solver.value(self._variables[index][0])) for x, index in self._unknowns.items()
+        }
         return values, status == cp_model.OPTIMAL
 
     def _variable(self, low: int, high: int, is_bool: bool = False) -> int:
-        variable = self._model.new_bool_var("") if is_bool else self._model.new_int_var(low, high, "")
+        variable = (
+            self._model.new_bool_var("") if is_bool else self._model.new_int_var(low, high, "")
+        )
         self._variables.append((variable, low, high))
         return len(self._variables) - 1
 
@@ -84,7 +92,9 @@ class Model:
         if max(map(abs, (*self._range(whole), *whole.terms.values()))) > _LARGEST:
             raise Declined("its numbers are too large for CP-SAT")
         variables = [self._variables[v][0] for v in whole.terms]
-        return cp_model.LinearExpr.weighted_sum(variables, list(map(int, whole.terms.values()))) + int(whole.constant)
+        return cp_model.LinearExpr.weighted_sum(
+            variables, list(map(int, whole.terms.values()))
+        ) + int(whole.constant)
 
     def _require(self, formula: Formula, when: list[Any]) -> None:
         """The formula holds if the literals do."""
@@ -154,12 +164,18 @@ class Model:
             self._require(condition, [self._variables[index][0]])
             self._require(f.not_(condition), [~self._variables[index][0]])
             self._numbers[key] = _Linear({index: 1})
-        return self._unknowns[condition] if condition in self._unknowns else next(iter(self._numbers[key].terms))
+        return (
+            self._unknowns[condition]
+            if condition in self._unknowns
+            else next(iter(self._numbers[key].terms))
+        )
 
     def _number(self, term: Formula) -> _Linear:
         if term not in self._numbers:
             linear = self._new_number(term)
-            self._numbers[term] = self._named(linear) if len(linear.terms) >= _NAMED_FROM else linear
+            self._numbers[term] = (
+                self._named(linear) if len(linear.terms) >= _NAMED_FROM else linear
+            )
         return self._numbers[term]
 
     def _new_number(self, term: Formula) -> _Linear:
@@ -192,7 +208,11 @@ class Model:
         ends = [int(end * unit) for option in options for end in self._range(option)]
         if max(map(abs, ends)) > _LARGEST:
             raise Declined("its numbers are too large for CP-SAT")
-        named = _Linear({self._variable(min(ends), max(ends)): Fraction(1, unit) if unit > 1 else 1})
+        named = _Linear(
+            {self._variable(min(ends), max(ends)): Fraction(1, unit) if unit > 1 else 1}
+        )
         for option, literals in zip(options, when, strict=True):
-            self._model.add(self._whole(_sum(named, option.scaled(-1))) == 0).only_enforce_if(literals)
+            self._model.add(self._whole(_sum(named, option.scaled(-1))) == 0).only_enforce_if(
+                literals
+            )
         return named

@@ -33,7 +33,9 @@ class Findings:
 
 
 def in_worker(job: str, timeout: float, *arguments: Any) -> Findings:
-    outcome = pool.run(partial(pool.call, f"arverify.searching.jobs:{job}", *arguments), pool.checked(timeout))
+    outcome = pool.run(
+        partial(pool.call, f"arverify.searching.jobs:{job}", *arguments), pool.checked(timeout)
+    )
     if outcome.value is None and outcome.trouble.startswith("an internal"):
         raise RuntimeError(outcome.trouble)
     return outcome.value or Findings()
@@ -44,7 +46,11 @@ def conditions_of(terms: Any, read: Any, negated: bool = False) -> dict[str, n.N
     nodes: Sequence[n.Node] = [read(term) for term in as_list(terms)]
     for node in nodes:
         require(node, BOOL, "a condition")
-    parts = map(n.negation, nodes) if negated else (part for node in nodes for part in n.conjuncts(node))
+    parts = (
+        map(n.negation, nodes)
+        if negated
+        else (part for node in nodes for part in n.conjuncts(node))
+    )
     return {to_text(part): part for part in parts}
 
 
@@ -59,6 +65,8 @@ def with_open_outcome(setup: Setup) -> Setup:
     decisions = setup.value(everyone) if is_available(everyone, setup) else []
     if (undefined := undefined_among(decisions)) is not None:
         raise InputError(f"`selected` is undefined: {undefined}")
-    outcome = {a: [SELECTED] * chosen for a, chosen in zip(setup.scenario.agents, decisions, strict=False)}
+    outcome = {
+        a: [SELECTED] * chosen for a, chosen in zip(setup.scenario.agents, decisions, strict=False)
+    }
     others = [pair for pair in setup.replacements if pair[0] != selected]
     return Setup(setup.scenario.with_resources([SELECTED], outcome), setup.scope, others)

@@ -20,7 +20,11 @@ from arverify.terms import nodes as n
 
 
 def find_outcomes(
-    scenario: Scenario, conditions: list[n.Node], maximised: n.Node | None, count: int, seconds: float
+    scenario: Scenario,
+    conditions: list[n.Node],
+    maximised: n.Node | None,
+    count: int,
+    seconds: float,
 ) -> Findings:
     always = [n.call("defined", maximised)] if maximised else []
 
@@ -29,13 +33,17 @@ def find_outcomes(
             return None
         return Objective(
             space.scalar(maximised).value,
-            lambda found: value_of(maximised, scenario.with_outcome(space.outcome(found)), exact=True),
+            lambda found: value_of(
+                maximised, scenario.with_outcome(space.outcome(found)), exact=True
+            ),
         )
 
     return _run(scenario, conditions, always, objective, lambda _: [], count, seconds)
 
 
-def find_repair(scenario: Scenario, conditions: list[n.Node], keep_counts: bool, seconds: float) -> Findings:
+def find_repair(
+    scenario: Scenario, conditions: list[n.Node], keep_counts: bool, seconds: float
+) -> Findings:
     def surpluses(space: Space) -> list[Formula]:
         return [space.surplus(resource) for resource in range(len(space.resources))]
 
@@ -52,7 +60,9 @@ def find_repair(scenario: Scenario, conditions: list[n.Node], keep_counts: bool,
 
 
 def _value_at(formula: Formula, assignment: Assignment) -> object:
-    values = {x: f.truth(bool(v)) if x.sort == f.BOOL else f.number(v) for x, v in assignment.items()}
+    values = {
+        x: f.truth(bool(v)) if x.sort == f.BOOL else f.number(v) for x, v in assignment.items()
+    }
     return f.substitute(formula, values).data
 
 
@@ -84,13 +94,17 @@ def _run(
             worker.so_far(findings)
             extra.append(optimiser.excluding(best.assignment))
         if findings.is_exhausted and not findings.outcomes:
-            return _with_conflict(findings, conditions, lambda some: optimiser.best([*some, *always], None, extra))
+            return _with_conflict(
+                findings, conditions, lambda some: optimiser.best([*some, *always], None, extra)
+            )
     except Declined as declined:
         raise InputError(f"this is too large to search: {declined}") from None
     return findings
 
 
-def _with_conflict(findings: Findings, conditions: Sequence[n.Node], attempt: Callable[..., Best]) -> Findings:
+def _with_conflict(
+    findings: Findings, conditions: Sequence[n.Node], attempt: Callable[..., Best]
+) -> Findings:
     """Drop each condition that the conflict can do without; then try every smaller set."""
     kept, is_certain = list(range(len(conditions))), True
 
@@ -104,6 +118,10 @@ def _with_conflict(findings: Findings, conditions: Sequence[n.Node], attempt: Ca
     for position in list(kept):
         if conflicts(others := [other for other in kept if other != position]):
             kept = others
-    smaller = (some for size in range(1, len(kept)) for some in combinations(range(len(conditions)), size))
-    kept = list(next((some for some in smaller if not set(some) <= set(kept) and conflicts(some)), kept))
+    smaller = (
+        some for size in range(1, len(kept)) for some in combinations(range(len(conditions)), size)
+    )
+    kept = list(
+        next((some for some in smaller if not set(some) <= set(kept) and conflicts(some)), kept)
+    )
     return replace(findings, conflict=tuple(kept), is_conflict_smallest=is_certain)

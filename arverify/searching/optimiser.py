@@ -42,16 +42,23 @@ class Best:
 class Optimiser:
     space: Space
     clock: Clock
-    improved: Callable[[Assignment], None] = lambda _: None  # noqa: E731
+    improved: Callable[[Assignment], None] = lambda _: None
     _holds: dict[int, Formula] = field(default_factory=dict)
 
     def best(
-        self, conditions: Sequence[n.Node], objective: Objective | None = None, extra: Sequence[Formula] = ()
+        self,
+        conditions: Sequence[n.Node],
+        objective: Objective | None = None,
+        extra: Sequence[Formula] = (),
     ) -> Best:
         for node in conditions:
             if id(node) not in self._holds:
                 self._holds[id(node)] = without_division(self.space.scalar(node).holds)
-        formulas = [*self.space.constraints, *extra, *(self._holds[id(node)] for node in conditions)]
+        formulas = [
+            *self.space.constraints,
+            *extra,
+            *(self._holds[id(node)] for node in conditions),
+        ]
         with suppress(Declined):
             found = self._linear(formulas, objective and objective.formula)
             if found.assignment is None or self._confirms(found.assignment, conditions):
@@ -59,14 +66,18 @@ class Optimiser:
         return self._climb(formulas, conditions, objective)
 
     def excluding(self, assignment: Assignment) -> Formula:
-        values = (f.truth(bool(v)) if x.sort == f.BOOL else f.number(v) for x, v in assignment.items())
+        values = (
+            f.truth(bool(v)) if x.sort == f.BOOL else f.number(v) for x, v in assignment.items()
+        )
         return f.not_(f.and_(*map(f.eq, assignment, values)))
 
     def _confirms(self, assignment: Assignment, conditions: Sequence[n.Node]) -> bool:
         scenario = self.space.scenario.with_outcome(self.space.outcome(assignment))
         return all(value_of(node, scenario, exact=True) is True for node in conditions)
 
-    def _climb(self, formulas: list[Formula], conditions: Sequence[n.Node], objective: Objective | None) -> Best:
+    def _climb(
+        self, formulas: list[Formula], conditions: Sequence[n.Node], objective: Objective | None
+    ) -> Best:
         """Ask for ever better outcomes: by leaps while they succeed, and by any margin when not."""
         best: Assignment | None = None
         value, leap, floor = None, Fraction(0), Fraction(0)
@@ -87,14 +98,21 @@ class Optimiser:
                 formulas = [*formulas, self.excluding(found.assignment)]
                 continue
             reached = reals.bounds(new)[0]
-            best, value, leap, floor = found.assignment, new, 2 * max(reached - floor, Fraction(0)) * bool(best), reached
+            best, value, leap, floor = (
+                found.assignment,
+                new,
+                2 * max(reached - floor, Fraction(0)) * bool(best),
+                reached,
+            )
             self.improved(best)
         return Best(best, False)
 
     def _any(self, formulas: list[Formula]) -> Best:
         with suppress(Declined):
             return self._linear(formulas, None)
-        bounds = [f.le(x, f.number(most)) for x, most in self.space.unknowns.items() if x.sort != f.BOOL]
+        bounds = [
+            f.le(x, f.number(most)) for x, most in self.space.unknowns.items() if x.sort != f.BOOL
+        ]
         query = Grounder().ground([*formulas, *bounds])
         with suppress(OutOfTime):
             clock = self.clock.within(self.clock.left - _RESERVE / 2)

@@ -45,4 +45,8 @@ def _split(term: Formula, reciprocal: Formula) -> tuple[Formula, Formula]:
     inner = next(arg for arg in term.args if _reciprocals(arg))
     others = [arg for arg in term.args if arg is not inner]
     rest, top = _split(inner, reciprocal)
-    return (f.add(rest, *others), top) if term.op == "add" else (f.mul(rest, *others), f.mul(top, *others))
+    return (
+        (f.add(rest, *others), top)
+        if term.op == "add"
+        else (f.mul(rest, *others), f.mul(top, *others))
+    )

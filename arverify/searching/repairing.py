@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError
 from arverify.evaluation.api import setup_for
 from arverify.evaluation.rates import is_available
 from arverify.language.declaring import as_list
 from arverify.library import library
 from arverify.limits import SEARCH_TIMEOUT
+from arverify.notebooks import ShownInNotebooks
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import SELECTED, conditions_of, in_worker, with_open_outcome
 from arverify.searching.searches import FOUND, IMPOSSIBLE, UNKNOWN
@@ -74,10 +74,18 @@ def repair(
     """
     given = setup_for(as_list(measures), scenario, settings, using)
     if not is_available(given.settled(n.Reference(library()[SELECTED])), given):
-        raise InputError(f"{given.scenario.source} has no outcome to repair; give one, or --set 'selected = ...'")
+        raise InputError(
+            f"{given.scenario.source} has no outcome to repair; give one, or --set 'selected = ...'"
+        )
     setup = with_open_outcome(given)
     conditions = conditions_of(measures, setup.read)
-    found = in_worker("find_repair", timeout, setup.scenario, list(map(setup.settled, conditions.values())), keep_counts)
+    found = in_worker(
+        "find_repair",
+        timeout,
+        setup.scenario,
+        list(map(setup.settled, conditions.values())),
+        keep_counts,
+    )
     if not found.outcomes:
         conflict = [list(conditions)[position] for position in found.conflict]
         status = IMPOSSIBLE if found.is_exhausted else UNKNOWN

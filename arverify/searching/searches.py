@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from arverify.notebooks import ShownInNotebooks
 from arverify.errors import InputError
 from arverify.evaluation.api import setup_for
 from arverify.evaluation.display import to_python, value_json
@@ -16,6 +15,7 @@ from arverify.evaluation.values import Value
 from arverify.language.declaring import as_list, scope_of
 from arverify.language.python import Term, to_node
 from arverify.limits import SEARCH_TIMEOUT
+from arverify.notebooks import ShownInNotebooks
 from arverify.proving.batch import check
 from arverify.proving.results import REFUTED, Settings
 from arverify.scenarios.scenario import Scenario
@@ -50,7 +50,9 @@ class Search(ShownInNotebooks):
         return [to_python(value) for value in self.raw_values]
 
     def to_dict(self) -> dict[str, Any]:
-        found = [s.to_dict() if self.is_invented else {"outcome": s.outcome} for s in self.scenarios]
+        found = [
+            s.to_dict() if self.is_invented else {"outcome": s.outcome} for s in self.scenarios
+        ]
         values = [*map(value_json, self.raw_values), *[{}] * len(found)]
         return {
             "status": self.status,
@@ -91,11 +93,17 @@ def search(
     if scenario is None:
         if aim is not None or count > 1 or settings:
             raise InputError("an objective, a count or a setting needs a given scenario")
-        read = partial(to_node, scope=scope_of([*as_list(using), *(t for t in terms if isinstance(t, Term))]))
+        read = partial(
+            to_node, scope=scope_of([*as_list(using), *(t for t in terms if isinstance(t, Term))])
+        )
         conditions = conditions_of(require, read) | conditions_of(breaking, read, negated=True)
-        return _smallest_scenario(conditions, Settings(timeout, max_agents, max_resources, explain=True))
+        return _smallest_scenario(
+            conditions, Settings(timeout, max_agents, max_resources, explain=True)
+        )
     setup = with_open_outcome(setup_for(terms, scenario, settings, using))
-    conditions = conditions_of(require, setup.read) | conditions_of(breaking, setup.read, negated=True)
+    conditions = conditions_of(require, setup.read) | conditions_of(
+        breaking, setup.read, negated=True
+    )
     objective = None if aim is None else setup.settled(setup.read(aim))
     if objective:
         require_type(objective, REAL, "the objective")
@@ -105,10 +113,17 @@ def search(
     if not found.outcomes:
         conflict = [list(conditions)[position] for position in found.conflict]
         status = IMPOSSIBLE if found.is_exhausted else UNKNOWN
-        return Search(status, exhausted=found.is_exhausted, conflict=conflict, conflict_is_smallest=found.is_conflict_smallest)
+        return Search(
+            status,
+            exhausted=found.is_exhausted,
+            conflict=conflict,
+            conflict_is_smallest=found.is_conflict_smallest,
+        )
     scenarios = list(map(setup.scenario.with_outcome, found.outcomes))
     values = [value_of(objective, x, exact=True) for x in scenarios] if objective else []
-    return Search(FOUND, scenarios, values, found.is_optimal if objective else None, found.is_exhausted)
+    return Search(
+        FOUND, scenarios, values, found.is_optimal if objective else None, found.is_exhausted
+    )
 
 
 def _smallest_scenario(conditions: dict[str, n.Node], settings: Settings) -> Search:
@@ -116,7 +131,9 @@ def _smallest_scenario(conditions: dict[str, n.Node], settings: Settings) -> Sea
     result = check(Claim("search", n.Boolean(False), tuple(conditions.values())), settings)
     search = Search(UNKNOWN, is_invented=True)
     if result.verdict == REFUTED and result.counterexample:
-        return replace(search, status=FOUND, scenarios=[result.counterexample], optimal=result.smallest)
+        return replace(
+            search, status=FOUND, scenarios=[result.counterexample], optimal=result.smallest
+        )
     if result.is_decided:
         conflict = [text for text in conditions if text not in result.unneeded_givens]
         return replace(search, status=IMPOSSIBLE, exhausted=True, conflict=conflict)

@@ -36,7 +36,9 @@ class Space(ABC):
         self._data = Interpreter(scenario, self.attributes)
         self.agents, self.resources = scenario.agents, scenario.resources
         positions = {name: position for position, name in enumerate(self.resources)}
-        self.before = [frozenset(positions[name] for name in bundle) for bundle in scenario.outcome.values()]
+        self.before = [
+            frozenset(positions[name] for name in bundle) for bundle in scenario.outcome.values()
+        ]
 
     @abstractmethod
     def scalar(self, node: n.Node) -> Scalar:
@@ -58,7 +60,9 @@ class Space(ABC):
 
     def surplus(self, resource: int) -> Formula:
         """How many more agents receive the resource than before."""
-        return f.sub(self.holders(resource), f.number(sum(resource in bundle for bundle in self.before)))
+        return f.sub(
+            self.holders(resource), f.number(sum(resource in bundle for bundle in self.before))
+        )
 
     def _datum(self, symbol: Symbol, *owners: Formula) -> Formula:
         value = self._data.value(f.app(symbol, *owners))
@@ -80,7 +84,9 @@ class ByPair(Space):
         if len(self.agents) * len(self.resources) > _MOST_PAIRS:
             raise Declined(f"there are more than {_MOST_PAIRS:,} pairs of an agent and a resource")
         resources = members(RESOURCE, len(self.resources))
-        self._cells = [[f.app(RECEIVES, a, r) for r in resources] for a in members(AGENT, len(self.agents))]
+        self._cells = [
+            [f.app(RECEIVES, a, r) for r in resources] for a in members(AGENT, len(self.agents))
+        ]
         self.unknowns = {cell: 1 for row in self._cells for cell in row}
         self._normaliser = _WithData(self)
 
@@ -88,14 +94,18 @@ class ByPair(Space):
         return self._normaliser.scalar(node)
 
     def bundles(self, assignment: Assignment) -> list[Bundle]:
-        return [frozenset(r for r, cell in enumerate(row) if assignment[cell]) for row in self._cells]
+        return [
+            frozenset(r for r, cell in enumerate(row) if assignment[cell]) for row in self._cells
+        ]
 
     def changes(self) -> Formula:
         counts = []
         for row, old in zip(self._cells, self.before, strict=True):
             lost = f.add(*(f.indicator(f.not_(row[r])) for r in old))
             gained = f.add(*(f.indicator(cell) for r, cell in enumerate(row) if r not in old))
-            counts.append(f.add(lost, gained) if f.ZERO in (lost, gained) else f.larger(lost, gained))
+            counts.append(
+                f.add(lost, gained) if f.ZERO in (lost, gained) else f.larger(lost, gained)
+            )
         return f.add(*counts)
 
     def holders(self, resource: int) -> Formula:
@@ -110,7 +120,10 @@ class _WithData(ScenarioNormaliser):
     def read(self, symbol: Symbol, *owners: Formula) -> Formula:
         for position, owner in enumerate(owners):
             if owner.op == "ite":
-                branches = (self.read(symbol, *owners[:position], x, *owners[position + 1 :]) for x in owner.args[1:])
+                branches = (
+                    self.read(symbol, *owners[:position], x, *owners[position + 1 :])
+                    for x in owner.args[1:]
+                )
                 return f.ite(owner.args[0], *branches)
         return f.app(symbol, *owners) if symbol == RECEIVES else self._space.datum(symbol, *owners)
 
@@ -128,27 +141,41 @@ class ByCount(Space):
             if any(_singles_out(part) for part in parts):
                 raise Declined("agents are not interchangeable")
         choices = product((False, True), repeat=len(self.resources))
-        self._options = [frozenset(r for r, chosen in enumerate(choice) if chosen) for choice in choices]
+        self._options = [
+            frozenset(r for r, chosen in enumerate(choice) if chosen) for choice in choices
+        ]
         self._classes = self._classified()
         if 2 * len(self._classes) * len(self._options) > len(self.agents):
             raise Declined("too few agents are alike")
-        self._moves = {key: self._new_moves(key[1], len(agents)) for key, agents in self._classes.items()}
+        self._moves = {
+            key: self._new_moves(key[1], len(agents)) for key, agents in self._classes.items()
+        }
         kinds: dict[tuple[int, Bundle], list[Formula]] = {}
         for (model, _), moves in self._moves.items():
             for new, count in moves.items():
                 kinds.setdefault((model, new), []).append(count)
         self._kinds = list(kinds)
-        self._domains = {AGENT: {f.const(AGENT, i): f.add(*counts) for i, counts in enumerate(kinds.values())}}
+        self._domains = {
+            AGENT: {f.const(AGENT, i): f.add(*counts) for i, counts in enumerate(kinds.values())}
+        }
 
     def _classified(self) -> dict[tuple[int, Bundle], list[int]]:
         """The agents, by the first agent with the same attributes and by their present bundle."""
         own = [a for a in self.attributes if a.owners and a.owners[0].name == AGENT]
-        readers = [(self.scenario.reader(a), list(product(*(self._data.domain(o.name) for o in a.owners[1:])))) for a in own]
+        readers = [
+            (
+                self.scenario.reader(a),
+                list(product(*(self._data.domain(o.name) for o in a.owners[1:]))),
+            )
+            for a in own
+        ]
         models: dict[tuple[Any, ...], int] = {}
         classes: dict[tuple[int, Bundle], list[int]] = {}
         for position, agent in enumerate(self._data.domain(AGENT)):
             profile = tuple(read(agent, *rest) for read, others in readers for rest in others)
-            classes.setdefault((models.setdefault(profile, position), self.before[position]), []).append(position)
+            classes.setdefault(
+                (models.setdefault(profile, position), self.before[position]), []
+            ).append(position)
         return classes
 
     def _new_moves(self, old: Bundle, size: int) -> dict[Bundle, Formula]:
@@ -171,23 +198,42 @@ class ByCount(Space):
 
     def scalar(self, node: n.Node) -> Scalar:
         general = self._normaliser.scalar(node)
-        value, defined = (unrolled(x, self._domains, self._read, _collected) for x in (general.value, general.defined))
+        value, defined = (
+            unrolled(x, self._domains, self._read, _collected)
+            for x in (general.value, general.defined)
+        )
         return Scalar(value, defined)
 
     def bundles(self, assignment: Assignment) -> list[Bundle]:
         bundles = list(self.before)
         for key, agents in self._classes.items():
-            new = [b for b, count in self._moves[key].items() if b != key[1] for _ in range(assignment[count])]
+            new = [
+                b
+                for b, count in self._moves[key].items()
+                if b != key[1]
+                for _ in range(assignment[count])
+            ]
             for agent, bundle in zip(agents, new, strict=False):
                 bundles[agent] = bundle
         return bundles
 
     def changes(self) -> Formula:
-        moves = ((old, *move) for (_, old), listed in self._moves.items() for move in listed.items())
-        return f.add(*(f.mul(f.number(changes_between(old, new)), count) for old, new, count in moves))
+        moves = (
+            (old, *move) for (_, old), listed in self._moves.items() for move in listed.items()
+        )
+        return f.add(
+            *(f.mul(f.number(changes_between(old, new)), count) for old, new, count in moves)
+        )
 
     def holders(self, resource: int) -> Formula:
-        return f.add(*(count for moves in self._moves.values() for new, count in moves.items() if resource in new))
+        return f.add(
+            *(
+                count
+                for moves in self._moves.values()
+                for new, count in moves.items()
+                if resource in new
+            )
+        )
 
 
 def _collected(total: Formula) -> Formula:

@@ -126,7 +126,9 @@ class Checker:
                 return TupleType(tuple(self.infer(item, variables) for item in items))
             case n.SequenceOf(items):
                 element: Type = ANY
-                return SequenceType(reduce(join, (self.infer(i, variables) for i in items), element))
+                return SequenceType(
+                    reduce(join, (self.infer(i, variables) for i in items), element)
+                )
             case n.If(condition, then, otherwise):
                 self.expect(condition, variables, BOOL, "the condition")
                 return join(self.infer(then, variables), self.infer(otherwise, variables))

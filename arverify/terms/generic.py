@@ -9,17 +9,31 @@ from arverify.errors import InputError
 from arverify.terms import nodes as n
 from arverify.terms.checker import type_of
 from arverify.terms.rewriting import unused_name
-from arverify.terms.types import AGENT, BOOL, REAL, Atomic, FunctionType, SequenceType, TupleType, Type
+from arverify.terms.types import (
+    AGENT,
+    BOOL,
+    REAL,
+    Atomic,
+    FunctionType,
+    SequenceType,
+    TupleType,
+    Type,
+)
 
 _NUMBERS = SequenceType(REAL)
 _USUAL_ARGUMENTS: tuple[Type, ...] = (
     *(_NUMBERS, REAL, AGENT, SequenceType(AGENT)),
-    *(TupleType((_NUMBERS, other)) for other in (FunctionType(REAL, BOOL), FunctionType(REAL, REAL), REAL)),
+    *(
+        TupleType((_NUMBERS, other))
+        for other in (FunctionType(REAL, BOOL), FunctionType(REAL, REAL), REAL)
+    ),
 )
 _UNDEFINED = n.call("first", n.SequenceOf(()))
 
 
-def applied_to_anything(model: n.Node, functions: list[n.Node], are_total: bool = False) -> list[n.Node]:
+def applied_to_anything(
+    model: n.Node, functions: list[n.Node], are_total: bool = False
+) -> list[n.Node]:
     """The functions on one arbitrary argument. For an untyped one, the first usual type that fits."""
     type_ = type_of(model)
     body = getattr(getattr(model, "declaration", None), "body", model)
@@ -35,21 +49,40 @@ def applied_to_anything(model: n.Node, functions: list[n.Node], are_total: bool 
     raise InputError(f"this is a function ({type_}); give it its arguments", model.place)
 
 
-def _anything(type_: Type, names: Iterator[str], of: tuple[Type, n.Node] | None, is_total: bool) -> n.Node:
+def _anything(
+    type_: Type, names: Iterator[str], of: tuple[Type, n.Node] | None, is_total: bool
+) -> n.Node:
     """Any value; or, with `of`, any function of that type's variable."""
     match type_:
         case Atomic() if of is None or isinstance(of[0], Atomic):
             owners = (of[0],) if of and isinstance(of[0], Atomic) else ()
-            unknown = n.Reference(n.Attribute(next(names), owners, type_, not owners, origin="generic"))
+            unknown = n.Reference(
+                n.Attribute(next(names), owners, type_, not owners, origin="generic")
+            )
             return n.Call(unknown, (of[1],)) if of else unknown
         case TupleType(items):
             return n.TupleOf(tuple(_anything(item, names, of, is_total) for item in items))
         case SequenceType(element) if of is None:
             member = (AGENT, n.Variable("a"))
-            chosen = n.call("filter", n.Builtin("all_agent"), n.Lambda("a", _anything(BOOL, names, member, True)))
-            return chosen if element == AGENT else n.call("map", chosen, n.Lambda("a", _anything(element, names, member, is_total)))
+            chosen = n.call(
+                "filter",
+                n.Builtin("all_agent"),
+                n.Lambda("a", _anything(BOOL, names, member, True)),
+            )
+            return (
+                chosen
+                if element == AGENT
+                else n.call(
+                    "map", chosen, n.Lambda("a", _anything(element, names, member, is_total))
+                )
+            )
         case FunctionType(argument, result) if of is None:
             variable = (argument, n.Variable("x"))
             value = _anything(result, names, variable, True)
-            return n.Lambda("x", value if is_total else n.If(_anything(BOOL, names, variable, True), value, _UNDEFINED))
+            return n.Lambda(
+                "x",
+                value
+                if is_total
+                else n.If(_anything(BOOL, names, variable, True), value, _UNDEFINED),
+            )
     raise InputError(f"there is no term for an arbitrary {type_}")

@@ -16,7 +16,9 @@ def with_children(node: n.Node, change: Callable[[n.Node], n.Node]) -> n.Node:
             return tuple(map(changed, value))
         return change(value) if isinstance(value, n.Node) else value
 
-    return replace(node, **{field.name: changed(getattr(node, field.name)) for field in fields(node)})
+    return replace(
+        node, **{field.name: changed(getattr(node, field.name)) for field in fields(node)}
+    )
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
@@ -42,7 +44,9 @@ def substitute(node: n.Node, values: Mapping[str, n.Node]) -> n.Node:
         bound = list(n.names_in(pattern))
         outer = {name: value for name, value in values.items() if name not in bound}
         taken = set[str]().union(*map(names_written, outer.values()))
-        fresh = {x: unused_name(x, taken | names_written(body) | set(bound)) for x in bound if x in taken}
+        fresh = {
+            x: unused_name(x, taken | names_written(body) | set(bound)) for x in bound if x in taken
+        }
         renaming = {old: n.Variable(new) for old, new in fresh.items()}
         return _renamed(pattern, fresh), substitute(body, {**outer, **renaming})
 

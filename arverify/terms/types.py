@@ -45,7 +45,9 @@ class FunctionType:
         if self == OUTCOME:
             return "outcome"
         nested = isinstance(self.argument, FunctionType) and self.argument != OUTCOME
-        return f"({self.argument}) -> {self.result}" if nested else f"{self.argument} -> {self.result}"
+        return (
+            f"({self.argument}) -> {self.result}" if nested else f"{self.argument} -> {self.result}"
+        )
 
 
 @dataclass(frozen=True, eq=False)

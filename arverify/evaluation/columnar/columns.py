@@ -53,12 +53,19 @@ class Columns:
 
     def read(self, header: str, type_: Atomic) -> Vector | pl.Expr:
         if self._frame is not None:
-            column, dtype = pl.nth(list(self._table.columns).index(header)), self._frame.collect_schema()[header]
+            column, dtype = (
+                pl.nth(list(self._table.columns).index(header)),
+                self._frame.collect_schema()[header],
+            )
         elif (series := _as_series(self._table.array(header))) is not None:
             column, dtype = self._add(series), series.dtype
         else:
             return self.of_values(self._table.values(header, type_), type_)
-        found = self._numbers(column, dtype, type_) if type_ in NUMBERS else self._words(column, dtype, type_)
+        found = (
+            self._numbers(column, dtype, type_)
+            if type_ in NUMBERS
+            else self._words(column, dtype, type_)
+        )
         return self.of_values(self._table.values(header, type_), type_) if found is None else found
 
     def of_values(self, values: list[Any], type_: Atomic) -> Vector | pl.Expr:
@@ -77,32 +84,49 @@ class Columns:
         if max(bound, denominator) < 2**63:
             units = [value.numerator * (denominator // value.denominator) for value in values]
             return Exact(self._add(pl.Series(units, dtype=pl.Int64)), denominator, bound)
-        if not 1e-290 < min(abs(value) for value in values if value) <= max(map(abs, values)) < 1e290:
+        if (
+            not 1e-290
+            < min(abs(value) for value in values if value)
+            <= max(map(abs, values))
+            < 1e290
+        ):
             raise Declined("a number is beyond floating point")
         floats = vectors.cell(self._add(pl.Series(map(float, values), dtype=pl.Float64)))
         return Rounded(floats.value, floats.error)
 
     def _words(self, column: pl.Expr, dtype: pl.DataType, type_: Atomic) -> pl.Expr | None:
         if (dtype, type_) in ((pl.Boolean, BOOL), (pl.String, LABEL)):
-            blank = column.is_null() | column.is_in(BLANK_LABELS) if type_ == LABEL else column.is_null()
+            blank = (
+                column.is_null() | column.is_in(BLANK_LABELS)
+                if type_ == LABEL
+                else column.is_null()
+            )
             if self._select(blank.any())[0]:
                 raise Declined(_BLANK)
             return column
         if dtype.is_integer() and type_ == BOOL:
-            if self._select(column.null_count(), column.min() >= 0, column.max() <= 1) != (0, True, True):
+            if self._select(column.null_count(), column.min() >= 0, column.max() <= 1) != (
+                0,
+                True,
+                True,
+            ):
                 raise Declined(_BLANK)
             return column == 1
         if dtype == pl.Float32 or dtype.is_nested() or type_ not in (BOOL, LABEL):
             return None
         column = column.cast(pl.String) if dtype in (pl.Categorical, pl.Enum) else column
-        spellings = self.collect(self.query().select(column.unique().head(_MOST_SPELLINGS))).to_series()
+        spellings = self.collect(
+            self.query().select(column.unique().head(_MOST_SPELLINGS))
+        ).to_series()
         try:
             meanings = [convert(spelling, type_) for spelling in spellings]
         except InputError:
             raise Declined(_BLANK) from None
         if None in meanings:
             raise Declined(_BLANK)
-        return column.replace_strict(spellings, meanings) if len(meanings) < _MOST_SPELLINGS else None
+        return (
+            column.replace_strict(spellings, meanings) if len(meanings) < _MOST_SPELLINGS else None
+        )
 
     def _numbers(self, column: pl.Expr, dtype: pl.DataType, type_: Atomic) -> Vector | None:
         if dtype == pl.String:
@@ -135,7 +159,9 @@ class Columns:
         if bound >= 2**63:
             return Rounded(floats, vectors.cell(floats).error)
         digits = column.str.replace(".", "", literal=True).cast(pl.Int64)
-        return Exact(digits * pl.lit(10, pl.Int64).pow(most_places - places), 10**most_places, bound)
+        return Exact(
+            digits * pl.lit(10, pl.Int64).pow(most_places - places), 10**most_places, bound
+        )
 
 
 def _as_series(array: Any) -> pl.Series | None:
@@ -144,7 +170,11 @@ def _as_series(array: Any) -> pl.Series | None:
         return array
     try:
         if isinstance(array, list):
-            return pl.Series(array) if len(set(map(type, array))) == 1 and type(array[0]) in (int, float, str, bool) else None
+            return (
+                pl.Series(array)
+                if len(set(map(type, array))) == 1 and type(array[0]) in (int, float, str, bool)
+                else None
+            )
         plain = array.to_numpy() if hasattr(array, "to_numpy") else array
         if plain.dtype.kind in "biufU":
             return pl.Series(plain)

@@ -90,16 +90,25 @@ class Columnar(Indexed):
             for weight, total in zip(weights, totals, strict=True):
                 self._answers.setdefault((keys, weight), {})[values] = total
 
-    def _reduce(self, keys: tuple[Formula, ...], reductions: list[Reduction], sources: list[Formula]) -> Groups:
+    def _reduce(
+        self, keys: tuple[Formula, ...], reductions: list[Reduction], sources: list[Formula]
+    ) -> Groups:
         by = [self.rows.key(key).alias(f"key {i}") for i, key in enumerate(keys) if key.free]
         doubts = [doubt.any() for doubt in self.rows.doubts(*keys, *sources)]
         aggregates = [x for reduction in reductions for x in reduction[0]] + doubts
         named = [aggregate.alias(str(i)) for i, aggregate in enumerate(aggregates)]
         query = self.rows.columns.query()
         found: Groups = {}
-        for row in self.rows.columns.collect(query.group_by(by).agg(named) if by else query.select(named)).iter_rows():
+        for row in self.rows.columns.collect(
+            query.group_by(by).agg(named) if by else query.select(named)
+        ).iter_rows():
             cells = iter(row)
-            values = tuple([self._decoded(key, next(cells)) if key.free else self.code(key)({}) for key in keys])
+            values = tuple(
+                [
+                    self._decoded(key, next(cells)) if key.free else self.code(key)({})
+                    for key in keys
+                ]
+            )
             found[values] = [finish(*[next(cells) for _ in parts]) for parts, finish in reductions]
             if any(cells):
                 raise Declined("rounding errors leave a comparison open")
@@ -115,7 +124,11 @@ class Columnar(Indexed):
         if not weight.free:
             return [pl.len()], lambda rows: self.product([rows, self.code(weight)({})])
         if (condition := _counted(weight)) is not None and condition.free:
-            return [self.rows.of(condition).cast(pl.UInt64 if self.count(f.AGENT) >> 32 else pl.Boolean).sum()], int
+            return [
+                self.rows.of(condition)
+                .cast(pl.UInt64 if self.count(f.AGENT) >> 32 else pl.Boolean)
+                .sum()
+            ], int
         return self._total(self.rows.of(weight))
 
     def _total(self, vector: Vector) -> Reduction:
@@ -142,10 +155,18 @@ class Columnar(Indexed):
             return pick(pl.when(self.rows.of(guard)).then(column))
 
         if isinstance(vector, Exact) or vector.is_cell:
-            reduction: Reduction = [extreme(self.rows.key(body))], lambda x: 0 if x is None else self._decoded(body, x)
+            reduction: Reduction = (
+                [extreme(self.rows.key(body))],
+                lambda x: 0 if x is None else self._decoded(body, x),
+            )
         else:
-            reduction = [extreme(vector.value), vector.error.max()], lambda x, e: 0 if x is None else Interval.around(x, 2 * e)
-        return self.product([-1 if negated else 1, self._reduce((), [reduction], [guard, body])[()][0]])
+            reduction = (
+                [extreme(vector.value), vector.error.max()],
+                lambda x, e: 0 if x is None else Interval.around(x, 2 * e),
+            )
+        return self.product(
+            [-1 if negated else 1, self._reduce((), [reduction], [guard, body])[()][0]]
+        )
 
     def _spread(self, key: Formula) -> Any:
         """In sorted order, the i-th of n values is the larger in i pairs and the smaller in n - 1 - i."""
@@ -153,12 +174,17 @@ class Columnar(Indexed):
         times = pl.int_range(1 - rows, rows, 2, dtype=pl.Int64)
         if common := vectors.aligned(vector, times=rows * rows):
             (units,), denominator, _ = common
-            reduction: Reduction = [units.sort().dot(times)], lambda x: simplest(Fraction(2 * x, denominator))
+            reduction: Reduction = (
+                [units.sort().dot(times)],
+                lambda x: simplest(Fraction(2 * x, denominator)),
+            )
         else:
             x = vectors.rounded(vector)
             reduction = (
                 [x.value.sort().dot(times.cast(pl.Float64)), *self._total(x)[0][1:]],
-                lambda total, size, error=0.0: Interval.around(2 * total, 4 * rows * (error + rows * ROUNDING * size)),
+                lambda total, size, error=0.0: Interval.around(
+                    2 * total, 4 * rows * (error + rows * ROUNDING * size)
+                ),
             )
         return self._reduce((), [reduction], [key])[()][0]
 
@@ -166,13 +192,25 @@ class Columnar(Indexed):
 
     def total(self, numbers: Iterable[Any]) -> Any:
         listed = list(numbers)
-        return reduce(Interval.__add__, map(Interval.of, listed)) if _blurred(listed) else super().total(listed)
+        return (
+            reduce(Interval.__add__, map(Interval.of, listed))
+            if _blurred(listed)
+            else super().total(listed)
+        )
 
     def product(self, numbers: list[Any]) -> Any:
-        return reduce(Interval.__mul__, map(Interval.of, numbers)) if _blurred(numbers) else super().product(numbers)
+        return (
+            reduce(Interval.__mul__, map(Interval.of, numbers))
+            if _blurred(numbers)
+            else super().product(numbers)
+        )
 
     def compare(self, left: Any, right: Any) -> int:
-        return Interval.of(left).compare(Interval.of(right)) if _blurred([left, right]) else super().compare(left, right)
+        return (
+            Interval.of(left).compare(Interval.of(right))
+            if _blurred([left, right])
+            else super().compare(left, right)
+        )
 
     def function(self, name: str, x: Any) -> Any:
         return x.mapped(name) if isinstance(x, Interval) else super().function(name, x)

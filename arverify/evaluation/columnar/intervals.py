@@ -34,7 +34,9 @@ class Interval:
         """A middle and a radius in floating point that enclose this interval."""
         try:
             middle = float((self.low + self.high) / 2)
-            return middle, float(self.high - self.low) / 2 * (1 + 4 * ROUNDING) + abs(middle) * ROUNDING + TINY
+            return middle, float(self.high - self.low) / 2 * (1 + 4 * ROUNDING) + abs(
+                middle
+            ) * ROUNDING + TINY
         except OverflowError:
             raise Declined("a number is beyond floating point") from None
 

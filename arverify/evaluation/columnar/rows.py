@@ -76,7 +76,9 @@ class Rows:
     def _attribute(self, formula: Formula) -> Any:
         attribute, scenario = self._scalars.attribute(formula), self._scalars.scenario
         if len(attribute.owners) == 1:
-            return self.columns.read(scenario.table(AGENT).find(attribute.name) or "", attribute.type)
+            return self.columns.read(
+                scenario.table(AGENT).find(attribute.name) or "", attribute.type
+            )
         if formula.args[1].free:
             raise Declined("no column can hold this attribute")
         read, resource = scenario.reader(attribute), self._scalars.code(formula.args[1])({})
@@ -89,7 +91,9 @@ class Rows:
             if isinstance(vector, Rounded) and vector.is_cell and not other.free:
                 number = self._scalars.code(other)({})
                 if reals.is_rational(number) and abs(number) < 10**300:
-                    return vectors.compare_cell(formula.op, vector, Fraction(number), own is formula.args[0])
+                    return vectors.compare_cell(
+                        formula.op, vector, Fraction(number), own is formula.args[0]
+                    )
         verdict, self._doubts[formula] = vectors.compare(formula.op, *map(self.of, formula.args))
         return verdict
 
@@ -97,8 +101,14 @@ class Rows:
         terms = shapes.summand_terms(*f.opened(formula))
         if not terms:
             raise Declined("a sum over pairs has no sorted or grouped form")
-        total = reduce(vectors.add, (vectors.multiply(self.of(x), self._looked_up(y)) for x, y in terms))
-        parts = [x for factor, y in terms for x in (factor, *y.own, *y.keys, *(b.limit for b in y.bounds))]
+        total = reduce(
+            vectors.add, (vectors.multiply(self.of(x), self._looked_up(y)) for x, y in terms)
+        )
+        parts = [
+            x
+            for factor, y in terms
+            for x in (factor, *y.own, *y.keys, *(b.limit for b in y.bounds))
+        ]
         doubts = self.doubts(*parts, *(bound.key for _, y in terms for bound in y.bounds))
         self._doubts[formula] = pl.any_horizontal(doubts) if doubts else None
         return total
@@ -118,7 +128,10 @@ class Rows:
         if common := vectors.aligned(weight, times=rows):
             return Exact(summed(common[0][0]), common[1], common[2] * rows)
         inexact = vectors.rounded(weight)
-        return Rounded(summed(inexact.value), summed(inexact.error + 2 * rows * ROUNDING * inexact.value.abs(), False))
+        return Rounded(
+            summed(inexact.value),
+            summed(inexact.error + 2 * rows * ROUNDING * inexact.value.abs(), False),
+        )
 
     def _within(self, weight: pl.Expr, lookup: Lookup) -> pl.Expr:
         pairs = [self._ordered(bound.key, bound.limit) for bound in lookup.bounds]
@@ -128,7 +141,9 @@ class Rows:
         if len(pairs) == 1:
             return prefixes.gather(end)
         if lookup.bounds[1].key is lookup.bounds[0].key:
-            return prefixes.gather(pl.min_horizontal(end, pairs[1][0].sort().search_sorted(pairs[1][1], side="left")))
+            return prefixes.gather(
+                pl.min_horizontal(end, pairs[1][0].sort().search_sorted(pairs[1][1], side="left"))
+            )
         start = (-pairs[1][0]).sort().search_sorted(-pairs[1][1], side="right")
         return prefixes.gather(end) - prefixes.gather(pl.min_horizontal(start, end))
 

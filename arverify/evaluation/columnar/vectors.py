@@ -84,7 +84,10 @@ def add(left: Vector, right: Vector) -> Vector:
 
 def multiply(left: Vector, right: Vector) -> Vector:
     if isinstance(left, Exact) and isinstance(right, Exact):
-        bound, denominator = max(left.bound, 1) * max(right.bound, 1), left.denominator * right.denominator
+        bound, denominator = (
+            max(left.bound, 1) * max(right.bound, 1),
+            left.denominator * right.denominator,
+        )
         if max(bound, denominator) < _LARGEST:
             return Exact(left.widened(bound) * right.widened(bound), denominator, bound)
     x, y = rounded(left), rounded(right)
@@ -116,12 +119,16 @@ def function(name: str, argument: Vector) -> tuple[Vector, pl.Expr | None]:
         is_open = ((x.value - margin).floor() != (x.value + margin).floor()) & (not x.is_cell)
         return Exact(whole.cast(pl.Int64, strict=False), 1, 2**52), is_open | ~(size < 2.0**52)
     if name == "exp":
-        return _after_rounding(x.value.exp(), x.value.exp() * (2 * x.error + 4 * ROUNDING) + TINY), x.error > 0.5
+        return _after_rounding(
+            x.value.exp(), x.value.exp() * (2 * x.error + 4 * ROUNDING) + TINY
+        ), x.error > 0.5
     value = {"inv": 1 / x.value, "ln": size.log(), "sqrt": size.sqrt()}[name]
     # With an error of at most half the size, the slope nearby is within twice that at the point.
     slope = 2 * x.error / size * (1 if name == "ln" else value.abs())
     is_usual = x.value > 0 if name == "sqrt" else x.value != 0
-    result = choose(is_usual, _after_rounding(value, slope + 4 * ROUNDING * value.abs()), constant(0))
+    result = choose(
+        is_usual, _after_rounding(value, slope + 4 * ROUNDING * value.abs()), constant(0)
+    )
     return result, 2 * x.error > size
 
 

@@ -25,7 +25,8 @@ def refutes(draft: Draft, claim: Claim) -> bool:
         # For many agents, the quicker engines turn most candidates down first.
         screens = [Accelerated(scenario, claim.attributes)] * (draft.sizes[f.AGENT] >= INDEXED_FROM)
         return all(
-            all(evaluator.value(given) is True for given in claim.givens) and evaluator.value(claim.goal) is not True
+            all(evaluator.value(given) is True for given in claim.givens)
+            and evaluator.value(claim.goal) is not True
             for evaluator in (*screens, Evaluator(scenario))
         )
     except InputError:
@@ -40,7 +41,9 @@ def one_each(agents: int, resources: int) -> dict[Cell, bool]:
 
 def as_formulas(values: Mapping[Cell, bool]) -> dict[Formula, Formula]:
     return {
-        f.app(symbol_of(attribute), *map(f.const, map(str, attribute.owners), positions)): f.truth(value)
+        f.app(symbol_of(attribute), *map(f.const, map(str, attribute.owners), positions)): f.truth(
+            value
+        )
         for (attribute, positions), value in values.items()
     }
 
@@ -48,7 +51,9 @@ def as_formulas(values: Mapping[Cell, bool]) -> dict[Formula, Formula]:
 def from_model(claim: Claim, sizes: Mapping[str, int], answer: Answer) -> Draft:
     attributes = claim.attributes
     labels = dict(enumerate(answer.query.labels))
-    unused = (name for number in range(1, 10**6) if (name := f"g{number}") not in answer.query.labels)
+    unused = (
+        name for number in range(1, 10**6) if (name := f"g{number}") not in answer.query.labels
+    )
     values: dict[Cell, Any] = {}
     for atom in (atom for atom in answer.query.atoms if atom.op == "app"):
         value = answer.value(atom)

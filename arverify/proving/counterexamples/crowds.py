@@ -11,12 +11,12 @@ from arverify.logic.formula import AGENT, RESOURCE, Formula, Symbol
 from arverify.logic.normalise import Normaliser, Sizes, members
 from arverify.logic.unrolling import unrolled
 from arverify.proving.counterexamples.candidates import as_formulas, one_each
-from arverify.scenarios.drafts import Cell, Draft
 from arverify.proving.counterexamples.fixed_size import Problem
 from arverify.proving.grounding import Grounder
 from arverify.proving.methods import denial
 from arverify.proving.refutation import Refuted, Refuter
 from arverify.proving.solver import Answer, Clock
+from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
 from arverify.terms.nodes import RECEIVES
 from arverify.terms.types import BOOL
@@ -53,7 +53,9 @@ def cleared_cases(claim: Claim, clock: Clock) -> list[list[Formula]]:
 
 def by_venn_region(claim: Claim, cases: list[list[Formula]]) -> Iterator[Crowd]:
     """With one resource, one kind for each combination of the agents' yes-or-no attributes."""
-    flags = [a for a in claim.attributes if a.type == BOOL and a.owners and a.owners[0].name == AGENT]
+    flags = [
+        a for a in claim.attributes if a.type == BOOL and a.owners and a.owners[0].name == AGENT
+    ]
     if 0 < len(flags) <= _MOST_FLAGS:
         kinds = list(product((False, True), repeat=len(flags)))
         fixed = {
@@ -68,19 +70,29 @@ def by_kind(claim: Claim, cases: list[list[Formula]], kinds: int) -> Iterator[Cr
     """With attributes left open, and one resource for all or one for each kind."""
     yield from _crowds(claim, cases, {AGENT: kinds, RESOURCE: 1}, {}, fewest_copies=1)
     if RECEIVES in claim.attributes and any(a.type != BOOL for a in claim.attributes):
-        yield from _crowds(claim, cases, {AGENT: kinds, RESOURCE: kinds}, one_each(kinds, kinds), fewest_copies=1)
+        yield from _crowds(
+            claim, cases, {AGENT: kinds, RESOURCE: kinds}, one_each(kinds, kinds), fewest_copies=1
+        )
 
 
 def _crowds(
-    claim: Claim, cases: list[list[Formula]], sizes: Sizes, fixed: Mapping[Cell, bool], fewest_copies: int
+    claim: Claim,
+    cases: list[list[Formula]],
+    sizes: Sizes,
+    fixed: Mapping[Cell, bool],
+    fewest_copies: int,
 ) -> Iterator[Crowd]:
     copies = {agent: _copies(agent.data) for agent in members(AGENT, sizes[AGENT])}
     domains = {AGENT: copies, RESOURCE: dict.fromkeys(members(RESOURCE, sizes[RESOURCE]), f.ONE)}
-    bounds = [f.le(f.number(fewest_copies), x) for x in copies.values()] + [f.le(f.ONE, f.add(*copies.values()))]
+    bounds = [f.le(f.number(fewest_copies), x) for x in copies.values()] + [
+        f.le(f.ONE, f.add(*copies.values()))
+    ]
     for case in cases:
         formula = unrolled(f.and_(*case), domains)
         named = [x for x in f.subformulas(formula) if x.sort == AGENT and x.op == "app"]
-        are_there = [f.implies(f.eq(x, kind), f.le(f.ONE, n)) for x in named for kind, n in copies.items()]
+        are_there = [
+            f.implies(f.eq(x, kind), f.le(f.ONE, n)) for x in named for kind, n in copies.items()
+        ]
         # An attribute of a named agent meets the fixed ones only through these equations.
         equations = [f.eq(*pair) for pair in as_formulas(fixed).items()] if named else []
         formulas = [f.substitute(formula, as_formulas(fixed)), *bounds, *are_there, *equations]

@@ -13,11 +13,11 @@ from arverify.logic.normalise import Normaliser, Sizes
 from arverify.proving import axioms
 from arverify.proving.counterexamples import plainer
 from arverify.proving.counterexamples.candidates import as_formulas, from_model, refutes
-from arverify.scenarios.drafts import Cell, Draft
 from arverify.proving.grounding import Grounder
 from arverify.proving.methods import denial
 from arverify.proving.smtlib import Query
 from arverify.proving.solver import Algebraic, Answer, Clock, solve
+from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
 
 _MOST_REFINEMENTS = 12
@@ -45,7 +45,9 @@ class Problem:
         formulas = denial(claim, Normaliser(sizes))
         if fixed:
             known = as_formulas(fixed)
-            formulas = [f.substitute(x, known) for x in formulas] + [f.eq(*pair) for pair in known.items()]
+            formulas = [f.substitute(x, known) for x in formulas] + [
+                f.eq(*pair) for pair in known.items()
+            ]
         return cls(claim, sizes, Grounder(sizes).ground(formulas).formulas, fixed or {})
 
     def draft(self, answer: Answer) -> Draft:
@@ -54,7 +56,9 @@ class Problem:
     def decide(self, clock: Clock, *extra: Formula) -> Finding:
         """Z3 knows only bounds on ln and exp. A model that they let through tightens them."""
         curves = [atom for atom in Query(self.formulas).atoms if atom.op in ("ln", "exp")]
-        probes = {atom: f.app(Symbol(f"argument{i}", f.REAL, "internal")) for i, atom in enumerate(curves)}
+        probes = {
+            atom: f.app(Symbol(f"argument{i}", f.REAL, "internal")) for i, atom in enumerate(curves)
+        }
         formulas = [*self.formulas, *extra, *(f.eq(x, atom.args[0]) for atom, x in probes.items())]
         for _ in range(_MOST_REFINEMENTS if curves else 1):
             answer = solve(Query(tuple(formulas)), clock, _SECONDS, with_model=True)
@@ -64,13 +68,17 @@ class Problem:
             for candidate in (plainer.rounded(draft, 1000), draft):
                 if refutes(candidate, self.claim):
                     return Finding(candidate)
-            formulas += [x for atom, probe in probes.items() for x in _tightened(atom, answer.value(probe))]
+            formulas += [
+                x for atom, probe in probes.items() for x in _tightened(atom, answer.value(probe))
+            ]
         return Finding()
 
     def with_plain_numbers(self, draft: Draft, clock: Clock) -> Draft:
         """A counterexample in small whole numbers, or simple fractions, if the solver finds one."""
         atoms = Query(self.formulas).atoms
-        numbers = [x for x in atoms if x.op == "app" and x.sort == f.REAL and x.data.kind != "internal"]
+        numbers = [
+            x for x in atoms if x.op == "app" and x.sort == f.REAL and x.data.kind != "internal"
+        ]
         for options in plainer.GRIDS:
             if plainer.lies_within(draft, options):
                 break

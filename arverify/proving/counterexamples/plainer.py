@@ -7,10 +7,10 @@ from typing import Any
 
 from arverify.logic import formula as f
 from arverify.proving.counterexamples.candidates import refutes
-from arverify.scenarios.drafts import Cell, Draft
-from arverify.terms.claims import Claim
 from arverify.proving.solver import Algebraic, Clock
 from arverify.rationals import Rational, simplest
+from arverify.scenarios.drafts import Cell, Draft
+from arverify.terms.claims import Claim
 
 GRIDS: tuple[list[Rational], ...] = (
     [0, 1, 2, 3],
@@ -33,7 +33,9 @@ def _nearby(value: Any) -> Fraction:
 
 def rounded(draft: Draft, denominator: int) -> Draft:
     numbers = _numbers(draft).items()
-    return draft.changed({c: simplest(_nearby(x).limit_denominator(denominator)) for c, x in numbers})
+    return draft.changed(
+        {c: simplest(_nearby(x).limit_denominator(denominator)) for c, x in numbers}
+    )
 
 
 def complexity(value: Any) -> tuple[float, ...]:
@@ -81,7 +83,9 @@ def _scalings(draft: Draft) -> Iterator[dict[Cell, Any]]:
     numbers = _numbers(draft)
     attributes = [{a} for a in draft.attributes]
     for chosen in (set(draft.attributes), *attributes):
-        values = {c: x for c, x in numbers.items() if c[0] in chosen and not isinstance(x, Algebraic)}
+        values = {
+            c: x for c, x in numbers.items() if c[0] in chosen and not isinstance(x, Algebraic)
+        }
         top = math.gcd(*(x.numerator for x in values.values()))
         scale = Fraction(math.lcm(*(x.denominator for x in values.values())), top or 1)
         if scale != 1:
@@ -102,5 +106,9 @@ def _plainer_values(draft: Draft, cell: Cell) -> Iterator[dict[Cell, Any]]:
         if complexity(option) < complexity(value) and (option >= 0 or type_ != "nat"):
             twins = [other for other, x in _numbers(draft).items() if x == value]
             yield {cell: simplest(option)}
-            if len(twins) > 1 and twins[0] == cell and all(c[0].type == cell[0].type for c in twins):
+            if (
+                len(twins) > 1
+                and twins[0] == cell
+                and all(c[0].type == cell[0].type for c in twins)
+            ):
                 yield dict.fromkeys(twins, simplest(option))

@@ -31,8 +31,15 @@ def lopsided(claim: Claim, most_agents: int) -> Iterator[Draft]:
     blank = Draft(claim.attributes, {AGENT: 2, RESOURCE: 1}, {})
     for many, special, usual in product((11, 49, 149), (1, 0), (0, 1)):
         if special != usual:
-            amounts = {cell: (special, usual)[cell[1][0]] if cell[0].owners[:1] == (types.AGENT,) else 1 for cell in blank.cells()}
-            kinds = {c: bool(x) if c[0].type == types.BOOL else x for c, x in amounts.items() if c[0].type in (types.BOOL, *types.NUMBERS)}
+            amounts = {
+                cell: (special, usual)[cell[1][0]] if cell[0].owners[:1] == (types.AGENT,) else 1
+                for cell in blank.cells()
+            }
+            kinds = {
+                c: bool(x) if c[0].type == types.BOOL else x
+                for c, x in amounts.items()
+                if c[0].type in (types.BOOL, *types.NUMBERS)
+            }
             yield blank.changed(kinds).copying(AGENT, [0] + [1] * min(many, most_agents - 1))
 
 
@@ -44,7 +51,9 @@ def sample(claim: Claim, random: Random, most_agents: int, most_resources: int) 
     draft = of_size(claim, random, kinds, min(resources, most_resources))
     if random.random() < 0.85 or is_costly:
         return draft
-    copies = [random.choice((1, 1, random.randint(1, 8), random.randint(8, 30))) for _ in range(kinds)]
+    copies = [
+        random.choice((1, 1, random.randint(1, 8), random.randint(8, 30))) for _ in range(kinds)
+    ]
     originals = [kind for kind, count in enumerate(copies) for _ in range(count)]
     return draft.copying(AGENT, originals[:most_agents])
 
@@ -67,5 +76,11 @@ def of_size(claim: Claim, random: Random, agents: int, resources: int) -> Draft:
     layout = random.choice(["any", "allocation", *["one each"] * 2 * (agents == resources)])
     if layout == "any":
         return draft
-    owners = range(agents) if layout == "one each" else [random.randrange(agents) for _ in range(resources)]
-    return draft.changed({(n.RECEIVES, (a, r)): a == o for r, o in enumerate(owners) for a in range(agents)})
+    owners = (
+        range(agents)
+        if layout == "one each"
+        else [random.randrange(agents) for _ in range(resources)]
+    )
+    return draft.changed(
+        {(n.RECEIVES, (a, r)): a == o for r, o in enumerate(owners) for a in range(agents)}
+    )

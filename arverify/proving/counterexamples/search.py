@@ -15,12 +15,12 @@ from arverify.logic.formula import AGENT, RESOURCE, Declined, Formula
 from arverify.logic.normalise import Normaliser
 from arverify.proving.counterexamples import crowds, plainer, sampling
 from arverify.proving.counterexamples.candidates import one_each, refutes
-from arverify.scenarios.drafts import Draft
 from arverify.proving.counterexamples.fixed_size import Problem
 from arverify.proving.grounding import Grounder
 from arverify.proving.methods import Prover, denial
 from arverify.proving.refutation import FIRST_ORDER, LEMMA_METHODS, SUMS, Refuter, Stuck
 from arverify.proving.solver import Clock, OutOfTime
+from arverify.scenarios.drafts import Draft
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
@@ -32,7 +32,9 @@ _SECONDS_PER_SAMPLE = 0.001
 
 
 class Search:
-    def __init__(self, claim: Claim, clock: Clock, max_agents: int | None, max_resources: int | None) -> None:
+    def __init__(
+        self, claim: Claim, clock: Clock, max_agents: int | None, max_resources: int | None
+    ) -> None:
         self.claim, self._clock = claim, clock
         self.best: Draft | None = None
         self.obstacle = ""
@@ -59,7 +61,9 @@ class Search:
         for patience in (1, 4, 16, 64):
             yield from self._unroll(self._sizes(below=5), patience / 2)
             yield from self._crowds(patience, None) if self._is_about_counts else ()
-            yield from self._sample(300 * patience, partial(sampling.sample, self.claim, self._random, *self._most))
+            yield from self._sample(
+                300 * patience, partial(sampling.sample, self.claim, self._random, *self._most)
+            )
             yield from () if self._is_about_counts else self._crowds(patience, None)
             for draft in sampling.lopsided(self.claim, self._most_agents) if patience == 1 else ():
                 self._offer(draft if refutes(draft, self.claim) else None)
@@ -91,8 +95,12 @@ class Search:
             yield from self._thin_the_crowd()
         for patience in (1, 4, 16):
             yield from self._unroll(self._smaller_sizes(), patience)
-            for size in [size for size in self._smaller_sizes() if not self._is_ruled_out(size)][:4]:
-                yield from self._sample(300, partial(sampling.of_size, self.claim, self._random, *size))
+            for size in [size for size in self._smaller_sizes() if not self._is_ruled_out(size)][
+                :4
+            ]:
+                yield from self._sample(
+                    300, partial(sampling.of_size, self.claim, self._random, *size)
+                )
 
     @property
     def is_smallest(self) -> bool:
@@ -109,7 +117,10 @@ class Search:
                 self.best = plainer.plainer(found, self.claim, self._clock.within(1))
 
     def _sizes(self, below: int = 2 * CROWD) -> list[Size]:
-        most = (min(x, below, CROWD) if matters else 1 for x, matters in zip(self._unrolled, self._matters, strict=True))
+        most = (
+            min(x, below, CROWD) if matters else 1
+            for x, matters in zip(self._unrolled, self._matters, strict=True)
+        )
         sizes = product(*(range(1, x + 1) for x in most))
         return sorted((size for size in sizes if sum(size) < below), key=lambda s: (sum(s), s[1]))
 
@@ -135,12 +146,16 @@ class Search:
             agents, resources = size
             if self._is_ruled_out(size) or (self.best and self.best.size <= sum(size)):
                 continue
-            if size != self._that_matters(size) or any(agents >= a and resources >= r for a, r in too_hard):
+            if size != self._that_matters(size) or any(
+                agents >= a and resources >= r for a, r in too_hard
+            ):
                 continue
             clock = self._clock.within(1.5 * patience, patience)
             with suppress(OutOfTime):
                 try:
-                    finding = Problem.of(self.claim, {AGENT: agents, RESOURCE: resources}).decide(clock)
+                    finding = Problem.of(self.claim, {AGENT: agents, RESOURCE: resources}).decide(
+                        clock
+                    )
                 except Declined as declined:
                     self.obstacle = str(declined)
                 else:
@@ -154,7 +169,9 @@ class Search:
     def _rule_out_agents(self, agents: int, patience: float) -> None:
         """With sums over resources left as symbols, one query may cover any number of them."""
         sizes = {AGENT: agents}
-        refuter = Refuter(Grounder(sizes), self._clock.within(0.5 * patience, patience), (FIRST_ORDER, SUMS), True)
+        refuter = Refuter(
+            Grounder(sizes), self._clock.within(0.5 * patience, patience), (FIRST_ORDER, SUMS), True
+        )
         with suppress(Declined, OutOfTime, Stuck):
             refuter.refute(denial(self.claim, Normaliser(sizes)))
             self._ruled_out_agents.add(agents)
@@ -166,7 +183,9 @@ class Search:
             clock = self._clock.within(patience, patience)
             try:
                 if not self._is_ruled_out((size, size)):
-                    problem = Problem.of(self.claim, {AGENT: size, RESOURCE: size}, one_each(size, size))
+                    problem = Problem.of(
+                        self.claim, {AGENT: size, RESOURCE: size}, one_each(size, size)
+                    )
                     self._offer(problem.decide(clock).counterexample)
             except (Declined, OutOfTime):
                 return
@@ -193,7 +212,11 @@ class Search:
             if self._cases is None:
                 self._cases = crowds.cleared_cases(self.claim, self._clock.within(patience))
             claim, cases = self.claim, self._cases
-            for crowd in crowds.by_kind(claim, cases, kinds) if kinds else crowds.by_venn_region(claim, cases):
+            for crowd in (
+                crowds.by_kind(claim, cases, kinds)
+                if kinds
+                else crowds.by_venn_region(claim, cases)
+            ):
                 if crowd.sizes[RESOURCE] <= self._most_resources:
                     self._descend(crowd, self._most_agents, self._clock.within(patience, patience))
                 yield
@@ -220,7 +243,9 @@ class Search:
             if self.best.size not in self._too_large_to_rule_out:
                 self._too_large_to_rule_out.add(self.best.size)
                 with suppress(Declined, OutOfTime, Stuck):
-                    Prover(smaller, self._clock.within(2.5, patience=3), methods=LEMMA_METHODS).prove()
+                    Prover(
+                        smaller, self._clock.within(2.5, patience=3), methods=LEMMA_METHODS
+                    ).prove()
                     self._ruled_out.update(self._smaller_sizes())
                     return
             yield from self._crowds(1, kinds) if kinds else ()

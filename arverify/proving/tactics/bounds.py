@@ -4,7 +4,7 @@ from itertools import islice
 
 from arverify.logic import formula as f
 from arverify.logic import polynomials as p
-from arverify.logic.formula import ONE, ZERO, Formula
+from arverify.logic.formula import ONE, ZERO
 from arverify.proving import lemmas
 from arverify.proving.branch import Branch, comparisons
 from arverify.proving.tactics import shapes, signs
@@ -15,14 +15,22 @@ def of_rates(branch: Branch) -> None:
     for part in shapes.opened_parts(branch.written):
         tops = [x for x in part.args if x.op == "sum"] if part.op == "mul" else []
         bottoms = [x.args[0] for x in part.args if x.op == "inv" and x.args[0].op == "sum"]
-        if len(tops) == len(bottoms) == 1 and f.is_whole(tops[0]) and tops[0].args[0].data == bottoms[0].args[0].data:
+        if (
+            len(tops) == len(bottoms) == 1
+            and f.is_whole(tops[0])
+            and tops[0].args[0].data == bottoms[0].args[0].data
+        ):
             variable = shapes.unused_variable(tops[0].args[0].data, part)
             top, bottom = (f.at(whole.args[0], variable) for whole in (tops[0], bottoms[0]))
             for summand in (top, f.sub(bottom, top)):
                 if shapes.first_time(branch, "rate", variable, branch.algebra.expand(summand)):
                     lemmas.nonnegative_sum(branch, summand, variable)
     for part in shapes.opened_parts(branch.written):
-        if part.op == "max" and any(x.op == "inv" for x in f.subformulas(part)) and part not in branch.tried:
+        if (
+            part.op == "max"
+            and any(x.op == "inv" for x in f.subformulas(part))
+            and part not in branch.tried
+        ):
             branch.tried.add(part)
             if not lemmas.maximum_between(branch, part, ZERO, ONE):
                 lemmas.maximum_between(branch, part, f.MINUS_ONE, ZERO)
@@ -37,7 +45,10 @@ def of_tails(branch: Branch) -> None:
             for size, threshold in (test.args, test.args[::-1]):
                 if variable not in threshold.free:
                     for exponent in (1, 2):
-                        bound = f.sub(f.power(size, exponent), lemmas.where(guard, f.power(threshold, exponent)))
+                        bound = f.sub(
+                            f.power(size, exponent),
+                            lemmas.where(guard, f.power(threshold, exponent)),
+                        )
                         if shapes.is_familiar(branch, f.sum_(variable, bound), known):
                             shapes.either_sign(branch, bound, variable)
 
@@ -54,7 +65,9 @@ def of_powers(branch: Branch) -> None:
             slope = f.mul(f.number(exponent), f.power(mean, exponent - 1))
             tangent = f.add(f.power(mean, exponent), f.mul(slope, f.sub(x, mean)))
             if shapes.is_familiar(branch, mean, known):
-                shapes.either_sign(branch, f.mul(weight, f.sub(f.power(x, exponent), tangent)), variable)
+                shapes.either_sign(
+                    branch, f.mul(weight, f.sub(f.power(x, exponent), tangent)), variable
+                )
 
 
 def by_double_counting(branch: Branch) -> None:

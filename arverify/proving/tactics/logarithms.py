@@ -38,7 +38,9 @@ def tangents(branch: Branch) -> None:
 
 def between_amounts(branch: Branch) -> None:
     """Tangents between the logarithms that are left once the sums have cancelled."""
-    points = [x.args[0] for x in f.subformulas(*branch.assumptions, under_binders=False) if x.op == "ln"]
+    points = [
+        x.args[0] for x in f.subformulas(*branch.assumptions, under_binders=False) if x.op == "ln"
+    ]
     for x, y in combinations(points[:_MOST_POINTS], 2):
         lemmas.logarithms(branch, x, y)
 
@@ -58,7 +60,11 @@ def _weighted_logarithms(branch: Branch) -> Iterator[tuple[Formula, Formula, For
             for atom, exponent in term:
                 if atom.op in ("ln", "exp") and exponent == 1 and variable in atom.free:
                     rest = tuple(pair for pair in p.split(term, variable)[0] if pair[0] is not atom)
-                    found = variable, p.term_formula(rest), atom.args[0] if atom.op == "ln" else atom
+                    found = (
+                        variable,
+                        p.term_formula(rest),
+                        atom.args[0] if atom.op == "ln" else atom,
+                    )
                     if found not in seen:
                         seen.add(found)
                         yield found

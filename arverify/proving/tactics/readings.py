@@ -24,8 +24,13 @@ def over_members_with_subproofs(branch: Branch, prove: lemmas.Prover) -> None:
     """For a summand that has sums inside it, the sign at one member takes a proof of its own."""
     for summand, variable in _single_readings(branch):
         polynomial = branch.algebra.expand(summand)
-        nested = any(a.op == "sum" and variable in a.free and a.args[0].data != f.RESOURCE for a in p.atoms(polynomial))
-        nested = nested or sum(a.op == "sum" and variable in a.free for a in p.atoms(polynomial)) > 1
+        nested = any(
+            a.op == "sum" and variable in a.free and a.args[0].data != f.RESOURCE
+            for a in p.atoms(polynomial)
+        )
+        nested = (
+            nested or sum(a.op == "sum" and variable in a.free for a in p.atoms(polynomial)) > 1
+        )
         if nested and shapes.first_time(branch, "subproof", variable, polynomial):
             for signed in (summand, f.neg(summand)):
                 if lemmas.nonnegative_sum(branch, signed, variable, prove=prove):
@@ -38,10 +43,15 @@ def over_pairs(branch: Branch) -> None:
         if not any(_is_double(term, sort) for term in polynomial):
             continue
         for lift in (f.inv(f.size(sort)), f.indicator(f.eq(one, other))):
-            summand = f.add(*(_paired(algebra, {t: c}, one, other, lift) for t, c in polynomial.items()))
+            summand = f.add(
+                *(_paired(algebra, {t: c}, one, other, lift) for t, c in polynomial.items())
+            )
             expanded = branch.algebra.expand(summand)
             if expanded and shapes.first_time(branch, "pairs", one, expanded):
-                shown = [lemmas.nonnegative_pairs(branch, x, one, other) for x in (summand, f.neg(summand))]
+                shown = [
+                    lemmas.nonnegative_pairs(branch, x, one, other)
+                    for x in (summand, f.neg(summand))
+                ]
                 if any(shown):
                     break
 
@@ -50,9 +60,14 @@ def _differences(branch: Branch) -> Iterator[tuple[Algebra, Polynomial, str]]:
     """The compared differences that involve sums, in normal form and as written."""
     shallow = ShallowAlgebra(branch.algebra.decided)
     written = [shallow.canonical(formula) for formula in branch.written]
-    for algebra, formulas in ((branch.algebra, branch.in_view or branch.assumptions), (shallow, written)):
+    for algebra, formulas in (
+        (branch.algebra, branch.in_view or branch.assumptions),
+        (shallow, written),
+    ):
         polynomials = (shapes.difference(algebra, x) for x in comparisons(*formulas))
-        with_sums = (x for x in polynomials if len(x) > 1 and any(a.op == "sum" for a in p.atoms(x)))
+        with_sums = (
+            x for x in polynomials if len(x) > 1 and any(a.op == "sum" for a in p.atoms(x))
+        )
         for polynomial in islice(with_sums, _MOST_COMPARISONS):
             for sort in sorted({a.args[0].data for a in p.atoms(polynomial) if a.op == "sum"}):
                 yield algebra, polynomial, sort
@@ -62,7 +77,9 @@ def _single_readings(branch: Branch) -> Iterator[tuple[Formula, Formula]]:
     for algebra, polynomial, sort in _differences(branch):
         variable = shapes.member_variable(sort)
         if sort == f.LABEL:
-            yield from ((_by_group(polynomial, variable, key), variable) for key in _group_keys(polynomial))
+            yield from (
+                (_by_group(polynomial, variable, key), variable) for key in _group_keys(polynomial)
+            )
         contested = [a for term in polynomial for a in _sums_in(term, sort)[1:]]
         for preferred in [None, *list(dict.fromkeys(contested))[:_MOST_PREFERENCES]]:
             yield _opened(algebra, polynomial, variable, preferred, f.inv(f.size(sort))), variable
@@ -72,7 +89,17 @@ def _single_readings(branch: Branch) -> Iterator[tuple[Formula, Formula]]:
 
 def _group_keys(polynomial: Polynomial) -> list[f.Symbol]:
     parts = f.subformulas(*p.atoms(polynomial))
-    return sorted({x.data for x in parts if x.op == "app" and x.sort == f.LABEL and x.loose and x.args[0].sort == f.AGENT and len(x.args) == 1})
+    return sorted(
+        {
+            x.data
+            for x in parts
+            if x.op == "app"
+            and x.sort == f.LABEL
+            and x.loose
+            and x.args[0].sort == f.AGENT
+            and len(x.args) == 1
+        }
+    )
 
 
 def _by_group(polynomial: Polynomial, label: Formula, key: f.Symbol) -> Formula:
@@ -98,7 +125,11 @@ def _is_double(term: Monomial, sort: str) -> bool:
 
 
 def _opened(
-    algebra: Algebra, polynomial: Polynomial, variable: Formula, preferred: Formula | None, lift: Formula
+    algebra: Algebra,
+    polynomial: Polynomial,
+    variable: Formula,
+    preferred: Formula | None,
+    lift: Formula,
 ) -> Formula:
     """A summand whose sum is the polynomial: each term has one of its sums taken off.
 
@@ -117,19 +148,25 @@ def _opened(
     return f.add(*summands)
 
 
-def _paired(algebra: Algebra, term: Polynomial, one: Formula, other: Formula, lift: Formula) -> Formula:
+def _paired(
+    algebra: Algebra, term: Polynomial, one: Formula, other: Formula, lift: Formula
+) -> Formula:
     """A summand over pairs whose sum is the term. A mean inside a summand stays a mean."""
     ((factors, _),) = term.items()
     sums = _sums_in(factors, one.sort)
     average = f.inv(f.size(one.sort))
     if sum(dict(factors)[s] for s in sums) > 1:
         rest = p.monomial((atom, exponent - (atom is sums[0])) for atom, exponent in factors)
-        return f.mul(f.at(sums[0].args[0], one), _opened(algebra, {rest: term[factors]}, other, None, lift))
+        return f.mul(
+            f.at(sums[0].args[0], one), _opened(algebra, {rest: term[factors]}, other, None, lift)
+        )
     summands = []
     for inner, coefficient in algebra.expand(_opened(algebra, term, one, None, average)).items():
         is_nested = any(s.free for s in _sums_in(inner, one.sort))
         unopened = f.mul(lift, p.term_formula(inner, coefficient))
-        summands.append(_opened(algebra, {inner: coefficient}, other, None, lift) if is_nested else unopened)
+        summands.append(
+            _opened(algebra, {inner: coefficient}, other, None, lift) if is_nested else unopened
+        )
     return f.add(*summands)
 
 

@@ -27,7 +27,9 @@ def _sums_over(branch: Branch, sort: str) -> list[Formula]:
 
 
 def _split(branch: Branch, variable: Formula, named: list[Formula]) -> None:
-    summands = [shapes.summand_of(branch.algebra, s, variable) for s in _sums_over(branch, variable.sort)]
+    summands = [
+        shapes.summand_of(branch.algebra, s, variable) for s in _sums_over(branch, variable.sort)
+    ]
     conditions = list(dict.fromkeys(a for term in summands for a, _ in term if a.sort == f.BOOL))
     values = [tuple(pair for pair in term if pair[0].sort != f.BOOL) for term in summands]
     moments = list(dict.fromkeys(divisor for term in values for divisor in _divisors(term)))

@@ -29,7 +29,11 @@ def opened_parts(formulas: list[Formula]) -> list[Formula]:
     def visit(formula: Formula) -> None:
         if formula not in found and formula.op != "fold":
             is_binder = formula.op == "fn"
-            for part in [f.at(formula, unused_variable(formula.data, formula))] if is_binder else formula.args:
+            for part in (
+                [f.at(formula, unused_variable(formula.data, formula))]
+                if is_binder
+                else formula.args
+            ):
                 visit(part)
             found[formula] = None
 
@@ -86,7 +90,9 @@ def either_sign(branch: Branch, summand: Formula, variable: Formula) -> bool:
     return both_signs(branch, summand, variable)
 
 
-def both_signs(branch: Branch, summand: Formula, variable: Formula, hints: Sequence[Formula] = ()) -> bool:
+def both_signs(
+    branch: Branch, summand: Formula, variable: Formula, hints: Sequence[Formula] = ()
+) -> bool:
     shown = [lemmas.nonnegative_sum(branch, x, variable, hints) for x in (summand, f.neg(summand))]
     return any(shown)
 
@@ -103,7 +109,9 @@ def first_time(branch: Branch, purpose: str, variable: Formula, polynomial: Poly
     return True
 
 
-def pointwise_polynomials(branch: Branch, variable: Formula, with_lemmas: bool = False) -> Iterator[Polynomial]:
+def pointwise_polynomials(
+    branch: Branch, variable: Formula, with_lemmas: bool = False
+) -> Iterator[Polynomial]:
     """The differences that the facts compare with zero, at an arbitrary member."""
     seen: set[Formula] = set()
     for comparison in branch.comparisons_at(variable, with_lemmas):

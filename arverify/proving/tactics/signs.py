@@ -38,7 +38,9 @@ def of_constant_terms(branch: Branch) -> None:
         return
     for variable, summand in shapes.outermost_sums(branch.assumptions):
         anyone = f.app(f.Symbol(f"some_{variable.sort}", variable.sort, "internal"))
-        shapes.either_sign(branch, f.sub(summand, f.substitute(summand, {variable: anyone})), variable)
+        shapes.either_sign(
+            branch, f.sub(summand, f.substitute(summand, {variable: anyone})), variable
+        )
 
 
 def swaps(branch: Branch) -> None:
@@ -68,7 +70,9 @@ def of_universal_facts(branch: Branch, in_pairs: bool = False) -> None:
     """Add up what holds of every member, alone or multiplied so as to meet the known sums."""
     swaps(branch)
     known = set(branch.sums())
-    for sort in sorted({x.data for x in f.subformulas(*branch.assumptions) if x.op == "fn"} - {f.REAL, f.BOOL}):
+    for sort in sorted(
+        {x.data for x in f.subformulas(*branch.assumptions) if x.op == "fn"} - {f.REAL, f.BOOL}
+    ):
         variable = shapes.member_variable(sort)
         facts = list(islice(shapes.pointwise_polynomials(branch, variable), _MOST_GUESSES))
         summands = [shapes.summand_of(branch.algebra, s, variable) for s in branch.sums(sort)]
@@ -79,7 +83,9 @@ def of_universal_facts(branch: Branch, in_pairs: bool = False) -> None:
             for summand in summands
             if (cofactor := shapes.quotient(summand, p.split(term, variable)[0])) is not None
         ]
-        guesses += [branch.algebra.product(fact, {_denominator(fact, variable): 1}) for fact in facts]
+        guesses += [
+            branch.algebra.product(fact, {_denominator(fact, variable): 1}) for fact in facts
+        ]
         if in_pairs:
             guesses += [branch.algebra.product(*pair) for pair in combinations(facts[:8], 2)]
         formulas = dict.fromkeys(map(p.to_formula, facts + guesses))
@@ -110,7 +116,9 @@ def cauchy_schwarz(branch: Branch) -> None:
     for variable, terms in factors.items():
         for guard in islice(guards[variable], 4):
 
-            def is_summed(x: Formula, y: Formula, v: Formula = variable, g: Formula = guard) -> bool:
+            def is_summed(
+                x: Formula, y: Formula, v: Formula = variable, g: Formula = guard
+            ) -> bool:
                 return shapes.is_familiar(branch, f.sum_(v, lemmas.where(g, f.mul(x, y))), known)
 
             squared = [x for x in islice(terms, 14) if is_summed(x, x)]
@@ -157,7 +165,9 @@ def extremes(branch: Branch) -> Iterator[Tactic]:
                     guesses |= _scores(f.at(quantifier.args[0], variable), variable)
         for score, guard in islice(guesses, 6):
             for signed in (score, f.neg(score)):
-                yield partial(lemmas.extreme_is_attained, score=signed, variable=variable, guard=guard)
+                yield partial(
+                    lemmas.extreme_is_attained, score=signed, variable=variable, guard=guard
+                )
 
 
 def _scores(body: Formula, variable: Formula) -> dict[tuple[Formula, Formula], None]:
@@ -171,7 +181,12 @@ def _scores(body: Formula, variable: Formula) -> dict[tuple[Formula, Formula], N
             if variable in (score := f.add(*own)).free:
                 scores[score, guard] = None
             for part in f.subformulas(side):
-                if part.op in ("app", "sum") and part.sort == f.REAL and not part.loose and part.free:
+                if (
+                    part.op in ("app", "sum")
+                    and part.sort == f.REAL
+                    and not part.loose
+                    and part.free
+                ):
                     scores.setdefault((part, guard))
     return scores
 

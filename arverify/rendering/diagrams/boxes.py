@@ -13,7 +13,16 @@ from arverify.rendering.pipelines import Tile
 from arverify.terms.types import FunctionType, SequenceType, TupleType, Type
 
 _LABEL_COLUMNS, _VALUE_COLUMNS, _VALUE_LINES = 34, 24, 3
-_LETTERS = {"agent": "a", "resource": "r", "bool": "b", "nat": "m", "int": "m", "real": "m", "label": "l", "any": "α"}
+_LETTERS = {
+    "agent": "a",
+    "resource": "r",
+    "bool": "b",
+    "nat": "m",
+    "int": "m",
+    "real": "m",
+    "label": "l",
+    "any": "α",
+}
 
 
 @dataclass(frozen=True)
@@ -103,13 +112,25 @@ def pipeline_diagram(tiles: list[Tile], values: Mapping[Tile, str]) -> Diagram:
         if position[source] != position[tile]
     ]
     taken = Counter(chain[-1].variable for chain in chains)
-    names = {c[-1]: c[-1].variable if c[-1].variable and taken[c[-1].variable] == 1 else f"{c[-1].variable}#{i + 1}" for i, c in enumerate(chains)}
-    boxes = [Box([_cell(tile, chain, names, values, uses) for tile in chain], names[chain[-1]]) for chain in chains]
+    names = {
+        c[-1]: c[-1].variable
+        if c[-1].variable and taken[c[-1].variable] == 1
+        else f"{c[-1].variable}#{i + 1}"
+        for i, c in enumerate(chains)
+    }
+    boxes = [
+        Box([_cell(tile, chain, names, values, uses) for tile in chain], names[chain[-1]])
+        for chain in chains
+    ]
     return Diagram(boxes, arrows)
 
 
 def _cell(
-    tile: Tile, chain: list[Tile], names: Mapping[Tile, str], values: Mapping[Tile, str], uses: Mapping[Tile, int]
+    tile: Tile,
+    chain: list[Tile],
+    names: Mapping[Tile, str],
+    values: Mapping[Tile, str],
+    uses: Mapping[Tile, int],
 ) -> Cell:
     takes = ", ".join(type_text(source.output) for source in tile.inputs)
     if len(tile.inputs) > 1:
@@ -118,6 +139,8 @@ def _cell(
         takes += "; " + ", ".join(names[source] for source in tile.side_inputs)
     gives = ""
     if tile is chain[-1]:
-        gives = f"{names[tile]}: " * (uses[tile] > 0 and names[tile] != tile.name) + type_text(tile.output)
+        gives = f"{names[tile]}: " * (uses[tile] > 0 and names[tile] != tile.name) + type_text(
+            tile.output
+        )
     value = wrapped(f"→ {values[tile]}", _VALUE_COLUMNS, _VALUE_LINES) if tile in values else []
     return Cell(wrapped(tile.label), takes, gives, value)

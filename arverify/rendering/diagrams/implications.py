@@ -11,7 +11,9 @@ def implications_svg(atlas: Atlas) -> Markup:
     classes, arrows = implication_diagram(atlas)
 
     def strength(position: int) -> int:
-        return sum(atlas.implies(classes[position][0], other) is not False for other in atlas.measures)
+        return sum(
+            atlas.implies(classes[position][0], other) is not False for other in atlas.measures
+        )
 
     order = sorted(range(len(classes)), key=strength, reverse=True)
     boxes = [Box([Cell(wrapped(" <=> ".join(classes[position])))]) for position in order]

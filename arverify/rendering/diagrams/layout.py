@@ -37,9 +37,19 @@ class Placed:
             middle, right, rows = left + cell.width / 2, left + cell.width - 1, self.box.label_rows
             above = (rows - len(cell.label)) / 2
             placed = [(x, "label", "middle", middle, above + i) for i, x in enumerate(cell.label)]
-            placed += [(cell.takes, "type", "start", left + 1, rows), (cell.gives, "type", "end", right, rows)]
-            placed += [(x, "value", "end", right, rows + self.box.has_types + i) for i, x in enumerate(cell.value)]
-            found += [Text(text, role, anchor, x, self.top + PADDING + (row + 0.5) * LINE) for text, role, anchor, x, row in placed if text]
+            placed += [
+                (cell.takes, "type", "start", left + 1, rows),
+                (cell.gives, "type", "end", right, rows),
+            ]
+            placed += [
+                (x, "value", "end", right, rows + self.box.has_types + i)
+                for i, x in enumerate(cell.value)
+            ]
+            found += [
+                Text(text, role, anchor, x, self.top + PADDING + (row + 0.5) * LINE)
+                for text, role, anchor, x, row in placed
+                if text
+            ]
         return found
 
 
@@ -88,23 +98,38 @@ def laid_out(diagram: Diagram) -> Layout:
         paths.append((arrow, [*path, last]))
     middles = _middles(heights, [pair for _, path in paths for pair in pairwise(path)], start)
     shown = range(start + diagram.has_start)
-    widths = [max((boxes[i].width for i in shown if layer[i] == depth), default=-_GAP) for depth in range(max(layer.values()) + 1)]
+    widths = [
+        max((boxes[i].width for i in shown if layer[i] == depth), default=-_GAP)
+        for depth in range(max(layer.values()) + 1)
+    ]
     lefts = list(accumulate((width + _GAP for width in widths), initial=_MARGIN))
     routes = []
     for arrow, path in paths if diagram.has_start else paths[len(from_start) :]:
-        arriving = sorted((other for _, other in paths if other[-1] == path[-1]), key=lambda other: middles[other[-2]])
+        arriving = sorted(
+            (other for _, other in paths if other[-1] == path[-1]),
+            key=lambda other: middles[other[-2]],
+        )
         rank = next(i for i, other in enumerate(arriving) if other is path)
         entry = middles[path[-1]] + heights[path[-1]] * ((rank + 1) / (len(arriving) + 1) - 0.5)
         points = [(lefts[layer[path[0]]] + boxes[path[0]].width, middles[path[0]])]
         for node, following in pairwise(path):
             points.append((lefts[layer[node]] + widths[layer[node]], middles[node]))
-            points.append((lefts[layer[following]], entry if following == path[-1] else middles[following]))
+            points.append(
+                (lefts[layer[following]], entry if following == path[-1] else middles[following])
+            )
         routes.append(Route(points if path[0] == arrow.source else points[::-1], arrow.is_dashed))
     placed = [Placed(boxes[i], lefts[layer[i]], middles[i] - heights[i] / 2) for i in shown]
-    return Layout(placed, routes, lefts[-1] - _GAP + _MARGIN, max(middles[i] + heights[i] / 2 for i in heights) + _MARGIN)
+    return Layout(
+        placed,
+        routes,
+        lefts[-1] - _GAP + _MARGIN,
+        max(middles[i] + heights[i] / 2 for i in heights) + _MARGIN,
+    )
 
 
-def _middles(heights: dict[int, float], edges: list[tuple[int, int]], start: int) -> dict[int, float]:
+def _middles(
+    heights: dict[int, float], edges: list[tuple[int, int]], start: int
+) -> dict[int, float]:
     from grandalf.graphs import Edge, Graph, Vertex
     from grandalf.layouts import SugiyamaLayout
 
@@ -112,7 +137,9 @@ def _middles(heights: dict[int, float], edges: list[tuple[int, int]], start: int
     for node, vertex in vertices.items():
         # Grandalf's layers run downwards, so its widths are heights here.
         vertex.view = SimpleNamespace(w=heights[node], h=1)
-    graph = Graph(list(vertices.values()), [Edge(vertices[x], vertices[y]) for x, y in dict.fromkeys(edges)])
+    graph = Graph(
+        list(vertices.values()), [Edge(vertices[x], vertices[y]) for x, y in dict.fromkeys(edges)]
+    )
     layout = SugiyamaLayout(graph.C[0])
     layout.xspace = _SPACING
     layout.init_all(roots=[vertices[start]], inverted_edges=[])
@@ -120,6 +147,8 @@ def _middles(heights: dict[int, float], edges: list[tuple[int, int]], start: int
     middles = {node: float(vertex.view.xy[0]) for node, vertex in vertices.items()}
     for row in layout.layers:
         for above, below in pairwise(vertex.data for vertex in row):
-            middles[below] = max(middles[below], middles[above] + (heights[above] + heights[below]) / 2 + _SPACING)
+            middles[below] = max(
+                middles[below], middles[above] + (heights[above] + heights[below]) / 2 + _SPACING
+            )
     top = min(middles[node] - heights[node] / 2 for node in middles)
     return {node: middle - top + _MARGIN for node, middle in middles.items()}

@@ -48,16 +48,42 @@ def to_svg(diagram: Diagram, title: str) -> Markup:
     layout, shapes = laid_out(diagram), []
     for route in layout.routes:
         path = f"M{at(route.points[0])}" + "".join(f" C{at(*curve)}" for curve in _curves(route))
-        shapes.append(tag("path", d=path, fill="none", stroke=INK, stroke_dasharray="5 4" if route.is_dashed else "none"))
+        shapes.append(
+            tag(
+                "path",
+                d=path,
+                fill="none",
+                stroke=INK,
+                stroke_dasharray="5 4" if route.is_dashed else "none",
+            )
+        )
         (x, y), back = route.points[-1], 1 if route.points[0][0] < route.points[-1][0] else -1
-        shapes.append(tag("polygon", points=at((x, y), (x - back, y - 0.45), (x - back, y + 0.45)), fill=INK))
+        shapes.append(
+            tag("polygon", points=at((x, y), (x - back, y - 0.45), (x - back, y + 0.45)), fill=INK)
+        )
     for placed in layout.boxes:
-        sides = {"x": placed.left, "y": placed.top, "width": placed.box.width, "height": placed.height}
+        sides = {
+            "x": placed.left,
+            "y": placed.top,
+            "width": placed.box.width,
+            "height": placed.height,
+        }
         pixels = {name: length * PIXELS for name, length in sides.items()}
         parts = [tag("rect", **pixels, rx=8, fill="#f6f8fb", stroke=INK)]
-        parts += [tag("path", d=f"M{at((x, placed.top), (x, placed.top + placed.height))}", stroke=INK) for x in placed.dividers()[1:]]
         parts += [
-            tag("text", x.text, x=x.x * PIXELS, y=x.y * PIXELS + 4.5, text_anchor=x.anchor, fill=_COLOURS[x.role], font_size=11 if x.role == "type" else 13)
+            tag("path", d=f"M{at((x, placed.top), (x, placed.top + placed.height))}", stroke=INK)
+            for x in placed.dividers()[1:]
+        ]
+        parts += [
+            tag(
+                "text",
+                x.text,
+                x=x.x * PIXELS,
+                y=x.y * PIXELS + 4.5,
+                text_anchor=x.anchor,
+                fill=_COLOURS[x.role],
+                font_size=11 if x.role == "type" else 13,
+            )
             for x in placed.texts()
         ]
         shapes.append(tag("g", parts, class_="box"))
@@ -69,18 +95,31 @@ def to_tikz(diagram: Diagram) -> str:
         return f"({x:.2f},{y:.2f})"
 
     layout = laid_out(diagram)
-    lines = [r"\begin{tikzpicture}[x=0.54em, y=-0.54em, font=\ttfamily, every node/.style={inner sep=0}]"]
+    lines = [
+        r"\begin{tikzpicture}[x=0.54em, y=-0.54em, font=\ttfamily, every node/.style={inner sep=0}]"
+    ]
     for route in layout.routes:
-        curves = "".join(f" .. controls {at(*one)} and {at(*other)} .. {at(*end)}" for one, other, end in _curves(route))
-        lines.append(rf"  \draw[-latex{', dashed' * route.is_dashed}] {at(*route.points[0])}{curves};")
+        curves = "".join(
+            f" .. controls {at(*one)} and {at(*other)} .. {at(*end)}"
+            for one, other, end in _curves(route)
+        )
+        lines.append(
+            rf"  \draw[-latex{', dashed' * route.is_dashed}] {at(*route.points[0])}{curves};"
+        )
     for placed in layout.boxes:
         bottom = placed.top + placed.height
-        lines.append(rf"  \draw[rounded corners=0.4em] {at(placed.left, placed.top)} rectangle {at(placed.left + placed.box.width, bottom)};")
-        lines += [rf"  \draw {at(x, placed.top)} -- {at(x, bottom)};" for x in placed.dividers()[1:]]
+        lines.append(
+            rf"  \draw[rounded corners=0.4em] {at(placed.left, placed.top)} rectangle {at(placed.left + placed.box.width, bottom)};"
+        )
+        lines += [
+            rf"  \draw {at(x, placed.top)} -- {at(x, bottom)};" for x in placed.dividers()[1:]
+        ]
         for text in placed.texts():
             size = r"\footnotesize " * (text.role == "type")
             options = f"anchor={_TIKZ_ANCHORS[text.anchor]}{_TIKZ_STYLES[text.role]}"
-            lines.append(rf"  \node[{options}] at {at(text.x, text.y)} {{{size}{latex_text(text.text)}}};")
+            lines.append(
+                rf"  \node[{options}] at {at(text.x, text.y)} {{{size}{latex_text(text.text)}}};"
+            )
     return "\n".join([*lines, r"\end{tikzpicture}"])
 
 
@@ -88,7 +127,11 @@ def to_plain(diagram: Diagram) -> str:
     """One row of tiles under the other. Names stand in for the arrows, which a terminal has no room for."""
     lines = []
     for position, box in enumerate(diagram.boxes):
-        sources = [diagram.boxes[x.source].name for x in diagram.arrows if x.target == position and not x.is_dashed]
+        sources = [
+            diagram.boxes[x.source].name
+            for x in diagram.arrows
+            if x.target == position and not x.is_dashed
+        ]
         is_used = any(arrow.source == position for arrow in diagram.arrows)
         pieces = _pieces(box)
         for number, piece in enumerate(pieces):
@@ -112,8 +155,14 @@ def _drawn(box: Box, before: str, after: str) -> list[str]:
         return f" {left}{' ' * (cell.width - 2 - width_of(left + right))}{right} "
 
     def column(cell: Cell) -> list[str]:
-        label = [(line, "") for line in cell.label] + [("", "")] * (box.label_rows - len(cell.label))
-        rows = [*label, *[(cell.takes, cell.gives)] * box.has_types, *(("", line) for line in cell.value)]
+        label = [(line, "") for line in cell.label] + [("", "")] * (
+            box.label_rows - len(cell.label)
+        )
+        rows = [
+            *label,
+            *[(cell.takes, cell.gives)] * box.has_types,
+            *(("", line) for line in cell.value),
+        ]
         return [spread(*row, cell) for row in rows + [("", "")] * (box.rows - len(rows))]
 
     rules, indent = ["─" * cell.width for cell in box.cells], " " * width_of(before)

@@ -39,12 +39,19 @@ def _stage(node: n.Node) -> n.Node:
         if isinstance(part, n.Number | n.Boolean | n.Text | n.Variable):
             return part
         letter = "b" if type_of(part) == BOOL else "m"
-        return n.Variable(branches.setdefault(part, unused_name(f"{letter}{len(branches)}", names_written(node))))
+        return n.Variable(
+            branches.setdefault(part, unused_name(f"{letter}{len(branches)}", names_written(node)))
+        )
 
     body, names = abstracted(node), tuple(branches.values())
     if not branches:
         return node
-    return n.call("apply", *map(_stage, branches), n.Lambda(names if names[1:] else names[0], body), piped=len(names))
+    return n.call(
+        "apply",
+        *map(_stage, branches),
+        n.Lambda(names if names[1:] else names[0], body),
+        piped=len(names),
+    )
 
 
 def _is_formula(declaration: n.Declaration) -> bool:
@@ -73,12 +80,20 @@ def _tiles(node: n.Node) -> n.Node:
 def _quantified(node: n.Quantifier) -> n.Node:
     generators: Generators = []
     body: n.Node = node
-    while isinstance(body, n.Quantifier) and body.kind == node.kind and _is_independent(body.domain, body.names, generators):
+    while (
+        isinstance(body, n.Quantifier)
+        and body.kind == node.kind
+        and _is_independent(body.domain, body.names, generators)
+    ):
         generators += [(name, body.domain) for name in body.names]
         body = body.body
     source, pattern = _crossed(generators)
     connective = "=>" if node.kind == "forall" else "and"
-    if isinstance(body, n.Operation) and body.operator == connective and _is_total(body.operands[0], source):
+    if (
+        isinstance(body, n.Operation)
+        and body.operator == connective
+        and _is_total(body.operands[0], source)
+    ):
         source, body = _then(source, "filter", pattern, body.operands[0]), body.operands[1]
     elif node.kind == "forall" and (shorter := _compared(generators, body)) is not None:
         return shorter
@@ -89,9 +104,15 @@ def _compared(generators: Generators, body: n.Node) -> n.Node | None:
     """The two comparisons that have tiles of their own."""
     match generators, body:
         case [(a, domain), (b, other)], n.Comparison(("==",), (left, right)) if domain == other:
-            if b not in left.free_variables and substitute(left, {a: n.Variable(b)}) == right and _is_total(left, domain):
+            if (
+                b not in left.free_variables
+                and substitute(left, {a: n.Variable(b)}) == right
+                and _is_total(left, domain)
+            ):
                 return n.call("all_equal", _then(_tiles(domain), "map", a, left), piped=1)
-        case [(a, domain)], n.Comparison((">=",), sides) if all(a in side.free_variables for side in sides):
+        case [(a, domain)], n.Comparison((">=",), sides) if all(
+            a in side.free_variables for side in sides
+        ):
             columns = tuple(_then(_tiles(domain), "map", a, side) for side in sides)
             return n.Call(n.Reference(library()["all_at_least"]), columns, 2)
     return None
@@ -101,7 +122,9 @@ def _summed(node: n.Node) -> n.Node:
     generators: Generators = []
     while True:
         match node:
-            case n.Call(n.Builtin("sum"), (domain, n.Lambda(str() as name, body))) if _is_independent(domain, (name,), generators):
+            case n.Call(n.Builtin("sum"), (domain, n.Lambda(str() as name, body))) if (
+                _is_independent(domain, (name,), generators)
+            ):
                 generators.append((name, domain))
                 node = body
             case n.Call(n.Builtin("indicator"), (condition,)):
@@ -114,18 +137,27 @@ def _summed(node: n.Node) -> n.Node:
 
 def _is_independent(domain: n.Node, names: tuple[str, ...], generators: Generators) -> bool:
     bound = {name for name, _ in generators}
-    return not generators or (bound.isdisjoint(domain.free_variables | set(names)) and _is_total(domain))
+    return not generators or (
+        bound.isdisjoint(domain.free_variables | set(names)) and _is_total(domain)
+    )
 
 
 def _crossed(generators: Generators) -> tuple[n.Node, n.Pattern]:
-    source = reduce(lambda xs, ys: n.call("cross", xs, ys, piped=2), [_tiles(domain) for _, domain in generators])
+    source = reduce(
+        lambda xs, ys: n.call("cross", xs, ys, piped=2),
+        [_tiles(domain) for _, domain in generators],
+    )
     names: list[n.Pattern] = [name for name, _ in generators]
     return source, reduce(lambda pair, name: (pair, name), names)
 
 
 def _then(source: n.Node, tile: str, pattern: n.Pattern, body: n.Node) -> n.Node:
     function: n.Node = n.Lambda(pattern, _tiles(body))
-    if isinstance(body, n.Call) and body.arguments == (n.Variable(str(pattern)),) and not body.function.free_variables:
+    if (
+        isinstance(body, n.Call)
+        and body.arguments == (n.Variable(str(pattern)),)
+        and not body.function.free_variables
+    ):
         function = body.function
     return n.call(tile, source, function, piped=1)
 
@@ -133,5 +165,9 @@ def _then(source: n.Node, tile: str, pattern: n.Pattern, body: n.Node) -> n.Node
 def _is_total(*nodes: n.Node) -> bool:
     """Whether nothing in the nodes can be undefined, which would stop a filter but not a quantifier."""
     bodies = [d.body for node in nodes for d in node.uses if isinstance(d, n.Definition)]
-    divides = any(isinstance(x, n.Operation) and x.operator in "/^" for term in (*nodes, *bodies) for x in n.walk(term))
+    divides = any(
+        isinstance(x, n.Operation) and x.operator in "/^"
+        for term in (*nodes, *bodies)
+        for x in n.walk(term)
+    )
     return not divides and _PARTIAL.isdisjoint(n.builtins_of(*nodes))

@@ -35,7 +35,9 @@ def first_order(node: n.Node, sizes: Sizes | None = None) -> FirstOrder:
     if max(scalar.value.size, scalar.defined.size) > _LARGEST:
         raise InputError(f"the formula would have more than {_LARGEST:,} symbols")
     if any(part.op == "fold" for part in f.subformulas(scalar.value, scalar.defined)):
-        raise InputError("this has no first-order formula: it has a fold that is no sum, quantifier or extreme")
+        raise InputError(
+            "this has no first-order formula: it has a fold that is no sum, quantifier or extreme"
+        )
     own = getattr(node.function if isinstance(node, n.Call) else node, "declaration", None)
     names = Abbreviations(*([] if sizes else [node]), except_for=own)
     domain = None if scalar.defined is f.TRUE else read(names.applied(scalar.defined))

@@ -26,7 +26,16 @@ def _quantifier(name: str, latex: str) -> Any:
     def free_symbols(self: Any) -> Any:
         return (self.args[1].free_symbols | self.args[2].free_symbols) - {self.args[0]}
 
-    return type(name, (Boolean,), {"binary_symbols": set(), "_latex": written, "free_symbols": property(free_symbols), "__module__": __name__})
+    return type(
+        name,
+        (Boolean,),
+        {
+            "binary_symbols": set(),
+            "_latex": written,
+            "free_symbols": property(free_symbols),
+            "__module__": __name__,
+        },
+    )
 
 
 ForAll, Exists = _quantifier("ForAll", r"\forall"), _quantifier("Exists", r"\exists")
@@ -52,11 +61,31 @@ _BINDERS = ("forall", "exists", "sum", "max", "min", "best")
 _PREDICATES: dict[str, Any] = {}
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{"and": sympy.And, "or": sympy.Or, "not": sympy.Not, "=>": sympy.Implies, "<=>": sympy.Equivalent},
-    **{"==": sympy.Eq, "!=": sympy.Ne, "<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge},
-    **{"+": sympy.Add, "-": operator.sub, "*": sympy.Mul, "/": operator.truediv, "^": sympy.Pow},
-    **{"negative": operator.neg, "abs": sympy.Abs, "larger": sympy.Max, "smaller": sympy.Min},
-    **{"ln": sympy.log, "exp": sympy.exp, "sqrt": sympy.sqrt, "floor": sympy.floor, "index": lambda x: x},
+    "and": sympy.And,
+    "or": sympy.Or,
+    "not": sympy.Not,
+    "=>": sympy.Implies,
+    "<=>": sympy.Equivalent,
+    "==": sympy.Eq,
+    "!=": sympy.Ne,
+    "<": sympy.Lt,
+    "<=": sympy.Le,
+    ">": sympy.Gt,
+    ">=": sympy.Ge,
+    "+": sympy.Add,
+    "-": operator.sub,
+    "*": sympy.Mul,
+    "/": operator.truediv,
+    "^": sympy.Pow,
+    "negative": operator.neg,
+    "abs": sympy.Abs,
+    "larger": sympy.Max,
+    "smaller": sympy.Min,
+    "ln": sympy.log,
+    "exp": sympy.exp,
+    "sqrt": sympy.sqrt,
+    "floor": sympy.floor,
+    "index": lambda x: x,
     "indicator": lambda condition: sympy.Piecewise((1, condition), (0, True)),
     "if": lambda condition, then, otherwise: sympy.Piecewise((then, condition), (otherwise, True)),
 }
@@ -83,13 +112,17 @@ def to_expression(phrase: Phrase, is_bound: bool = False) -> Any:
         case "call":
             return _application(data, parts)
         case "forall" | "exists":
-            return (ForAll if kind == "forall" else Exists)(_counter(data[0]), _counter(_SIZES[data[1]]), parts[1])
+            return (ForAll if kind == "forall" else Exists)(
+                _counter(data[0]), _counter(_SIZES[data[1]]), parts[1]
+            )
         case "sum" | "max" | "min" | "best":
             span = (_counter(data[0]), 1, _counter(_SIZES[data[1]]))
             is_guarded = phrase.parts[0] != ALWAYS
             if kind == "sum":
                 return sympy.Sum(Iverson(parts[0]) * parts[1], span)
-            extreme = sympy.Function({"max": "Maximum", "min": "Minimum", "best": "ArgMax"}[kind], real=True)
+            extreme = sympy.Function(
+                {"max": "Maximum", "min": "Minimum", "best": "ArgMax"}[kind], real=True
+            )
             return extreme(parts[1], sympy.Tuple(*span), *parts[:is_guarded])
     return _OPERATIONS[kind](*parts)
 

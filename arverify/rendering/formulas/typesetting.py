@@ -11,15 +11,50 @@ from arverify.rationals import decimal_text
 from arverify.rendering.markup import latex_text, tag
 
 _SIGNS = {
-    **{"and": "∧", "or": "∨", "not": "¬", "=>": "⇒", "<=>": "⇔", "*": "⋅", "-": "−", "+": "+"},
-    **{"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"},
-    **{"forall": "∀", "exists": "∃", "sum": "∑", "best": "argmax", "max": "max", "min": "min"},
+    "and": "∧",
+    "or": "∨",
+    "not": "¬",
+    "=>": "⇒",
+    "<=>": "⇔",
+    "*": "⋅",
+    "-": "−",
+    "+": "+",
+    "==": "=",
+    "!=": "≠",
+    "<": "<",
+    "<=": "≤",
+    ">": ">",
+    ">=": "≥",
+    "forall": "∀",
+    "exists": "∃",
+    "sum": "∑",
+    "best": "argmax",
+    "max": "max",
+    "min": "min",
 }
 _LATEX = {
-    **{"∧": r"\land", "∨": r"\lor", "¬": r"\lnot", "⇒": r"\Rightarrow", "⇔": r"\Leftrightarrow"},
-    **{"⋅": r"\cdot", "−": "-", "≠": r"\neq", "≤": r"\leq", "≥": r"\geq", "∈": r"\in", ":": r"\colon"},
-    **{"∀": r"\forall", "∃": r"\exists", "∑": r"\sum", "max": r"\max", "min": r"\min"},
-    **{"argmax": r"\operatorname*{argmax}", "{": r"\{", "}": r"\}", "⌊": r"\lfloor", "⌋": r"\rfloor"},
+    "∧": r"\land",
+    "∨": r"\lor",
+    "¬": r"\lnot",
+    "⇒": r"\Rightarrow",
+    "⇔": r"\Leftrightarrow",
+    "⋅": r"\cdot",
+    "−": "-",
+    "≠": r"\neq",
+    "≤": r"\leq",
+    "≥": r"\geq",
+    "∈": r"\in",
+    ":": r"\colon",
+    "∀": r"\forall",
+    "∃": r"\exists",
+    "∑": r"\sum",
+    "max": r"\max",
+    "min": r"\min",
+    "argmax": r"\operatorname*{argmax}",
+    "{": r"\{",
+    "}": r"\}",
+    "⌊": r"\lfloor",
+    "⌋": r"\rfloor",
 }
 _SETS = {"agent": "A", "resource": "R", "label": "L", "allocation": "O"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "indicator": "[]"}
@@ -58,7 +93,9 @@ class Typesetter(ABC):
         if kind == "/":
             return self.shaped("mfrac", *map(self.set, parts)), levels.POWER
         if kind == "^":
-            return self.shaped("msup", self.set(parts[0], levels.ATOM), self.set(parts[1])), levels.POWER
+            return self.shaped(
+                "msup", self.set(parts[0], levels.ATOM), self.set(parts[1])
+            ), levels.POWER
         if kind in levels.BINARY or kind in COMPARISONS:
             level, left, right = levels.BINARY.get(kind, (levels.COMPARE, levels.ADD, levels.ADD))
             ends_with_sum = kind == "*" and parts[-1].kind in ("sum", "max", "min")
@@ -71,12 +108,19 @@ class Typesetter(ABC):
             case "negative":
                 return self.row(self.sign("−"), self.set(parts[0], levels.MULTIPLY)), levels.ADD
             case "forall" | "exists":
-                return self.row(self.sign(_SIGNS[kind]), self._member(phrase), self.sign(":"), self.set(parts[1])), levels.OPEN
+                return self.row(
+                    self.sign(_SIGNS[kind]),
+                    self._member(phrase),
+                    self.sign(":"),
+                    self.set(parts[1]),
+                ), levels.OPEN
             case "sum" | "max" | "min" | "best":
                 return self._large(phrase)
             case "if":
                 rows = [(self.set(parts[1]), self.row(self.words("if "), self.set(parts[0])))]
-                return self.cases([*rows, (self.set(parts[2]), self.words("otherwise"))]), levels.SIGN
+                return self.cases(
+                    [*rows, (self.set(parts[2]), self.words("otherwise"))]
+                ), levels.SIGN
         return self._atom(phrase), levels.ATOM
 
     def _member(self, binder: Phrase) -> str:
@@ -92,7 +136,11 @@ class Typesetter(ABC):
         return self.row(operator, self.set(body, levels.MULTIPLY)), levels.MULTIPLY
 
     def _atom(self, phrase: Phrase) -> str:
-        kind, data, inner = phrase.kind, phrase.data, self._between(",", list(map(self.set, phrase.parts)))
+        kind, data, inner = (
+            phrase.kind,
+            phrase.data,
+            self._between(",", list(map(self.set, phrase.parts))),
+        )
         match kind:
             case "number":
                 return self.number(str(decimal_text(data)))
@@ -118,7 +166,11 @@ class Latex(Typesetter):
     """Needs amsmath."""
 
     def name(self, text: str) -> str:
-        return text if len(text) == 1 and text.isascii() and text.isalpha() else rf"\textrm{{{latex_text(text)}}}"
+        return (
+            text
+            if len(text) == 1 and text.isascii() and text.isalpha()
+            else rf"\textrm{{{latex_text(text)}}}"
+        )
 
     def words(self, text: str) -> str:
         return rf"\text{{{latex_text(text)}}}"
@@ -134,13 +186,24 @@ class Latex(Typesetter):
 
     def fenced(self, fences: str, inner: str) -> str:
         left, right = map(self.sign, fences)
-        is_tall = any(command in inner for command in (r"\frac", r"\sum", r"\begin", r"\max_", r"\min_"))
+        is_tall = any(
+            command in inner for command in (r"\frac", r"\sum", r"\begin", r"\max_", r"\min_")
+        )
         if is_tall:
             return rf"\left{left} {inner} \right{right}"
-        return rf"\lvert {inner} \rvert" if left == "|" else f"{left}{' ' * left[-1].isalpha()}{inner}{right}"
+        return (
+            rf"\lvert {inner} \rvert"
+            if left == "|"
+            else f"{left}{' ' * left[-1].isalpha()}{inner}{right}"
+        )
 
     def shaped(self, shape: str, *parts: str) -> str:
-        templates = {"mfrac": r"\frac{%s}{%s}", "msup": "{%s}^{%s}", "munder": "%s_{%s}", "msqrt": r"\sqrt{%s}"}
+        templates = {
+            "mfrac": r"\frac{%s}{%s}",
+            "msup": "{%s}^{%s}",
+            "munder": "%s_{%s}",
+            "msqrt": r"\sqrt{%s}",
+        }
         return templates[shape] % parts
 
     def cases(self, rows: list[tuple[str, str]]) -> str:
@@ -165,11 +228,16 @@ class MathML(Typesetter):
 
     def fenced(self, fences: str, inner: str) -> str:
         is_tall = any(f"<{shape}" in inner for shape in ("mfrac", "munder", "mtable"))
-        left, right = (tag("mo", x, stretchy=str(is_tall).lower(), lspace="0", rspace="0") for x in fences)
+        left, right = (
+            tag("mo", x, stretchy=str(is_tall).lower(), lspace="0", rspace="0") for x in fences
+        )
         return self.row(left, inner, right)
 
     def shaped(self, shape: str, *parts: str) -> str:
         return tag(shape, parts)
 
     def cases(self, rows: list[tuple[str, str]]) -> str:
-        return self.row(self.sign("{"), tag("mtable", (tag("mtr", (tag("mtd", x) for x in row)) for row in rows)))
+        return self.row(
+            self.sign("{"),
+            tag("mtable", (tag("mtr", (tag("mtd", x) for x in row)) for row in rows)),
+        )

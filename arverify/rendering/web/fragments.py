@@ -23,7 +23,16 @@ from arverify.rendering.web.pictures import outcome_picture
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 
-SIGNS = {"proved": "✓", "refuted": "✗", "vacuous": "∅", "bounded": "≤", "unknown": "?", "true": "✓", "false": "✗", "undefined": "?"}
+SIGNS = {
+    "proved": "✓",
+    "refuted": "✗",
+    "vacuous": "∅",
+    "bounded": "≤",
+    "unknown": "?",
+    "true": "✓",
+    "false": "✗",
+    "undefined": "?",
+}
 _LONGEST_FORMULA = 20_000
 
 
@@ -46,7 +55,13 @@ def lines(texts: Iterable[str]) -> Markup:
 
 def table(header: Iterable[Content], rows: Iterable[Iterable[Content]]) -> Markup:
     head = tag("thead", tag("tr", (tag("th", cell) for cell in header)))
-    return scrolling(tag("table", head, tag("tbody", (tag("tr", (tag("td", cell) for cell in row)) for row in rows))))
+    return scrolling(
+        tag(
+            "table",
+            head,
+            tag("tbody", (tag("tr", (tag("td", cell) for cell in row)) for row in rows)),
+        )
+    )
 
 
 def _grid(grid: Grid) -> Markup:
@@ -76,11 +91,18 @@ def scenario(shown: Scenario, offenders: Collection[str] = ()) -> Markup:
 def result(shown: Result, title: str | None = None, **attributes: str) -> Markup:
     claim, counterexample = shown.claim, shown.counterexample
     clauses = [*(("given", given) for given in claim.givens), ("show", claim.goal)]
-    proof = tag("details", tag("summary", "Proof"), lines(shown.proof), open="") if shown.proof else None
+    proof = (
+        tag("details", tag("summary", "Proof"), lines(shown.proof), open="")
+        if shown.proof
+        else None
+    )
     return tag(
         "section",
         tag("h3", badge(shown.verdict), " ", title or shown.name),
-        (markup(tag("p", tag("b", word), " ", tag("code", to_text(node))), formula(node)) for word, node in clauses),
+        (
+            markup(tag("p", tag("b", word), " ", tag("code", to_text(node))), formula(node))
+            for word, node in clauses
+        ),
         tag("p", verdict_text(shown)[:1].upper() + verdict_text(shown)[1:] + "."),
         counterexample and scenario(counterexample, reasons(claim.goal, counterexample).offenders),
         lines([*shown.why, *advice(shown)]),
@@ -95,5 +117,7 @@ def rates(shown: Rates) -> Markup:
     for row, figures in zip(rows, shown.rows.values(), strict=False):
         for column, (name, value) in enumerate(figures.items(), 1):
             if name not in ("agents", "mean received") and reals.is_rational(value):
-                row[column] = markup(row[column], tag("div", class_="bar", style=f"width:{float(value):.1%}"))
+                row[column] = markup(
+                    row[column], tag("div", class_="bar", style=f"width:{float(value):.1%}")
+                )
     return markup(table(grid.header, rows), map(note, undefined_rates(shown))) if rows else Markup()

@@ -48,7 +48,9 @@ def _page(title: str, *contents: Content) -> str:
 def proofs_page(results: Sequence[Result]) -> str:
     def row(number: int, result: Result) -> list[Content]:
         surprise = tag("span", f" expected {result.expected}", class_="unexpected")
-        verdict = markup(badge(result.verdict), None if result.verdict == result.expected else surprise)
+        verdict = markup(
+            badge(result.verdict), None if result.verdict == result.expected else surprise
+        )
         return [verdict, tag("a", result.name, href=f"#claim-{number}")]
 
     tally = Counter(result.verdict for result in results)
@@ -56,7 +58,9 @@ def proofs_page(results: Sequence[Result]) -> str:
     return _page(
         counted(len(results), "claim"),
         tag("p", (markup(badge(verdict), f" {count} ") for verdict, count in tally.items())),
-        note("Bounded and unknown claims are not proved: they may still fail.") if is_open else None,
+        note("Bounded and unknown claims are not proved: they may still fail.")
+        if is_open
+        else None,
         table(["verdict", "claim"], (row(number, result) for number, result in enumerate(results))),
         (fragments.result(result, id=f"claim-{number}") for number, result in enumerate(results)),
     )
@@ -68,29 +72,59 @@ def audit_page(audit: Audit) -> str:
 
 def _audit(audit: Audit) -> Markup:
     def shown(value: Value) -> Content:
-        return badge(figure_text(value)) if isinstance(value, bool | Undefined) else figure_text(value)
+        return (
+            badge(figure_text(value)) if isinstance(value, bool | Undefined) else figure_text(value)
+        )
 
     scenario, curve = audit.setup.scenario, _lorenz(audit)
     rows = (
-        [markup(tag("code", m.name), note(m.description), note(str(x)) if isinstance(x, Undefined) else None), tag("span", shown(x), style="white-space:nowrap")]
+        [
+            markup(
+                tag("code", m.name),
+                note(m.description),
+                note(str(x)) if isinstance(x, Undefined) else None,
+            ),
+            tag("span", shown(x), style="white-space:nowrap"),
+        ]
         for m, x in audit.findings.items()
     )
     skipped = (f"{name}: {why}" for name, why in audit.skipped.items())
     return markup(
         note(f"{counted(len(scenario.table(AGENT)), 'agent')} in {Path(scenario.source).name}."),
         table(["measure", "value"], rows),
-        note("≈ marks a number computed in floating point.") if float in map(type, audit.findings.values()) else None,
-        [tag("h2", "By group"), fragments.rates(audit.group_rates)] if audit.group_rates.rows else None,
-        [tag("h2", "Lorenz curve"), note("The dashed line is equality."), tag("div", curve, class_="fluid")] if curve else None,
-        tag("details", tag("summary", f"{len(audit.skipped)} measures need more data"), lines(skipped)) if audit.skipped else None,
+        note("≈ marks a number computed in floating point.")
+        if float in map(type, audit.findings.values())
+        else None,
+        [tag("h2", "By group"), fragments.rates(audit.group_rates)]
+        if audit.group_rates.rows
+        else None,
+        [
+            tag("h2", "Lorenz curve"),
+            note("The dashed line is equality."),
+            tag("div", curve, class_="fluid"),
+        ]
+        if curve
+        else None,
+        tag(
+            "details",
+            tag("summary", f"{len(audit.skipped)} measures need more data"),
+            lines(skipped),
+        )
+        if audit.skipped
+        else None,
     )
 
 
 def _lorenz(audit: Audit) -> Markup | None:
     node = audit.setup.settled(parse_expression("all_agent | accumulates", library()))
     with suppress(InputError, OverflowError):
-        if is_available(node, audit.setup) and undefined_among(amounts := audit.setup.value(node)) is None:
-            return lorenz_curve([float(x if reals.is_rational(x) else reals.approximate(x)) for x in amounts])
+        if (
+            is_available(node, audit.setup)
+            and undefined_among(amounts := audit.setup.value(node)) is None
+        ):
+            return lorenz_curve(
+                [float(x if reals.is_rational(x) else reals.approximate(x)) for x in amounts]
+            )
     return None
 
 
@@ -107,11 +141,21 @@ def _atlas(atlas: Atlas) -> Markup:
             return tag("span", "=")
         result = atlas.answers[Question(i, j)].result
         sign = {True: "⇒", False: "✗", None: "?"}[holds(result)]
-        return tag("a", sign, href=f"#{prefix}-{i}-{j}", class_=result.verdict, title=f"{result.name}: {result.verdict}")
+        return tag(
+            "a",
+            sign,
+            href=f"#{prefix}-{i}-{j}",
+            class_=result.verdict,
+            title=f"{result.name}: {result.verdict}",
+        )
 
     head = tag("tr", tag("th"), (tag("th", str(j + 1), title=atlas.measures[j]) for j in positions))
     rows = (
-        tag("tr", tag("th", f"{i + 1} ", tag("code", atlas.measures[i])), (tag("td", cell(i, j)) for j in positions))
+        tag(
+            "tr",
+            tag("th", f"{i + 1} ", tag("code", atlas.measures[i])),
+            (tag("td", cell(i, j)) for j in positions),
+        )
         for i in positions
     )
     return markup(
@@ -122,7 +166,9 @@ def _atlas(atlas: Atlas) -> Markup:
         note("⇒ proved; ✗ refuted; ? undecided. Open a cell for its evidence."),
         scrolling(tag("table", tag("thead", head), tag("tbody", rows), class_="matrix")),
         (
-            fragments.result(answer.result, id=f"{prefix}-{q.first}-{q.second}", class_="card evidence")
+            fragments.result(
+                answer.result, id=f"{prefix}-{q.first}-{q.second}", class_="card evidence"
+            )
             for q, answer in atlas.answers.items()
             if not q.is_exclusion
         ),
@@ -146,5 +192,9 @@ def cell_html(shown: object) -> str:
             return _styled(tag("p", str(shown).partition("\n")[0]), map(fragments.result, results))
         case Explanation():
             steps = table(["tile", "value after it"], shown.steps)
-            return _styled(lines([str(shown).partition("\n")[0], *shown.reasons.lines]), fragments.rates(shown.rates), steps)
+            return _styled(
+                lines([str(shown).partition("\n")[0], *shown.reasons.lines]),
+                fragments.rates(shown.rates),
+                steps,
+            )
     return _styled(lines([str(shown)]))

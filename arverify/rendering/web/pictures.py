@@ -19,7 +19,9 @@ def outcome_picture(scenario: Scenario, offenders: Collection[str] = ()) -> Mark
     data = scenario.to_dict()["agents"]
 
     def likeness(agent: str) -> object:
-        return (data[agent], scenario.outcome[agent], agent in offenders) if len(data) > 8 else agent
+        return (
+            (data[agent], scenario.outcome[agent], agent in offenders) if len(data) > 8 else agent
+        )
 
     runs = [list(run) for _, run in groupby(scenario.agents, likeness)]
     if max(len(runs), len(scenario.resources)) > MOST_SHOWN:
@@ -27,23 +29,42 @@ def outcome_picture(scenario: Scenario, offenders: Collection[str] = ()) -> Mark
     left = [(f"{run[0]} to {run[-1]}" if run[1:] else run[0], run[0] in offenders) for run in runs]
     height = _ROW * max(len(left), len(scenario.resources)) + 4
     agents, ends, agent_middles = _column(left, 2, height, 14)
-    resources, width, middles = _column([(name, False) for name in scenario.resources], ends + _BETWEEN, height, 3)
+    resources, width, middles = _column(
+        [(name, False) for name in scenario.resources], ends + _BETWEEN, height, 3
+    )
     lines = [
-        tag("path", d=f"M{ends:.1f},{y:.1f} L{ends + _BETWEEN:.1f},{middles[scenario.resources.index(r)]:.1f}", stroke=_BLUE, stroke_width=2)
+        tag(
+            "path",
+            d=f"M{ends:.1f},{y:.1f} L{ends + _BETWEEN:.1f},{middles[scenario.resources.index(r)]:.1f}",
+            stroke=_BLUE,
+            stroke_width=2,
+        )
         for run, y in zip(runs, agent_middles, strict=True)
         for r in scenario.outcome[run[0]]
     ]
     return svg_element(width + 2, height, "Who receives what", *lines, *agents, *resources)
 
 
-def _column(entries: list[tuple[str, bool]], left: float, height: float, radius: int) -> tuple[list[Markup], float, list[float]]:
+def _column(
+    entries: list[tuple[str, bool]], left: float, height: float, radius: int
+) -> tuple[list[Markup], float, list[float]]:
     labels = ["! " * is_marked + wrapped(name, 24, 1)[0] for name, is_marked in entries]
     width = (max(map(width_of, labels)) + 3) * PIXELS
     middles = [height / 2 + (i - (len(entries) - 1) / 2) * _ROW for i in range(len(entries))]
     shapes = []
     for label, (_, is_marked), y in zip(labels, entries, middles, strict=True):
         ink, fill = (_RED, "#fdecea") if is_marked else (INK, "#f6f8fb")
-        box = tag("rect", x=left, y=y - 13, width=width, height=26, rx=radius, fill=fill, stroke=ink, stroke_width=1 + is_marked)
+        box = tag(
+            "rect",
+            x=left,
+            y=y - 13,
+            width=width,
+            height=26,
+            rx=radius,
+            fill=fill,
+            stroke=ink,
+            stroke_width=1 + is_marked,
+        )
         text = tag("text", label, x=left + width / 2, y=y + 4.5, text_anchor="middle", fill=ink)
         shapes.append(tag("g", box, text, class_="box offender" if is_marked else "box"))
     return shapes, left + width, middles
@@ -62,17 +83,62 @@ def lorenz_curve(amounts: Sequence[float]) -> Markup | None:
         return left + x * side, top + (1 - y) / (1 - lowest) * side
 
     def line(points: list[tuple[float, float]], **style: str | float) -> Markup:
-        return tag("polyline", points=" ".join("{:.1f},{:.1f}".format(*at(*point)) for point in points), fill="none", **style)
+        return tag(
+            "polyline",
+            points=" ".join("{:.1f},{:.1f}".format(*at(*point)) for point in points),
+            fill="none",
+            **style,
+        )
 
     shapes = []
     for tick in (0, 0.25, 0.5, 0.75, 1):
-        shapes += [line([(0, tick), (1, tick)], stroke="#e3e7ee"), line([(tick, lowest), (tick, 1)], stroke="#e3e7ee")]
-        shapes.append(tag("text", f"{tick:.0%}", x=left - 6, y=at(0, tick)[1] + 4, text_anchor="end", font_size=11, fill=INK))
-        shapes.append(tag("text", f"{tick:.0%}", x=at(tick, 0)[0], y=top + side + 16, text_anchor="middle", font_size=11, fill=INK))
+        shapes += [
+            line([(0, tick), (1, tick)], stroke="#e3e7ee"),
+            line([(tick, lowest), (tick, 1)], stroke="#e3e7ee"),
+        ]
+        shapes.append(
+            tag(
+                "text",
+                f"{tick:.0%}",
+                x=left - 6,
+                y=at(0, tick)[1] + 4,
+                text_anchor="end",
+                font_size=11,
+                fill=INK,
+            )
+        )
+        shapes.append(
+            tag(
+                "text",
+                f"{tick:.0%}",
+                x=at(tick, 0)[0],
+                y=top + side + 16,
+                text_anchor="middle",
+                font_size=11,
+                fill=INK,
+            )
+        )
     shapes += [
         line([(0, 0), (1, 1)], stroke="#5b6472", stroke_dasharray="5 4"),
-        line([(rank / len(amounts), sums[rank] / sums[-1]) for rank in ranks], stroke=_BLUE, stroke_width=2.5),
-        tag("text", "agents, poorest first", x=left + side / 2, y=top + side + 36, text_anchor="middle", fill=INK),
-        tag("text", "share of the total", transform=f"translate(16,{top + side / 2}) rotate(-90)", text_anchor="middle", fill=INK),
+        line(
+            [(rank / len(amounts), sums[rank] / sums[-1]) for rank in ranks],
+            stroke=_BLUE,
+            stroke_width=2.5,
+        ),
+        tag(
+            "text",
+            "agents, poorest first",
+            x=left + side / 2,
+            y=top + side + 36,
+            text_anchor="middle",
+            fill=INK,
+        ),
+        tag(
+            "text",
+            "share of the total",
+            transform=f"translate(16,{top + side / 2}) rotate(-90)",
+            text_anchor="middle",
+            fill=INK,
+        ),
     ]
     return svg_element(left + side + 22, top + side + 46, "Lorenz curve", *shapes)
