@@ -2,12 +2,16 @@
 
 import codecs
 import os
+import re
+import unicodedata
+import warnings
 from pathlib import Path
 
-from arverify.errors import InputError
+from arverify.errors import InputError, InputWarning
 
 FilePath = str | os.PathLike[str]
 
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,6 +45,7 @@ def read_text(path: FilePath, limit: int | None = None, encoding: str | None = N
         raise InputError(f"{path}:{line}: this is not {encoding} text; save it as UTF-8") from None
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
+    text = unicodedata.normalize("NFC", text)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -53,10 +58,8 @@ def _encoding_of(data: bytes, path: FilePath) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        import warnings
-
-        from arverify.errors import InputWarning
-
+        if _UTF8_LETTER.search(data):
+            return "utf-8"  # So that the stray bytes are reported, and the letters not garbled.
         message = f"{path} is not UTF-8; it is read as Windows-1252"
         warnings.warn(message, InputWarning, stacklevel=2)
         return "cp1252"

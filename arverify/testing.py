@@ -44,7 +44,7 @@ def assert_holds(
 
 
 def assert_proved(claim: Any, given: Any = (), **options: Any) -> Result:
-    """Fail, with the counterexample, unless the claim is proved for all sizes. Options go to `prove`."""
+    """Fail, and say why, unless the claim is proved for all sizes. Options go to `prove`."""
     __tracebackhide__ = True
     result = prove(claim, given, **{"suggest": True, **options})
     if result.verdict != PROVED:

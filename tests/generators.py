@@ -37,7 +37,7 @@ OF_A_VARIABLE = {
 }
 ELEMENTS = ["agent", "agent", "agent", "real", "real", "resource", "label", "bool"]
 
-# In a template, <T> is a term of type T, <T x:U> one in which x is bound, and E is any element type.
+# In a template, <T> is a term of type T, <T x:U> one with x bound, and E any element type.
 FORMS = {
     "real": [
         *["(<real> + <real>)", "(<real> - <real>)", "(<real> * <real>)", "(<real> / <real>)"] * 2,

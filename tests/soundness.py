@@ -82,7 +82,8 @@ def fresh_claim(random, method):
     givens = random.sample(GIVENS, random.choice([0, 1, 1, 2]))
     kind = random.random()
     if method == INDUCTION:
-        fold = f"all_agent | needs{random.choice(['', ' | reverse'])} | fold({random.choice('01k')}, (z, x) -> {random.choice(STEPS)})"
+        order, start = random.choice(["", " | reverse"]), random.choice("01k")
+        fold = f"all_agent | needs{order} | fold({start}, (z, x) -> {random.choice(STEPS)})"
         goal = f"{fold} {relation} {aggregate(random)}"
     elif kind < 0.45:
         goal = f"{aggregate(random)} {relation} {aggregate(random)}"

@@ -36,7 +36,8 @@ def draw(arguments: Namespace) -> int:
 
 
 def formula(arguments: Namespace) -> int:
-    agents, resources, *others = *(arguments.size or ()), None, None
+    sizes: list[int | None] = [*(arguments.size or ()), None, None]
+    agents, resources, *others = sizes
     if any(others):
         raise InputError("--size takes a number of agents, and perhaps one of resources")
     found = api.formula_of(arguments.expression, agents, resources, arguments.using)

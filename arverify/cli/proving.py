@@ -112,7 +112,8 @@ def _summary(results: list[Result]) -> str:
         f"{count} {verdict}" for verdict, count in Counter(r.verdict for r in results).items()
     )
     unexpected = sum(result.verdict != result.expected for result in results)
-    return f"\n{counted(len(results), 'claim')}: {verdicts}; {f'{unexpected} not' if unexpected else 'all'} as expected"
+    surprises = f"{unexpected} not" if unexpected else "all"
+    return f"\n{counted(len(results), 'claim')}: {verdicts}; {surprises} as expected"
 
 
 def _write_files(results: list[Result], arguments: Namespace, is_inline: bool) -> None:

@@ -86,7 +86,7 @@ def audit(
             findings[measure] = setup.value(node)
     if not findings:
         raise MissingData(
-            f"{setup.scenario.source} has the attributes of no measure; say how its columns stand in, "
+            f"{setup.scenario.source} has the attributes of no measure; say what its columns are, "
             "as in --set 'received = COLUMN', or --set 'selected = ...' with --group COLUMN"
         )
     return Audit(setup, findings, rates_by_group(setup), skipped)

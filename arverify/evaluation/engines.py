@@ -40,7 +40,7 @@ def value_of(node: n.Node, scenario: Scenario, exact: bool = False) -> Value:
 
 
 class Accelerated(Evaluator):
-    """Asks the quicker engines for each closed number or bool. The causes of undefined come from here."""
+    """Asks the quicker engines for each closed number or bool, and itself explains undefined."""
 
     def __init__(self, scenario: Scenario, attributes: list[n.Attribute]) -> None:
         super().__init__(scenario)
@@ -76,6 +76,7 @@ class Accelerated(Evaluator):
         for position, engine in enumerate(self._engines(node)):
             if (question := (position, scalar.defined, scalar.value)) not in self._declined:
                 with suppress(Declined, MissingData):
+                    engine.code(scalar.value)  # Now, so that one pass over the rows serves both.
                     if not engine.value(scalar.defined):
                         return None
                     return _finished(engine.value(scalar.value), may_round)

@@ -221,7 +221,7 @@ def _located(
 def _bindings(node: n.Node, frame: Frame) -> str:
     values = {name: frame.variables.get(name) for name in sorted(node.free_variables)}
     shown = [
-        f"{name} = {value.name if isinstance(value, Entity) else quoted(value) if isinstance(value, str) else value}"
+        f"{name} = {quoted(value) if isinstance(value, str) else getattr(value, 'name', value)}"
         for name, value in values.items()
         if isinstance(value, Entity | str) or (isinstance(value, int) and abs(value) < 10**20)
     ]

@@ -1,4 +1,4 @@
-"""`explain`: the value, who or what causes it, the rates by group, and the value after each tile."""
+"""`explain`: the value, its causes, the rates by group, and the value after each tile."""
 
 from __future__ import annotations
 

@@ -35,7 +35,7 @@ class Indexed(Interpreter):
         """Word that `groups` may be asked this, so that a subclass can answer several at once."""
 
     def _buckets(self, keys: list[Formula], details: list[Formula], weight: Formula) -> Any:
-        """A function that gives, by the keys' values, the (details, summed weight) of the agents."""
+        """A function that gives the agents' details and summed weights, by their keys."""
         self.expect((*keys, *details), weight)
 
         @cache

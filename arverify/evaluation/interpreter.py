@@ -21,6 +21,7 @@ from arverify.terms.types import AGENT, NAMED_TYPES, RESOURCE
 
 Bindings = Mapping[Formula, Any]
 Code = Callable[[Bindings], Any]
+_MOST_REMEMBERED = 1_000_000
 _KINDS = {f.AGENT: AGENT, f.RESOURCE: RESOURCE}
 
 
@@ -147,7 +148,7 @@ class Interpreter:
 
     def _operation(self, formula: Formula, args: list[Code]) -> Code:
         op = formula.op
-        x, y, z = (*args, *[args[0] if args else _nothing] * 3)[:3]
+        x, y, z = [*args, _nothing, _nothing, _nothing][:3]
         match op:
             case "app" if formula.data == f.POWER:
                 return lambda b: self.power(x(b), y(b))
@@ -242,7 +243,7 @@ class Interpreter:
         return run
 
 
-def _nothing(_: Bindings) -> None:
+def _nothing(_: Bindings) -> Any:
     return None
 
 
@@ -261,6 +262,3 @@ def _remembering(code: Code, formula: Formula) -> Code:
         return results[key]
 
     return remembered
-
-
-_MOST_REMEMBERED = 1_000_000

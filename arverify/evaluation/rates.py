@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import ChainMap, Counter
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from arverify.errors import InputError, listing
 from arverify.evaluation.api import Setup
 from arverify.evaluation.engines import Accelerated, value_of
+from arverify.evaluation.settings import column_attribute
 from arverify.evaluation.values import Undefined, Value
 from arverify.language.printer import quoted
 from arverify.language.python import parse_expression
@@ -93,19 +93,16 @@ def grouped_by(setup: Setup, headers: Sequence[str]) -> Setup:
     if len(found) > 1:
         read = table.values if setup.drop_missing else table.filled
         cells = zip(*(read(column, LABEL) for column in found), strict=True)
-        combined: Any = ChainMap(
-            {name: [None if None in row else " × ".join(row) for row in cells]}, table.columns
-        )  # type: ignore[arg-type]
+        labels = [None if None in row else " × ".join(row) for row in cells]
+        combined = {**table.columns, name: labels}
         wider = Table(
             table.source, combined, names=table.given_names, lines=table.lines, style=table.style
         )
         scenario = scenario.with_agents(wider)
     group = library()["group"]
     others = [pair for pair in setup.replacements if pair[0] != group]
-    column_attribute = n.Attribute(name, (AGENT,), LABEL, origin="column")
-    return replace(
-        setup, scenario=scenario, replacements=[*others, (group, n.Reference(column_attribute))]
-    )
+    by_column = n.Reference(column_attribute(name, AGENT, LABEL))
+    return replace(setup, scenario=scenario, replacements=[*others, (group, by_column)])
 
 
 def undefined_rates(rates: Rates) -> list[str]:

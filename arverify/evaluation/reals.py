@@ -88,7 +88,7 @@ def absolute(number: Real) -> Real:
 
 def floor(number: Real) -> int:
     if is_rational(number):
-        return int(math.floor(number))
+        return int(number // 1)
     from arverify.evaluation.irrationals import floor_of
 
     return floor_of(number)

@@ -112,9 +112,8 @@ class _Explainer:
         ):
             label = to_text(node)
             label = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 4] + " ..."
-            self._say(
-                f"{label} {'is' if isinstance(value, bool | Undefined) else '='} {value_text(value)}"
-            )
+            verb = "is" if isinstance(value, bool | Undefined) else "="
+            self._say(f"{label} {verb} {value_text(value)}")
 
     def _look_inside(self, node: n.Node, frame: Frame) -> None:
         standalone = frame.standalone(node)

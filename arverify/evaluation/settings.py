@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice, product
+from typing import Any
 
 from arverify import limits
 from arverify.errors import InputError
@@ -37,9 +38,7 @@ class _Columns(Mapping[str, n.Declaration]):
             if (header := table.find(name)) is not None and not _holds_mappings(table, header):
                 types = table.likely_types(header)
                 self.options[name] = len(types)
-                return n.Attribute(
-                    name, (owner,), types[self._choices.get(name, 0)], origin="column"
-                )
+                return column_attribute(name, owner, types[self._choices.get(name, 0)])
         return None
 
     def __getitem__(self, name: str) -> n.Declaration:
@@ -58,6 +57,11 @@ class _Columns(Mapping[str, n.Declaration]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+
+def column_attribute(name: str, owner: Atomic, type_: Atomic) -> n.Attribute:
+    """One column read as two types is two attributes."""
+    return n.Attribute(name, (owner,), type_, origin=f"column of {owner}s, as {type_}")
 
 
 def _holds_mappings(table: Table, header: str) -> bool:
@@ -93,7 +97,8 @@ def expression_beside(text: str, scope: Scope, scenario: Scenario) -> n.Node:
 
 def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
     """`NAME = EXPR`, in which a bare column name stands for the cell of the agent or resource."""
-    name, tree = parse_tree(text, "--set", "setting").children
+    parts: list[Any] = parse_tree(text, "--set", "setting").children
+    name, tree = parts
     declaration = Builder(text, "--set", scope).replaced(name)
     wanted = declared_type(declaration)
     argument = wanted.argument if isinstance(wanted, FunctionType) else TupleType(())
@@ -104,9 +109,9 @@ def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
     def build(columns: _Columns) -> n.Node:
         def cell(column: str) -> n.Node | None:
             attribute = columns.column(column, owners)
-            return attribute and n.Call(
-                n.Reference(attribute), (n.Variable(f"this_{attribute.owners[0]}"),)
-            )
+            if attribute is None:
+                return None
+            return n.Call(n.Reference(attribute), (n.Variable(f"this_{attribute.owners[0]}"),))
 
         value = Builder(text, "--set", columns, bare_name=cell).node(tree)
         if kinds and (value.free_variables or not is_function(type_of(value))):

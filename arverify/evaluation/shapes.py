@@ -37,6 +37,9 @@ class Lookup:
     others: list[Formula] = field(default_factory=list)
     """Those that mix the agent and the outside in any other way."""
 
+    def formulas(self) -> list[Formula]:
+        return [*self.own, *self.keys, *(side for x in self.bounds for side in (x.key, x.limit))]
+
     def take(self, part: Formula, agent: Formula) -> None:
         if part.free == {agent}:
             self.own.append(as_row(part, agent))

@@ -13,7 +13,7 @@ from arverify.errors import InputError, suggestion
 from arverify.files import FilePath
 from arverify.language import modules
 from arverify.language.expressions import Scope
-from arverify.language.modules import ModuleReader, new_origin
+from arverify.language.modules import ModuleReader
 from arverify.language.python import Term, parse_expression, to_node
 from arverify.language.syntax import KEYWORDS
 from arverify.library import library
@@ -54,7 +54,7 @@ def attribute(name: str, of: str | tuple[str, str] = "agent", type: str = "real"
     owners = modules.OWNERS.get(of if isinstance(of, str) else ", ".join(of))
     if owners is None:
         raise InputError('an attribute is of "agent", "resource" or ("agent", "resource")')
-    held = modules.parameter(_checked(name), _named_type(type), new_origin())
+    held = modules.parameter(_checked(name), _named_type(type), n.new_origin())
     if held.owners or name == n.RECEIVES.name:
         raise InputError(
             'for a second outcome, declare attribute("other", ("agent", "resource"), "bool")'
@@ -64,11 +64,11 @@ def attribute(name: str, of: str | tuple[str, str] = "agent", type: str = "real"
 
 def parameter(name: str, type: str = "real") -> Term:
     """One unknown value. A claim holds for all of them."""
-    return Term(n.Reference(modules.parameter(_checked(name), _named_type(type), new_origin())))
+    return Term(n.Reference(modules.parameter(_checked(name), _named_type(type), n.new_origin())))
 
 
 def define(name: str, body: Any, *, takes: str | None = None, description: str = "") -> Term:
-    """A named term, function or tile. With `takes`, such as "agent", `with_` can replace a function."""
+    """A named term or function. `with_` can replace a function that says what it `takes`."""
     node = to_node(body)
     if takes is not None:
         if not isinstance(node, n.Lambda):
@@ -82,7 +82,7 @@ def define(name: str, body: Any, *, takes: str | None = None, description: str =
     description = description or (inspect.getdoc(body) if inspect.isfunction(body) else "") or ""
     return Term(
         n.Reference(
-            n.Definition(_checked(name), node, origin=new_origin(), description=description)
+            n.Definition(_checked(name), node, origin=n.new_origin(), description=description)
         )
     )
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -43,10 +42,6 @@ class Module:
     imported_claims: list[Claim] = field(default_factory=list)
 
 
-def new_origin() -> str:
-    return os.urandom(12).hex()
-
-
 class ModuleReader:
     """Reads files over one base scope. A file that is imported twice is read once."""
 
@@ -67,7 +62,7 @@ class ModuleReader:
 
     def text(self, text: str, source: str, folder: Path, origin: str | None = None) -> Module:
         with limits.room_to_recurse():
-            reading = _Reading(self, text, source, folder, origin or new_origin())
+            reading = _Reading(self, text, source, folder, origin or n.new_origin())
             for declaration in parse_tree(text, source, "file").children:
                 reading.add(declaration)
             return reading.module

@@ -117,7 +117,7 @@ class Term(ShownInNotebooks):
         if isinstance(wanted, TupleType) and len(wanted.items) >= -position_from_end:
             wanted = wanted.items[position_from_end]
         takes_name = (
-            self.node in map(n.Builtin, ("agent", "resource", "contains"))
+            self.node in [n.Builtin(name) for name in ("agent", "resource", "contains")]
             and position_from_end == -1
         )
         return (
@@ -157,7 +157,8 @@ class Term(ShownInNotebooks):
     def __bool__(self) -> NoReturn:
         raise TypeError(
             "a term is not true or false in Python. Write `&`, `|` and `~` for and, or and not; "
-            "`(0 <= x) & (x <= 1)` for a chain; `if_(c, x, y)` for a choice; the tiles `min` and `max`; "
+            "`(0 <= x) & (x <= 1)` for a chain; `if_(c, x, y)` for a choice; "
+            "the tiles `min` and `max`; "
             "`evaluate(term, scenario)` for its value; and `a.same_as(b)` to compare two terms"
         )
 

@@ -52,7 +52,8 @@ def parse_tree(text: str, origin: str, start: str) -> Tree:
 
 def _unexpected(error: lark.UnexpectedToken, text: str, origin: str) -> InputError:
     token = error.token
-    accepted = set(error.interactive_parser.accepts())
+    parser: Any = error.interactive_parser
+    accepted = set(parser.accepts())
     expected = _in_words(accepted)
     if token.type == "$END":
         end = len(text.rstrip())
@@ -61,7 +62,8 @@ def _unexpected(error: lark.UnexpectedToken, text: str, origin: str) -> InputErr
     if token in ("forall", "exists", "let", "if") or re.search(
         r"\b(forall|exists)\s+$", text[: token.start_pos]
     ):
-        advice = f"; inside an operator, put `{token if token in KEYWORDS else 'forall'} ...` in parentheses"
+        form = token if token in KEYWORDS else "forall"
+        advice = f"; inside an operator, put `{form} ...` in parentheses"
     elif token == "<=>":
         advice = "; `<=>` does not chain, so add parentheses"
     elif token in _HABITS:

@@ -5,7 +5,7 @@ to see whether it is a sum, a quantifier, an extreme or a join. If it is none, t
 symbol of its own, about which only induction can tell anything.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -129,7 +129,7 @@ def _closed_form(
 
         return combine(start, (seq.for_all if neutral is TRUE else seq.exists)(nexts, condition))
 
-    shapes = {
+    shapes: dict[str, list[Callable[[], Scalar]]] = {
         f.REAL: [summed, lambda: extreme(f.ONE), lambda: extreme(f.MINUS_ONE)],
         f.BOOL: [lambda: quantified(TRUE), lambda: quantified(f.FALSE)],
     }

@@ -1,6 +1,6 @@
 """What each operator and built-in does to symbolic values: `evaluation.primitives`, in formulas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from arverify import limits
@@ -87,9 +87,21 @@ def _joined(left: Sequence, right: Sequence) -> Sequence:
     return Sequence(left.parts + right.parts)
 
 
+def _implication(premise: Value, conclusion: Value) -> Value:
+    return s.disjunction(s.negation(premise), conclusion)
+
+
+def _different(left: Value, right: Value) -> Value:
+    return s.negation(seq.equal(left, right))
+
+
+def _defined(*values: Value) -> Value:
+    return Scalar(s.defined(*values))
+
+
 _divide = on_scalars(f.div, lambda _, bottom: _nonzero(bottom))
 
-OPERATORS: dict[str, Operation] = {
+OPERATORS: Mapping[str, Operation] = {
     "+": on_scalars(f.add),
     "-": on_scalars(lambda x, y=None: f.sub(x, y) if y else f.neg(x)),
     "*": on_scalars(f.mul),
@@ -99,17 +111,17 @@ OPERATORS: dict[str, Operation] = {
     "not": s.negation,
     "and": s.conjunction,
     "or": s.disjunction,
-    "=>": lambda x, y: s.disjunction(s.negation(x), y),
+    "=>": _implication,
     "<=>": seq.equal,
     "==": seq.equal,
-    "!=": lambda x, y: s.negation(seq.equal(x, y)),
+    "!=": _different,
     "<": on_scalars(f.lt),
     "<=": on_scalars(f.le),
     ">": on_scalars(lambda x, y: f.lt(y, x)),
     ">=": on_scalars(lambda x, y: f.le(y, x)),
 }
 
-TILES: dict[str, Operation] = {
+TILES: Mapping[str, Operation] = {
     "cross": strict(lambda xs, ys: Sequence(seq.cross(xs.parts, ys.parts))),
     "zip": strict(lambda xs, ys: Sequence(seq.zipped(xs.parts, ys.parts))),
     "apply": _apply,
@@ -137,5 +149,5 @@ TILES: dict[str, Operation] = {
     "ln": on_scalars(partial(f.function, "ln"), lambda x: f.lt(ZERO, x)),
     "exp": on_scalars(partial(f.function, "exp")),
     "indicator": on_scalars(f.indicator),
-    "defined": lambda value: Scalar(s.defined(value)),
+    "defined": _defined,
 }

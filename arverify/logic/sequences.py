@@ -1,6 +1,6 @@
 """The tiles on symbolic sequences. This is where pipelines fuse into quantifiers and sums.
 
-Each function takes sequences that are not UNDEFINED, and leaves their own definedness to the caller.
+No sequence given here is UNDEFINED, and whether each is defined is left to the caller.
 """
 
 from __future__ import annotations
@@ -259,7 +259,7 @@ def distinct(sequence: Sequence) -> Sequence:
 
 
 def _distinct_members(parts: Parts) -> Parts | None:
-    """Distinct labels, agents or resources are a loop over their sort, so sums can group by them."""
+    """Distinct labels, agents or resources are a loop over their sort, to group sums by."""
     loop = only_loop(parts)
     if loop is None:
         return None

@@ -138,7 +138,7 @@ def check_all(
     only: Collection[str] = (),
     batch: Batch | None = None,
 ) -> Iterator[Result]:
-    """The verdicts, in order. A claim may use as lemmas those before it in its file or its imports."""
+    """The verdicts, in order. The claims before one, and the imported ones, are its lemmas."""
     futures: dict[int, Future[Result]] = {}
     running = batch or Batch()
 

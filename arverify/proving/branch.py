@@ -221,7 +221,7 @@ def is_plain(formula: Formula) -> bool:
 
 
 def _bears_on(fact: Fact, about: frozenset[Formula]) -> bool:
-    """A fact that relates several sums only slows a side condition down, unless they are its own."""
+    """A fact that relates several sums only slows down a side condition about other sums."""
     brings_a_member = fact.formula.op == "not" and fact.formula.args[0].op == "forall"
     if fact.reason and brings_a_member:
         return False

@@ -61,7 +61,7 @@ def obstacle_text(claim: Claim, obstacle: Exception | None) -> str:
     assumptions = obstacle.branch.assumptions
     hardest = _Account(claim, Clock.lasting(0)).text(max(assumptions, key=f.order))
     if any(part.op == "fold" for part in f.subformulas(*assumptions)):
-        return f"a fold has no known shape, and the claim is too weak to be its own invariant; open case: {hardest}"
+        return f"a fold has no known shape, and the claim is not its own invariant: {hardest}"
     advice = "an earlier claim that bounds these terms can serve as a lemma"
     return f"no lemma was found to rule out the case: {hardest}; {advice}"
 

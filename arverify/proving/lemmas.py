@@ -42,7 +42,7 @@ def nonnegative_sum(
     condition = branch.algebra.canonical(le(ZERO, summand))
     if prove is None:
         check = branch.holds(condition, hints)
-        checks: Sequence[Check] | None = check and [check]
+        checks: Sequence[Check] | None = [check] if check else None
     else:
         checks = prove(condition)
     if checks is None:
@@ -153,7 +153,7 @@ def fold_invariant(branch: Branch, fold: Formula, invariant: Callable[[Formula],
 
 
 def representatives(branch: Branch, sums: Sequence[Formula], named: Sequence[Formula]) -> None:
-    """By Caratheodory's theorem, k sums over the unnamed members are weighted sums over k members."""
+    """Caratheodory: k sums over the unnamed members are weighted sums over k members."""
     sort = sums[0].args[0].data
     stand_ins = [branch.grounder.constant(sort) for _ in sums]
     weights = [branch.grounder.constant(f.REAL, "weight") for _ in sums]
@@ -216,7 +216,7 @@ class Regions:
         """Evidence that the term is positive, or not negative, throughout a region."""
         weak = self._branch.holds(implies(self.description(cell), le(ZERO, term)))
         strict = weak and self._branch.holds(implies(self.description(cell), lt(ZERO, term)))
-        return weak and Sign(term, strict or weak, strict is not None)
+        return Sign(term, strict or weak, strict is not None) if weak else None
 
     def product(self, cell: dict[Formula, Formula], *signs: Sign) -> None:
         """The signs must be those that `sign` gave for this region."""

@@ -65,7 +65,7 @@ class Refuter:
 
     def refute(self, formulas: list[Formula]) -> list[Refuted]:
         """A contradiction for every case of the formulas. Raises Stuck if one has none."""
-        refuted = []
+        refuted: list[Refuted] = []
         for case in self.open_cases(formulas):
             if len(refuted) == _MOST_CASES:
                 raise Declined(f"it splits into more than {_MOST_CASES} cases")
@@ -121,11 +121,10 @@ class Refuter:
     def _plan(self, branch: Branch) -> Iterator[_Step]:
         parts = {part.op for part in f.subformulas(*branch.written)}
         sums = [s for s in branch.sums() if not f.is_size(s)]
-        is_plain = branch.plain_assumptions == branch.assumptions
-        squares = [signs.of_sums_as_written, signs.cauchy_schwarz]
+        squares: list[signs.Tactic] = [signs.of_sums_as_written, signs.cauchy_schwarz]
         as_written = _Step(SUMS, squares, [MAIN], _as_written)
         by_region = _Step(REGIONS, [regions.by_region], [MAIN, FULL], Branch.fork)
-        yield _Step(FIRST_ORDER, [signs.fold_invariants], [GLANCE, MAIN] if is_plain else [GLANCE])
+        yield _Step(FIRST_ORDER, [signs.fold_invariants], [GLANCE, PLAIN])
         if not aggregates(f.and_(*branch.assumptions)):
             yield _Step(FIRST_ORDER, [], [FULL, DEEP])
         if "sqrt" in parts:

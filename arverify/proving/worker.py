@@ -68,5 +68,6 @@ def serve() -> None:
                 tell("done", pickle.loads(job)())
         except InputError as error:
             tell("refused", error)
-        except Exception:
-            tell("failed", traceback.format_exc())
+        except Exception as error:
+            where = traceback.extract_tb(error.__traceback__)[-1]
+            tell("failed", f"{error!r} in {os.path.basename(where.filename)}, line {where.lineno}")

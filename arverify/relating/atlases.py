@@ -185,7 +185,7 @@ class _Survey:
         return self._holds(question) is None and not is_moot
 
     def _learn(self, question: Question, result: Result) -> bool:
-        """Take in a result and all that follows. A recorded scenario must still be a counterexample."""
+        """Take in a result and all that follows. A recorded scenario is confirmed again."""
         if result.scenario_data is not None:
             data = self._completed(result.scenario_data)
             refuted = list(self._refuted_by(data))
@@ -214,7 +214,7 @@ class _Survey:
     def _completed(self, data: dict[str, Any]) -> dict[str, Any]:
         """The scenario, with default values for the attributes that only other measures use."""
         sizes = {sort: len(data[f"{sort}s"]) for sort in ("agent", "resource")}
-        return _merged(Draft(self._attributes, sizes, {}).to_dict(), data)
+        return dict(_merged(Draft(self._attributes, sizes, {}).to_dict(), data))
 
     def _refuted_by(self, data: dict[str, Any]) -> Iterator[Question]:
         evaluator = Evaluator(Scenario.from_dict(data))

@@ -29,7 +29,8 @@ from arverify.terms.types import AGENT, REAL
 
 _DOMAIN = "(forall a in all_agent: received(a) >= 0) and total > 0"
 _LEVELLED = "M with (received = a -> mean)"
-_SWAPPED = "M with (received = a -> if a == giver then received(taker) else if a == taker then received(giver) else received(a))"
+_PARTNER = "if a == giver then taker else if a == taker then giver else a"
+_SWAPPED = f"M with (received = a -> received({_PARTNER}))"
 _TRANSFERRED = (
     "M with (received = a -> received(a) + k * indicator(a == taker) - k * indicator(a == giver))"
 )
@@ -48,7 +49,7 @@ _AMOUNTS = {
     "transfer principle": (f"M {{worse}}= {_TRANSFERRED}", f"defined(M) and {_PROGRESSIVE}"),
     "strict transfer principle": (f"M {{worse}} {_TRANSFERRED}", f"defined(M) and {_PROGRESSIVE}"),
 }
-_BUNDLES_SWAPPED = "M with (receives = (a, r) -> receives(if a == giver then taker else if a == taker then giver else a, r))"
+_BUNDLES_SWAPPED = f"M with (receives = (a, r) -> receives({_PARTNER}, r))"
 
 
 @dataclass(frozen=True)
@@ -92,10 +93,10 @@ def properties(
     max_resources: int | None = None,
     explain: bool = False,
 ) -> Properties:
-    """Check the axioms, for amounts that are not negative and not all zero, and under the givens."""
+    """Check the axioms under the givens, for amounts that are not negative and not all zero."""
     (node,), givens = nodes_of([measure], given, using)
     require(node, REAL, "the measure")
-    scope = library() | {"M": n.Definition(to_text(node), node, origin="relating")}
+    scope = library() | {"M": n.Definition(to_text(node), node, origin=n.new_origin())}
     for name, type_ in (("giver", AGENT), ("taker", AGENT), ("k", REAL)):
         scope[name] = new_parameter(name, type_, node, *givens).declaration
     uses_amounts = library()["received"] in node.uses

@@ -80,7 +80,7 @@ def exclusion(one: n.Node, other: n.Node, givens: tuple[n.Node, ...]) -> Claim:
 
 def new_parameter(name: str, type_: Type, *beside: n.Node) -> n.Reference:
     taken = {declaration.name for node in beside for declaration in node.uses}
-    return n.Reference(parameter(unused_name(name, taken), type_, "relating"))
+    return n.Reference(parameter(unused_name(name, taken), type_, n.new_origin()))
 
 
 def compare(
@@ -94,7 +94,7 @@ def compare(
     max_resources: int | None = None,
     explain: bool = False,
 ) -> Comparison:
-    """How the first measure relates to the second, with a proof or a scenario for each direction."""
+    """How the first measure relates to the second, with a proof or scenario for each way."""
     (one, other), givens = nodes_of([first, second], given, using)
     settings = Settings(timeout, max_agents, max_resources, explain)
     types = [type_of(one), type_of(other)]

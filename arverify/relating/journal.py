@@ -56,13 +56,10 @@ class Journal:
         entry = self._entries.get(_key(claim))
         if entry is None:
             return None
-        result = Result(
-            claim,
-            **{
-                name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name]
-                for name in _FIELDS
-            },
-        )
+        fields: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in entry.items() if k in _FIELDS
+        }
+        result = Result(claim, **fields)
         is_as_good = (
             entry["effort"][0] >= settings.timeout and entry["effort"][1:] == _effort(settings)[1:]
         )

@@ -104,7 +104,7 @@ def formula_of(term: Any, agents: int | None, resources: int | None, using: Any)
     if agents and not resources:
         # With no resources to add up, what an agent receives is an unknown of its own.
         unknowns = [
-            n.Attribute(name, (AGENT,), type_, origin="unknown")
+            n.Attribute(name, (AGENT,), type_, origin=n.new_origin())
             for name, type_ in (("received", REAL), ("selected", BOOL))
         ]
         node = n.With(
@@ -133,7 +133,7 @@ def to_sympy(
 class Derivation(ShownInNotebooks):
     pipeline: Term
     result: Result
-    """Of the claim that the pipeline has the formula's value, and is undefined exactly when that is."""
+    """Of the claim that the two have the same value, and are undefined together."""
 
     def to_dict(self) -> dict[str, Any]:
         return {"pipeline": str(self.pipeline), "equivalence": self.result.to_dict()}

@@ -87,6 +87,10 @@ def size_text(agents: int, resources: int) -> str:
     return f"{counted(agents, 'agent')} and {counted(resources, 'resource')}"
 
 
+def smallest_text(is_smallest: bool | None) -> str:
+    return "the smallest" if is_smallest else "a smaller one may exist"
+
+
 def figure_text(value: Any) -> str:
     """Short enough for a table."""
     if isinstance(value, Undefined | bool) or (reals.is_rational(value) and value.denominator == 1):

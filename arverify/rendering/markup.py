@@ -32,7 +32,8 @@ def markup(*contents: Content) -> Markup:
 def tag(name: str, /, *contents: Content, **attributes: str | float) -> Markup:
     """`class_` is `class`, and `font_size` is `font-size`."""
     written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{markup(value) if isinstance(value, str) else round(value, 2)}"'
+        f" {key.rstrip('_').replace('_', '-')}="
+        f'"{markup(value) if isinstance(value, str) else round(value, 2)}"'
         for key, value in attributes.items()
     )
     return Markup(f"<{name}{written}>{markup(*contents)}</{name}>")

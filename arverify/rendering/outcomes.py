@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from arverify.errors import counted
 from arverify.evaluation.display import value_text
-from arverify.rendering.grids import Grid, cell_text, size_text
+from arverify.rendering.grids import Grid, cell_text, size_text, smallest_text
 from arverify.rendering.terminal import indented, joined, scenario_lines
 from arverify.searching.searches import FOUND, IMPOSSIBLE, Search
 
@@ -23,7 +23,7 @@ def search_text(search: Search) -> str:
     if search.is_invented:
         scenario = search.scenarios[0]
         size = size_text(len(scenario.agents), len(scenario.resources))
-        heading = f"found a scenario with {size} ({'the smallest' if search.optimal else 'a smaller one may exist'})"
+        heading = f"found a scenario with {size} ({smallest_text(search.optimal)})"
         return joined([heading], indented(scenario_lines(scenario)))
     blocks = [
         [

@@ -156,7 +156,7 @@ class _Builder:
         return tile
 
     def _opened(self, node: n.Call, inputs: int, place: _Place) -> n.Node | None:
-        """The definition of a derived tile, with these arguments. An input that it reuses is shared."""
+        """A derived tile's definition with these arguments. An input that it reuses is shared."""
         definition, arguments = getattr(node.function, "declaration", None), node.arguments
         name = getattr(definition or node.function, "name", "")
         if isinstance(node.function, n.Builtin):

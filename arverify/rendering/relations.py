@@ -57,7 +57,7 @@ def properties_text(found: Properties) -> str:
 
 
 def implication_diagram(atlas: Atlas) -> tuple[list[list[str]], list[tuple[int, int, bool]]]:
-    """The classes of equivalent measures, and the arrows that no others imply. True marks a proved one."""
+    """The classes of equivalent measures, and each needed arrow with whether it is proved."""
     equivalents = [
         [y for y in atlas.measures if atlas.implies(x, y) and atlas.implies(y, x)]
         for x in atlas.measures
@@ -94,9 +94,7 @@ def atlas_text(atlas: Atlas) -> str:
     return joined(
         [f"given {given}" for given in atlas.givens],
         Grid(["", "", *numbers], rows).lines(),
-        [
-            "=> the row implies the column, for all sizes;  . there is a counterexample;  ? undecided"
-        ],
+        ["=> the row implies the column at all sizes;  . a counterexample;  ? undecided"],
         lines,
         [f"{len(pairs) - len(atlas.undecided)} of {len(pairs)} pairs decided"],
     )

@@ -8,9 +8,15 @@ from typing import TYPE_CHECKING
 from arverify.errors import printable
 from arverify.language.printer import to_text
 from arverify.proving.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
-from arverify.rendering.grids import Grid, figure_text, rates_grid, scenario_grids, size_text
+from arverify.rendering.grids import (
+    Grid,
+    figure_text,
+    rates_grid,
+    scenario_grids,
+    size_text,
+    smallest_text,
+)
 from arverify.scenarios.scenario import Scenario
-from arverify.terms import nodes as n
 
 if TYPE_CHECKING:
     from arverify.evaluation.auditing import Audit
@@ -44,7 +50,7 @@ def verdict_text(result: Result) -> str:
         size = size_text(
             len(result.scenario_data["agents"]), len(result.scenario_data["resources"])
         )
-        return f"refuted with {size} ({'the smallest' if result.smallest else 'a smaller one may exist'})"
+        return f"refuted with {size} ({smallest_text(result.smallest)})"
     if result.verdict == BOUNDED and result.bounds:
         return f"bounded: no counterexample up to {size_text(*result.bounds)}; no proof beyond"
     return (
@@ -60,7 +66,7 @@ def advice(result: Result) -> list[str]:
     lines += [f"cvc5: {result.recheck}"] * bool(result.recheck)
     if result.why and result.why[0].startswith("undefined") and not result.missing_givens:
         lines.append(
-            f"to leave such scenarios out, add: given {to_text(n.call('defined', result.undefined_part))}"
+            f"to leave such scenarios out, add: given defined({to_text(result.undefined_part)})"
         )
     lines += [f"provable with: given {' and '.join(givens)}" for givens in result.missing_givens]
     return lines

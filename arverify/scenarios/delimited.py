@@ -18,7 +18,7 @@ def read_delimited(text: str, source: str, decimal: str | None = None) -> Table:
     delimiter = delimiter_of(text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        rows: list[Row] = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
         raise InputError(f"{source}, row {reader.line_num}: {error}") from None
     if text.count('"') % 2 and any("\n" in cell for cell in rows[-1][1]):
@@ -68,6 +68,18 @@ def header_position(rows: Iterable[Sequence[Any]]) -> int:
     return 0
 
 
+def refuse_totals(last_row: Sequence[Any], where: str) -> None:
+    if last_row and str(last_row[0]).strip(': "').lower() in (
+        "total",
+        "totals",
+        "grand total",
+        "sum",
+    ):
+        raise InputError(
+            f"{where} looks like a row of totals, which would count as an agent; remove it"
+        )
+
+
 def from_grid(rows: list[Row], source: str, style: NumberStyle) -> Table:
     def is_empty(row: Row) -> bool:
         return all(cell in (None, "") for cell in row[1])
@@ -83,6 +95,7 @@ def from_grid(rows: list[Row], source: str, style: NumberStyle) -> Table:
     body = [row for row in rows[start + 1 :] if len(headers) == 1 or not is_empty(row)]
     if not body:
         raise InputError(f"{source} has a header but no rows")
+    refuse_totals(body[-1][1], f"{source}, row {body[-1][0]}")
     for line, cells in body:
         if len(cells) > len(headers) and not is_empty((line, cells[len(headers) :])):
             message = f"{len(cells)} cells, but the header has {len(headers)}"

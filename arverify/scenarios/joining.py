@@ -49,9 +49,9 @@ def from_tables(
         **{name: [grid.get(a) for a in keyed.names] for name, grid in grids.items()},
     }
     joined = Table(keyed.source, columns, names=keyed.names, lines=keyed.lines, style=keyed.style)
-    bundles = gifts and {
-        agent: [r for r, given in row.items() if given] for agent, row in gifts.items()
-    }
+    bundles = {
+        a: [r for r, given in row.items() if given] for a, row in (gifts or {}).items()
+    } or None
     return Scenario(joined, resource_table, bundles, parameters, source="the tables")
 
 
@@ -100,7 +100,8 @@ def _gifts(table: Table) -> Grid:
     rest = [header for header in others if header != resource]
     if rest and (len(rest) > 1 or BOOL not in table.likely_types(rest[0])):
         raise InputError(
-            f"{table.source}: an outcome has an agent, a resource and at most a yes or no, not {listing(rest)}"
+            f"{table.source}: an outcome has an agent, a resource and at most a yes or no, "
+            f"not {listing(rest)}"
         )
     return _long(table, key, resource, table.filled(rest[0], BOOL) if rest else [True] * len(table))
 
@@ -120,7 +121,7 @@ def _long(table: Table, key: str, resource: str, cells: list[Any]) -> Grid:
     for row, (agent, name, cell) in enumerate(rows):
         if name in grid.setdefault(agent, {}):
             raise InputError(
-                f"{table.source}, {table.rows_text([row])}: `{agent}` and `{name}` appear together twice"
+                f"{table.source}, {table.rows_text([row])}: a second row for `{agent}` and `{name}`"
             )
         grid[agent][name] = None if is_blank(cell, LABEL) else cell
     return grid

@@ -67,7 +67,7 @@ class Scenario(ShownInNotebooks):
                 raise InputError(f"{source}: unknown key `{key}`{suggestion(str(key), _KEYS)}")
         if "agents" not in data:
             raise InputError(f"{source} has no `agents`")
-        empty = {"outcome": {}} if data.get("outcome", {}) is None else {}
+        empty: dict[str, Any] = {"outcome": {}} if data.get("outcome", {}) is None else {}
         return cls(**{**data, **empty}, source=source)
 
     @classmethod

@@ -55,6 +55,8 @@ def _scanned(path: Path, dialect: Dialect) -> Table | None:
         return None
     with open(path, "rb") as file:
         top = file.read(100_000).rpartition(b"\n")[0].decode("utf-8-sig", "replace")
+        file.seek(-10_000, os.SEEK_END)
+        last = file.read().decode("utf-8", "replace").strip().rpartition("\n")[2]
     delimiter = delimited.delimiter_of(top)
     if "\ufffd" in top or "\0" in top or f'{delimiter} "' in top:
         return None
@@ -63,6 +65,7 @@ def _scanned(path: Path, dialect: Dialect) -> Table | None:
     names = set(map(column_name, headers))
     if len(names - {""}) < max(len(headers), 1) or delimited.header_position(rows) > 0:
         return None
+    delimited.refuse_totals(last.split(delimiter), f"{path}: the last row")
     import polars as pl
 
     frame = pl.scan_csv(

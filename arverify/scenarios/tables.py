@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
+import unicodedata
+import warnings
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
-from arverify.errors import InputError, listing
+from arverify.errors import InputError, InputWarning, listing
 from arverify.scenarios.cells import convert, is_blank, to_label
 from arverify.scenarios.number_styles import NumberStyle
 from arverify.terms.types import BOOL, LABEL, NAT, NUMBERS, REAL, Atomic
 
 SAMPLE = 100
+_MOST_LABELS = 1000
 _NAME_COLUMNS = ("agent", "name", "id")
 
 
@@ -26,6 +29,16 @@ def refuse_repeats(names: Sequence[str], what: str) -> None:
     if len(set(names)) < len(names):
         repeated = (f"`{name}`" for name, count in Counter(names).items() if count > 1)
         raise InputError(f"{what} {listing(repeated)} more than once")
+
+
+def warn_of_lookalikes(labels: Collection[str], where: str) -> None:
+    """`North` and `north.` are two labels, which is rarely what the data means."""
+    seen: dict[str, str] = {}
+    for label in labels if len(labels) <= _MOST_LABELS else ():
+        plain = unicodedata.normalize("NFKC", label).casefold().strip(" .\t")
+        if plain and seen.setdefault(plain, label) != label:
+            message = f"{where} has both `{seen[plain]}` and `{label}`; they count as different"
+            warnings.warn(message, InputWarning, stacklevel=2)
 
 
 class Table:
@@ -45,6 +58,7 @@ class Table:
         self.given_names = names
         self.lines = lines
         self.style = style
+        self._likely_types: dict[str, list[Atomic]] = {}
         self._values: dict[tuple[str, Atomic], list[Any]] = {}
 
     def __len__(self) -> int:
@@ -103,6 +117,8 @@ class Table:
                     values.append(known[cell])
             except InputError as error:
                 raise InputError(f"{self.locate(len(values), header)}: {error}") from None
+            if type_ == LABEL and len(known) < len(cells):
+                warn_of_lookalikes(known, f"{self.source}, column `{header}`")
             self._values[header, type_] = values
         return self._values[header, type_]
 
@@ -111,13 +127,19 @@ class Table:
 
         A stray cell should be reported where it stands, not turn the whole column into text.
         """
-        cells = [cell for cell in self.sample(header) if not is_blank(cell, REAL)]
-        numbers, truths = (
-            2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL)
-        )
-        return [REAL] * numbers + [BOOL] * truths + [NAT] * numbers + [LABEL]
+        if header not in self._likely_types:
+            cells = [cell for cell in self.sample(header) if not is_blank(cell, REAL)]
+            numbers, truths = (
+                2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL)
+            )
+            self._likely_types[header] = (
+                [REAL] * numbers + [BOOL] * truths + [NAT] * numbers + [LABEL]
+            )
+        return self._likely_types[header]
 
     def _fits(self, cell: Any, type_: Atomic) -> bool:
+        if type(cell) in (int, float):
+            return type_ == REAL or cell in (0, 1)
         try:
             convert(cell, type_)
         except InputError:
@@ -199,6 +221,7 @@ class Table:
 
 def from_entries(entries: Any, kind: str, source: str) -> Table:
     """From a list of names, or a mapping of each name to its attributes."""
+    rows: list[Any]
     if isinstance(entries, Mapping):
         names, rows = list(entries), [{} if row is None else row for row in entries.values()]
     elif isinstance(entries, list | tuple | set | frozenset | range):

@@ -89,7 +89,9 @@ class Model:
     def _whole(self, linear: _Linear) -> Any:
         """A positive multiple with whole coefficients."""
         whole = linear.scaled(linear.denominator)
-        if max(map(abs, (*self._range(whole), *whole.terms.values()))) > _LARGEST:
+        if not all(
+            -_LARGEST <= x <= _LARGEST for x in (*self._range(whole), *whole.terms.values())
+        ):
             raise Declined("its numbers are too large for CP-SAT")
         variables = [self._variables[v][0] for v in whole.terms]
         return cp_model.LinearExpr.weighted_sum(
@@ -116,7 +118,7 @@ class Model:
                 self._model.add_bool_or([self._implying(x) for x in options]).only_enforce_if(when)
 
     def _require_one_bound(self, options: tuple[Formula, ...], when: list[Any]) -> bool:
-        """If each option bounds the same sum from below, one constraint with a chosen bound says it all.
+        """If each option bounds one sum from below, a constraint with a chosen bound says it all.
 
         Its linear relaxation is far tighter than that of a clause.
         """

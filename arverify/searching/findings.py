@@ -42,7 +42,7 @@ def in_worker(job: str, timeout: float, *arguments: Any) -> Findings:
 
 
 def conditions_of(terms: Any, read: Any, negated: bool = False) -> dict[str, n.Node]:
-    """The conditions by their text. A conjunction counts as its parts, so that a conflict can name them."""
+    """The conditions by their text. Conjunctions are split, so a conflict can name a part."""
     nodes: Sequence[n.Node] = [read(term) for term in as_list(terms)]
     for node in nodes:
         require(node, BOOL, "a condition")
@@ -55,7 +55,7 @@ def conditions_of(terms: Any, read: Any, negated: bool = False) -> dict[str, n.N
 
 
 def with_open_outcome(setup: Setup) -> Setup:
-    """A table of decisions becomes a scenario with one resource, which the selected agents receive."""
+    """A table of decisions gets one resource, which the selected agents receive."""
     if any(declaration == n.RECEIVES for declaration, _ in setup.replacements):
         raise InputError("`receives` is what is being sought, so it cannot be set")
     selected = library()[SELECTED]

@@ -26,7 +26,7 @@ def find_outcomes(
     count: int,
     seconds: float,
 ) -> Findings:
-    always = [n.call("defined", maximised)] if maximised else []
+    always: list[n.Node] = [n.call("defined", maximised)] if maximised else []
 
     def objective(space: Space) -> Objective | None:
         if maximised is None:
@@ -48,7 +48,7 @@ def find_repair(
         return [space.surplus(resource) for resource in range(len(space.resources))]
 
     def objective(space: Space) -> Objective:
-        """The fewest changes; among those, the least change in how often each resource is handed out."""
+        """The fewest changes; then the least change in how often each resource is handed out."""
         weight = f.number(len(space.agents) * len(space.resources) + 1)
         score = f.neg(f.add(f.mul(weight, space.changes()), *map(f.absolute, surpluses(space))))
         return Objective(score, lambda found: _value_at(score, found))

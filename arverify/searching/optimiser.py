@@ -60,7 +60,7 @@ class Optimiser:
             *(self._holds[id(node)] for node in conditions),
         ]
         with suppress(Declined):
-            found = self._linear(formulas, objective and objective.formula)
+            found = self._linear(formulas, objective.formula if objective else None)
             if found.assignment is None or self._confirms(found.assignment, conditions):
                 return found
         return self._climb(formulas, conditions, objective)

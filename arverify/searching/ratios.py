@@ -18,7 +18,7 @@ def without_division(root: Formula) -> Formula:
 
 
 def _multiplied_out(comparison: Formula) -> Formula:
-    """rest + top / bottom, compared with 0, is (rest * bottom + top) compared as the sign of bottom says."""
+    """rest + top / bottom has the sign of rest * bottom + top, times the sign of bottom."""
     difference = f.sub(*comparison.args)
     reciprocals = _reciprocals(difference)
     if len(reciprocals) != 1:

@@ -36,7 +36,7 @@ class Search(ShownInNotebooks):
     """The scenario under each outcome that was found, the best first."""
     raw_values: list[Value] = field(default_factory=list, repr=False)
     optimal: bool | None = None
-    """Whether the first is the best possible; without a given scenario, whether it is the smallest."""
+    """Whether the first is the best possible; or, with no given scenario, the smallest."""
     exhausted: bool = False
     """Whether there are no further outcomes."""
     conflict: list[str] = field(default_factory=list)

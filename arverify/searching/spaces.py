@@ -179,7 +179,7 @@ class ByCount(Space):
         return classes
 
     def _new_moves(self, old: Bundle, size: int) -> dict[Bundle, Formula]:
-        """How many of a class end with each bundle. Those who stay are the rest, so totals are constants."""
+        """How many of a class end with each bundle. The rest stay, so totals are constants."""
         moves = {}
         for new in (option for option in self._options if option != old):
             moves[new] = f.app(Symbol(f"moved{len(self.unknowns)}", "nat", "internal"))

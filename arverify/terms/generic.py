@@ -34,7 +34,7 @@ _UNDEFINED = n.call("first", n.SequenceOf(()))
 def applied_to_anything(
     model: n.Node, functions: list[n.Node], are_total: bool = False
 ) -> list[n.Node]:
-    """The functions on one arbitrary argument. For an untyped one, the first usual type that fits."""
+    """The functions on one arbitrary argument, of the first usual type that fits if untyped."""
     type_ = type_of(model)
     body = getattr(getattr(model, "declaration", None), "body", model)
     taken = {declaration.name for function in functions for declaration in function.uses}
@@ -57,7 +57,7 @@ def _anything(
         case Atomic() if of is None or isinstance(of[0], Atomic):
             owners = (of[0],) if of and isinstance(of[0], Atomic) else ()
             unknown = n.Reference(
-                n.Attribute(next(names), owners, type_, not owners, origin="generic")
+                n.Attribute(next(names), owners, type_, not owners, origin=n.new_origin())
             )
             return n.Call(unknown, (of[1],)) if of else unknown
         case TupleType(items):

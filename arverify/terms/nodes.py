@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -44,6 +45,10 @@ class Attribute(Declaration):
 class Definition(Declaration):
     body: Node
     is_measure: bool = False
+
+
+def new_origin() -> str:
+    return os.urandom(12).hex()
 
 
 RECEIVES = Attribute(

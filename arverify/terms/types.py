@@ -68,9 +68,8 @@ OUTCOME = FunctionType(TupleType((AGENT, RESOURCE)), BOOL)
 # The elements of `[]`, and the argument of a lambda that has not been applied yet.
 ANY = Atomic("any")
 
-NAMED_TYPES: dict[str, Type] = {
-    str(named): named for named in (AGENT, RESOURCE, BOOL, LABEL, *NUMBERS, OUTCOME)
-}
+_NAMED: tuple[Type, ...] = (AGENT, RESOURCE, BOOL, LABEL, *NUMBERS, OUTCOME)
+NAMED_TYPES = {str(named): named for named in _NAMED}
 
 
 def is_function(type_: Type) -> bool:

@@ -95,7 +95,7 @@ class Columns:
         return Rounded(floats.value, floats.error)
 
     def _words(self, column: pl.Expr, dtype: pl.DataType, type_: Atomic) -> pl.Expr | None:
-        if (dtype, type_) in ((pl.Boolean, BOOL), (pl.String, LABEL)):
+        if (type_ == BOOL and dtype == pl.Boolean) or (type_ == LABEL and dtype == pl.String):
             blank = (
                 column.is_null() | column.is_in(BLANK_LABELS)
                 if type_ == LABEL

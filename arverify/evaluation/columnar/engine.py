@@ -24,9 +24,11 @@ from arverify.logic.normalise import symbol_of
 from arverify.rationals import simplest
 from arverify.scenarios.cells import to_number
 from arverify.scenarios.scenario import Scenario
+from arverify.scenarios.tables import warn_of_lookalikes
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT
 
+_FEW_GROUPS = 200
 Reduction = tuple[list[pl.Expr], Callable[..., Any]]
 """Aggregates for Polars to compute, and how to make a number of them."""
 
@@ -42,22 +44,25 @@ class Columnar(Indexed):
         if formula.op == "app" and any(arg.sort == f.AGENT for arg in formula.args):
             raise Declined("a single agent is looked at")
         is_over_agents = formula.op in ("sum", "max", "forall") and formula.args[0].data == f.AGENT
+        if is_over_agents and _is_nested_in_a_group(formula) and self.count(f.LABEL) <= _FEW_GROUPS:
+            return lambda b: self.code(
+                f.substitute(formula, {g: f.const(f.LABEL, b[g]) for g in formula.free})
+            )({})
         if not is_over_agents or formula.free or f.is_size(formula):
             return super().compile(formula)
         if formula.op == "sum" and (differences := shapes.absolute_differences(formula)):
             return lambda _: self.product([differences[0].data, self._spread(differences[1])])
         bodies = [f.at(binder, ROW) for binder in formula.args]
-        if formula.op == "max":
-            whole_column: Callable[[], Any] = lambda: self._greatest(*bodies)  # noqa: E731
-        else:
-            weight = bodies[0] if formula.op == "sum" else f.indicator(f.not_(bodies[0]))
+        weight = f.indicator(f.not_(bodies[0])) if formula.op == "forall" else bodies[-1]
+        if formula.op != "max":
             self.expect((), weight)
-            finish = (lambda x: x) if formula.op == "sum" else (lambda x: x == 0)
-            whole_column = lambda: finish(self.groups((), weight)[()])  # noqa: E731
 
         def run(bindings: Any) -> Any:
             with suppress(Declined):
-                return whole_column()
+                if formula.op == "max":
+                    return self._greatest(*bodies)
+                total = self.groups((), weight)[()]
+                return total if formula.op == "sum" else total == 0
             return Indexed.compile(self, formula)(bindings)
 
         return run
@@ -65,7 +70,9 @@ class Columnar(Indexed):
     def labels_of(self, attribute: n.Attribute) -> Iterable[str]:
         if attribute.owners != (AGENT,):
             return super().labels_of(attribute)
-        return (label for (label,) in self.groups((f.app(symbol_of(attribute), ROW),), ONE))
+        labels = [label for (label,) in self.groups((f.app(symbol_of(attribute), ROW),), ONE)]
+        warn_of_lookalikes(labels, f"{self.scenario.source}, column `{attribute.name}`")
+        return labels
 
     # Aggregating
 
@@ -169,22 +176,32 @@ class Columnar(Indexed):
         )
 
     def _spread(self, key: Formula) -> Any:
-        """In sorted order, the i-th of n values is the larger in i pairs and the smaller in n - 1 - i."""
+        """Sorted, the gaps below each value add up to (n + 1) * total - 2 * (the prefix sums)."""
         vector, rows = self.rows.of(key), self.count(f.AGENT)
-        times = pl.int_range(1 - rows, rows, 2, dtype=pl.Int64)
+
+        def sums(column: pl.Expr) -> list[pl.Expr]:
+            return [column.sum(), column.sort().cum_sum().sum()]
+
+        def spread(total: Any, prefixes: Any) -> Any:
+            return 2 * ((rows + 1) * total - 2 * prefixes)
+
+        def enclosed(total: float, prefixes: float, least: float, error: float = 0.0) -> Interval:
+            size = total - 2 * rows * min(least, 0)
+            return Interval.around(
+                spread(total, prefixes), 16 * rows * (error + (rows + 2) * ROUNDING * size)
+            )
+
         if common := vectors.aligned(vector, times=rows * rows):
             (units,), denominator, _ = common
             reduction: Reduction = (
-                [units.sort().dot(times)],
-                lambda x: simplest(Fraction(2 * x, denominator)),
+                sums(units),
+                lambda *x: simplest(Fraction(spread(*x), denominator)),
             )
         else:
             x = vectors.rounded(vector)
             reduction = (
-                [x.value.sort().dot(times.cast(pl.Float64)), *self._total(x)[0][1:]],
-                lambda total, size, error=0.0: Interval.around(
-                    2 * total, 4 * rows * (error + rows * ROUNDING * size)
-                ),
+                [*sums(x.value), x.value.min(), *[x.error.sum()] * (not x.is_cell)],
+                enclosed,
             )
         return self._reduce((), [reduction], [key])[()][0]
 
@@ -221,6 +238,14 @@ class Columnar(Indexed):
         if abs(exponent) > 100:
             raise Declined("a rounded number is raised to a high power")
         return self.product([self.function("inv", base) if exponent < 0 else base] * abs(exponent))
+
+
+def _is_nested_in_a_group(formula: Formula) -> bool:
+    """Such a formula is best taken group by group, each time over whole columns."""
+    inner = (x for x in f.subformulas(*(binder.args[0] for binder in formula.args)) if x.op == "fn")
+    return {variable.sort for variable in formula.free} == {f.LABEL} and any(
+        x.data == f.AGENT for x in inner
+    )
 
 
 def _blurred(numbers: list[Any]) -> bool:

@@ -30,7 +30,7 @@ class Rows:
         self._doubts: dict[Formula, pl.Expr | None] = {}
 
     def doubts(self, *formulas: Formula) -> list[pl.Expr]:
-        """The rows in which rounding leaves something open, for formulas that have been compiled."""
+        """The rows in which rounding leaves something open, for compiled formulas."""
         found = (self._doubts.get(part) for part in f.subformulas(*formulas))
         return [doubt for doubt in found if doubt is not None]
 
@@ -71,6 +71,8 @@ class Rows:
                 return result
             case "sum" if args[0].data == f.AGENT:
                 return self._over_other_agents(formula)
+            case "forall" if args[0].data == f.AGENT:
+                return self._for_other_agents(formula)
         raise Declined(f"no column can hold this {op}")
 
     def _attribute(self, formula: Formula) -> Any:
@@ -104,14 +106,38 @@ class Rows:
         total = reduce(
             vectors.add, (vectors.multiply(self.of(x), self._looked_up(y)) for x, y in terms)
         )
-        parts = [
-            x
-            for factor, y in terms
-            for x in (factor, *y.own, *y.keys, *(b.limit for b in y.bounds))
-        ]
-        doubts = self.doubts(*parts, *(bound.key for _, y in terms for bound in y.bounds))
-        self._doubts[formula] = pl.any_horizontal(doubts) if doubts else None
+        self._share_doubts(
+            formula, *(x for factor, lookup in terms for x in (factor, *lookup.formulas()))
+        )
         return total
+
+    def _for_other_agents(self, formula: Formula) -> Any:
+        other, body = f.opened(formula)
+        outside, lookup = shapes.violations(other, body)
+        if lookup.others or len(lookup.bounds) != 2 or lookup.keys != lookup.wanted:
+            as_count = f.eq(f.sum_(other, f.indicator(f.not_(body))), f.ZERO)
+            verdict = self.of(as_count)
+            self._share_doubts(formula, as_count)
+            return verdict
+        # Sorted by the first key, only the least second key so far matters.
+        first, second = lookup.bounds
+        (key, limit), (other_key, other_limit) = (
+            self._ordered(x.key, x.limit) for x in lookup.bounds
+        )
+        candidates = pl.when(self.of(f.and_(*lookup.own))).then(other_key).sort_by(key)
+        least = candidates.cum_min().forward_fill().append(None).shift(1)
+        found = least.gather(
+            key.sort().search_sorted(limit, side="left" if first.is_strict else "right")
+        )
+        fails = (found < other_limit if second.is_strict else found <= other_limit).fill_null(False)
+        groups = [self.key(key) for key in lookup.keys]
+        verdict = ~(self.of(outside) & (fails.over(groups) if groups else fails))
+        self._share_doubts(formula, outside, *lookup.formulas())
+        return verdict
+
+    def _share_doubts(self, formula: Formula, *parts: Formula) -> None:
+        doubts = self.doubts(*parts)
+        self._doubts[formula] = pl.any_horizontal(doubts) if doubts else None
 
     def _looked_up(self, lookup: Lookup) -> Vector:
         """For each row, the summed weight of the rows in its group that are within its bounds."""
@@ -166,4 +192,5 @@ class Rows:
         column = self.of(formula)
         if isinstance(column, Rounded):
             return self._cell(formula)
-        return column.units if isinstance(column, Exact) else column  # type: ignore[no-any-return]
+        key: pl.Expr = column.units if isinstance(column, Exact) else column
+        return key

@@ -1,4 +1,4 @@
-"""A number for every row: exact while it fits whole numbers, else a float with a bound on its error."""
+"""A number for every row: exact while it fits whole numbers, else a float with an error bound."""
 
 from __future__ import annotations
 
@@ -51,7 +51,8 @@ def _whole(number: int) -> pl.Expr:
 def constant(number: Any) -> Vector:
     if reals.is_rational(number) and max(abs(number.numerator), number.denominator) < _LARGEST:
         return Exact(_whole(number.numerator), number.denominator, abs(number.numerator))
-    return Rounded(*map(pl.lit, Interval.of(number).rounded()))
+    middle, radius = Interval.of(number).rounded()
+    return Rounded(pl.lit(middle), pl.lit(radius))
 
 
 def cell(value: pl.Expr) -> Rounded:
@@ -146,7 +147,7 @@ def compare(op: str, left: Vector, right: Vector) -> tuple[pl.Expr, pl.Expr | No
 
 
 def compare_cell(op: str, vector: Rounded, number: Fraction, is_on_left: bool) -> pl.Expr:
-    """Exactly, with a rational: only the float nearest to it can print as a decimal on either side."""
+    """Exactly, with a rational. Only the float nearest to it may print on either side of it."""
     nearest = float(number)
     prints_as = Fraction(repr(nearest))
     if op == "eq":

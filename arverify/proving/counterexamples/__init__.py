@@ -1,1 +1,1 @@
-"""The search for counterexamples. Only the exact evaluator, in `candidates`, says that one is found."""
+"""The search for counterexamples. Only `candidates.refutes` says that one is found."""

@@ -25,7 +25,7 @@ _POOLS: tuple[tuple[Any, ...], ...] = (
 
 
 def lopsided(claim: Claim, most_agents: int) -> Iterator[Draft]:
-    """One agent against many who are all alike, which is where most measures reach their extremes."""
+    """One agent against many who are alike, where most measures reach their extremes."""
     if "all_allocation" in claim.builtins or most_agents < 2:
         return
     blank = Draft(claim.attributes, {AGENT: 2, RESOURCE: 1}, {})

@@ -121,7 +121,8 @@ class Search:
             min(x, below, CROWD) if matters else 1
             for x, matters in zip(self._unrolled, self._matters, strict=True)
         )
-        sizes = product(*(range(1, x + 1) for x in most))
+        agents, resources = (range(1, x + 1) for x in most)
+        sizes = product(agents, resources)
         return sorted((size for size in sizes if sum(size) < below), key=lambda s: (sum(s), s[1]))
 
     def _smaller_sizes(self) -> list[Size]:

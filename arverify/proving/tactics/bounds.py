@@ -71,7 +71,7 @@ def of_powers(branch: Branch) -> None:
 
 
 def by_double_counting(branch: Branch) -> None:
-    """Add up a fact about a count for each resource, and read the total agent by agent; or the reverse."""
+    """Add up a fact about each resource and read the total agent by agent, or the reverse."""
     for sort in (f.AGENT, f.RESOURCE):
         variable = shapes.member_variable(sort)
         for fact in islice(shapes.pointwise_polynomials(branch, variable), 6):

@@ -52,7 +52,7 @@ def _ground_points(branch: Branch) -> list[Formula]:
 
 
 def _weighted_logarithms(branch: Branch) -> Iterator[tuple[Formula, Formula, Formula]]:
-    """Each (variable, w, x) for which a summand has the term w * ln(x), or w * x with x = exp(...)."""
+    """Each (variable, w, x) for which a summand has w * ln(x), or w * x with x = exp(...)."""
     shallow = ShallowAlgebra(branch.algebra.decided)
     seen = set()
     for variable, summand in shapes.outermost_sums(branch.assumptions + branch.written):

@@ -103,7 +103,7 @@ def _group_keys(polynomial: Polynomial) -> list[f.Symbol]:
 
 
 def _by_group(polynomial: Polynomial, label: Formula, key: f.Symbol) -> Formula:
-    """A summand over groups whose sum is the polynomial: sums over agents are taken group by group."""
+    """A summand over groups whose sum is the polynomial, with agents taken group by group."""
     agent = shapes.member_variable(f.AGENT)
     grouped = {term: c for term, c in polynomial.items() if _sums_in(term, f.LABEL)}
     average = f.inv(f.size(f.AGENT))
@@ -113,7 +113,7 @@ def _by_group(polynomial: Polynomial, label: Formula, key: f.Symbol) -> Formula:
 
 
 def _sums_in(term: Monomial, sort: str) -> list[Formula]:
-    """The factors that are sums over the sort, those that depend on a variable or are larger first."""
+    """The factors that are sums over the sort: first those with a variable, then the larger."""
     sums = [a for a, exponent in term if exponent > 0 and a.op == "sum" and a.args[0].data == sort]
     return sorted(sums, key=lambda atom: (not atom.free, -atom.size))
 

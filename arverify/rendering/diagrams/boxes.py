@@ -12,7 +12,7 @@ from arverify.rendering.markup import width_of
 from arverify.rendering.pipelines import Tile
 from arverify.terms.types import FunctionType, SequenceType, TupleType, Type
 
-_LABEL_COLUMNS, _VALUE_COLUMNS, _VALUE_LINES = 34, 24, 3
+_LABEL_COLUMNS, _VALUE_COLUMNS, _VALUE_LINES = 40, 24, 3
 _LETTERS = {
     "agent": "a",
     "resource": "r",

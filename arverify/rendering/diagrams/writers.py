@@ -109,7 +109,8 @@ def to_tikz(diagram: Diagram) -> str:
     for placed in layout.boxes:
         bottom = placed.top + placed.height
         lines.append(
-            rf"  \draw[rounded corners=0.4em] {at(placed.left, placed.top)} rectangle {at(placed.left + placed.box.width, bottom)};"
+            rf"  \draw[rounded corners=0.4em] {at(placed.left, placed.top)}"
+            f" rectangle {at(placed.left + placed.box.width, bottom)};"
         )
         lines += [
             rf"  \draw {at(x, placed.top)} -- {at(x, bottom)};" for x in placed.dividers()[1:]
@@ -124,7 +125,7 @@ def to_tikz(diagram: Diagram) -> str:
 
 
 def to_plain(diagram: Diagram) -> str:
-    """One row of tiles under the other. Names stand in for the arrows, which a terminal has no room for."""
+    """One row of tiles under the other. Names stand in for arrows, which need too much room."""
     lines = []
     for position, box in enumerate(diagram.boxes):
         sources = [

@@ -163,7 +163,7 @@ def _then(source: n.Node, tile: str, pattern: n.Pattern, body: n.Node) -> n.Node
 
 
 def _is_total(*nodes: n.Node) -> bool:
-    """Whether nothing in the nodes can be undefined, which would stop a filter but not a quantifier."""
+    """Whether nothing here can be undefined, which would stop a filter but not a quantifier."""
     bodies = [d.body for node in nodes for d in node.uses if isinstance(d, n.Definition)]
     divides = any(
         isinstance(x, n.Operation) and x.operator in "/^"

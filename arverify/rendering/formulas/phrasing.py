@@ -28,8 +28,9 @@ class FirstOrder:
 def first_order(node: n.Node, sizes: Sizes | None = None) -> FirstOrder:
     if is_function(type_of(node)):
         node = applied_to_anything(node, [node], are_total=True)[0]
+    normaliser = Normaliser(sizes)
     try:
-        scalar = Normaliser(sizes).scalar(node)
+        scalar = normaliser.scalar(node)
     except Declined as declined:
         raise InputError(f"this has no first-order formula, since {declined}") from None
     if max(scalar.value.size, scalar.defined.size) > _LARGEST:
@@ -41,4 +42,11 @@ def first_order(node: n.Node, sizes: Sizes | None = None) -> FirstOrder:
     own = getattr(node.function if isinstance(node, n.Call) else node, "declaration", None)
     names = Abbreviations(*([] if sizes else [node]), except_for=own)
     domain = None if scalar.defined is f.TRUE else read(names.applied(scalar.defined))
-    return FirstOrder(read(names.applied(scalar.value)), domain)
+
+    def phrase(part: n.Node) -> Phrase:
+        """The connectives that the author wrote stay as they are."""
+        if isinstance(part, n.Operation) and part.operator in ("and", "or", "not", "=>", "<=>"):
+            return Phrase(part.operator, tuple(map(phrase, part.operands)))
+        return read(names.applied(normaliser.scalar(part).value))
+
+    return FirstOrder(phrase(node), domain)

@@ -84,13 +84,18 @@ def term(node: n.Node) -> Markup:
 
 def scenario(shown: Scenario, offenders: Collection[str] = ()) -> Markup:
     picture = outcome_picture(shown, offenders)
-    legend = note("! marks the agents for whom it fails.") if offenders and picture else None
+    legend = (
+        note("! marks the agents who take part in a violation.") if offenders and picture else None
+    )
     return markup(scrolling(picture), legend, map(_grid, scenario_grids(shown)))
 
 
 def result(shown: Result, title: str | None = None, **attributes: str) -> Markup:
     claim, counterexample = shown.claim, shown.counterexample
-    clauses = [*(("given", given) for given in claim.givens), ("show", claim.goal)]
+    clauses = [
+        *(("given", x) for given in claim.givens for x in n.conjuncts(given)),
+        ("show", claim.goal),
+    ]
     proof = (
         tag("details", tag("summary", "Proof"), lines(shown.proof), open="")
         if shown.proof
@@ -104,7 +109,9 @@ def result(shown: Result, title: str | None = None, **attributes: str) -> Markup
             for word, node in clauses
         ),
         tag("p", verdict_text(shown)[:1].upper() + verdict_text(shown)[1:] + "."),
-        counterexample and scenario(counterexample, reasons(claim.goal, counterexample).offenders),
+        scenario(counterexample, reasons(claim.goal, counterexample).offenders)
+        if counterexample
+        else None,
         lines([*shown.why, *advice(shown)]),
         proof,
         **{"class_": "card", **attributes},

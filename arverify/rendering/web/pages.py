@@ -31,7 +31,8 @@ from arverify.terms.types import AGENT
 
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
+    '<meta http-equiv="Content-Security-Policy" '
+    "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
 )
 
 
@@ -42,7 +43,8 @@ def _styled(*contents: Content) -> Markup:
 
 def _page(title: str, *contents: Content) -> str:
     body = tag("body", _styled(tag("h1", title), contents), style="margin:0")
-    return f"<!doctype html>\n{tag('html', tag('head', _HEAD, tag('title', title)), body, lang='en')}\n"
+    head = tag("head", _HEAD, tag("title", title))
+    return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
 
 
 def proofs_page(results: Sequence[Result]) -> str:

@@ -35,7 +35,8 @@ def outcome_picture(scenario: Scenario, offenders: Collection[str] = ()) -> Mark
     lines = [
         tag(
             "path",
-            d=f"M{ends:.1f},{y:.1f} L{ends + _BETWEEN:.1f},{middles[scenario.resources.index(r)]:.1f}",
+            d=f"M{ends:.1f},{y:.1f} "
+            f"L{ends + _BETWEEN:.1f},{middles[scenario.resources.index(r)]:.1f}",
             stroke=_BLUE,
             stroke_width=2,
         )
