@@ -7,7 +7,6 @@ from hypothesis import HealthCheck, settings
 
 from arverify.cli import main
 
-pytest_plugins = ["pytester"]
 ROOT = Path(__file__).parent.parent
 
 settings.register_profile(
@@ -19,6 +18,11 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 sys.setrecursionlimit(6000)
+
+
+@pytest.fixture(autouse=True)
+def in_the_project_folder(monkeypatch):
+    monkeypatch.chdir(ROOT)
 
 
 @pytest.fixture(scope="session")

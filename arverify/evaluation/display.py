@@ -1,5 +1,6 @@
 """Values for people, for Python and for JSON."""
 
+import sys
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -116,15 +117,13 @@ def value_json(value: Value) -> dict[str, Any]:
         return {"value": [item["value"] for item in items], **marks}
     if not _is_number(value):
         return {"value": to_python(value)}
-    decimal = rounded_text(value, 17)
-    approx = float(decimal) if abs(float(decimal)) != float("inf") else None
-    if reals.is_rational(value) and approx:
-        approx = float(value)
+    near = value if isinstance(value, float) else reals.approximate(value)
+    approx = float(near) if abs(near) < sys.float_info.max else None
     if exact := exact_text(value, _LONGEST_EXACT):
         return {"value": exact, "approx": approx}
     rounding = {"floating_point": True} if isinstance(value, float) else {}
     return {
-        "value": repr(value) if rounding else decimal,
+        "value": repr(value) if rounding else rounded_text(value, 17),
         "approx": approx,
         "exact": False,
         **rounding,

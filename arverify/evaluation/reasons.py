@@ -181,6 +181,7 @@ class _Explainer:
         amounts = [
             x for x in parts if x.op in ("app", "sum", "max") and x.sort in (f.REAL, f.LABEL)
         ]
+        amounts.sort(key=lambda x: text(offence).find(text(x)))
         values = [
             f"{text(x)} = {value_text(self._interpreter.value(x, bindings), True)}"
             for x in amounts[:_MOST_VALUES]

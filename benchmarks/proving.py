@@ -1,0 +1,122 @@
+"""The same claims through arverify, a plain Z3 unrolling and CrossHair; then the claims in proofs/.
+
+Run `python benchmarks/proving.py`, with the extra `benchmarks` installed.
+"""
+
+import multiprocessing
+import resource
+import statistics
+import subprocess
+import sys
+import time
+import warnings
+from itertools import count
+from pathlib import Path
+
+import peers
+import z3
+
+from arverify import prove, prove_file
+from arverify.proving import pool
+
+LIMIT = 10.0
+FOLDER = Path(__file__).parent
+CLAIMS = {
+    "strict_equity_implies_equity": ("equity", "strict_equity"),
+    "jain_at_most_one": ("jain <= 1", "defined(jain)"),
+    "gini_at_least_zero": ("gini_complement >= 0", "nonnegative and total > 0"),
+    "envy_free_implies_proportional": ("proportional", "allocation and envy_free"),
+    "gini_at_most_jain": ("gini_complement <= jain", "nonnegative and total > 0"),
+}
+
+
+def solve(name: str, size: int) -> tuple[str, float]:
+    start, solver = time.perf_counter(), z3.Solver()
+    solver.add(peers.unrolled(name, size, size))
+    return str(solver.check()), time.perf_counter() - start
+
+
+def unrolling_at(name: str, size: int, seconds: float) -> tuple[str, float]:
+    with multiprocessing.get_context("spawn").Pool(1) as process:
+        process.apply(solve, (name, 1))
+        try:
+            return process.apply_async(solve, (name, size)).get(seconds)
+        except multiprocessing.TimeoutError:
+            return "unknown", seconds
+
+
+def by_unrolling(name: str) -> str:
+    spent, settled = 0.0, 0
+    for size in count(1):
+        status, seconds = unrolling_at(name, size, max(LIMIT - spent, 0.01))
+        spent += seconds
+        if status == "sat":
+            return f"refuted at {size} x {size}, {spent:.2f} s"
+        if status == "unknown" or size == 16:
+            return f"holds to {size if status == 'unsat' else settled} x {size if status == 'unsat' else settled}, {spent:.1f} s"
+        settled = size
+    raise AssertionError
+
+
+def by_crosshair(name: str) -> str:
+    command = [
+        sys.executable,
+        "-m",
+        "crosshair",
+        "check",
+        "--report_all",
+        f"--per_condition_timeout={LIMIT}",
+        f"peers.{name}",
+    ]
+    start = time.perf_counter()
+    report = subprocess.run(command, cwd=FOLDER, capture_output=True, text=True, check=False).stdout
+    verdict = (
+        "refuted"
+        if "false when" in report
+        else "proved"
+        if "Confirmed over all" in report
+        else "no verdict or size"
+    )
+    return f"{verdict}, {time.perf_counter() - start:.1f} s"
+
+
+def against_peers() -> None:
+    print(
+        "| claim | arverify | plain Z3, n x n in turn | CrossHair | plain Z3 at 4 x 4 | arverify / that |\n|---|---|---|---|---|---|"
+    )
+    for name, (goal, given) in CLAIMS.items():
+        results = [prove(goal, given) for _ in range(5)]
+        seconds = statistics.median(result.seconds for result in results)
+        verdict = results[0].verdict.replace("proved", "proved, all sizes")
+        if scenario := results[0].counterexample:
+            verdict += f" at {len(scenario.agents)} x {len(scenario.resources)}"
+        status, plain = unrolling_at(name, 4, LIMIT)
+        at_four = f"{plain:.2f} s" + ", stopped" * (status == "unknown")
+        cells = [
+            name,
+            f"{verdict}, {seconds:.3f} s",
+            by_unrolling(name),
+            by_crosshair(name),
+            at_four,
+            f"{seconds / plain:.2g}",
+        ]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def whole_files(paths: list[Path]) -> None:
+    warnings.simplefilter("ignore")
+    start = time.perf_counter()
+    results = [result for path in paths for result in prove_file(path)]
+    elapsed = time.perf_counter() - start
+    pool.stop()
+    expected = sum(result.verdict == result.expected for result in results)
+    median = statistics.median(result.seconds for result in results)
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    print(
+        f"{expected} of {len(results)} as expected; median {median:.2f} s; {elapsed:.0f} s in all; {peak:.0f} MiB in the largest worker\n"
+    )
+
+
+if __name__ == "__main__":
+    whole_files(list(map(Path, sys.argv[1:])) or sorted((FOLDER.parent / "proofs").glob("*.ar")))
+    against_peers()

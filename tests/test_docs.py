@@ -1,0 +1,79 @@
+"""The manual's examples run as shown.
+
+In a `console` block each `$` line is run, and what follows is its output, in which `...` matches
+anything. A `pycon` block is a doctest. A block after `<!-- file: NAME -->` is written to that file.
+"""
+
+import doctest
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import arverify
+from arverify.cli.arguments import parser
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.S)
+COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.M)
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def output_of(command):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
+    )
+    assert "Traceback" not in done.stderr
+    assert done.returncode != 2, done.stderr
+    return re.sub(r"\[[\d.]+ s\]", "[...]", done.stdout)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, tmp_path, monkeypatch):
+    for folder in ("examples", "proofs"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(encoding="utf-8"), {}
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / target).exists()
+    for name, kind, body in BLOCK.findall(text):
+        if name:
+            Path(name).write_text(body, encoding="utf-8")
+        elif kind == "console":
+            for command, shown in COMMAND.findall(body):
+                printed = output_of(command)
+                assert doctest.OutputChecker().check_output(shown, printed, FLAGS), (
+                    f"{command}\n{printed}"
+                )
+        elif kind == "pycon":
+            example = doctest.DocTestParser().get_doctest(body, names, page.name, str(page), 0)
+            assert (
+                not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
+            )
+            names = example.globs
+
+
+def test_the_librarys_page_is_current():
+    generated = runpy.run_path(str(ROOT / "docs/generate.py"))["library_page"]()
+    assert (ROOT / "docs/library.md").read_text(encoding="utf-8") == generated
+
+
+def test_the_references_name_every_public_name_and_option():
+    api, commands = (
+        (ROOT / f"docs/{name}.md").read_text(encoding="utf-8") for name in ("python", "commands")
+    )
+    assert [
+        name for name in arverify.__all__ if f"`{name}" not in api or not getattr(arverify, name)
+    ] == []
+    subcommands = parser()._subparsers._group_actions[0].choices
+    options = {
+        x for sub in subcommands.values() for action in sub._actions for x in action.option_strings
+    }
+    assert [word for word in (*subcommands, *options - {"-h"}) if word not in commands] == []
