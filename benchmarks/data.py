@@ -78,9 +78,8 @@ def timed(
 
 
 def against_peers() -> None:
-    print(
-        "| measure, on a million rows | arverify | peer | its time | arverify / peer |\n|---|---|---|---|---|"
-    )
+    print("| measure, on a million rows | arverify | peer | its time | arverify / peer |")
+    print("|---|---|---|---|---|")
     for name, ours, frame, peers in (
         (
             "equalized_odds_difference",
@@ -94,9 +93,8 @@ def against_peers() -> None:
         for peer, theirs, runs in peers:
             expected, their_seconds = timed(theirs, frame, runs)
             assert math.isclose(value, expected, rel_tol=1e-9), (value, expected)
-            print(
-                f"| `{name}` | {seconds:.3f} s | {peer} | {their_seconds:.3f} s | {seconds / their_seconds:.3g} |"
-            )
+            times = f"{seconds:.3f} s | {peer} | {their_seconds:.3f} s"
+            print(f"| `{name}` | {times} | {seconds / their_seconds:.2g} |")
 
 
 def growth(name: str) -> None:
@@ -121,9 +119,7 @@ if __name__ == "__main__":
         growth(sys.argv[1])
     else:
         against_peers()
-        print(
-            "\n| measure, on ten million rows | time | / time on a million (n log n is 11.7) | peak memory / columns |"
-        )
+        print("\n| on ten million rows | time | / time on a million | peak memory / columns |")
         print("|---|---|---|---|", flush=True)
         for name in ("equalized_odds_difference", "gini_complement"):
             subprocess.run([sys.executable, __file__, name], check=True)

@@ -1,4 +1,4 @@
-"""The same claims through arverify, a plain Z3 unrolling and CrossHair; then the claims in proofs/.
+"""The claims in proofs/; then a few through arverify, a plain Z3 unrolling and CrossHair.
 
 Run `python benchmarks/proving.py`, with the extra `benchmarks` installed.
 """
@@ -19,7 +19,7 @@ import z3
 from arverify import prove, prove_file
 from arverify.proving import pool
 
-LIMIT = 10.0
+LIMIT, LARGEST = 10.0, 16
 FOLDER = Path(__file__).parent
 CLAIMS = {
     "strict_equity_implies_equity": ("equity", "strict_equity"),
@@ -52,10 +52,10 @@ def by_unrolling(name: str) -> str:
         spent += seconds
         if status == "sat":
             return f"refuted at {size} x {size}, {spent:.2f} s"
-        if status == "unknown" or size == 16:
-            return f"holds to {size if status == 'unsat' else settled} x {size if status == 'unsat' else settled}, {spent:.1f} s"
-        settled = size
-    raise AssertionError
+        settled = size if status == "unsat" else settled
+        if status == "unknown" or size == LARGEST:
+            break
+    return f"holds to {settled} x {settled}, {spent:.1f} s"
 
 
 def by_crosshair(name: str) -> str:
@@ -81,9 +81,8 @@ def by_crosshair(name: str) -> str:
 
 
 def against_peers() -> None:
-    print(
-        "| claim | arverify | plain Z3, n x n in turn | CrossHair | plain Z3 at 4 x 4 | arverify / that |\n|---|---|---|---|---|---|"
-    )
+    print("| claim | arverify | plain Z3, n x n in turn | CrossHair | plain Z3 at 4 x 4 | ratio |")
+    print("|---|---|---|---|---|---|")
     for name, (goal, given) in CLAIMS.items():
         results = [prove(goal, given) for _ in range(5)]
         seconds = statistics.median(result.seconds for result in results)
@@ -113,7 +112,8 @@ def whole_files(paths: list[Path]) -> None:
     median = statistics.median(result.seconds for result in results)
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
     print(
-        f"{expected} of {len(results)} as expected; median {median:.2f} s; {elapsed:.0f} s in all; {peak:.0f} MiB in the largest worker\n"
+        f"{expected} of {len(results)} as expected; median {median:.2f} s; {elapsed:.0f} s in all; "
+        f"{peak:.0f} MiB in the largest worker\n"
     )
 
 

@@ -24,8 +24,9 @@ def library_page() -> str:
     lines = [
         "# The library",
         "",
-        "These names are always in scope. `arverify show NAME` prints a name's source, and each measure",
-        "has its formula beside it as `NAME_definition`. `docs/generate.py` writes this page.",
+        "These names are always in scope. `arverify show NAME` prints a name's source, and each",
+        "measure has its formula beside it as `NAME_definition`.",
+        "`docs/generate.py` writes this page.",
     ]
     for subject in dict.fromkeys(entry.subject for entry in entries):
         lines += [

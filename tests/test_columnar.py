@@ -1,4 +1,4 @@
-"""One conformance suite for both evaluators: Polars gives the exact value, or one marked rounded."""
+"""One conformance suite for both evaluators: Polars gives the exact value or encloses it."""
 
 from fractions import Fraction
 from random import Random
@@ -38,7 +38,8 @@ SHAPES = [
     "(inside, outside) | cross | filter((a, b) -> need(a) < received(b)) | length",
     "(all_agent, all_agent) | cross | sum((a, b) -> max(received(a), received(b)))",
     "groups | sum(g -> (g, g) | cross | sum((a, b) -> abs(need(a) - need(b))))",
-    "(all_agent, all_agent) | cross | filter((a, b) -> group(a) == group(b) and need(a) < need(b)) | length",
+    "(all_agent, all_agent) | cross | "
+    "filter((a, b) -> group(a) == group(b) and need(a) < need(b)) | length",
     "forall a, b in all_agent: category(a) == category(b) => (selected(a) <=> selected(b))",
     "forall a, b in all_agent: need(a) > need(b) => received(a) >= received(b)",
     "all_agent | filter(a -> need(a) > 0.3) | length",

@@ -42,8 +42,8 @@ def page():
         browser.close()
 
 
-BOXES = """[...document.querySelectorAll('g.box')].map(g => [...g.querySelectorAll('rect, text')].map(
-    e => { const r = e.getBoundingClientRect(); return [r.left, r.top, r.right, r.bottom]; }))"""
+EDGES = "e => (r => [r.left, r.top, r.right, r.bottom])(e.getBoundingClientRect())"
+BOXES = f"boxes => boxes.map(box => [...box.querySelectorAll('rect, text')].map({EDGES}))"
 
 
 def overlap(one, other):
@@ -66,10 +66,8 @@ def within(inner, outer):
 def test_no_figure_of_the_paper_has_an_overlap_or_a_clipped_label(page, primitives):
     for name in FIGURES:
         page.set_content(draw(name, primitives=primitives, using="proofs/figures.ar").svg)
-        whole = page.evaluate(
-            "(r => [r.left, r.top, r.right, r.bottom])(document.querySelector('svg').getBoundingClientRect())"
-        )
-        boxes = page.evaluate(BOXES)
+        whole = page.locator("svg").evaluate(EDGES)
+        boxes = page.locator("g.box").evaluate_all(BOXES)
         assert len(boxes) > 1
         assert not any(overlap(one[0], other[0]) for one, other in combinations(boxes, 2)), name
         for frame, *labels in boxes:

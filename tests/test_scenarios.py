@@ -131,7 +131,8 @@ def test_a_saved_scenario_opens_whole(tmp_path):
 def test_yaml_keeps_names_and_exact_numbers(write):
     path = write(
         "s.yaml",
-        "agents:\n  no: {need: 0.1, protected: yes}\n  007: {need: 1/3, protected: no}\nresources: [1.10, null]\noutcome: {no: [1.10]}\n",
+        "agents:\n  no: {need: 0.1, protected: yes}\n  007: {need: 1/3, protected: no}\n"
+        "resources: [1.10, null]\noutcome: {no: [1.10]}\n",
     )
     scenario = Scenario.load(path)
     assert (scenario.agents, scenario.outcome["no"]) == (["007", "no"], ["1.10"])
@@ -187,8 +188,10 @@ def test_preflib_ties_and_gaps(write):
 def test_a_tiles_instance_with_predictions(write, run):
     path = write(
         "i.yaml",
-        "agents: {A: ., B: .}\nresources: {hi: ., lo: .}\noutcome: {A: hi, B: lo}\nagent_p_attribute: {A: .}\n"
-        "agent_result: {A: lo, B: lo}\nresource_positive_value: {hi: .}\nagent_preference: {A: 'hi, lo', B: 'lo, hi'}\n"
+        "agents: {A: ., B: .}\nresources: {hi: ., lo: .}\noutcome: {A: hi, B: lo}\n"
+        "agent_p_attribute: {A: .}\n"
+        "agent_result: {A: lo, B: lo}\nresource_positive_value: {hi: .}\n"
+        "agent_preference: {A: 'hi, lo', B: 'lo, hi'}\n"
         "pipelines: {UnbiasednessPipeline: ., GroupFairnessPipeline: ., EnvyFreenessPipeline: .}\n",
     )
     assert [entry["value"] for entry in run("eval", path, "--json").json["pipelines"]] == [

@@ -19,7 +19,7 @@ from arverify.scenarios.loading import as_scenario
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.checker import type_of
-from arverify.terms.types import AGENT, is_function
+from arverify.terms.types import AGENT, RESOURCE, is_function
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,11 @@ class Setup:
         type_of(node)
         return node
 
+    def can_evaluate(self, node: n.Node) -> bool:
+        """Whether the scenario has all that a settled node uses."""
+        has_sorts = self.scenario.has_table(RESOURCE) or not needs_resources(node)
+        return has_sorts and all(map(self.scenario.has, n.attributes_of(node)))
+
     def scenario_for(self, node: n.Node) -> Scenario:
         """With `drop_missing`, without the agents who lack what the node needs."""
         if not self.drop_missing:
@@ -78,10 +83,16 @@ class Setup:
     def value(self, node: n.Node, exact: bool = False) -> Value:
         if is_function(type_ := type_of(node)):
             raise InputError(
-                f"this is a function ({type_}); give it its arguments",
+                f"this is {type_}, not a value; give it its arguments",
                 getattr(node, "body", node).place,
             )
+        if needs_resources(node):
+            self.scenario.table(RESOURCE)  # Refuses now, rather than deep into a long evaluation.
         return value_of(node, self.scenario_for(node), exact)
+
+
+def needs_resources(node: n.Node) -> bool:
+    return not {"all_resource", "all_allocation"}.isdisjoint(n.builtins_of(node))
 
 
 def setup_for(

@@ -9,7 +9,7 @@ from typing import Any
 from arverify import progress
 from arverify.evaluation.api import Setup
 from arverify.evaluation.display import to_python, value_json
-from arverify.evaluation.rates import Rates, grouped_by, is_available, rates_by_group
+from arverify.evaluation.rates import Rates, grouped_by, rates_by_group
 from arverify.evaluation.values import Value
 from arverify.language.declaring import as_list
 from arverify.library import measures_in
@@ -94,7 +94,7 @@ def audit(
 
 def _lacking(node: n.Node, setup: Setup) -> str:
     scenario = setup.scenario
-    if not is_available(node, setup):
+    if not setup.can_evaluate(node):
         missing = [
             attribute.name for attribute in n.attributes_of(node) if not scenario.has(attribute)
         ]

@@ -26,6 +26,8 @@ def to_python(value: Value) -> Any:
         return {resource.name: value.owners[i].name for resource, i in value.positions.items()}
     if isinstance(value, Entity):
         return value.name
+    if callable(value):
+        return str(value)
     return Fraction(value) if type(value) is int else value
 
 
@@ -118,7 +120,7 @@ def value_json(value: Value) -> dict[str, Any]:
     if not _is_number(value):
         return {"value": to_python(value)}
     near = value if isinstance(value, float) else reals.approximate(value)
-    approx = float(near) if abs(near) < sys.float_info.max else None
+    approx = float(near) if -sys.float_info.max < near < sys.float_info.max else None
     if exact := exact_text(value, _LONGEST_EXACT):
         return {"value": exact, "approx": approx}
     rounding = {"floating_point": True} if isinstance(value, float) else {}

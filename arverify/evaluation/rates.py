@@ -37,15 +37,6 @@ class Rates:
     """The number of smaller groups that are not listed."""
 
 
-def is_available(node: n.Node, setup: Setup) -> bool:
-    """Whether the scenario has what the node, under its settings, needs."""
-    needs_resources = {"all_resource", "all_allocation"} & n.builtins_of(node).keys()
-    has_resources = bool(setup.scenario.resources)
-    return all(map(setup.scenario.has, n.attributes_of(node))) and (
-        has_resources or not needs_resources
-    )
-
-
 def rates_by_group(setup: Setup, by: Sequence[str] = ("group", "protected")) -> Rates:
     def term(text: str) -> n.Node:
         return setup.settled(parse_expression(text, library()))
@@ -53,10 +44,10 @@ def rates_by_group(setup: Setup, by: Sequence[str] = ("group", "protected")) -> 
     figures = {
         name: tile
         for name, tile in FIGURES.items()
-        if is_available(term(f"all_agent | {tile}"), setup)
+        if setup.can_evaluate(term(f"all_agent | {tile}"))
     }
     selections, left_out = {}, 0
-    if "group" in by and is_available(labels := term("all_agent | map(group)"), setup):
+    if "group" in by and setup.can_evaluate(labels := term("all_agent | map(group)")):
         sizes = Counter(
             x for x in value_of(labels, setup.scenario_for(labels)) if isinstance(x, str)
         )
@@ -65,7 +56,7 @@ def rates_by_group(setup: Setup, by: Sequence[str] = ("group", "protected")) -> 
             label: f"all_agent | filter(a -> group(a) == {quoted(label)})" for label in largest
         }
         left_out = len(sizes) - len(largest)
-    if "protected" in by and is_available(term("inside"), setup):
+    if "protected" in by and setup.can_evaluate(term("inside")):
         selections |= {"(protected)": "inside", "(not protected)": "outside"}
     rows: dict[str, dict[str, Value]] = {group: {} for group in selections}
     for name, tile in figures.items():

@@ -188,7 +188,9 @@ class Regions:
             self.cells = [cell for cell in halves if not self._is_empty(cell)]
 
     def _is_empty(self, cell: dict[Formula, Formula]) -> bool:
-        check = self._branch.holds(f.not_(self.description(cell)))
+        check = self._branch.holds(
+            f.not_(f.and_(self.description(cell), none_of(self._variable, self._named)))
+        )
         self._checks += filter(None, [check])
         return check is not None
 

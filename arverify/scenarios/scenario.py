@@ -17,7 +17,10 @@ from arverify.terms.nodes import RECEIVES, Attribute
 from arverify.terms.types import AGENT, BOOL, NUMBERS, RESOURCE, Atomic
 
 _KEYS = ("agents", "resources", "outcome", "parameters", "positive")
-_USE_SET = "say how the columns stand in, as in --set 'received = COLUMN' or --set 'selected = ...'"
+_USE_SET = (
+    "give --outcome, or say how the columns stand in, "
+    "as in --set 'received = COLUMN' or --set 'selected = ...'"
+)
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -166,7 +166,8 @@ class Table:
             return self.given_names
         if self.name_column is not None:
             return self.values(self.name_column, LABEL)
-        return [f"row {row + 1:0{len(str(len(self)))}}" for row in range(len(self))]
+        numbers = self.lines or range(1, len(self) + 1)
+        return [f"row {number:0{len(str(numbers[-1]))}}" for number in numbers]
 
     def keyed(self, kind: str) -> Table:
         """This table with its rows named, so that other tables can refer to them."""

@@ -9,7 +9,6 @@ from typing import Any
 
 from arverify.errors import InputError
 from arverify.evaluation.api import Setup
-from arverify.evaluation.rates import is_available
 from arverify.evaluation.values import undefined_among
 from arverify.language.declaring import as_list
 from arverify.language.printer import to_text
@@ -62,7 +61,7 @@ def with_open_outcome(setup: Setup) -> Setup:
     if setup.scenario.resources:
         return setup
     everyone = setup.settled(n.call("map", n.Builtin("all_agent"), n.Reference(selected)))
-    decisions = setup.value(everyone) if is_available(everyone, setup) else []
+    decisions = setup.value(everyone) if setup.can_evaluate(everyone) else []
     if (undefined := undefined_among(decisions)) is not None:
         raise InputError(f"`selected` is undefined: {undefined}")
     outcome = {

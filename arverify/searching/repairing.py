@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from arverify.errors import InputError
 from arverify.evaluation.api import setup_for
-from arverify.evaluation.rates import is_available
 from arverify.language.declaring import as_list
 from arverify.library import library
 from arverify.limits import SEARCH_TIMEOUT
@@ -73,7 +72,7 @@ def repair(
     With `keep_counts`, each resource is handed out as often as before.
     """
     given = setup_for(as_list(measures), scenario, settings, using)
-    if not is_available(given.settled(n.Reference(library()[SELECTED])), given):
+    if not given.can_evaluate(given.settled(n.Reference(library()[SELECTED]))):
         raise InputError(
             f"{given.scenario.source} has no outcome to repair; give one, or --set 'selected = ...'"
         )

@@ -12,7 +12,6 @@ from arverify.errors import InputError, counted
 from arverify.evaluation import reals
 from arverify.evaluation.auditing import Audit
 from arverify.evaluation.explaining import Explanation
-from arverify.evaluation.rates import is_available
 from arverify.evaluation.values import Undefined, Value, undefined_among
 from arverify.language.python import Term, parse_expression
 from arverify.library import library
@@ -121,7 +120,7 @@ def _lorenz(audit: Audit) -> Markup | None:
     node = audit.setup.settled(parse_expression("all_agent | accumulates", library()))
     with suppress(InputError, OverflowError):
         if (
-            is_available(node, audit.setup)
+            audit.setup.can_evaluate(node)
             and undefined_among(amounts := audit.setup.value(node)) is None
         ):
             return lorenz_curve(
