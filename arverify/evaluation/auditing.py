@@ -14,7 +14,7 @@ from arverify.evaluation.values import Value
 from arverify.language.declaring import as_list
 from arverify.library import measures_in
 from arverify.notebooks import ShownInNotebooks
-from arverify.scenarios.scenario import MissingData
+from arverify.scenarios.readers import MissingData
 from arverify.terms import nodes as n
 
 _MOST_ALLOCATIONS = 20_000

@@ -10,7 +10,7 @@ from arverify.evaluation.exact import Allocation
 from arverify.evaluation.values import Pairs, Undefined, Value, within_limit
 from arverify.language.printer import quoted
 from arverify.rationals import decimal_text
-from arverify.scenarios.scenario import Entity
+from arverify.scenarios.entities import Entity
 
 _LONGEST_EXACT, _LONGEST_SHOWN, _MOST_ITEMS = 1000, 40, 12
 

@@ -18,7 +18,8 @@ from arverify.logic import formula as f
 from arverify.logic.formula import Declined
 from arverify.logic.normalise import Normaliser
 from arverify.logic.symbolic import Scalar
-from arverify.scenarios.scenario import MissingData, Scenario
+from arverify.scenarios.readers import MissingData
+from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.checker import type_of
 from arverify.terms.frames import Frame

@@ -14,7 +14,8 @@ from arverify.evaluation.values import Pairs, Undefined, Value, every, negate, s
 from arverify.language.printer import ADD, quoted, to_text
 from arverify.progress import tracked
 from arverify.rationals import simplest
-from arverify.scenarios.scenario import Entity, Scenario
+from arverify.scenarios.entities import Entity
+from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
 from arverify.terms.types import AGENT, RESOURCE

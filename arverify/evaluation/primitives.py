@@ -20,7 +20,7 @@ from arverify.evaluation.values import (
     within_limit,
 )
 from arverify.progress import tracked
-from arverify.scenarios.scenario import Entity
+from arverify.scenarios.entities import Entity
 
 Items = Collection[Value]
 _BY_SIZE = cmp_to_key(reals.compare)

@@ -19,7 +19,9 @@ from arverify.logic import formula as f
 from arverify.logic.abbreviations import Abbreviations
 from arverify.logic.formula import Declined, Formula
 from arverify.logic.text import formula_text
-from arverify.scenarios.scenario import Entity, MissingData, Scenario
+from arverify.scenarios.entities import Entity
+from arverify.scenarios.readers import MissingData
+from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.checker import type_of
 from arverify.terms.frames import Frame

@@ -12,7 +12,7 @@ from typing import Any
 from arverify import limits
 from arverify.errors import InputError
 from arverify.evaluation import reals
-from arverify.scenarios.scenario import Entity
+from arverify.scenarios.entities import Entity
 
 Value = Any
 

@@ -4,35 +4,20 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from arverify.errors import InputError, listing, suggestion
 from arverify.files import FilePath, write_text
 from arverify.notebooks import ShownInNotebooks
-from arverify.scenarios.cells import convert, to_json, to_label
+from arverify.scenarios.cells import to_json, to_label
+from arverify.scenarios.entities import Entity
+from arverify.scenarios.readers import HOW_TO_STAND_IN, MissingData, new_reader
 from arverify.scenarios.tables import Table, column_name, from_entries, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
-from arverify.terms.types import AGENT, BOOL, NUMBERS, RESOURCE, Atomic
+from arverify.terms.types import AGENT, RESOURCE, Atomic
 
 _KEYS = ("agents", "resources", "outcome", "parameters", "positive")
-_USE_SET = (
-    "give --outcome, or say how the columns stand in, "
-    "as in --set 'received = COLUMN' or --set 'selected = ...'"
-)
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Entity:
-    """An agent or a resource."""
-
-    name: str
-    row: int
-
-
-class MissingData(InputError):
-    """An expression needs something that the scenario does not say."""
 
 
 class Scenario(ShownInNotebooks):
@@ -184,7 +169,7 @@ class Scenario(ShownInNotebooks):
 
     def table(self, kind: Atomic) -> Table:
         if kind not in self._tables:
-            raise MissingData(f"{self.source} has no resources and no outcome; {_USE_SET}")
+            raise MissingData(f"{self.source} has no resources and no outcome; {HOW_TO_STAND_IN}")
         return self._tables[kind]
 
     def entities(self, kind: Atomic) -> list[Entity]:
@@ -196,6 +181,16 @@ class Scenario(ShownInNotebooks):
             where = where or self.source
             raise InputError(f"{where}: unknown {kind} `{name}`{suggestion(name, known)}")
         return known[name]
+
+    def parameter(self, name: str) -> Any:
+        """As it was given, before any check of its type."""
+        return self._parameters[name]
+
+    def bundles(self, relation: Attribute) -> dict[Entity, frozenset[Entity]]:
+        """Who receives what, in the outcome or in a parameter that holds another one."""
+        if relation.is_parameter:
+            return self._read_bundles(self._parameters[relation.name], relation.name)
+        return self._bundles or {}
 
     def has(self, attribute: Attribute) -> bool:
         if attribute.is_parameter:
@@ -210,7 +205,7 @@ class Scenario(ShownInNotebooks):
         """A function from the attribute's owners to its value. Making it checks every cell."""
         key = (attribute.name, attribute.owners, attribute.type, attribute.is_parameter)
         if key not in self._readers:
-            self._readers[key] = self._new_reader(attribute)
+            self._readers[key] = new_reader(self, attribute)
         return self._readers[key]
 
     def _by_name(self, kind: Atomic) -> dict[str, Entity]:
@@ -236,89 +231,6 @@ class Scenario(ShownInNotebooks):
             refuse_repeats([r.name for r in resources], f"{where} gives `{agent}` the resource")
             bundles[self.entity(AGENT, agent, where)] = frozenset(resources)
         return bundles
-
-    def _new_reader(self, attribute: Attribute) -> Callable[..., Any]:
-        if not self.has(attribute):
-            return lambda *owners: self._missing(attribute, *owners)
-        if attribute == RECEIVES or (attribute.is_parameter and attribute.owners):
-            name = attribute.name
-            given = attribute.is_parameter and self._read_bundles(self._parameters[name], name)
-            bundles = (given if attribute.is_parameter else self._bundles) or {}
-            return lambda agent, resource: resource in bundles.get(agent, ())
-        if attribute.is_parameter:
-            where = f"{self.source}, parameter `{attribute.name}`"
-            value = self._value(self._parameters[attribute.name], attribute.type, where)
-            return lambda: self._missing(attribute) if value is None else value
-        values = self._column(attribute)
-
-        def read(owner: Entity, *resource: Entity) -> Any:
-            value = values[owner.row]
-            if resource:
-                value = value.get(resource[0], value.get(None))
-            return self._missing(attribute, owner, *resource) if value is None else value
-
-        return read
-
-    def _column(self, attribute: Attribute) -> list[Any]:
-        table = self._tables[attribute.owners[0]]
-        header = table.find(attribute.name) or ""
-        cells = enumerate(table.columns[header])
-        if len(attribute.owners) == 2:
-            return [self._by_resource(c, attribute.type, table.locate(r, header)) for r, c in cells]
-        if attribute.type in (AGENT, RESOURCE):
-            return [self._value(c, attribute.type, table.locate(r, header)) for r, c in cells]
-        return table.values(header, attribute.type)
-
-    def _value(self, cell: Any, type_: Atomic, where: str) -> Any:
-        try:
-            value = convert(cell, type_)
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
-        is_entity = value is not None and type_ in (AGENT, RESOURCE)
-        return self.entity(type_, value, where) if is_entity else value
-
-    def _by_resource(self, cell: Any, type_: Atomic, where: str) -> dict[Entity | None, Any]:
-        """One agent's values. Under None stands the value of the resources that are left out."""
-        if cell is None:
-            return {}
-        if isinstance(cell, Mapping):
-            return {
-                self.entity(RESOURCE, name, where): self._value(
-                    item, type_, f"{where} for `{name}`"
-                )
-                for name, item in cell.items()
-            }
-        if not isinstance(cell, list | tuple) or type_ not in NUMBERS:
-            ranking = ", or be a ranking" if type_ != BOOL else ""
-            raise InputError(f"{where} must map each resource to a {type_}{ranking}")
-        ties = [tie if isinstance(tie, list | tuple) else [tie] for tie in cell]
-        ranks = [(self.entity(RESOURCE, r, where), i) for i, tie in enumerate(ties) for r in tie]
-        refuse_repeats([resource.name for resource, _ in ranks], f"{where} ranks")
-        return {None: len(ties), **dict(ranks)}
-
-    def _missing(self, attribute: Attribute, *owners: Entity) -> Any:
-        name = attribute.name
-        if attribute.is_parameter:
-            raise MissingData(f"{self.source} has no parameter `{name}`; use --set '{name} = ...'")
-        if attribute == RECEIVES:
-            raise MissingData(f"{self.source} has no outcome; {_USE_SET}")
-        kind = attribute.owners[0]
-        table = self.table(kind)
-        header = table.find(name)
-        if table.is_document or len(owners) == 2:
-            of = " for the resource ".join(f"`{owner.name}`" for owner in owners)
-            near = "" if header else suggestion(name, table.columns)
-            raise MissingData(f"{self.source}: the {kind} {of} has no `{name}`{near}")
-        if header is None:
-            raise MissingData(
-                f"{table.source} has no column `{name}`; say which column stands in, as in "
-                f"--set '{name} = COLUMN' (there are {listing(table.columns, 20)})"
-            )
-        rows = table.rows_text(table.blank_rows(header, attribute.type))
-        raise MissingData(
-            f"{table.source}: column `{header}` is blank in {rows}; fill the cells in, or leave "
-            "those rows out with --drop-missing (drop_missing=True in Python)"
-        )
 
 
 def _table(entries: Any, kind: str, source: str) -> Table:

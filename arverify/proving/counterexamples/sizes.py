@@ -1,0 +1,64 @@
+"""The sizes at which to look for a counterexample, and those that are ruled out."""
+
+from collections.abc import Iterable
+from itertools import product
+
+from arverify.logic.formula import AGENT, RESOURCE
+from arverify.terms.claims import Claim
+
+Size = tuple[int, int]
+"""The numbers of agents and of resources."""
+
+UNROLLED_AGENTS, UNROLLED_RESOURCES = 6, 5
+CROWD = 300
+
+
+def smaller_than(total: int) -> list[Size]:
+    return [(both - r, r) for both in range(2, total) for r in range(1, both)]
+
+
+class Sizes:
+    def __init__(self, claim: Claim, max_agents: int | None, max_resources: int | None) -> None:
+        self._most_agents = min(max_agents or UNROLLED_AGENTS, CROWD)
+        self._most_resources = min(max_resources or UNROLLED_RESOURCES, CROWD)
+        self._agents_matter = claim.depends_on(AGENT)
+        self._resources_matter = claim.depends_on(RESOURCE)
+        self._ruled_out: set[Size] = set()
+        self._ruled_out_agents: set[int] = set()
+
+    def to_unroll(self, below: int = 2 * CROWD) -> list[Size]:
+        """The smallest first, each with fewer agents and resources in all than `below`."""
+        most = min(self._most_agents, below), min(self._most_resources, below)
+        agents, resources = self.stand_in(most)
+        sizes = product(range(1, agents + 1), range(1, resources + 1))
+        return sorted((size for size in sizes if sum(size) < below), key=lambda s: (sum(s), s[1]))
+
+    def stand_in(self, size: Size) -> Size:
+        """One member stands for any number of a sort that the claim never looks at."""
+        agents, resources = size
+        return agents if self._agents_matter else 1, resources if self._resources_matter else 1
+
+    def rule_out(self, sizes: Iterable[Size]) -> None:
+        self._ruled_out.update(sizes)
+
+    def rule_out_agents(self, agents: int) -> None:
+        """With any number of resources."""
+        self._ruled_out_agents.add(agents)
+
+    def is_ruled_out(self, size: Size) -> bool:
+        size = self.stand_in(size)
+        return size in self._ruled_out or size[0] in self._ruled_out_agents
+
+    def still_open(self, sizes: Iterable[Size]) -> list[Size]:
+        return [size for size in sizes if not self.is_ruled_out(size)]
+
+    @property
+    def bounds(self) -> Size | None:
+        """The largest numbers of agents and resources up to which every size is ruled out."""
+        corners, agents = [], self._most_agents
+        for resources in range(1, self._most_resources + 1):
+            if gaps := self.still_open((count, resources) for count in range(1, agents + 1)):
+                agents = gaps[0][0] - 1
+            if agents:
+                corners.append((agents, resources))
+        return max(corners, key=lambda size: (size[0] ** 2 * size[1], size), default=None)
