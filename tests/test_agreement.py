@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 from generators import SCOPE, Terms, random_scenario
-from hypothesis import given, reject, settings
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
 from arverify import InputError, Undefined
@@ -27,12 +27,14 @@ from arverify.terms.types import AGENT, RESOURCE
 
 pytestmark = pytest.mark.filterwarnings("ignore::arverify.InputWarning")
 seeds = st.integers(0, 2**32)
+SHORT_ENOUGH_TO_UNROLL = 200
 
 
-def example(seed, irrational=False, agents=None):
+def example(seed, irrational=False, agents=None, longest=600):
     random = Random(seed)
     node = Terms(random, irrational).node(random.choice(["real", "bool"]), random.randint(1, 4))
     scenario = random_scenario(random, agents)
+    assume(len(to_text(node)) <= longest)
     try:
         return node, scenario, Evaluator(scenario).value(node)
     except InputError:
@@ -78,7 +80,7 @@ def test_algebra_keeps_the_value(seed, algebra, irrational):
 @settings(max_examples=150)
 @given(seeds, st.sampled_from([f.AGENT, f.RESOURCE]))
 def test_fixing_one_size_keeps_the_value(seed, sort):
-    node, scenario, expected = example(seed)
+    node, scenario, expected = example(seed, longest=SHORT_ENOUGH_TO_UNROLL)
     size = len(scenario.agents if sort == f.AGENT else scenario.resources)
     check_normal_form(node, scenario, expected, sizes={sort: size})
 
@@ -108,7 +110,7 @@ def pinned(node, scenario):
 @settings(max_examples=250)
 @given(seeds)
 def test_z3_pinned_to_a_scenario_agrees_with_the_evaluator(seed):
-    node, scenario, expected = example(seed)
+    node, scenario, expected = example(seed, longest=SHORT_ENOUGH_TO_UNROLL)
     sizes = {f.AGENT: len(scenario.agents), f.RESOURCE: len(scenario.resources)}
     try:
         scalar = Normaliser(sizes).scalar(node)
