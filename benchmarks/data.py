@@ -5,11 +5,12 @@ includes parsing, checking the cells and building the scenario from the frame.
 """
 
 import math
-import resource
+import re
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -97,6 +98,11 @@ def against_peers() -> None:
             print(f"| `{name}` | {times} | {seconds / their_seconds:.2g} |")
 
 
+def memory(field: str) -> int:
+    """In bytes. getrusage would not do: its peak includes the parent process's."""
+    return 1024 * int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
 def growth(name: str) -> None:
     """In a process of its own, so that the peak is this measure's."""
     measure, make = {
@@ -104,11 +110,10 @@ def growth(name: str) -> None:
         "gini_complement": (gini, incomes),
     }[name]
     small = timed(measure, make(10**6), 9)[1]
-    with open("/proc/self/statm") as pages:
-        before = int(pages.read().split()[1]) * resource.getpagesize()
+    before = memory("VmRSS")
     frame = make(10**7)
     large = timed(measure, frame, 3)[1]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before
+    peak = memory("VmHWM") - before
     # Polars keeps 16 bytes for each text cell, which its own estimate leaves out.
     columns = sum(16 if dtype == pl.String else 8 for dtype in frame.dtypes) * frame.height
     print(f"| `{name}` | {large:.2f} s | {large / small:.1f} | {peak / columns:.1f} |")

@@ -3,8 +3,11 @@
 import z3
 
 
-def unrolled(claim: str, agents: int, resources: int) -> list[z3.BoolRef]:
-    """The givens and the negated goal at one size, with divisions multiplied out."""
+def unrolled(claim: str, agents: int, resources: int, cleared: bool) -> list[z3.BoolRef]:
+    """The givens and the negated goal at one size.
+
+    The measures are written as they are defined, unless `cleared` multiplies their divisions out.
+    """
     utility, need = z3.RealVector("utility", resources), z3.RealVector("need", agents)
     receives = [z3.BoolVector(f"receives{a}", resources) for a in range(agents)]
     value = [z3.RealVector(f"value{a}", resources) for a in range(agents)]
@@ -16,16 +19,18 @@ def unrolled(claim: str, agents: int, resources: int) -> list[z3.BoolRef]:
     x = [worth(utility, a) for a in everyone]
     total, squares = z3.Sum(x), z3.Sum([amount * amount for amount in x])
     spread = z3.Sum([z3.Abs(one - other) for one in x for other in x])
+    jain, gini = total * total / (agents * squares), 1 - spread / (2 * agents * total)
     positive = [total > 0, *(u >= 0 for u in utility)]
     match claim:
         case "strict_equity_implies_equity":
             return [*(x[a] == need[a] for a in everyone), z3.Or([x[a] < need[a] for a in everyone])]
         case "jain_at_most_one":
-            return [squares != 0, total * total > agents * squares]
+            return [squares != 0, total * total > agents * squares if cleared else jain > 1]
         case "gini_at_least_zero":
-            return [*positive, spread > 2 * agents * total]
+            return [*positive, spread > 2 * agents * total if cleared else gini < 0]
         case "gini_at_most_jain":
-            return [*positive, (2 * agents * total - spread) * squares > 2 * total * total * total]
+            above = (2 * agents * total - spread) * squares > 2 * total * total * total
+            return [*positive, above if cleared else gini > jain]
     allocation = [z3.PbEq([(row[r], 1) for row in receives], 1) for r in range(resources)]
     envy_free = [worth(value[a], a) >= worth(value[a], b) for a in everyone for b in everyone]
     short = z3.Or([agents * worth(value[a], a) < z3.Sum(value[a]) for a in everyone])

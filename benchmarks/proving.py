@@ -30,17 +30,17 @@ CLAIMS = {
 }
 
 
-def solve(name: str, size: int) -> tuple[str, float]:
+def solve(name: str, size: int, cleared: bool) -> tuple[str, float]:
     start, solver = time.perf_counter(), z3.Solver()
-    solver.add(peers.unrolled(name, size, size))
+    solver.add(peers.unrolled(name, size, size, cleared))
     return str(solver.check()), time.perf_counter() - start
 
 
-def unrolling_at(name: str, size: int, seconds: float) -> tuple[str, float]:
+def unrolling_at(name: str, size: int, seconds: float, cleared: bool = False) -> tuple[str, float]:
     with multiprocessing.get_context("spawn").Pool(1) as process:
-        process.apply(solve, (name, 1))
+        process.apply(solve, (name, 1, cleared))
         try:
-            return process.apply_async(solve, (name, size)).get(seconds)
+            return process.apply_async(solve, (name, size, cleared)).get(seconds)
         except multiprocessing.TimeoutError:
             return "unknown", seconds
 
@@ -80,8 +80,13 @@ def by_crosshair(name: str) -> str:
     return f"{verdict}, {time.perf_counter() - start:.1f} s"
 
 
+def ratio_at_four(name: str, ours: float, cleared: bool) -> str:
+    status, theirs = unrolling_at(name, 4, LIMIT, cleared)
+    return f"{'< ' if status == 'unknown' else ''}{ours / theirs:.2g}"
+
+
 def against_peers() -> None:
-    print("| claim | arverify | plain Z3, n x n in turn | CrossHair | plain Z3 at 4 x 4 | ratio |")
+    print("| claim | arverify | plain Z3, n x n in turn | CrossHair | at 4 x 4 | cleared |")
     print("|---|---|---|---|---|---|")
     for name, (goal, given) in CLAIMS.items():
         results = [prove(goal, given) for _ in range(5)]
@@ -89,15 +94,13 @@ def against_peers() -> None:
         verdict = results[0].verdict.replace("proved", "proved, all sizes")
         if scenario := results[0].counterexample:
             verdict += f" at {len(scenario.agents)} x {len(scenario.resources)}"
-        status, plain = unrolling_at(name, 4, LIMIT)
-        at_four = f"{plain:.2f} s" + ", stopped" * (status == "unknown")
         cells = [
             name,
             f"{verdict}, {seconds:.3f} s",
             by_unrolling(name),
             by_crosshair(name),
-            at_four,
-            f"{seconds / plain:.2g}",
+            ratio_at_four(name, seconds, cleared=False),
+            ratio_at_four(name, seconds, cleared=True),
         ]
         print(f"| {' | '.join(cells)} |", flush=True)
 
