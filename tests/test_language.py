@@ -52,6 +52,7 @@ def test_precedence(text, grouped):
         ("all_agent | acumulates", 13, "did you mean `accumulates`"),
         ("all_resource | accumulates", 16, r"takes \[agent\], but it gets \[resource\]"),
         ("total | all_equal", 9, "takes a sequence, but it gets real"),
+        ("all_agent | needs | max", 21, "for a sequence, use `maximum`"),
         ("all_agent | filter(need)", 13, "gives bool, but this one gives real"),
         ("1 + true", 5, "must be real, but this is bool"),
         ("2 ^ 0.5", 5, "whole exponent"),

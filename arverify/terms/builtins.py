@@ -212,7 +212,8 @@ def builtin_type(name: str) -> Type:
         if len(arguments) not in signature.arities:
             if argument == ANY:
                 return ANY
-            raise Mismatch(f"`{name}` is used as `{signature.usage}`, but it gets {argument}")
+            hint = f"; for a sequence, use `{name}imum`" if name in ("min", "max") else ""
+            raise Mismatch(f"`{name}` is used as `{signature.usage}`, but it gets {argument}{hint}")
         try:
             return signature.rule(*arguments)
         except _Wanted as wanted:
