@@ -83,3 +83,7 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs the package {module.split('.')[0]}: "
             f'install the extra with pip install ".[{extra}]" in the arverify folder'
         ) from None
+
+
+def clipped(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 4] + " ..."

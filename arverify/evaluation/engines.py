@@ -34,10 +34,7 @@ _GREATEST_RELATIVE_ERROR = 1e-6
 def value_of(node: n.Node, scenario: Scenario, exact: bool = False) -> Value:
     """The value of a closed term. Unless `exact`, a number from a large table may be a float."""
     with limits.room_to_recurse():
-        evaluator = Accelerated(scenario, n.attributes_of(node))
-        if (quick := evaluator.quickly(node, may_round=not exact)) is not None:
-            return quick
-        return evaluator.value(node)
+        return Accelerated(scenario, n.attributes_of(node)).answer(node, may_round=not exact)
 
 
 class Accelerated(Evaluator):
@@ -60,11 +57,16 @@ class Accelerated(Evaluator):
         key = id(node), id(frame.context)
         if key not in self._closed:
             standalone = frame.standalone(node) if self._agents >= INDEXED_FROM else None
-            quick = None if standalone is None else self.quickly(standalone, may_round=False)
+            quick = None if standalone is None else self._quickly(standalone, may_round=False)
             self._closed[key] = super().value(node, frame) if quick is None else quick, node, frame
         return self._closed[key][0]
 
-    def quickly(self, node: n.Node, may_round: bool) -> Value:
+    def answer(self, node: n.Node, may_round: bool = True) -> Value:
+        """The value of a whole term. Only here may a number be a float."""
+        quick = self._quickly(node, may_round)
+        return self.value(node) if quick is None else quick
+
+    def _quickly(self, node: n.Node, may_round: bool) -> Value:
         """The value if it is defined and a quicker engine can tell; else None."""
         if self._agents < INDEXED_FROM or type_of(node) not in (BOOL, *NUMBERS):
             return None

@@ -93,10 +93,7 @@ def values_after(tiles: list[Tile], whole: n.Node, scenario: Scenario) -> dict[T
             if is_large and tile in of_pairs:
                 values[tile] = "(pairs, not built)"
             else:
-                quick = evaluator.quickly(tile.term, may_round=True)
-                values[tile] = value_text(
-                    evaluator.value(tile.term) if quick is None else quick, brief=True
-                )
+                values[tile] = value_text(evaluator.answer(tile.term), brief=True)
         except InputError:
             values[tile] = "(not needed)"
     return values

@@ -65,8 +65,7 @@ def rates_by_group(setup: Setup, by: Sequence[str] = ("group", "protected")) -> 
             everything = n.SequenceOf(tuple(nodes.values()))
             evaluator = Accelerated(setup.scenario_for(everything), n.attributes_of(everything))
             for group, node in nodes.items():
-                quick = evaluator.quickly(node, may_round=True)
-                rows[group][name] = evaluator.value(node) if quick is None else quick
+                rows[group][name] = evaluator.answer(node)
     return Rates(rows, left_out)
 
 

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from arverify import limits
+from arverify.errors import clipped
 from arverify.evaluation.display import value_text
 from arverify.evaluation.engines import INDEXED_FROM, Accelerated
 from arverify.evaluation.indexed import Indexed
@@ -112,8 +113,7 @@ class _Explainer:
             and (value := self._value(node, frame)) is not None
             and not callable(value)
         ):
-            label = to_text(node)
-            label = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 4] + " ..."
+            label = clipped(to_text(node), _LONGEST_LABEL)
             verb = "is" if isinstance(value, bool | Undefined) else "="
             self._say(f"{label} {verb} {value_text(value)}")
 
@@ -157,7 +157,7 @@ class _Explainer:
     ) -> Iterator[tuple[Formula, Bindings]]:
         if self._interpreter.value(formula, bindings):
             return
-        alternatives = formula.args if formula.op == "or" else (formula,)
+        alternatives = f.disjuncts(formula)
         universal = next((x for x in alternatives if x.op == "forall" and not names.names(x)), None)
         if universal is None:
             yield from [(f.not_(formula), bindings)] * bool(bindings)

@@ -40,7 +40,7 @@ class Algebra:
     def _new_canonical(self, formula: Formula) -> Formula:
         if formula.sort == f.REAL:
             return p.to_formula(self.expand(formula))
-        if formula.op in ("lt", "eq") and formula.args[0].sort == f.REAL:
+        if f.compares_numbers(formula):
             return self._comparison(formula.op, p.minus(*map(self.expand, formula.args)))
         if formula.op == "forall":
             variable, body = f.opened(formula)
@@ -330,7 +330,7 @@ def _over_members_first(label: Formula, summand: Monomial) -> Formula | None:
 
 def _forall(variable: Formula, body: Formula) -> Formula:
     """The quantifier, around only those alternatives that mention the variable."""
-    alternatives = body.args if body.op == "or" else (body,)
+    alternatives = f.disjuncts(body)
     inner = f.or_(*(part for part in alternatives if variable in part.free))
     return f.or_(f.forall(variable, inner), *(x for x in alternatives if variable not in x.free))
 

@@ -184,6 +184,18 @@ def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return formula.args if formula.op == "and" else (formula,)
 
 
+def disjuncts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.args if formula.op == "or" else (formula,)
+
+
+def atom_of(literal: Formula) -> Formula:
+    return literal.args[0] if literal.op == "not" else literal
+
+
+def compares_numbers(formula: Formula) -> bool:
+    return formula.op in ("lt", "eq") and formula.args[0].sort == REAL
+
+
 def eq(left: Formula, right: Formula) -> Formula:
     if left is right or left.op == right.op == "const":
         return truth(left is right)
@@ -220,6 +232,10 @@ def ite(condition: Formula, then: Formula, otherwise: Formula) -> Formula:
 
 def indicator(condition: Formula) -> Formula:
     return ite(condition, ONE, ZERO)
+
+
+def is_indicator(term: Formula) -> bool:
+    return term.op == "ite" and set(term.args[1:]) == {ZERO, ONE}
 
 
 def _combined(op: str, constant: Rational, neutral: int, others: list[Formula]) -> Formula:

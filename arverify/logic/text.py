@@ -6,7 +6,7 @@ from arverify.logic.reading import ALWAYS, Phrase, read
 from arverify.rationals import decimal_text
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
-_FUNCTIONS = {"larger": "max", "smaller": "min", "index": "position"}
+FUNCTION_NAMES = {"larger": "max", "smaller": "min", "index": "position"}
 
 
 def formula_text(formula: Formula) -> str:
@@ -60,5 +60,5 @@ def _atom(phrase: Phrase) -> str:
             if kind == "sum" and parts[1] == Phrase("number", data=1):
                 return f"count({data[0]}{guard})"
             return f"{kind}({data[0]}{guard}: {phrase_text(parts[1])})"
-    name: str = data.name if kind == "call" else _FUNCTIONS.get(kind, kind)
+    name: str = data.name if kind == "call" else FUNCTION_NAMES.get(kind, kind)
     return f"{name}({', '.join(map(phrase_text, parts))})" if parts else name

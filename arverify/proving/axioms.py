@@ -12,10 +12,7 @@ _DIGITS = 24
 
 
 def is_count(atom: Formula) -> bool:
-    if atom.op != "sum":
-        return False
-    body = atom.args[0].args[0]
-    return body.op == "ite" and set(body.args[1:]) == {ZERO, ONE}
+    return atom.op == "sum" and f.is_indicator(atom.args[0].args[0])
 
 
 def is_nonnegative(term: Formula) -> bool:

@@ -201,7 +201,7 @@ def closed_sums(*formulas: Formula) -> list[Formula]:
 
 def comparisons(*formulas: Formula) -> Iterator[Formula]:
     for part in f.subformulas(*formulas, under_binders=False):
-        if part.op in ("lt", "eq") and part.args[0].sort == f.REAL:
+        if f.compares_numbers(part):
             yield part
 
 

@@ -15,7 +15,7 @@ def propagated(formulas: list[Formula], grounder: Grounder) -> list[Formula]:
             x for fact in facts for x in _conjuncts(fact, grounder) if x is not TRUE
         )
         stated = [*parts, *(part for fact in facts for part in f.conjuncts(fact))]
-        known = {_atom_of(part): f.truth(part.op != "not") for part in reversed(stated)}
+        known = {f.atom_of(part): f.truth(part.op != "not") for part in reversed(stated)}
         simplified = [_given(part, known) for part in parts]
         if simplified == facts:
             return facts
@@ -44,19 +44,15 @@ def split(facts: list[Formula]) -> list[tuple[Formula, list[Formula]]]:
 
 
 def _alternatives(fact: Formula) -> tuple[Formula, ...]:
-    atom = _atom_of(fact)
+    atom = f.atom_of(fact)
     if atom.op == "eq" and atom.args[0].sort == f.BOOL:
         left, right = atom.args[0], atom.args[1] if atom is fact else f.not_(atom.args[1])
         return f.and_(left, right), f.and_(f.not_(left), f.not_(right))
     return atom.args if atom.op == "or" else ()
 
 
-def _atom_of(literal: Formula) -> Formula:
-    return literal.args[0] if literal.op == "not" else literal
-
-
 def _is_literal(formula: Formula) -> bool:
-    return _atom_of(formula).op not in ("and", "or")
+    return f.atom_of(formula).op not in ("and", "or")
 
 
 def _is_plain(formula: Formula) -> bool:
@@ -65,7 +61,7 @@ def _is_plain(formula: Formula) -> bool:
 
 
 def _given(fact: Formula, known: dict[Formula, Formula]) -> Formula:
-    atom = _atom_of(fact)
+    atom = f.atom_of(fact)
     if known[atom] is not f.truth(atom is fact):
         return FALSE
     inner = f.rebuilt(atom, [f.substitute(arg, known) for arg in atom.args])

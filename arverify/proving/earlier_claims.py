@@ -32,8 +32,7 @@ def prove_from(
         ):
             known[lemma.name], applications[lemma.name] = lemma.goal, proof
         elif named:
-            holds = n.Operation("and", (n.call("defined", premise), premise))
-            known[lemma.name] = n.Operation("=>", (holds, lemma.goal))
+            known[lemma.name] = n.Operation("=>", (n.is_true(premise), lemma.goal))
     groups = [list(known)] + [[name] for name in known if len(known) > 1]
     for names in filter(None, groups):
         givens = (*claim.givens, *(known[name] for name in names))

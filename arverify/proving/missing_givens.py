@@ -57,8 +57,7 @@ def missing_givens(
 def _denied_premise(goal: n.Node) -> n.Node:
     """A goal whose counterexamples show that the claim says something."""
     if isinstance(goal, n.Operation) and goal.operator == "=>":
-        premise = goal.operands[0]
-        return n.negation(n.Operation("and", (n.call("defined", premise), premise)))
+        return n.negation(n.is_true(goal.operands[0]))
     return n.Boolean(False)
 
 

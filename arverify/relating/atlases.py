@@ -46,15 +46,20 @@ class Answer:
     """Or "transitivity", or "another pair's scenario"."""
 
 
+class Answers(dict[Question, Answer]):
+    def holds(self, question: Question) -> bool | None:
+        return holds(self[question].result) if question in self else None
+
+
 @dataclass(frozen=True)
 class Atlas(ShownInNotebooks):
     measures: list[str]
     givens: list[str]
-    answers: dict[Question, Answer] = field(repr=False)
+    answers: Answers = field(repr=False)
 
     def implies(self, first: str, second: str) -> bool | None:
         """True, False, or None if it is undecided."""
-        return first == second or self._holds(
+        return first == second or self.answers.holds(
             Question(self.measures.index(first), self.measures.index(second))
         )
 
@@ -64,7 +69,7 @@ class Atlas(ShownInNotebooks):
         return relation(
             self.implies(first, second),
             self.implies(second, first),
-            self._holds(Question(low, high, True)),
+            self.answers.holds(Question(low, high, True)),
         )
 
     @property
@@ -72,9 +77,6 @@ class Atlas(ShownInNotebooks):
         return [
             pair for pair in combinations(self.measures, 2) if self.relation(*pair) == UNDECIDED
         ]
-
-    def _holds(self, question: Question) -> bool | None:
-        return holds(self.answers[question].result) if question in self.answers else None
 
     def to_dict(self) -> dict[str, Any]:
         def entry(question: Question, answer: Answer) -> dict[str, Any]:
@@ -133,7 +135,7 @@ def atlas(
         # A quick pass first: its results settle most of the hard questions for free.
         for seconds in sorted({min(_FIRST_PASS_SECONDS, timeout), timeout}):
             survey.run(batch, replace(settings, timeout=seconds))
-    return Atlas(list(nodes), list(map(to_text, givens)), dict(sorted(survey.answers.items())))
+    return Atlas(list(nodes), list(map(to_text, givens)), Answers(sorted(survey.answers.items())))
 
 
 class _Survey:
@@ -151,7 +153,7 @@ class _Survey:
             Question(i, j, True): exclusion(measures[i], measures[j], givens)
             for i, j in combinations(positions, 2)
         }
-        self.answers: dict[Question, Answer] = {}
+        self.answers = Answers()
 
     def run(self, batch: Batch, settings: Settings) -> None:
         recorded = {q: self._journal.find(claim, settings) for q, claim in self._claims.items()}
@@ -174,15 +176,13 @@ class _Survey:
                 self._journal.record(future.result(), settings)
                 self._learn(running.pop(future), future.result())
 
-    def _holds(self, question: Question) -> bool | None:
-        return holds(self.answers[question].result) if question in self.answers else None
-
     def _is_open(self, question: Question) -> bool:
         first, second, is_exclusion = question
         is_moot = is_exclusion and (
-            self._holds(Question(first, second)) or self._holds(Question(second, first))
+            self.answers.holds(Question(first, second))
+            or self.answers.holds(Question(second, first))
         )
-        return self._holds(question) is None and not is_moot
+        return self.answers.holds(question) is None and not is_moot
 
     def _learn(self, question: Question, result: Result) -> bool:
         """Take in a result and all that follows. A recorded scenario is confirmed again."""
@@ -191,19 +191,19 @@ class _Survey:
             refuted = list(self._refuted_by(data))
             if question not in refuted:
                 return False
-            for other in (other for other in refuted if self._holds(other) is None):
+            for other in (other for other in refuted if self.answers.holds(other) is None):
                 shared = Result(self._claims[other], REFUTED, smallest=False, scenario_data=data)
                 self.answers[other] = Answer(shared, "another pair's scenario")
-        if result.is_decided or self._holds(question) is None:
+        if result.is_decided or self.answers.holds(question) is None:
             self.answers[question] = Answer(result)
         for middle, first, second in (
             permutations(range(len(self._measures)), 3) if holds(result) else ()
         ):
             chain = Question(first, second)
             if (
-                self._holds(chain) is None
-                and self._holds(Question(first, middle))
-                and self._holds(Question(middle, second))
+                self.answers.holds(chain) is None
+                and self.answers.holds(Question(first, middle))
+                and self.answers.holds(Question(middle, second))
             ):
                 method = f"by way of {to_text(self._measures[middle])}"
                 self.answers[chain] = Answer(

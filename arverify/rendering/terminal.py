@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from arverify.errors import printable
+from arverify.errors import clipped, printable
 from arverify.language.printer import to_text
 from arverify.proving.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
 from arverify.rendering.grids import (
@@ -98,7 +98,7 @@ def explanation_text(explanation: Explanation) -> str:
 
     steps = Grid(
         ["tile", "value after it"],
-        [[_clipped(tile, 50), _clipped(x, 90)] for tile, x in explanation.steps],
+        [[clipped(tile, 50), clipped(x, 90)] for tile, x in explanation.steps],
     )
     return joined(
         [value_text(explanation.raw_value)],
@@ -121,7 +121,3 @@ def audit_text(audit: Audit) -> str:
     ] * bool(audit.skipped)
     table = Grid(["measure", "value", "meaning"], rows).lines()
     return joined([*table, *undefined, *rounded], rates_lines(audit.group_rates), skipped)
-
-
-def _clipped(text: str, width: int) -> str:
-    return text if len(text) <= width else text[: width - 4] + " ..."

@@ -83,7 +83,7 @@ class Table:
         """The header that a name in an expression stands for."""
         if name in self.columns:
             return name
-        if self.given_names is not None and self.lines is None:
+        if self.is_document:
             return None
         return next((h for h in self.columns if column_name(h) == column_name(name)), None)
 

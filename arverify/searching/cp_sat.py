@@ -100,7 +100,7 @@ class Model:
 
     def _require(self, formula: Formula, when: list[Any]) -> None:
         """The formula holds if the literals do."""
-        atom = formula.args[0] if formula.op == "not" else formula
+        atom = f.atom_of(formula)
         if formula.op == "and":
             for part in formula.args:
                 self._require(part, when)
@@ -113,7 +113,7 @@ class Model:
             relations = {"lt": (gap <= -1, gap >= 0), "eq": (gap == 0, gap != 0)}
             self._model.add(relations[atom.op][atom is not formula]).only_enforce_if(when)
         else:
-            options = formula.args if formula.op == "or" else (formula,)
+            options = f.disjuncts(formula)
             if len(options) < 3 or not self._require_one_bound(options, when):
                 self._model.add_bool_or([self._implying(x) for x in options]).only_enforce_if(when)
 
@@ -149,7 +149,7 @@ class Model:
 
     def _implying(self, formula: Formula) -> Any:
         """A literal that can be true only if the formula is."""
-        atom = formula.args[0] if formula.op == "not" else formula
+        atom = f.atom_of(formula)
         if atom in self._unknowns:
             variable = self._variables[self._unknowns[atom]][0]
             return variable if atom is formula else ~variable

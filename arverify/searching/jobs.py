@@ -15,7 +15,7 @@ from arverify.proving.solver import Clock
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import Findings
 from arverify.searching.optimiser import Best, Objective, Optimiser
-from arverify.searching.spaces import Assignment, Space, space_for
+from arverify.searching.spaces import Assignment, Space, as_constants, space_for
 from arverify.terms import nodes as n
 
 
@@ -51,19 +51,12 @@ def find_repair(
         """The fewest changes; then the least change in how often each resource is handed out."""
         weight = f.number(len(space.agents) * len(space.resources) + 1)
         score = f.neg(f.add(f.mul(weight, space.changes()), *map(f.absolute, surpluses(space))))
-        return Objective(score, lambda found: _value_at(score, found))
+        return Objective(score, lambda found: f.substitute(score, as_constants(found)).data)
 
     def extra(space: Space) -> list[Formula]:
         return [f.eq(surplus, f.ZERO) for surplus in surpluses(space)] if keep_counts else []
 
     return _run(scenario, conditions, [], objective, extra, 1, seconds)
-
-
-def _value_at(formula: Formula, assignment: Assignment) -> object:
-    values = {
-        x: f.truth(bool(v)) if x.sort == f.BOOL else f.number(v) for x, v in assignment.items()
-    }
-    return f.substitute(formula, values).data
 
 
 def _run(

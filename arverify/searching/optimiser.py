@@ -16,7 +16,7 @@ from arverify.logic.formula import Declined, Formula
 from arverify.proving.grounding import Grounder
 from arverify.proving.solver import Clock, OutOfTime, solve
 from arverify.searching.ratios import without_division
-from arverify.searching.spaces import Assignment, Space
+from arverify.searching.spaces import Assignment, Space, as_constants
 from arverify.terms import nodes as n
 
 _RESERVE = 1.0
@@ -66,10 +66,7 @@ class Optimiser:
         return self._climb(formulas, conditions, objective)
 
     def excluding(self, assignment: Assignment) -> Formula:
-        values = (
-            f.truth(bool(v)) if x.sort == f.BOOL else f.number(v) for x, v in assignment.items()
-        )
-        return f.not_(f.and_(*map(f.eq, assignment, values)))
+        return f.not_(f.and_(*(f.eq(*pair) for pair in as_constants(assignment).items())))
 
     def _confirms(self, assignment: Assignment, conditions: Sequence[n.Node]) -> bool:
         scenario = self.space.scenario.with_outcome(self.space.outcome(assignment))

@@ -10,8 +10,7 @@ def without_division(root: Formula) -> Formula:
     def rewrite(formula: Formula) -> Formula:
         if formula not in done:
             new = f.rebuilt(formula, map(rewrite, formula.args))
-            is_comparison = new.op in ("lt", "eq") and new.args[0].sort == f.REAL
-            done[formula] = _multiplied_out(new) if is_comparison else new
+            done[formula] = _multiplied_out(new) if f.compares_numbers(new) else new
         return done[formula]
 
     return rewrite(root) if any(part.op == "inv" for part in f.subformulas(root)) else root

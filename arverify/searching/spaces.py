@@ -25,6 +25,10 @@ Bundle = frozenset[int]
 _MOST_RESOURCES_TO_COUNT, _MOST_PAIRS = 4, 200_000
 
 
+def as_constants(assignment: Assignment) -> dict[Formula, Formula]:
+    return {x: f.truth(bool(v)) if x.sort == f.BOOL else f.number(v) for x, v in assignment.items()}
+
+
 class Space(ABC):
     def __init__(self, scenario: Scenario, nodes: Sequence[n.Node]) -> None:
         self.scenario = scenario

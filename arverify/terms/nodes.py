@@ -314,6 +314,11 @@ def builtins_of(*nodes: Node) -> dict[str, Builtin]:
     return {x.name: x for term in (*bodies, *nodes) for x in walk(term) if isinstance(x, Builtin)}
 
 
+def is_true(node: Node) -> Node:
+    """Like the node, but false where that is undefined."""
+    return Operation("and", (call("defined", node), node))
+
+
 def negation(node: Node) -> Node:
     return Operation("not", (node,))
 

@@ -89,7 +89,7 @@ class Problem:
 
 
 def _tightened(atom: Formula, argument: Fraction | Algebraic) -> Iterator[Formula]:
-    value = Fraction(argument.near if isinstance(argument, Algebraic) else argument)
+    value = plainer.nearby(argument)
     if atom.op == "exp" and abs(value) < 500:
         value = Fraction(math.exp(value))
     elif atom.op == "exp":

@@ -27,14 +27,14 @@ def lies_within(draft: Draft, options: Collection[Rational]) -> bool:
     return all(value in options for value in _numbers(draft).values())
 
 
-def _nearby(value: Any) -> Fraction:
+def nearby(value: Any) -> Fraction:
     return Fraction(value.near if isinstance(value, Algebraic) else value)
 
 
 def rounded(draft: Draft, denominator: int) -> Draft:
     numbers = _numbers(draft).items()
     return draft.changed(
-        {c: simplest(_nearby(x).limit_denominator(denominator)) for c, x in numbers}
+        {c: simplest(nearby(x).limit_denominator(denominator)) for c, x in numbers}
     )
 
 
@@ -98,7 +98,7 @@ def _plainer_values(draft: Draft, cell: Cell) -> Iterator[dict[Cell, Any]]:
         yield {cell: False}
     if type_ not in ("nat", "int", "real"):
         return
-    near = _nearby(value)
+    near = nearby(value)
     options = {0, 1, 2, 3, -1, math.floor(near), math.ceil(near), math.trunc(near / 2)}
     options |= {round(near, -digits) // 1 for digits in (1, 2, 3)}
     fractions = {near.limit_denominator(most) for most in (2, 4, 10, 100, 10**4, 10**8)}

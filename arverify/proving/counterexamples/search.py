@@ -199,14 +199,14 @@ class Search:
                 else crowds.by_venn_region(claim, cases)
             ):
                 if crowd.sizes[RESOURCE] <= self._most_resources:
-                    self._descend(crowd, self._most_agents, self._clock.within(patience, patience))
+                    self._descend(crowd, self._clock.within(patience, patience))
                 yield
 
-    def _descend(self, crowd: crowds.Crowd, most_agents: int, clock: Clock) -> None:
+    def _descend(self, crowd: crowds.Crowd, clock: Clock) -> None:
         if self.best is None:
-            self._offer(crowd.at_most(min(_SMALL_CROWD, most_agents), clock))
-        if self.best is None and most_agents > _SMALL_CROWD:
-            self._offer(crowd.at_most(most_agents, clock))
+            self._offer(crowd.at_most(min(_SMALL_CROWD, self._most_agents), clock))
+        if self.best is None and self._most_agents > _SMALL_CROWD:
+            self._offer(crowd.at_most(self._most_agents, clock))
         while self.best and (fewer := self.best.size - crowd.sizes[RESOURCE] - 1) > 0:
             found = crowd.at_most(fewer, self._clock.within(2, clock.patience))
             if found is None:

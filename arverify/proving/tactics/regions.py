@@ -38,7 +38,7 @@ def _split(branch: Branch, variable: Formula, named: list[Formula]) -> None:
     regions = lemmas.Regions(branch, variable, conditions, named)
     if len(regions.cells) * len(moments) > _MOST_MOMENTS:
         return
-    bounds = [shapes.difference(branch.algebra, c) for c in conditions if _compares_numbers(c)]
+    bounds = [shapes.difference(branch.algebra, c) for c in conditions if f.compares_numbers(c)]
     bounds += [{term: 1} for term in moments if term]
     if len(moments) > 1:
         bounds += shapes.pointwise_polynomials(branch, variable, with_lemmas=True)
@@ -47,10 +47,6 @@ def _split(branch: Branch, variable: Formula, named: list[Formula]) -> None:
     if len(moments) > 1:
         for cell in regions.cells:
             _relate_moments(branch, regions, cell, variable, moments, bounds)
-
-
-def _compares_numbers(condition: Formula) -> bool:
-    return condition.op in ("lt", "eq") and condition.args[0].sort == f.REAL
 
 
 def _divisors(term: Monomial) -> list[Monomial]:

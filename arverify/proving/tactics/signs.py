@@ -128,7 +128,7 @@ def cauchy_schwarz(branch: Branch) -> None:
 
 
 def _is_indicator(term: Formula) -> bool:
-    return term is ONE or (term.op == "ite" and set(term.args[1:]) == {ZERO, ONE})
+    return term is ONE or f.is_indicator(term)
 
 
 def averages(branch: Branch) -> Iterator[Tactic]:
@@ -171,7 +171,7 @@ def extremes(branch: Branch) -> Iterator[Tactic]:
 
 
 def _scores(body: Formula, variable: Formula) -> dict[tuple[Formula, Formula], None]:
-    alternatives = body.args if body.op == "or" else (body,)
+    alternatives = f.disjuncts(body)
     inner = [x for x in alternatives if any(y.op == "forall" for y in f.subformulas(x))]
     guard = f.not_(f.or_(*(x for x in alternatives if x not in inner)))
     scores: dict[tuple[Formula, Formula], None] = {}

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 
 from arverify.language import printer as levels
 from arverify.logic.reading import ALWAYS, Phrase
-from arverify.logic.text import COMPARISONS
+from arverify.logic.text import COMPARISONS, FUNCTION_NAMES
 from arverify.rationals import decimal_text
 from arverify.rendering.markup import latex_text, tag
 
@@ -58,7 +58,6 @@ _LATEX = {
 }
 _SETS = {"agent": "A", "resource": "R", "label": "L", "allocation": "O"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "indicator": "[]"}
-_FUNCTIONS = {"larger": "max", "smaller": "min", "index": "position"}
 
 
 class Typesetter(ABC):
@@ -158,7 +157,7 @@ class Typesetter(ABC):
                 return self._set(Phrase("^", phrase.parts))[0]
         if kind in _FENCES:
             return self.fenced(_FENCES[kind], inner)
-        name = self.name(data.name if kind == "call" else _FUNCTIONS.get(kind, kind))
+        name = self.name(data.name if kind == "call" else FUNCTION_NAMES.get(kind, kind))
         return self.row(name, self.fenced("()", inner)) if phrase.parts else name
 
 
