@@ -193,9 +193,10 @@ SEEN = f.Symbol("seen", f.BOOL, "internal")
 
 
 def seen_before(hole: Hole, value: Value) -> Scalar:
-    """`z | contains(x)`, for the running value z of a fold."""
+    """`z | contains(x)`, for the running value z of a fold, if no element of z is undefined."""
     if not isinstance(value, Scalar) or value.defined is not TRUE:
         raise Declined("a fold looks into the sequence that it builds")
+    hole.sought.append(value.value)
     return Scalar(f.make("app", f.BOOL, (hole.name, value.value), SEEN))
 
 
@@ -215,8 +216,13 @@ def _fold_sequences(sequence: Sequence, start: Sequence, step: Value) -> Value:
     ends = seq.mapped(sequence.parts, added)
     front = seq.flat_mapped(seq.reverse(ends), lambda pair: pair.items[0].parts)
     back = seq.flat_mapped(ends, lambda pair: pair.items[1].parts)
-    if not _mentions(Sequence(front + back), hole.name):
-        return Sequence(front + start.parts + back)
+    whole = Sequence(front + start.parts + back)
+    if not hole.sought and not _mentions(Sequence(front + back), hole.name):
+        return whole
+    if seq.wholly_defined(whole) is not TRUE:
+        raise Declined("a fold looks into a sequence that may have undefined elements")
+    if not _mentions(whole, hole.name):
+        return whole
     loop = seq.only_loop(back)
     if loop is None or front or start.parts:
         raise Declined("a fold looks into the sequence that it builds")
@@ -231,8 +237,8 @@ def _fold_sequences(sequence: Sequence, start: Sequence, step: Value) -> Value:
 
 def _mentions(value: Value, variable: Formula) -> bool:
     match value:
-        case Scalar(formula, is_defined):
-            return variable in formula.free | is_defined.free
+        case Scalar(formula, is_defined, verdicts):
+            return any(variable in x.free for x in (formula, is_defined, *(verdicts or ())))
         case Tuple(inner, is_defined) | Sequence(inner, is_defined):
             return variable in is_defined.free or any(_mentions(x, variable) for x in inner)
         case Item(guard, element):

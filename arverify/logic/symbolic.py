@@ -6,7 +6,7 @@ Where a value is undefined, its other parts mean nothing.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -74,6 +74,8 @@ class Hole:
     """The running value of a fold over sequences, while its step is being examined."""
 
     name: Formula
+    sought: list[Formula] = field(default_factory=list, compare=False)
+    """What the step has looked for in it. Simplifying may leave no other trace of the look."""
 
 
 Part = Item | Loop | Hole
