@@ -1,6 +1,7 @@
 """A formula for every size, written out for listed members."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from itertools import product
 
 from arverify.logic import formula as f
@@ -55,23 +56,21 @@ def unrolled(
             any_yet = f.or_(any_yet, guard)
         return greatest
 
+    @cache
     def labels() -> dict[Formula, Formula]:
-        """The labels of the agents, each counted at its first occurrence."""
-        labelled = [
-            x for x in f.subformulas(root) if x.op == "app" and x.sort == f.LABEL and x.loose
-        ]
-        if any([arg.sort for arg in x.args] != [f.AGENT] for x in labelled):
-            raise Declined("cannot write out groups by anything but a label of agents")
-        symbols = {x.data for x in labelled}
-        found: dict[Formula, Formula] = {}
-        for symbol, (agent, weight) in product(sorted(symbols), domains[f.AGENT].items()):
-            label = read(symbol, agent)
-            is_new = (
-                f.or_(f.eq(counted, f.ZERO), f.not_(f.eq(label, x))) for x, counted in found.items()
-            )
-            found[label] = (
-                f.ONE if label.op == "const" else f.indicator(f.and_(f.lt(f.ZERO, weight), *is_new))
-            )
+        """Every label that the formula can come to, each counted at its first occurrence."""
+        parts = [x for x in f.subformulas(root) if x.sort == f.LABEL]
+        found = dict.fromkeys((x for x in parts if x.op == "const"), f.ONE)
+        for attribute in (x for x in parts if x.op == "app"):
+            for owners in product(*map(options, attribute.args)):
+                label = read(attribute.data, *owners)
+                is_new = f.and_(*(f.not_(f.eq(label, other)) for other in found))
+                found.setdefault(label, f.indicator(is_new))
         return found
+
+    def options(owner: Formula) -> Iterable[Formula]:
+        if owner.sort not in domains and owner.loose:
+            raise Declined(f"cannot write out groups by a label of {owner.sort}s")
+        return domains[owner.sort] if owner.loose else [unroll(owner)]
 
     return unroll(root)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, islice
 
 from arverify.errors import InputError
 from arverify.evaluation.engines import value_of
@@ -83,7 +83,8 @@ def _run(
                 findings = replace(findings, is_exhausted=best.is_final)
                 break
             is_optimal = findings.is_optimal if findings.outcomes else best.is_final
-            findings = Findings([*findings.outcomes, space.outcome(best.assignment)], is_optimal)
+            alike = islice(space.outcomes(best.assignment), count - len(findings.outcomes))
+            findings = Findings([*findings.outcomes, *alike], is_optimal)
             worker.so_far(findings)
             extra.append(optimiser.excluding(best.assignment))
         if findings.is_exhausted and not findings.outcomes:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
 from typing import Any
@@ -23,6 +23,8 @@ Assignment = Mapping[Formula, int]
 Outcome = dict[str, list[str]]
 Bundle = frozenset[int]
 _MOST_RESOURCES_TO_COUNT, _MOST_PAIRS = 4, 200_000
+_LEAST_SAVING = 2
+"""Counting is used only if it needs this many times fewer unknowns than there are agents."""
 
 
 def as_constants(assignment: Assignment) -> dict[Formula, Formula]:
@@ -59,8 +61,15 @@ class Space(ABC):
     def holders(self, resource: int) -> Formula: ...
 
     def outcome(self, assignment: Assignment) -> Outcome:
-        bundles = zip(self.agents, self.bundles(assignment), strict=True)
-        return {agent: [self.resources[r] for r in sorted(bundle)] for agent, bundle in bundles}
+        return self._named(self.bundles(assignment))
+
+    def outcomes(self, assignment: Assignment) -> Iterator[Outcome]:
+        """Every outcome that the assignment stands for. No term tells them apart."""
+        yield self.outcome(assignment)
+
+    def _named(self, bundles: Sequence[Bundle]) -> Outcome:
+        pairs = zip(self.agents, bundles, strict=True)
+        return {agent: [self.resources[r] for r in sorted(bundle)] for agent, bundle in pairs}
 
     def surplus(self, resource: int) -> Formula:
         """How many more agents receive the resource than before."""
@@ -149,7 +158,7 @@ class ByCount(Space):
             frozenset(r for r, chosen in enumerate(choice) if chosen) for choice in choices
         ]
         self._classes = self._classified()
-        if 2 * len(self._classes) * len(self._options) > len(self.agents):
+        if _LEAST_SAVING * len(self._classes) * len(self._options) > len(self.agents):
             raise Declined("too few agents are alike")
         self._moves = {
             key: self._new_moves(key[1], len(agents)) for key, agents in self._classes.items()
@@ -209,17 +218,27 @@ class ByCount(Space):
         return Scalar(value, defined)
 
     def bundles(self, assignment: Assignment) -> list[Bundle]:
-        bundles = list(self.before)
+        return next(self._arrangements(assignment))
+
+    def outcomes(self, assignment: Assignment) -> Iterator[Outcome]:
+        return map(self._named, self._arrangements(assignment))
+
+    def _arrangements(self, assignment: Assignment) -> Iterator[list[Bundle]]:
+        """Each way to choose, in every class, which agents make which move."""
+        choices = {}
         for key, agents in self._classes.items():
-            new = [
-                b
-                for b, count in self._moves[key].items()
-                if b != key[1]
-                for _ in range(assignment[count])
-            ]
-            for agent, bundle in zip(agents, new, strict=False):
-                bundles[agent] = bundle
-        return bundles
+            *moves, _ = self._moves[key].values()
+            moved = [i for i, count in enumerate(moves) for _ in range(assignment[count])]
+            choices[key] = moved + [len(moves)] * (len(agents) - len(moved))
+        while True:
+            bundles = list(self.before)
+            for key, agents in self._classes.items():
+                options = list(self._moves[key])
+                for agent, choice in zip(agents, choices[key], strict=True):
+                    bundles[agent] = options[choice]
+            yield bundles
+            if not any(map(_advance, choices.values())):
+                return
 
     def changes(self) -> Formula:
         moves = (
@@ -238,6 +257,16 @@ class ByCount(Space):
                 if resource in new
             )
         )
+
+
+def _advance(items: list[int]) -> bool:
+    """Step to the next permutation in dictionary order; from the last, back to the first."""
+    turn = next((i for i in reversed(range(len(items) - 1)) if items[i] < items[i + 1]), -1)
+    if turn >= 0:
+        larger = next(i for i in reversed(range(len(items))) if items[i] > items[turn])
+        items[turn], items[larger] = items[larger], items[turn]
+    items[turn + 1 :] = reversed(items[turn + 1 :])
+    return turn >= 0
 
 
 def _collected(total: Formula) -> Formula:
