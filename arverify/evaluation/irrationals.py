@@ -1,7 +1,8 @@
 """Rigorous comparison of SymPy numbers.
 
-A sign is read off an interval that is guaranteed to hold the number. Zero has no such interval,
-so it is recognised by algebra. What neither settles is an error, never a guess.
+A sign is read off an interval that is guaranteed to hold the number. Zero has no such interval, so
+it is recognised by algebra, or by a bound on how near zero a number of its form can otherwise be.
+What none of these settles is an error, never a guess.
 """
 
 import math
@@ -24,14 +25,28 @@ class _TooWide(Exception):
     pass
 
 
+class _NotAlgebraic(Exception):
+    pass
+
+
 def sign(number: Any) -> int:
-    for bits in (64, 256, 2048, 16384, 65536):
+    for bits in (64, 256, 2048, 16384, 131072):
         low, high = enclosure(number, bits)
         if low > 0 or high < 0:
             return 1 if low > 0 else -1
         if low == high or (bits == 64 and _cancels(number)) or (bits == 256 and _is_zero(number)):
             return 0
-    raise Undecided(f"cannot decide whether {str(number)[:200]} is zero")
+        width = high - low
+        if width.denominator.bit_length() - width.numerator.bit_length() > _separation(number) + 2:
+            return 0
+    raise Undecided(f"cannot decide whether {_shown(number)} is zero")
+
+
+def _shown(number: Any) -> str:
+    try:
+        return str(number)[:200]
+    except ValueError:
+        return "a number with thousands of digits"
 
 
 def floor_of(number: Any) -> int:
@@ -51,7 +66,7 @@ def enclosure(number: Any, bits: int) -> tuple[Fraction, Fraction]:
             return _fraction(low), _fraction(high)
         except (_TooWide, ComplexResult):
             bits *= 4
-    raise Undecided(f"cannot bound {str(number)[:200]}")
+    raise Undecided(f"{_shown(number)} is too large or too small to compare")
 
 
 @cache
@@ -66,7 +81,7 @@ def _fraction(endpoint: tuple[int, int, int, int]) -> Fraction:
     if not mantissa and exponent:
         raise _TooWide
     if abs(exponent) > 1 << 24:
-        raise Undecided("a number is too large or too small to compare")
+        raise _TooWide
     return (-1 if negative else 1) * int(mantissa) * Fraction(2) ** exponent
 
 
@@ -95,7 +110,7 @@ def _interval(number: Any, context: Any) -> Any:
         return context.exp(parts[0])
     if isinstance(number, sympy.Abs):
         return abs(parts[0])
-    raise Undecided(f"cannot bound {str(number)[:200]}")
+    raise Undecided(f"cannot bound {_shown(number)}")
 
 
 def _cancels(number: Any) -> bool:
@@ -104,11 +119,48 @@ def _cancels(number: Any) -> bool:
 
 def _is_zero(number: Any) -> bool:
     number = _over_coprime_logs(sympy.expand_log(number))
-    if not number.has(sympy.log, sympy.exp, sympy.E):
-        return bool(sympy.minimal_polynomial(number).is_Symbol)
-    return bool(
-        sympy.expand(sympy.numer(sympy.together(number))) == 0 or sympy.simplify(number) == 0
-    )
+    if sympy.expand(sympy.numer(sympy.together(number))) == 0:
+        return True
+    return bool(number.has(sympy.log, sympy.exp, sympy.E) and sympy.simplify(number) == 0)
+
+
+def _separation(number: Any) -> float:
+    """Unless it is 0, an algebraic number is at least 2 to the minus this in size.
+
+    It is a ratio of algebraic integers. The conjugates of the upper one multiply to a whole number,
+    so one can be small only as far as the others are large (Burnikel, Funke, Mehlhorn, Schirra and
+    Schmitt). SymPy's `minimal_polynomial` is no substitute: it picks a factor in floating point.
+    """
+    degrees: dict[Any, int] = {}
+
+    def bits(part: Any) -> tuple[float, float]:
+        """Bounds on all conjugates of the upper and of the lower integer."""
+        if part.is_Rational:
+            return part.p.bit_length(), part.q.bit_length()
+        if isinstance(part, sympy.CRootOf):
+            degrees[part] = part.poly.degree()
+            largest = max(int(c).bit_length() for c in part.poly.all_coeffs())
+            return largest + 1, largest
+        if isinstance(part, sympy.Abs):
+            return bits(part.args[0])
+        if part.is_Pow and part.exp.is_Rational:
+            (upper, lower), power, root = bits(part.base), part.exp.p, part.exp.q
+            degrees[part.base, root] = root
+            upper = (upper + (root - 1) * lower) / root
+            return (upper * power, lower * power) if power > 0 else (lower * -power, upper * -power)
+        if not (part.is_Add or part.is_Mul):
+            raise _NotAlgebraic
+        sizes = list(map(bits, part.args))
+        lower = sum(x for _, x in sizes)
+        if part.is_Mul:
+            return sum(x for x, _ in sizes), lower
+        return max(x - y for x, y in sizes) + lower + len(sizes).bit_length(), lower
+
+    try:
+        upper, lower = bits(number)
+        return (math.prod(degrees.values()) - 1) * upper + lower
+    except (_NotAlgebraic, OverflowError):
+        return math.inf
 
 
 def _over_coprime_logs(number: Any) -> Any:
