@@ -24,14 +24,20 @@ LEAVES = {
     "label": ['"x"', "group(someone)"],
     "[agent]": ["all_agent", "all_agent", "all_agent", "inside", "outside"],
     "[resource]": ["all_resource"],
-    "[real]": ["all_agent | accumulates", "all_agent | needs", "[]", "[1, k]"],
-    "[label]": ["all_agent | map(group)"],
+    "[real]": [
+        *["all_agent | accumulates", "all_agent | needs", "[]", "[1, k]"],
+        "all_agent | map(a -> 1 / need(a))",
+    ],
+    "[label]": [
+        "all_agent | map(group)",
+        'all_agent | map(a -> if protected(a) then "in" else group(a))',
+    ],
     "[bool]": ["all_agent | map(protected)"],
 }
 OF_A_VARIABLE = {
     ("agent", "real"): ["need({})", "received({})", "children({})", "need({})"],
     ("agent", "bool"): ["protected({})", "selected({})", "actual({})"],
-    ("agent", "label"): ["group({})"],
+    ("agent", "label"): ["group({})", "category({})", '(if actual({}) then "x" else "other")'],
     ("resource", "real"): ["utility({})", "value(someone, {})"],
     ("resource", "bool"): ["receives(someone, {})"],
 }
@@ -56,6 +62,8 @@ FORMS = {
         "(<real>) with (need = $x -> <real $x:agent>)",
         "(<real>) with (receives = other)",
         "groups | sum($x -> <real $x:[agent]>)",
+        "(<real>) with (group = $x -> <label $x:agent>)",
+        "<[label]> | distinct | sum($x -> <real $x:label>)",
     ],
     "bool": [
         *[f"(<real> {relation} <real>)" for relation in ("<", "<=", "==", "!=", ">=", ">")] * 2,
@@ -84,6 +92,11 @@ FORMS = {
         "<[T]> | fold([], ($z, $x) -> [$x] ++ $z)",
         "<[T]> | fold(<[T]>, ($z, $x) -> if <bool $x:T> then $z ++ [$x] else $z)",
         "<[T]> | fold([], ($z, $x) -> if $z | contains($x) then $z else $z ++ [$x])",
+        "<[E]> | fold(<[T]>, ($z, $x) -> if $z | contains(<T $x:E>) then $z else $z ++ [<T $x:E>])",
+        # The test always has one answer, unless an undefined element makes it undefined.
+        "<[T]> | fold(<[T]>, ($z, $x) -> if ($z | contains($x)) or not ($z | contains($x))"
+        " then $z ++ [<T $x:T>] else $z)",
+        "<[T]> | fold(<[T]>, ($z, $x) -> if defined($z | contains($x)) then $z ++ [$x] else $z)",
     ],
 }
 IRRATIONAL = ["sqrt(<real>)", "ln(<real>)", "exp(min(<real>, 3))"]

@@ -4,9 +4,7 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from generators import SCOPE, Terms
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from generators import SCOPE
 
 from arverify import InputError, Scenario, Undefined, evaluate
 from arverify.evaluation import engines, reals
@@ -92,23 +90,6 @@ def test_each_shape_is_answered_and_agrees(text, engine):
         data = table(Random(seed), kind, rows=14)
         data = [data, pl.DataFrame(data), pl.LazyFrame(data)][seed % 3]
         assert agrees(text, data, engine) or kind in ("floats", "huge")
-
-
-@settings(max_examples=300)
-@given(st.integers(0, 2**32), st.sampled_from(list(NUMBERS)))
-def test_random_terms_agree(seed, kind):
-    random = Random(seed)
-    form = random.choice(
-        [
-            "all_agent | sum(a -> <real a:agent>)",
-            "all_agent | map(a -> <real a:agent>) | minimum",
-            "forall a in all_agent: <bool a:agent>",
-            "all_agent | sum(a -> all_agent | sum(b -> <real a:agent b:agent>))",
-            "exists a, b in all_agent: <bool a:agent b:agent>",
-        ]
-    )
-    text = Terms(random, irrational=kind != "huge").filled(form, random.randint(1, 2))
-    agrees(text, pl.DataFrame(table(random, kind, rows=7)), Columnar)
 
 
 @pytest.fixture

@@ -18,7 +18,6 @@ from arverify.logic import formula as f
 from arverify.logic.formula import Declined
 from arverify.logic.normalise import Normaliser
 from arverify.logic.symbolic import Scalar
-from arverify.scenarios.readers import MissingData
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.checker import type_of
@@ -78,8 +77,9 @@ class Accelerated(Evaluator):
             return None
         for position, engine in enumerate(self._engines(node)):
             if (question := (position, scalar.defined, scalar.value)) not in self._declined:
-                with suppress(Declined, MissingData):
-                    engine.code(scalar.value)  # Now, so that one pass over the rows serves both.
+                # An engine may stumble over a cell or a branch that the value does not need.
+                with suppress(Declined, InputError):
+                    engine.prepare(scalar.defined, scalar.value)
                     if not engine.value(scalar.defined):
                         return None
                     return _finished(engine.value(scalar.value), may_round)

@@ -43,17 +43,31 @@ class Interpreter:
     def __init__(self, scenario: Scenario, attributes: Iterable[n.Attribute]) -> None:
         self.scenario = scenario
         self._attributes = list(attributes)
-        self._compiled: dict[Formula, Code] = {}
         self._domains: dict[str, list[Any]] = {}
         self._positions: dict[str, dict[Any, int]] = {}
         self._labels: dict[str, None] = {}
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop all that has been compiled and computed."""
+        self._compiled: dict[Formula, Code] = {}
 
     def value(self, formula: Formula, bindings: Bindings | None = None) -> Any:
-        written = [x.data for x in f.subformulas(formula) if x.op == "const" and x.sort == f.LABEL]
-        if not self._labels.keys() >= set(written):
-            self._labels.update(dict.fromkeys(written))
-            self._domains.pop(f.LABEL, None)
+        self.prepare(formula)
         return self.code(formula)(bindings or {})
+
+    def prepare(self, *formulas: Formula) -> None:
+        """Take in the formulas' labels, and compile them, so that their work can be shared."""
+        written = [
+            x.data for x in f.subformulas(*formulas) if x.op == "const" and x.sort == f.LABEL
+        ]
+        self._labels.update(dict.fromkeys(written))
+        if f.LABEL in self._domains and not set(written) <= set(self._domains[f.LABEL]):
+            # What was computed over fewer labels does not fit together with what comes now.
+            del self._domains[f.LABEL]
+            self.forget()
+        for formula in formulas:
+            self.code(formula)
 
     def code(self, formula: Formula) -> Code:
         if formula not in self._compiled:

@@ -39,8 +39,19 @@ class Columns:
     def collect(self, query: pl.LazyFrame) -> pl.DataFrame:
         try:
             return query.collect(engine="streaming" if self.is_streamed else "in-memory")
-        except pl.exceptions.PolarsError as error:
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
             raise Declined(f"Polars stopped: {error}") from None
+
+    def computed(self, column: pl.Expr) -> pl.Expr:
+        """The column, worked out now over the whole table.
+
+        Left as an expression, an aggregate inside a later grouping would see only one group.
+        """
+        query = self.query().with_columns(column.alias("\0")).select("\0")
+        return self._add(self.collect(query).to_series())
+
+    def has_any(self, conditions: list[pl.Expr]) -> bool:
+        return bool(conditions) and any(self._select(*(x.any() for x in conditions)))
 
     def _select(self, *aggregates: pl.Expr) -> tuple[Any, ...]:
         named = (aggregate.alias(str(i)) for i, aggregate in enumerate(aggregates))
@@ -168,6 +179,8 @@ def _as_series(array: Any) -> pl.Series | None:
     """An array whose cells all have one machine type."""
     if isinstance(array, pl.Series | None):
         return array
+    if hasattr(array, "compressed"):
+        return None  # Polars would not see NumPy's mask.
     try:
         if isinstance(array, list):
             return (

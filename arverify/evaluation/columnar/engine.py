@@ -12,7 +12,7 @@ import polars as pl
 
 from arverify.evaluation import shapes
 from arverify.evaluation.columnar import vectors
-from arverify.evaluation.columnar.intervals import ROUNDING, Interval
+from arverify.evaluation.columnar.intervals import Interval, rounding_error
 from arverify.evaluation.columnar.rows import Rows
 from arverify.evaluation.columnar.vectors import Exact, Rounded, Vector
 from arverify.evaluation.indexed import Groups, Indexed
@@ -23,8 +23,6 @@ from arverify.logic.formula import ONE, Declined, Formula
 from arverify.logic.normalise import symbol_of
 from arverify.rationals import simplest
 from arverify.scenarios.cells import to_number
-from arverify.scenarios.scenario import Scenario
-from arverify.scenarios.tables import warn_of_lookalikes
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT
 
@@ -34,8 +32,8 @@ Reduction = tuple[list[pl.Expr], Callable[..., Any]]
 
 
 class Columnar(Indexed):
-    def __init__(self, scenario: Scenario, attributes: Iterable[n.Attribute]) -> None:
-        super().__init__(scenario, attributes)
+    def forget(self) -> None:
+        super().forget()
         self.rows = Rows(self)
         self._expected: dict[tuple[Formula, ...], dict[Formula, None]] = {}
         self._answers: dict[tuple[tuple[Formula, ...], Formula], Groups] = {}
@@ -70,9 +68,7 @@ class Columnar(Indexed):
     def labels_of(self, attribute: n.Attribute) -> Iterable[str]:
         if attribute.owners != (AGENT,):
             return super().labels_of(attribute)
-        labels = [label for (label,) in self.groups((f.app(symbol_of(attribute), ROW),), ONE)]
-        warn_of_lookalikes(labels, f"{self.scenario.source}, column `{attribute.name}`")
-        return labels
+        return sorted(x for (x,) in self.groups((f.app(symbol_of(attribute), ROW),), ONE))
 
     # Aggregating
 
@@ -118,7 +114,7 @@ class Columnar(Indexed):
             )
             found[values] = [finish(*[next(cells) for _ in parts]) for parts, finish in reductions]
             if any(cells):
-                raise Declined("rounding errors leave a comparison open")
+                raise Declined("rounding errors or an overflow leave a row open")
         return found
 
     def _decoded(self, key: Formula, cell: Any) -> Any:
@@ -147,7 +143,7 @@ class Columnar(Indexed):
         errors = [] if x.is_cell else [x.error.sum()]
 
         def enclosed(total: float, size: float, error: float = 0.0) -> Interval:
-            return Interval.around(total, 2 * error + (rows + 1) * ROUNDING * size)
+            return Interval.around(total, 2 * error + (rows + 1) * rounding_error(size))
 
         return [x.value.sum(), x.value.abs().sum(), *errors], enclosed
 
@@ -188,7 +184,7 @@ class Columnar(Indexed):
         def enclosed(total: float, prefixes: float, least: float, error: float = 0.0) -> Interval:
             size = total - 2 * rows * min(least, 0)
             return Interval.around(
-                spread(total, prefixes), 16 * rows * (error + (rows + 2) * ROUNDING * size)
+                spread(total, prefixes), 16 * rows * (error + (rows + 2) * rounding_error(size))
             )
 
         if common := vectors.aligned(vector, times=rows * rows):

@@ -12,7 +12,12 @@ from arverify.logic.formula import Declined
 
 ROUNDING = 2.0**-52
 """Twice the relative error of one operation, which leaves room for the errors of the bounds."""
-TINY = 1e-300
+TINY = 1e-150
+"""The least error of anything but an exact zero. So a product of two errors cannot underflow."""
+
+
+def rounding_error(size: float) -> float:
+    return size * ROUNDING + TINY if size else 0.0
 
 
 @dataclass(frozen=True)
@@ -33,10 +38,8 @@ class Interval:
     def rounded(self) -> tuple[float, float]:
         """A middle and a radius in floating point that enclose this interval."""
         try:
-            middle = float((self.low + self.high) / 2)
-            return middle, float(self.high - self.low) / 2 * (1 + 4 * ROUNDING) + abs(
-                middle
-            ) * ROUNDING + TINY
+            middle, radius = float((self.low + self.high) / 2), float(self.high - self.low) / 2
+            return middle, radius * (1 + 4 * ROUNDING) + abs(middle) * ROUNDING + TINY
         except OverflowError:
             raise Declined("a number is beyond floating point") from None
 

@@ -27,17 +27,26 @@ class Rows:
         self._scalars = scalars
         self.columns = Columns(scalars.scenario.table(AGENT))
         self._compiled: dict[Formula, Any] = {}
-        self._doubts: dict[Formula, pl.Expr | None] = {}
+        self._doubts: dict[Formula, list[pl.Expr]] = {}
 
     def doubts(self, *formulas: Formula) -> list[pl.Expr]:
         """The rows in which rounding leaves something open, for compiled formulas."""
-        found = (self._doubts.get(part) for part in f.subformulas(*formulas))
-        return [doubt for doubt in found if doubt is not None]
+        return [x for part in f.subformulas(*formulas) for x in self._doubts.get(part, ())]
+
+    def _doubt(self, formula: Formula, rows: pl.Expr | None) -> None:
+        if rows is not None:
+            self._doubts.setdefault(formula, []).append(rows)
+
+    def _require_certain(self, *formulas: Formula) -> None:
+        if self.columns.has_any(self.doubts(*formulas)):
+            raise Declined("rounding errors or an overflow leave a row open")
 
     def of(self, formula: Formula) -> Any:
-        """A Vector for a number, and a plain expression for a bool or a label."""
+        """A Vector for a number, else a plain expression. Either looks at one row at a time."""
         if formula not in self._compiled:
-            self._compiled[formula] = self._compile(formula)
+            self._compiled[formula] = column = self._compile(formula)
+            if formula.sort == f.REAL and formula.free:
+                self._doubt(formula, vectors.overflows(column))
         return self._compiled[formula]
 
     def _compile(self, formula: Formula) -> Any:
@@ -67,7 +76,8 @@ class Rows:
             case "pow" if formula.data <= _HIGHEST_POWER:
                 return reduce(vectors.multiply, [self.of(args[0])] * formula.data)
             case "inv" | "ln" | "exp" | "sqrt" | "floor":
-                result, self._doubts[formula] = vectors.function(op, self.of(args[0]))
+                result, open_rows = vectors.function(op, self.of(args[0]))
+                self._doubt(formula, open_rows)
                 return result
             case "sum" if args[0].data == f.AGENT:
                 return self._over_other_agents(formula)
@@ -96,7 +106,8 @@ class Rows:
                     return vectors.compare_cell(
                         formula.op, vector, Fraction(number), own is formula.args[0]
                     )
-        verdict, self._doubts[formula] = vectors.compare(formula.op, *map(self.of, formula.args))
+        verdict, open_rows = vectors.compare(formula.op, *map(self.of, formula.args))
+        self._doubt(formula, open_rows)
         return verdict
 
     def _over_other_agents(self, formula: Formula) -> Vector:
@@ -106,8 +117,8 @@ class Rows:
         total = reduce(
             vectors.add, (vectors.multiply(self.of(x), self._looked_up(y)) for x, y in terms)
         )
-        self._share_doubts(
-            formula, *(x for factor, lookup in terms for x in (factor, *lookup.formulas()))
+        self._require_certain(
+            *(x for factor, lookup in terms for x in (factor, *lookup.formulas()))
         )
         return total
 
@@ -117,7 +128,7 @@ class Rows:
         if lookup.others or len(lookup.bounds) != 2 or lookup.keys != lookup.wanted:
             as_count = f.eq(f.sum_(other, f.indicator(f.not_(body))), f.ZERO)
             verdict = self.of(as_count)
-            self._share_doubts(formula, as_count)
+            self._require_certain(as_count)
             return verdict
         # Sorted by the first key, only the least second key so far matters.
         first, second = lookup.bounds
@@ -131,13 +142,11 @@ class Rows:
         )
         fails = (found < other_limit if second.is_strict else found <= other_limit).fill_null(False)
         groups = [self.key(key) for key in lookup.keys]
-        verdict = ~(self.of(outside) & (fails.over(groups) if groups else fails))
-        self._share_doubts(formula, outside, *lookup.formulas())
+        verdict = ~(
+            self.of(outside) & self.columns.computed(fails.over(groups) if groups else fails)
+        )
+        self._require_certain(outside, *lookup.formulas())
         return verdict
-
-    def _share_doubts(self, formula: Formula, *parts: Formula) -> None:
-        doubts = self.doubts(*parts)
-        self._doubts[formula] = pl.any_horizontal(doubts) if doubts else None
 
     def _looked_up(self, lookup: Lookup) -> Vector:
         """For each row, the summed weight of the rows in its group that are within its bounds."""
@@ -149,7 +158,7 @@ class Rows:
         def summed(column: pl.Expr, bounded: bool = True) -> pl.Expr:
             column = column + pl.zeros(pl.len(), pl.Int8)
             total = self._within(column, lookup) if lookup.bounds and bounded else column.sum()
-            return total.over(groups) if groups else total
+            return self.columns.computed(total.over(groups) if groups else total)
 
         if common := vectors.aligned(weight, times=rows):
             return Exact(summed(common[0][0]), common[1], common[2] * rows)

@@ -37,6 +37,7 @@ class Exact:
 class Rounded:
     value: pl.Expr
     error: pl.Expr
+    """0 for an exact zero, and at least TINY elsewhere."""
     is_cell: bool = False
     """The exact number is the decimal that the float prints as, so floats order as it does."""
 
@@ -56,7 +57,16 @@ def constant(number: Any) -> Vector:
 
 
 def cell(value: pl.Expr) -> Rounded:
-    return Rounded(value, value.abs() * ROUNDING, is_cell=True)
+    return Rounded(value, value.abs() * ROUNDING + _tiny_where(value != 0), is_cell=True)
+
+
+def _tiny_where(condition: pl.Expr) -> pl.Expr:
+    return condition.cast(pl.Float64) * TINY
+
+
+def overflows(vector: Vector) -> pl.Expr | None:
+    """The rows, if there can be any, that floating point cannot hold. Their error shows it."""
+    return None if isinstance(vector, Exact) or vector.is_cell else ~vector.error.is_finite()
 
 
 def rounded(vector: Vector) -> Rounded:
@@ -92,7 +102,7 @@ def multiply(left: Vector, right: Vector) -> Vector:
         if max(bound, denominator) < _LARGEST:
             return Exact(left.widened(bound) * right.widened(bound), denominator, bound)
     x, y = rounded(left), rounded(right)
-    underflow = pl.when((x.value != 0) & (y.value != 0)).then(TINY).otherwise(0.0)
+    underflow = _tiny_where((x.error != 0) & (y.error != 0))
     error = x.error * (y.value.abs() + y.error) + y.error * x.value.abs() + underflow
     return _after_rounding(x.value * y.value, error)
 
@@ -128,7 +138,7 @@ def function(name: str, argument: Vector) -> tuple[Vector, pl.Expr | None]:
     slope = 2 * x.error / size * (1 if name == "ln" else value.abs())
     is_usual = x.value > 0 if name == "sqrt" else x.value != 0
     result = choose(
-        is_usual, _after_rounding(value, slope + 4 * ROUNDING * value.abs()), constant(0)
+        is_usual, _after_rounding(value, slope + 4 * ROUNDING * value.abs() + TINY), constant(0)
     )
     return result, 2 * x.error > size
 
