@@ -3,8 +3,13 @@
 import codecs
 import os
 import re
+import stat
 import unicodedata
 import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from arverify.errors import InputError, InputWarning
@@ -21,7 +26,17 @@ _MARKS = (
 )
 
 
+@dataclass
+class _Guard:
+    inputs: set[object] = field(default_factory=set)
+    outputs: set[object] = field(default_factory=set)
+
+
+_guard: ContextVar[_Guard | None] = ContextVar("guard", default=None)
+
+
 def read_bytes(path: FilePath, limit: int | None = None) -> bytes:
+    note_input(path)
     try:
         with open(path, "rb") as file:
             data = file.read(-1 if limit is None else limit + 1)
@@ -67,8 +82,68 @@ def _encoding_of(data: bytes, path: FilePath) -> str:
 
 
 def write_text(path: FilePath, text: str) -> None:
+    """Write the file whole or not at all."""
+    if guard := _guard.get():
+        _refuse_both(path, _identity(path) in guard.inputs)
+    data = text.encode("utf-8", "backslashreplace")
     try:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        Path(path).write_text(text, encoding="utf-8", errors="backslashreplace")
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        if os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(data)  # A pipe or a device cannot be replaced.
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot write {path}: {getattr(error, 'strerror', error)}") from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{os.urandom(8).hex()}.part")
+    try:
+        with open(draft, "xb") as file:
+            if target.exists():
+                target.open("ab").close()  # A read-only file stays as it is.
+                draft.chmod(target.stat().st_mode)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def guarding_inputs(outputs: Iterable[FilePath]) -> Iterator[None]:
+    """Within it, no file that is read is written. `outputs` are those known in advance."""
+    guard = _Guard()
+    token = _guard.set(guard)
+    try:
+        for path in outputs:
+            if (identity := _identity(path)) in guard.outputs:
+                raise InputError(f"{path} is named for two outputs; choose another name for one")
+            if identity:
+                guard.outputs.add(identity)
+        yield
+    finally:
+        _guard.reset(token)
+
+
+def note_input(path: FilePath) -> None:
+    if (guard := _guard.get()) and (identity := _identity(path)):
+        _refuse_both(path, identity in guard.outputs)
+        guard.inputs.add(identity)
+
+
+def _refuse_both(path: FilePath, is_both: bool) -> None:
+    if is_both:
+        raise InputError(f"{path} is an input, so it is not written to; name another output")
+
+
+def _identity(path: FilePath) -> object:
+    """The same for every name of one file. None for a folder, a pipe or a device."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    except ValueError:
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None

@@ -1,10 +1,12 @@
 import json
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from arverify import InputWarning
 from arverify.cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -47,7 +49,8 @@ def run(capsys):
     """Run the command line in this process."""
 
     def run(*arguments):
-        status = main([str(argument) for argument in arguments])
+        with warnings.catch_warnings(action="always", category=InputWarning):
+            status = main([str(argument) for argument in arguments])
         return Run(status, *capsys.readouterr())
 
     return run

@@ -10,6 +10,7 @@ from typing import Any
 from arverify.errors import InputError, InputWarning, counted, suggestion
 from arverify.evaluation import settings as beside
 from arverify.evaluation.display import to_python
+from arverify.evaluation.doubts import warn_of_doubts
 from arverify.evaluation.engines import value_of, without_blank_rows
 from arverify.evaluation.values import Value
 from arverify.language.declaring import as_list, scope_of
@@ -17,6 +18,7 @@ from arverify.language.expressions import Scope
 from arverify.language.python import Term, to_node
 from arverify.scenarios.loading import as_scenario
 from arverify.scenarios.scenario import Scenario
+from arverify.scenarios.tables import refuse_repeats
 from arverify.terms import nodes as n
 from arverify.terms.checker import type_of
 from arverify.terms.types import AGENT, RESOURCE, is_function
@@ -46,6 +48,7 @@ class Setup:
                 replacements.append((scope[item[0]], to_node(item[1])))
             else:
                 raise InputError(f"unknown name `{item[0]}`{suggestion(item[0], scope)}")
+        refuse_repeats([declaration.name for declaration, _ in replacements], "the settings give")
         return cls(scenario, scope, replacements, drop_missing)
 
     def read(self, term: Any) -> n.Node:
@@ -88,7 +91,10 @@ class Setup:
             )
         if needs_resources(node):
             self.scenario.table(RESOURCE)  # Refuses now, rather than deep into a long evaluation.
-        return value_of(node, self.scenario_for(node), exact)
+        scenario = self.scenario_for(node)
+        value = value_of(node, scenario, exact)
+        warn_of_doubts(node, scenario)
+        return value
 
 
 def needs_resources(node: n.Node) -> bool:

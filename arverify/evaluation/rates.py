@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from arverify.errors import InputError, listing
 from arverify.evaluation.api import Setup
-from arverify.evaluation.engines import Accelerated, value_of
+from arverify.evaluation.engines import Accelerated
 from arverify.evaluation.settings import column_attribute
 from arverify.evaluation.values import Undefined, Value
 from arverify.language.printer import quoted
@@ -16,6 +16,7 @@ from arverify.language.python import parse_expression
 from arverify.library import library
 from arverify.scenarios.tables import Table
 from arverify.terms import nodes as n
+from arverify.terms.rewriting import unused_name
 from arverify.terms.types import AGENT, LABEL
 
 MOST_GROUPS = 40
@@ -48,16 +49,15 @@ def rates_by_group(setup: Setup, by: Sequence[str] = ("group", "protected")) -> 
     }
     selections, left_out = {}, 0
     if "group" in by and setup.can_evaluate(labels := term("all_agent | map(group)")):
-        sizes = Counter(
-            x for x in value_of(labels, setup.scenario_for(labels)) if isinstance(x, str)
-        )
+        sizes = Counter(x for x in setup.value(labels) if isinstance(x, str))
         largest = sorted(label for label, _ in sizes.most_common(MOST_GROUPS))
         selections = {
             label: f"all_agent | filter(a -> group(a) == {quoted(label)})" for label in largest
         }
         left_out = len(sizes) - len(largest)
     if "protected" in by and setup.can_evaluate(term("inside")):
-        selections |= {"(protected)": "inside", "(not protected)": "outside"}
+        for title, selection in {"(protected)": "inside", "(not protected)": "outside"}.items():
+            selections[unused_name(title, selections)] = selection
     rows: dict[str, dict[str, Value]] = {group: {} for group in selections}
     for name, tile in figures.items():
         nodes = {group: term(f"{selection} | {tile}") for group, selection in selections.items()}
@@ -83,7 +83,7 @@ def grouped_by(setup: Setup, headers: Sequence[str]) -> Setup:
     if len(found) > 1:
         read = table.values if setup.drop_missing else table.filled
         cells = zip(*(read(column, LABEL) for column in found), strict=True)
-        labels = [None if None in row else " × ".join(row) for row in cells]
+        labels = [None if None in row else " × ".join(map(_apart, row)) for row in cells]
         combined = {**table.columns, name: labels}
         wider = Table(
             table.source, combined, names=table.given_names, lines=table.lines, style=table.style
@@ -93,6 +93,11 @@ def grouped_by(setup: Setup, headers: Sequence[str]) -> Setup:
     others = [pair for pair in setup.replacements if pair[0] != group]
     by_column = n.Reference(column_attribute(name, AGENT, LABEL))
     return replace(setup, scenario=scenario, replacements=[*others, (group, by_column)])
+
+
+def _apart(label: str) -> str:
+    """So that two combinations never get one name."""
+    return quoted(label) if "×" in label or label.startswith('"') else label
 
 
 def undefined_rates(rates: Rates) -> list[str]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice, product
 from typing import Any
 
 from arverify import limits
-from arverify.errors import InputError
+from arverify.errors import InputError, InputWarning
 from arverify.language.expressions import Builder, Scope, replacing
 from arverify.language.syntax import parse_tree
 from arverify.library import library
@@ -120,7 +121,22 @@ def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
         return value
 
     with limits.room_to_recurse():
-        return declaration, _well_typed(build, scope, scenario)
+        value = _well_typed(build, scope, scenario)
+    for owner in filter(scenario.has_table, owners):
+        _warn_of_numeric_headers(value, scenario.table(owner))
+    return declaration, value
+
+
+def _warn_of_numeric_headers(value: n.Node, table: Table) -> None:
+    for number in (x for x in n.walk(value) if isinstance(x, n.Number) and x.place):
+        assert number.place
+        written = number.place.text[number.place.start : number.place.end]
+        if written in table.columns:
+            message = (
+                f"`{written}` is read as a number; for the column of {table.source} "
+                f"with that header, write `_{column_name(written)}`"
+            )
+            warnings.warn(number.place.mark(message), InputWarning, stacklevel=2)
 
 
 def with_settings(

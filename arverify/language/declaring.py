@@ -67,8 +67,13 @@ def parameter(name: str, type: str = "real") -> Term:
     return Term(n.Reference(modules.parameter(_checked(name), _named_type(type), n.new_origin())))
 
 
-def define(name: str, body: Any, *, takes: str | None = None, description: str = "") -> Term:
-    """A named term or function. `with_` can replace a function that says what it `takes`."""
+def define(
+    name: str, body: Any, *, takes: str | None = None, description: str = "", given: Any = ()
+) -> Term:
+    """A named term or function. `with_` can replace a function that says what it `takes`.
+
+    `given` is its domain: an evaluation warns where one of these conditions fails.
+    """
     node = to_node(body)
     if takes is not None:
         if not isinstance(node, n.Lambda):
@@ -77,19 +82,19 @@ def define(name: str, body: Any, *, takes: str | None = None, description: str =
             )
         typed = ModuleReader({}).text(f"def f(x: ({takes})) = x", "takes", Path()).names["f"]
         node = replace(node, argument_type=getattr(typed, "body").argument_type)  # noqa: B009
-    if node.free_variables:
+    domain = tuple(modules.requirement(to_node(condition)) for condition in as_list(given))
+    if node.free_variables or any(x.condition.free_variables for x in domain):
         raise InputError(f"`{name}` uses a variable of the function in which it is defined")
     description = description or (inspect.getdoc(body) if inspect.isfunction(body) else "") or ""
-    return Term(
-        n.Reference(
-            n.Definition(_checked(name), node, origin=n.new_origin(), description=description)
-        )
+    definition = n.Definition(
+        _checked(name), node, domain=domain, origin=n.new_origin(), description=description
     )
+    return Term(n.Reference(definition))
 
 
-def measure(name: str, body: Any, *, description: str = "") -> Term:
+def measure(name: str, body: Any, *, description: str = "", given: Any = ()) -> Term:
     """A named bool or number that audits and atlases offer."""
-    reference = define(name, body, description=description).node
+    reference = define(name, body, description=description, given=given).node
     assert isinstance(reference, n.Reference) and isinstance(reference.declaration, n.Definition)
     modules.require_measure(reference.declaration.body)
     return Term(n.Reference(replace(reference.declaration, is_measure=True)))

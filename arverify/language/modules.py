@@ -93,8 +93,9 @@ class _Reading:
                 except InputError as error:
                     raise InputError(error.message, self._build.place(type_)) from None
                 self._declare(declared, name)
-            case "definition", [keyword, name, head, body]:
-                self._declare(self._definition(keyword == "measure", name, head, body), name)
+            case "definition", [keyword, name, head, body, *givens]:
+                definition = self._definition(keyword == "measure", name, head, body, givens)
+                self._declare(definition, name)
             case "claim", [name, *clauses, goal, expected]:
                 self._claim(name, clauses, goal, expected)
 
@@ -119,12 +120,15 @@ class _Reading:
         self._scope[name] = declaration
 
     def _about(self, name: lark.Token) -> dict[str, Any]:
-        """The origin, and the comment on the lines just above as the description."""
-        end = start = (name.line or 1) - 1
-        while start > 0 and self._lines[start - 1].startswith("#"):
+        return {"origin": self._origin, "description": self._comment_above(name.line or 1)}
+
+    def _comment_above(self, line: int) -> str:
+        """The comment that is indented as the line is."""
+        end = start = line - 1
+        opening = self._lines[end].removesuffix(self._lines[end].lstrip()) + "#"
+        while start > 0 and self._lines[start - 1].startswith(("#", opening)):
             start -= 1
-        comment = " ".join(line.lstrip("# ") for line in self._lines[start:end])
-        return {"origin": self._origin, "description": comment}
+        return " ".join(line.lstrip("# \t") for line in self._lines[start:end])
 
     def _attribute(self, name: lark.Token, owners: Any, type_tree: Any) -> n.Attribute:
         written, type_ = ", ".join(owners.children), self._build.type(type_tree)
@@ -136,20 +140,28 @@ class _Reading:
             raise InputError(message, self._build.place(type_tree))
         return n.Attribute(str(name), OWNERS[written], type_, **self._about(name))
 
-    def _definition(self, is_measure: bool, name: lark.Token, head: Any, tree: Any) -> n.Definition:
-        if head is None:
-            body = self._build.node(tree)
-        else:
-            names = tuple(str(typed.children[0]) for typed in head.children)
-            types = tuple(self._build.type(typed.children[1]) for typed in head.children)
-            inner = self._build.binding_once(names, head).node(tree)
-            pattern = names[0] if len(names) == 1 else names
-            body = n.Lambda(pattern, inner, tuple_type(types), place=inner.place)
-        definition = n.Definition(str(name), body, is_measure, **self._about(name))
+    def _definition(
+        self, is_measure: bool, name: lark.Token, head: Any, tree: Any, givens: list[Any]
+    ) -> n.Definition:
+        body = self._under(head, tree)
+        domain = tuple(
+            requirement(self._under(head, given.children[0]), self._comment_above(given.meta.line))
+            for given in givens
+        )
+        definition = n.Definition(str(name), body, is_measure, domain, **self._about(name))
         declared_type(definition)
         if is_measure:
             require_measure(body)
         return definition
+
+    def _under(self, head: Any, tree: Any) -> n.Node:
+        if head is None:
+            return self._build.node(tree)
+        names = tuple(str(typed.children[0]) for typed in head.children)
+        types = tuple(self._build.type(typed.children[1]) for typed in head.children)
+        inner = self._build.binding_once(names, head).node(tree)
+        pattern = names[0] if len(names) == 1 else names
+        return n.Lambda(pattern, inner, tuple_type(types), place=inner.place)
 
     def _claim(self, name: lark.Token, clauses: list[Any], goal: Any, expected: Any) -> None:
         build = self._build
@@ -182,6 +194,16 @@ def parameter(name: str, type_: Type, origin: str, description: str = "") -> n.A
         )
     owners, held = ((), type_) if isinstance(type_, Atomic) else ((AGENT, RESOURCE), BOOL)
     return n.Attribute(name, owners, held, True, origin=origin, description=description)
+
+
+def requirement(condition: n.Node, description: str = "") -> n.Requirement:
+    type_ = type_of(condition)
+    value = type_.result if isinstance(type_, FunctionType) else type_
+    if not (isinstance(value, Generic) or fits(value, BOOL)):
+        raise InputError(f"a given must be bool, but this is {value}", condition.place)
+    if isinstance(condition, n.Reference):
+        description = description or condition.declaration.description
+    return n.Requirement(condition, description)
 
 
 def require_measure(body: n.Node) -> None:

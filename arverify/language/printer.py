@@ -1,6 +1,7 @@
 """A term as text that parses back to the same term."""
 
 import json
+from collections.abc import Iterable
 
 from arverify.errors import printable
 from arverify.rationals import decimal_text
@@ -53,6 +54,22 @@ def declaration_text(declaration: n.Declaration) -> str:
     return f"{keyword} {name}({head}) = {to_text(body.body)}"
 
 
+def requirement_text(definition: n.Definition, requirement: n.Requirement) -> str:
+    has_head = isinstance(definition.body, n.Lambda) and definition.body.argument_type
+    condition = requirement.condition
+    return to_text(condition.body if has_head and isinstance(condition, n.Lambda) else condition)
+
+
+def by_text(nodes: Iterable[n.Node]) -> dict[str, n.Node]:
+    """Each different node under its text. Namesakes print alike, so the later ones are numbered."""
+    found: dict[str, n.Node] = {}
+    for node in nodes:
+        text, number = to_text(node), 1
+        while found.setdefault(text if number == 1 else f"{text} ({number})", node) != node:
+            number += 1
+    return found
+
+
 def claim_text(claim: Claim) -> str:
     givens = [f"given {to_text(given)}" for given in claim.givens]
     return " ".join([*givens, f"show {to_text(claim.goal)}"])
@@ -90,8 +107,8 @@ def _printed(node: n.Node) -> tuple[str, int]:
             return f"{to_text(left, left_level)} {operator} {to_text(right, right_level)}", level
         case n.Comparison(operators, (first, *others)):
             links = zip(operators, others, strict=True)
-            chain = "".join(f" {operator} {to_text(other, ADD)}" for operator, other in links)
-            return to_text(first, ADD) + chain, COMPARE
+            rest = "".join(f" {operator} {to_text(other, ADD)}" for operator, other in links)
+            return to_text(first, ADD) + rest, COMPARE
         case n.If(condition, then, otherwise):
             return f"if {to_text(condition)} then {to_text(then)} else {to_text(otherwise)}", OPEN
         case n.Lambda(pattern, body):

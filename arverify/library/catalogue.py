@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from arverify.language.printer import declaration_text
+from arverify.language.printer import declaration_text, requirement_text
 from arverify.library import declarations_by_subject
 from arverify.terms import nodes as n
 from arverify.terms.builtins import SIGNATURES, SOURCES
@@ -44,7 +44,7 @@ def catalogue(scope: Mapping[str, n.Declaration]) -> dict[str, Entry]:
         for name, x in SIGNATURES.items()
     ]
     for name, declaration in scope.items():
-        source = declaration_text(declaration)
+        source = declaration_text(declaration) + _domain_text(declaration)
         stem = name.removesuffix(_FORMULA)
         is_formula = stem != name and (stem in scope or stem in SIGNATURES)
         entries.append(
@@ -59,3 +59,9 @@ def catalogue(scope: Mapping[str, n.Declaration]) -> dict[str, Entry]:
             )
         )
     return {entry.name: entry for entry in entries}
+
+
+def _domain_text(declaration: n.Declaration) -> str:
+    if not isinstance(declaration, n.Definition):
+        return ""
+    return "".join(f" given {requirement_text(declaration, x)}" for x in declaration.domain)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from arverify.language.printer import claim_text, to_text
+from arverify.language.printer import by_text, claim_text
 from arverify.logic import formula as f
 from arverify.logic.abbreviations import Abbreviations
 from arverify.logic.formula import Declined, Formula
@@ -36,8 +36,9 @@ def added_to(
     if not settings.explain:
         return result
     givens = [part for given in claim.givens for part in n.conjuncts(given)]
-    needed = [to_text(given) for given in givens if all(given is not other for other in unneeded)]
-    spare = tuple(map(to_text, unneeded))
+    kept = [given for given in givens if all(given is not other for other in unneeded)]
+    needed = [text for text, given in by_text(givens).items() if given in kept]
+    spare = tuple(text for text in by_text(givens) if text not in needed)
     heading = [f"Method: {proof.method}."]
     heading += [f"Givens used: {'; '.join(needed)}."] * bool(needed)
     heading += [f"Givens not needed: {'; '.join(spare)}."] * bool(spare)

@@ -12,6 +12,7 @@ from arverify.errors import InputError
 from arverify.files import FilePath, read_text, write_text
 from arverify.language.printer import claim_text, declaration_text
 from arverify.proving.results import Result, Settings
+from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
 _HEADER = {"arverify_journal": 1}
@@ -36,10 +37,10 @@ class Journal:
         self._entries: dict[str, dict[str, Any]] = {}
         if path is None:
             return
-        lines = read_text(path).split("\n") if Path(path).exists() else [""]
-        if lines == [""]:
+        if not Path(path).exists() or (Path(path).is_file() and not Path(path).stat().st_size):
             write_text(path, json.dumps(_HEADER) + "\n")
-        elif lines[0] != json.dumps(_HEADER):
+        lines = read_text(path).split("\n")
+        if lines[0] != json.dumps(_HEADER):
             raise InputError(f"{path} is not an atlas's journal, so it is left as it is")
         for line in lines[1:]:
             try:
@@ -90,4 +91,19 @@ def _key(claim: Claim) -> str:
         claim_text(claim),
         *sorted(f"{d.origin == 'library'} {declaration_text(d)}" for d in used),
     ]
+    if len({d.name for d in used}) < len(used):
+        meaning.append(_namesakes(claim))
     return hashlib.sha256("\n".join(meaning).encode("utf-8", "replace")).hexdigest()
+
+
+def _namesakes(claim: Claim) -> str:
+    """What each name refers to, in the order of writing. The text alone does not say."""
+    numbers: dict[n.Declaration, int] = {}
+    references, terms = [], [claim.goal, *claim.givens]
+    for node in (part for term in terms for part in n.walk(term)):
+        replaced = [d for d, _ in node.replacements] if isinstance(node, n.With) else []
+        for declaration in [node.declaration] if isinstance(node, n.Reference) else replaced:
+            if declaration not in numbers and isinstance(declaration, n.Definition):
+                terms.append(declaration.body)
+            references.append(numbers.setdefault(declaration, len(numbers)))
+    return json.dumps([references, list(map(declaration_text, numbers))])

@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -16,8 +17,22 @@ _TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True) | dict.from
 )
 BLANK_LABELS = ("", "nan", "NaN")
 _NO_NUMBER = {"", "nan", "na", "n/a", "#n/a", "null", "none", ".nan"}
+# How pandas and NumPy say that a value is missing. Neither need be installed.
+_MISSING_KINDS = ("NAType", "NaTType", "datetime64", "timedelta64", "MaskedConstant")
+_MISSING_TEXTS = ("<NA>", "NaT", "--")
 _SQUARE_ROOT = re.compile(r"(-?)sqrt\((\d+(?:/\d+)?)\)")
 _ROOT = re.compile(r"root\(\[(-?\d{1,200}(?:, *-?\d{1,200}){1,64})\], *(\d{1,2})\)")
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that has no value of any type, though it is not blank."""
+
+    shown: str
+    why: str
+
+    def __str__(self) -> str:
+        return self.shown
 
 
 def is_blank(cell: object, type_: Atomic) -> bool:
@@ -25,13 +40,17 @@ def is_blank(cell: object, type_: Atomic) -> bool:
         # "NA" may well be a label.
         is_label = type_ != BOOL and type_ not in NUMBERS
         return cell in BLANK_LABELS if is_label else cell.strip().lower() in _NO_NUMBER
-    return cell is None or (isinstance(cell, numbers.Number) and cell != cell)
+    if isinstance(cell, numbers.Number):
+        return cell != cell
+    return cell is None or (type(cell).__name__ in _MISSING_KINDS and str(cell) in _MISSING_TEXTS)
 
 
 def convert(cell: Any, type_: Atomic) -> Any:
     """The cell's value, or None if it is blank. An agent or a resource is given by its name."""
     if is_blank(cell, type_):
         return None
+    if isinstance(cell, Unreadable):
+        raise InputError(cell.why)
     if hasattr(cell, "dtype") and hasattr(cell, "item"):
         # A NumPy float32 prints as a shorter decimal than the Python float that it equals.
         cell = Decimal(str(cell)) if cell.dtype.kind == "f" else cell.item()
@@ -103,7 +122,7 @@ def to_json(cell: Any) -> Any:
         case numbers.Real() | Decimal() if isinstance(cell, Fraction) or math.isfinite(cell):
             number = convert(cell, REAL)
             return number if isinstance(number, int) else str(number)
-    return to_label(cell)
+    return None if is_blank(cell, REAL) else to_label(cell)
 
 
 def _shown(cell: object) -> str:

@@ -2,20 +2,26 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
-from itertools import islice
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, pairwise, zip_longest
 from typing import Any
 
-from arverify.errors import InputError
+from arverify.errors import InputError, InputWarning, listing
 from arverify.scenarios.number_styles import NumberStyle
-from arverify.scenarios.tables import Table, column_name, refuse_repeats
+from arverify.scenarios.tables import NAME_COLUMNS, Table, column_name, refuse_repeats
 
 Row = tuple[int, Sequence[Any]]
-_TOP_ROWS = 50
+TOP_CHARACTERS, _TOP_ROWS = 100_000, 50
+_TOTALS = ("total", "totals", "grand total", "sum")
 
 
 def read_delimited(text: str, source: str, decimal: str | None = None) -> Table:
     delimiter = delimiter_of(text)
+    return from_grid(rows_of(text, delimiter, source), source, style_for(delimiter, decimal))
+
+
+def rows_of(text: str, delimiter: str, source: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         rows: list[Row] = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
@@ -24,7 +30,7 @@ def read_delimited(text: str, source: str, decimal: str | None = None) -> Table:
     if text.count('"') % 2 and any("\n" in cell for cell in rows[-1][1]):
         start = rows[-2][0] + 1 if len(rows) > 1 else 1
         raise InputError(f"{source}, row {start}: a quote is never closed")
-    return from_grid(rows, source, style_for(delimiter, decimal))
+    return rows
 
 
 def style_for(delimiter: str, decimal: str | None) -> NumberStyle:
@@ -33,7 +39,7 @@ def style_for(delimiter: str, decimal: str | None) -> NumberStyle:
 
 def delimiter_of(text: str) -> str:
     """The delimiter that splits the most lines into as many cells as it does a header."""
-    top = text[:100_000]
+    top = text[:TOP_CHARACTERS]
     if top.lower().startswith("sep=") and top[5:6] == "\n":
         return top[4]
 
@@ -68,41 +74,81 @@ def header_position(rows: Iterable[Sequence[Any]]) -> int:
     return 0
 
 
-def refuse_totals(last_row: Sequence[Any], where: str) -> None:
-    if last_row and str(last_row[0]).strip(': "').lower() in (
-        "total",
-        "totals",
-        "grand total",
-        "sum",
-    ):
-        raise InputError(
-            f"{where} looks like a row of totals, which would count as an agent; remove it"
+def _filled(cells: Sequence[Any]) -> list[Any]:
+    return [cell for cell in cells if cell not in (None, "")]
+
+
+def _closing_rows(body: Sequence[Row]) -> Iterator[Row]:
+    """From the end: the notes, which have one cell each, and then the last full row."""
+    for line, cells in reversed(body):
+        if filled := _filled(cells):
+            yield line, filled
+            if len(filled) > 1 or len(cells) == 1 == len(body[0][1]):
+                return
+
+
+def _is_totals(cells: Sequence[Any]) -> bool:
+    return str(cells[0]).strip(": ").lower() in _TOTALS
+
+
+def ends_plainly(last_rows: Sequence[Row]) -> bool:
+    """Whether the table ends in a full row that is not one of totals."""
+    _, cells = next(_closing_rows(last_rows), (0, []))
+    return bool(cells) and len(cells) >= min(len(last_rows[0][1]), 2) and not _is_totals(cells)
+
+
+def check_headers(rows: Sequence[Row], source: str, style: NumberStyle) -> list[str]:
+    """The names in the first of the rows."""
+    headers = ["" if cell is None else str(cell) for cell in rows[0][1]]
+    if like_data := _like_data(headers, [cells for _, cells in rows[1:_TOP_ROWS]], style):
+        message = (
+            f"{source}, row {rows[0][0]} is read as the header, but it looks like data "
+            f"({listing(f'`{x}`' for x in like_data)}); if it is, add a row of names above it"
         )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    refuse_repeats([column_name(h) for h in headers if h], f"{source} has the column")
+    return headers
+
+
+def _like_data(headers: list[str], below: list[Sequence[Any]], style: NumberStyle) -> list[str]:
+    """Headers that are numbers, unless they count or are years; or that recur as cells."""
+    if any(column_name(header) in NAME_COLUMNS for header in headers):
+        return []
+    numbers = [header for header in headers if style.could_be_number(header)]
+    wholes = [int(number) for number in numbers if number.isdigit() and len(number) < 5]
+    is_counting = len(wholes) > 1 and all(y == x + 1 for x, y in pairwise(wholes))
+    are_years = all(1800 <= whole <= 2200 for whole in wholes)
+    if len(wholes) < len(numbers) or not (is_counting or are_years):
+        return numbers
+    columns = zip(headers, zip_longest(*below), strict=False)
+    recurring = [header for header, cells in columns if header and header in map(str, cells)]
+    return recurring if set(recurring) - set(numbers) or len(recurring) == len(headers) else []
 
 
 def from_grid(rows: list[Row], source: str, style: NumberStyle) -> Table:
-    def is_empty(row: Row) -> bool:
-        return all(cell in (None, "") for cell in row[1])
-
-    while rows and is_empty(rows[-1]):
+    while rows and not _filled(rows[-1][1]):
         rows.pop()
     if not rows:
         raise InputError(f"{source} is empty")
-    start = header_position(cells for _, cells in rows)
-    headers = ["" if cell is None else str(cell) for cell in rows[start][1]]
-    refuse_repeats([column_name(h) for h in headers if h], f"{source} has the column")
+    rows = rows[header_position(cells for _, cells in rows) :]
+    headers = check_headers(rows, source, style)
     # With one column, an empty row may be a blank cell, so it is kept to be reported.
-    body = [row for row in rows[start + 1 :] if len(headers) == 1 or not is_empty(row)]
+    body = [row for row in rows[1:] if len(headers) == 1 or _filled(row[1])]
     if not body:
         raise InputError(f"{source} has a header but no rows")
-    refuse_totals(body[-1][1], f"{source}, row {body[-1][0]}")
+    for line, cells in _closing_rows([rows[0], *body]):
+        if _is_totals(cells) and line != rows[0][0]:
+            raise InputError(
+                f"{source}, row {line} looks like a row of totals, which would count as an "
+                "agent; remove it"
+            )
     for line, cells in body:
-        if len(cells) > len(headers) and not is_empty((line, cells[len(headers) :])):
+        if _filled(cells[len(headers) :]):
             message = f"{len(cells)} cells, but the header has {len(headers)}"
             raise InputError(f"{source}, row {line}: {message}")
     columns = {}
     for index, header in enumerate(headers):
         column = [cells[index] if index < len(cells) else None for _, cells in body]
-        if header or not is_empty((0, column)):
+        if header or _filled(column):
             columns[header or f"column_{index + 1}"] = column
     return Table(source, columns, lines=[line for line, _ in body], style=style)

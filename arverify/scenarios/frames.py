@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from arverify.errors import InputError
+from arverify.scenarios.cells import BLANK_LABELS
 from arverify.scenarios.number_styles import NumberStyle
-from arverify.scenarios.tables import SAMPLE, Table, column_name, refuse_repeats
+from arverify.scenarios.tables import MOST_DISTINCT, SAMPLE, Table, column_name, refuse_repeats
 
 
 class _OnDemand(Mapping[str, Sequence[Any]]):
@@ -45,6 +48,13 @@ class ArrayTable(Table):
                 raise InputError(f"{source}: the column `{header}` must be a list of cells")
         if len(lengths := {len(array) for array in arrays.values()}) > 1:
             raise InputError(f"{source} has columns of different lengths: {sorted(lengths)}")
+        indexes = {h: x.index for h, x in arrays.items() if hasattr(x, "iloc")}
+        for (one, index), (other, other_index) in pairwise(indexes.items()):
+            if not index.equals(other_index):
+                raise InputError(
+                    f"{source}: the series `{one}` and `{other}` have different indexes; put them "
+                    "in a DataFrame to pair them by index, or use .to_numpy() to pair them in order"
+                )
         self._arrays = arrays
         super().__init__(source, _OnDemand(list(arrays), lambda header: _cells(arrays[header])))
 
@@ -58,29 +68,55 @@ class ArrayTable(Table):
         array = self._arrays[header]
         return _cells(getattr(array, "iloc", array)[:SAMPLE])
 
+    def distinct_cells(self, header: str) -> list[Any]:
+        with suppress(AttributeError, TypeError):
+            return _cells(self._arrays[header].unique())
+        return super().distinct_cells(header)
+
+
+@contextmanager
+def reading_with_polars(source: str) -> Iterator[None]:
+    """A lazy frame meets damage only when it is asked for the damaged part."""
+    import polars as pl
+
+    try:
+        yield
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"cannot read {source}: {reason}") from None
+
 
 class PolarsTable(Table):
     def __init__(self, source: str, frame: Any) -> None:
         self.frame = frame
-        headers = frame.collect_schema().names()
+        with reading_with_polars(source):
+            headers = frame.collect_schema().names()
         super().__init__(source, _OnDemand(headers, lambda h: _cells(self._collected(frame, h))))
 
     def _collected(self, frame: Any, header: str) -> Any:
-        return frame.lazy().select(header).collect()[header] if self._is_lazy else frame[header]
+        with reading_with_polars(self.source):
+            return self._column(frame, header).collect().to_series()
 
-    @property
-    def _is_lazy(self) -> bool:
-        return not hasattr(self.frame, "height")
+    def _column(self, frame: Any, header: str) -> Any:
+        import polars as pl
+
+        # By position, since Polars reads some names as patterns.
+        return frame.lazy().select(pl.nth(list(self.columns).index(header)))
+
+    def distinct_cells(self, header: str) -> list[Any]:
+        with reading_with_polars(self.source):
+            query = self._column(self.frame, header)
+            if query.collect_schema().dtypes()[0].is_object():
+                return super().distinct_cells(header)
+            query = query.unique().head(MOST_DISTINCT + len(BLANK_LABELS) + 2)
+            return _cells(query.collect(engine="streaming").to_series())
 
     @cached_property
     def _length(self) -> int:
         import polars as pl
 
-        return int(
-            self.frame.select(pl.len()).collect(engine="streaming").item()
-            if self._is_lazy
-            else self.frame.height
-        )
+        with reading_with_polars(self.source):
+            return int(self.frame.lazy().select(pl.len()).collect(engine="streaming").item())
 
     def __len__(self) -> int:
         return self._length
@@ -107,23 +143,6 @@ class ScannedTable(PolarsTable):
         table = self._read()
         self.lines = table.lines
         return table
-
-    @cached_property
-    def _length(self) -> int:
-        import polars as pl
-
-        try:
-            return super()._length
-        except pl.exceptions.PolarsError:
-            self.frame = None
-            return len(self._whole)
-
-    def sample(self, header: str) -> Sequence[Any]:
-        return (
-            super().sample(header)
-            if len(self) and self.frame is not None
-            else Table.sample(self, header)
-        )
 
 
 def from_memory(data: Any, source: str) -> Table:

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-import warnings
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
-from arverify.errors import InputError, InputWarning, listing
-from arverify.scenarios.cells import convert, is_blank, to_label
+from arverify.errors import InputError, listing
+from arverify.scenarios.cells import Unreadable, convert, is_blank, to_label
 from arverify.scenarios.number_styles import NumberStyle
 from arverify.terms.types import BOOL, LABEL, NAT, NUMBERS, REAL, Atomic
 
 SAMPLE = 100
-_MOST_LABELS = 1000
-_NAME_COLUMNS = ("agent", "name", "id")
+MOST_DISTINCT = 1000
+NAME_COLUMNS = ("agent", "name", "id")
+_NO_LABEL = (Unreadable, dict, list, tuple, set)
 
 
 def column_name(header: object) -> str:
@@ -29,16 +28,6 @@ def refuse_repeats(names: Sequence[str], what: str) -> None:
     if len(set(names)) < len(names):
         repeated = (f"`{name}`" for name, count in Counter(names).items() if count > 1)
         raise InputError(f"{what} {listing(repeated)} more than once")
-
-
-def warn_of_lookalikes(labels: Collection[str], where: str) -> None:
-    """`North` and `north.` are two labels, which is rarely what the data means."""
-    seen: dict[str, str] = {}
-    for label in labels if len(labels) <= _MOST_LABELS else ():
-        plain = unicodedata.normalize("NFKC", label).casefold().strip(" .\t")
-        if plain and seen.setdefault(plain, label) != label:
-            message = f"{where} has both `{seen[plain]}` and `{label}`; they count as different"
-            warnings.warn(message, InputWarning, stacklevel=2)
 
 
 class Table:
@@ -59,6 +48,7 @@ class Table:
         self.lines = lines
         self.style = style
         self._likely_types: dict[str, list[Atomic]] = {}
+        self._labels: dict[str, list[str]] = {}
         self._values: dict[tuple[str, Atomic], list[Any]] = {}
 
     def __len__(self) -> int:
@@ -99,6 +89,20 @@ class Table:
         """Enough cells to tell what kind of column this is."""
         return self.columns[header][:SAMPLE]
 
+    def distinct_cells(self, header: str) -> list[Any]:
+        """The different cells; or, if there are more than `MOST_DISTINCT`, more than that many."""
+        try:
+            return list(dict.fromkeys(self.columns[header]))
+        except TypeError:
+            return []  # Lists and mappings are reported where they stand, if they are needed.
+
+    def labels(self, header: str) -> list[str]:
+        """The labels of the `distinct_cells`, in order."""
+        if header not in self._labels:
+            cells = (x for x in self.distinct_cells(header) if not isinstance(x, _NO_LABEL))
+            self._labels[header] = sorted({convert(cell, LABEL) for cell in cells} - {None})
+        return self._labels[header]
+
     def values(self, header: str, type_: Atomic) -> list[Any]:
         """The column's values, with None for a blank cell."""
         if (header, type_) not in self._values:
@@ -117,8 +121,6 @@ class Table:
                     values.append(known[cell])
             except InputError as error:
                 raise InputError(f"{self.locate(len(values), header)}: {error}") from None
-            if type_ == LABEL and len(known) < len(cells):
-                warn_of_lookalikes(known, f"{self.source}, column `{header}`")
             self._values[header, type_] = values
         return self._values[header, type_]
 
@@ -132,10 +134,17 @@ class Table:
             numbers, truths = (
                 2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL)
             )
-            self._likely_types[header] = (
-                [REAL] * numbers + [BOOL] * truths + [NAT] * numbers + [LABEL]
-            )
+            types = [REAL] * numbers + [BOOL] * truths + [NAT] * numbers + [LABEL]
+            if truths and not numbers and not self._has_only_truths(header):
+                types.reverse()
+            self._likely_types[header] = types
         return self._likely_types[header]
+
+    def _has_only_truths(self, header: str) -> bool:
+        """F and M are labels, though F may mean false. So are F and N, though both may."""
+        words = {x.strip().lower() for x in self.labels(header) if not is_blank(x, BOOL)}
+        truths = {convert(word, BOOL) for word in words if self._fits(word, BOOL)}
+        return len(truths) == len(words)
 
     def _fits(self, cell: Any, type_: Atomic) -> bool:
         if type(cell) in (int, float):
@@ -148,7 +157,7 @@ class Table:
 
     @cached_property
     def name_column(self) -> str | None:
-        named = (self.find(name) for name in _NAME_COLUMNS)
+        named = (self.find(name) for name in NAME_COLUMNS)
         first = next(iter(self.columns), None)
         if first is not None and self.likely_types(first) != [LABEL]:
             first = None

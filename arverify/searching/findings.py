@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -11,7 +10,7 @@ from arverify.errors import InputError
 from arverify.evaluation.api import Setup
 from arverify.evaluation.values import undefined_among
 from arverify.language.declaring import as_list
-from arverify.language.printer import to_text
+from arverify.language.printer import by_text
 from arverify.library import library
 from arverify.proving import pool
 from arverify.terms import nodes as n
@@ -40,17 +39,12 @@ def in_worker(job: str, timeout: float, *arguments: Any) -> Findings:
     return outcome.value or Findings()
 
 
-def conditions_of(terms: Any, read: Any, negated: bool = False) -> dict[str, n.Node]:
+def conditions_of(read: Any, required: Any, broken: Any = ()) -> dict[str, n.Node]:
     """The conditions by their text. Conjunctions are split, so a conflict can name a part."""
-    nodes: Sequence[n.Node] = [read(term) for term in as_list(terms)]
-    for node in nodes:
+    true, false = ([read(term) for term in as_list(terms)] for terms in (required, broken))
+    for node in true + false:
         require(node, BOOL, "a condition")
-    parts = (
-        map(n.negation, nodes)
-        if negated
-        else (part for node in nodes for part in n.conjuncts(node))
-    )
-    return {to_text(part): part for part in parts}
+    return by_text([*(x for node in true for x in n.conjuncts(node)), *map(n.negation, false)])
 
 
 def with_open_outcome(setup: Setup) -> Setup:

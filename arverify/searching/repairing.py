@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from arverify.errors import InputError
 from arverify.evaluation.api import setup_for
+from arverify.evaluation.doubts import warn_of_doubts
 from arverify.language.declaring import as_list
 from arverify.library import library
 from arverify.limits import SEARCH_TIMEOUT
@@ -77,14 +78,11 @@ def repair(
             f"{given.scenario.source} has no outcome to repair; give one, or --set 'selected = ...'"
         )
     setup = with_open_outcome(given)
-    conditions = conditions_of(measures, setup.read)
-    found = in_worker(
-        "find_repair",
-        timeout,
-        setup.scenario,
-        list(map(setup.settled, conditions.values())),
-        keep_counts,
-    )
+    conditions = conditions_of(setup.read, measures)
+    settled = list(map(setup.settled, conditions.values()))
+    for node in settled:
+        warn_of_doubts(node, setup.scenario)
+    found = in_worker("find_repair", timeout, setup.scenario, settled, keep_counts)
     if not found.outcomes:
         conflict = [list(conditions)[position] for position in found.conflict]
         status = IMPOSSIBLE if found.is_exhausted else UNKNOWN

@@ -10,6 +10,7 @@ from typing import Any
 from arverify.errors import InputError
 from arverify.evaluation.api import setup_for
 from arverify.evaluation.display import to_python, value_json
+from arverify.evaluation.doubts import warn_of_doubts
 from arverify.evaluation.engines import value_of
 from arverify.evaluation.values import Value
 from arverify.language.declaring import as_list, scope_of
@@ -96,20 +97,21 @@ def search(
         read = partial(
             to_node, scope=scope_of([*as_list(using), *(t for t in terms if isinstance(t, Term))])
         )
-        conditions = conditions_of(require, read) | conditions_of(breaking, read, negated=True)
+        conditions = conditions_of(read, require, breaking)
         return _smallest_scenario(
             conditions, Settings(timeout, max_agents, max_resources, explain=True)
         )
     setup = with_open_outcome(setup_for(terms, scenario, settings, using))
-    conditions = conditions_of(require, setup.read) | conditions_of(
-        breaking, setup.read, negated=True
-    )
+    conditions = conditions_of(setup.read, require, breaking)
     objective = None if aim is None else setup.settled(setup.read(aim))
     if objective:
         require_type(objective, REAL, "the objective")
     maximised = n.Operation("-", (objective,)) if objective and maximize is None else objective
     settled = list(map(setup.settled, conditions.values()))
     found = in_worker("find_outcomes", timeout, setup.scenario, settled, maximised, count)
+    scenarios = list(map(setup.scenario.with_outcome, found.outcomes))
+    for node in [*settled, objective] if objective else settled:
+        warn_of_doubts(node, scenarios[0] if scenarios else setup.scenario)
     if not found.outcomes:
         conflict = [list(conditions)[position] for position in found.conflict]
         status = IMPOSSIBLE if found.is_exhausted else UNKNOWN
@@ -119,7 +121,6 @@ def search(
             conflict=conflict,
             conflict_is_smallest=found.is_conflict_smallest,
         )
-    scenarios = list(map(setup.scenario.with_outcome, found.outcomes))
     values = [value_of(objective, x, exact=True) for x in scenarios] if objective else []
     return Search(
         FOUND, scenarios, values, found.is_optimal if objective else None, found.is_exhausted

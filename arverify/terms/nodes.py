@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -41,10 +42,19 @@ class Attribute(Declaration):
     is_parameter: bool = False
 
 
+@dataclass(frozen=True)
+class Requirement:
+    condition: Node
+    """For a function with a head, this is a function with the same head."""
+    description: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Definition(Declaration):
     body: Node
     is_measure: bool = False
+    domain: tuple[Requirement, ...] = ()
+    """Where it is meant to be used. Elsewhere it has the same value, and draws a warning."""
 
 
 def new_origin() -> str:
@@ -63,6 +73,12 @@ class Node:
     def __post_init__(self) -> None:
         if self.depth > limits.NESTING:
             raise InputError(f"this is nested more than {limits.NESTING} deep", self.place)
+        if self.unfolded.total() > limits.UNFOLDED_SIZE:
+            raise InputError(
+                "with its definitions written out, this has more than the limit of "
+                f"{limits.UNFOLDED_SIZE:,} symbols",
+                self.place,
+            )
 
     @property
     def children(self) -> tuple[Node, ...]:
@@ -71,6 +87,14 @@ class Node:
     @cached_property
     def depth(self) -> int:
         return 1 + max((child.depth for child in self.children), default=0)
+
+    @cached_property
+    def unfolded(self) -> Counter[str | None]:
+        """With definitions and `let`s written out: the uses of each variable, and the rest."""
+        counts: Counter[str | None] = Counter({None: 1})
+        for child in self.children:
+            counts.update(child.unfolded)
+        return counts
 
     @cached_property
     def free_variables(self) -> frozenset[str]:
@@ -107,6 +131,10 @@ class Variable(Node):
     def free_variables(self) -> frozenset[str]:
         return frozenset([self.name])
 
+    @cached_property
+    def unfolded(self) -> Counter[str | None]:
+        return Counter({self.name: 1})
+
 
 @dataclass(frozen=True)
 class Builtin(Node):
@@ -120,6 +148,11 @@ class Reference(Node):
     @cached_property
     def depth(self) -> int:
         return 1 + self.declaration.body.depth if isinstance(self.declaration, Definition) else 1
+
+    @cached_property
+    def unfolded(self) -> Counter[str | None]:
+        body = self.declaration.body if isinstance(self.declaration, Definition) else None
+        return Counter({None: body.unfolded.total() if body else 1})
 
     @cached_property
     def uses(self) -> frozenset[Declaration]:
@@ -222,6 +255,13 @@ class Let(Node):
     @cached_property
     def free_variables(self) -> frozenset[str]:
         return self.value.free_variables | (self.body.free_variables - {self.name})
+
+    @cached_property
+    def unfolded(self) -> Counter[str | None]:
+        counts = self.body.unfolded.copy()
+        uses = max(counts.pop(self.name, 0), 1)
+        counts.update({name: uses * count for name, count in self.value.unfolded.items()})
+        return counts
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,23 @@
+"""Short campaigns of fast_paths.py. One in which the fast path mostly declines shows nothing."""
+
+import pytest
+
+pytest.importorskip("polars")
+
+from fast_paths import AGREED, CHECKS, DECLINED, campaign
+
+
+@pytest.mark.parametrize(
+    ("check", "seeds", "least_share"),
+    [
+        ("normal_form", range(200, 500), 0.9),
+        ("indexed", range(150), 0.7),
+        ("columnar", range(300, 600), 0.5),
+        ("search", range(60), 0.8),
+        ("scanning", range(500), 0.08),
+    ],
+)
+def test_a_fast_path_agrees_or_declines(check, seeds, least_share):
+    tally = campaign(CHECKS[check], seeds)
+    assert tally.keys() <= {AGREED, DECLINED}
+    assert tally[AGREED] >= least_share * len(seeds)
