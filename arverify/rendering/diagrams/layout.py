@@ -1,4 +1,4 @@
-"""Where everything in a diagram goes, from left to right. Grandalf orders and spaces the layers.
+"""Where everything in a diagram goes, from left to right.
 
 Lengths are in columns of a fixed-width font, so that no label needs measuring.
 """
@@ -7,14 +7,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from types import SimpleNamespace
-from typing import Any
 
 from arverify.rendering.diagrams.boxes import Arrow, Box, Cell, Diagram
+from arverify.rendering.diagrams.stacking import middles_of
 
 Point = tuple[float, float]
 LINE, PADDING = 2.2, 0.7
-_GAP, _SPACING, _MARGIN = 6.0, 2.0, 1.0
+_GAP, _MARGIN = 6.0, 1.0
 _START = Box([Cell([""])])
 
 
@@ -96,12 +95,11 @@ def laid_out(diagram: Diagram) -> Layout:
             path.append(len(layer))
             layer[path[-1]], heights[path[-1]] = crossed, 0.1
         paths.append((arrow, [*path, last]))
-    middles = _middles(heights, [pair for _, path in paths for pair in pairwise(path)], start)
+    layers = [[x for x in layer if layer[x] == depth] for depth in range(max(layer.values()) + 1)]
+    edges = [pair for _, path in paths for pair in pairwise(path)]
+    middles = {x: middle + _MARGIN for x, middle in middles_of(layers, heights, edges).items()}
     shown = range(start + diagram.has_start)
-    widths = [
-        max((boxes[i].width for i in shown if layer[i] == depth), default=-_GAP)
-        for depth in range(max(layer.values()) + 1)
-    ]
+    widths = [max((boxes[i].width for i in nodes if i in shown), default=-_GAP) for nodes in layers]
     lefts = list(accumulate((width + _GAP for width in widths), initial=_MARGIN))
     routes = []
     for arrow, path in paths if diagram.has_start else paths[len(from_start) :]:
@@ -125,30 +123,3 @@ def laid_out(diagram: Diagram) -> Layout:
         lefts[-1] - _GAP + _MARGIN,
         max(middles[i] + heights[i] / 2 for i in heights) + _MARGIN,
     )
-
-
-def _middles(
-    heights: dict[int, float], edges: list[tuple[int, int]], start: int
-) -> dict[int, float]:
-    from grandalf.graphs import Edge, Graph, Vertex
-    from grandalf.layouts import SugiyamaLayout
-
-    vertices: dict[int, Any] = {node: Vertex(node) for node in heights}
-    for node, vertex in vertices.items():
-        # Grandalf's layers run downwards, so its widths are heights here.
-        vertex.view = SimpleNamespace(w=heights[node], h=1)
-    graph = Graph(
-        list(vertices.values()), [Edge(vertices[x], vertices[y]) for x, y in dict.fromkeys(edges)]
-    )
-    layout = SugiyamaLayout(graph.C[0])
-    layout.xspace = _SPACING
-    layout.init_all(roots=[vertices[start]], inverted_edges=[])
-    layout.draw(3)
-    middles = {node: float(vertex.view.xy[0]) for node, vertex in vertices.items()}
-    for row in layout.layers:
-        for above, below in pairwise(vertex.data for vertex in row):
-            middles[below] = max(
-                middles[below], middles[above] + (heights[above] + heights[below]) / 2 + _SPACING
-            )
-    top = min(middles[node] - heights[node] / 2 for node in middles)
-    return {node: middle - top + _MARGIN for node, middle in middles.items()}
