@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,12 +11,20 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 from arverify.errors import InputError
-from arverify.limits import DEFAULT_TIMEOUT
+from arverify.files import read_text
+from arverify.limits import DEFAULT_TIMEOUT, SOURCE_BYTES
 
 if TYPE_CHECKING:
     from arverify.language.modules import Module
     from arverify.proving.results import Result
     from arverify.terms.claims import Claim
+
+# Either is enough, so that a slip in a file of claims is reported and not passed over.
+_CLAIM = r"(?m)^[ \t]*claim[ \t]+\w+\s+(?:given|using|show)\s"
+_CLAIM_FILE = (
+    r"\s*(?:claim[ \t]+\w+[ \t]*:?\n\s+\w|(?:import[ \t]+\"[^\n]*\.ar\"|attribute[ \t]+\w+\("
+    r"|parameter[ \t]+\w+:|(?:def|measure)[ \t]+\w+(?:\([^\n]*\))?[ \t]*=).*\nclaim[ \t])"
+)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -23,7 +33,21 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> ClaimFile | None:
-    return ClaimFile.from_parent(parent, path=file_path) if file_path.suffix == ".ar" else None
+    if file_path.suffix == ".ar" and (
+        parent.session.isinitpath(file_path) or _has_claims(file_path)
+    ):
+        return ClaimFile.from_parent(parent, path=file_path)
+    return None
+
+
+def _has_claims(path: Path) -> bool:
+    """Archives and Arabic translations also end in `.ar`, and are none of our business."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            text = re.sub(r"#.*", "", read_text(path, SOURCE_BYTES))
+    except InputError:
+        return False
+    return bool(re.search(_CLAIM, text) or re.match(_CLAIM_FILE, text, re.DOTALL))
 
 
 class ClaimFile(pytest.File):

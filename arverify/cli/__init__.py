@@ -7,20 +7,21 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 
 from arverify import limits, progress
 from arverify.cli.arguments import parser
-from arverify.cli.console import BAD_INPUT, Status, complain
-from arverify.errors import InputError
+from arverify.cli.console import BAD_INPUT, INTERRUPTED, Status, complain, suit_any_terminal
+from arverify.errors import InputError, InputWarning
+from arverify.files import guarding_inputs
 
-_INTERRUPTED = 130
+_OUTPUTS = ("html", "svg", "output", "save")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    suit_any_terminal()
     arguments = parser().parse_args(argv)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    outputs = filter(None, (getattr(arguments, option, None) for option in _OUTPUTS))
     module, _, function = arguments.run.partition(":")
     try:
         if arguments.solves:
@@ -28,17 +29,19 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             pool.warm_up()
         with (
+            guarding_inputs(outputs),
             warnings.catch_warnings(),
             limits.room_to_recurse(),
             Status() as status,
             progress.listening(status.show),
         ):
-            warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+            warn_once = cache(complain)
+            warnings.showwarning = lambda message, *_, **__: warn_once(f"warning: {message}")
             code: int = getattr(importlib.import_module(f"arverify.cli.{module}"), function)(
                 arguments
             )
         return code
-    except InputError as error:
+    except (InputError, InputWarning) as error:  # PYTHONWARNINGS can make errors of warnings.
         complain(f"error: {error}")
         if getattr(arguments, "json", False):
             import json
@@ -47,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         complain("interrupted")
-        return _INTERRUPTED
+        return INTERRUPTED
     except BrokenPipeError:
         # Python would otherwise fail again, aloud, when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import json
 import shutil
 import sys
@@ -14,9 +15,43 @@ from typing import Any
 from arverify.errors import printable
 
 AS_EXPECTED, NOT_AS_EXPECTED, BAD_INPUT, UNDECIDED = range(4)
+INTERRUPTED = 130
 _QUIET_SECONDS, _LOG_SECONDS = 2.0, 10.0
 _ERASE = "\r\x1b[K"
 _lock = threading.Lock()
+_IN_ASCII = {
+    **dict(zip("─│├┬┴╭╮╯╰▶✓✗⟨⟩×α’−⋅≈", "-|+++++++>vx<>xa'-*~", strict=True)),
+    "→": "->",
+    "⇒": "=>",
+    "⇔": "<=>",
+    "≠": "!=",
+    "≤": "<=",
+    "≥": ">=",
+    "⌊": "floor(",
+    "⌋": ")",
+    "¬": "not ",
+    "∧": "and",
+    "∨": "or",
+    "∀": "forall ",
+    "∃": "exists ",
+    "∈": " in ",
+    "∑": "sum",
+    "∅": "{}",
+}
+
+
+def suit_any_terminal() -> None:
+    """Signs that the terminal lacks are spelt in ASCII, and other characters are escaped."""
+
+    def spelt(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        lacking = error.object[error.start : error.end]
+        return "".join(_IN_ASCII.get(c) or ascii(c)[1:-1] for c in lacking), error.end
+
+    codecs.register_error("arverify.spelt", spelt)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="arverify.spelt")
 
 
 def say(text: str) -> None:
@@ -40,11 +75,15 @@ def answer(as_json: bool, result: Any) -> None:
 
 
 def save(path: str | None, scenarios: Mapping[str, Any]) -> None:
-    """Write one scenario to a file, or any number to a folder under their names."""
+    """Write scenarios to a folder, to `x.json`, or as `x-NAME.json` if there are several."""
     for name, scenario in scenarios.items() if path else ():
         target = Path(str(path))
-        is_file = target.suffix in (".json", ".yaml", ".yml") and len(scenarios) == 1
-        scenario.save(target if is_file else target / f"{name}.json")
+        if target.suffix.lower() not in (".json", ".yaml", ".yml") or target.is_dir():
+            target /= f"{name}.json"
+        elif len(scenarios) > 1:
+            target = target.with_stem(f"{target.stem}-{name}")
+            complain(f"saving {target}")
+        scenario.save(target)
 
 
 def _erase_status() -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from argparse import Namespace
 from pathlib import Path
 
@@ -30,15 +31,17 @@ def scenario_from(arguments: Namespace) -> Scenario | None:
         raise InputError("give either a scenario file or tables, not both")
     if not (agents or arguments.outcome or arguments.values):
         raise InputError("--resources goes with --agents, --outcome or --values")
-    named = (
-        text.partition("=") if not Path(text).exists() else (text, "", "")
-        for text in arguments.values
-    )
+    attributes: dict[str, str] = {}
+    for text in arguments.values:
+        name, _, file = (text, "", "") if os.path.exists(text) else text.partition("=")
+        name, file = (name.strip(), file) if file else ("value", name)
+        if attributes.setdefault(name, file) != file:
+            raise InputError(f"--values gives `{name}` twice: {attributes[name]} and {file}")
     return Scenario.from_tables(
         agents,
         resources=arguments.resources,
         outcome=arguments.outcome,
-        attributes={name.strip() if file else "value": file or name for name, _, file in named},
+        attributes=attributes,
         decimal=arguments.decimal,
         encoding=arguments.encoding,
         sheet=arguments.sheet,

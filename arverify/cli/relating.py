@@ -38,15 +38,20 @@ def properties(arguments: Namespace) -> int:
 
 
 def atlas(arguments: Namespace) -> int:
-    with _executor(arguments.dask) as executor:
-        found = atlases.atlas(
-            arguments.measures or _default_measures(arguments.using),
-            explain=bool(arguments.html),
-            resume=arguments.resume,
-            executor=executor,
-            jobs=arguments.jobs,
-            **_options(arguments),
-        )
+    try:
+        with _executor(arguments.dask) as executor:
+            found = atlases.atlas(
+                arguments.measures or _default_measures(arguments.using),
+                explain=bool(arguments.html),
+                resume=arguments.resume,
+                executor=executor,
+                jobs=arguments.jobs,
+                **_options(arguments),
+            )
+    except atlases.AtlasInterrupted as interruption:
+        # Files are left alone: they may hold a whole atlas from an earlier run.
+        answer(arguments.json, interruption.atlas)
+        raise
     answer(arguments.json, found)
     if arguments.svg or arguments.html:
         from arverify.rendering.diagrams.implications import implications_svg

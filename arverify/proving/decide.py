@@ -10,7 +10,9 @@ from functools import partial
 
 from arverify.logic.formula import Declined
 from arverify.proving import evidence, worker
+from arverify.proving.counterexamples.candidates import refutes
 from arverify.proving.counterexamples.search import Search
+from arverify.proving.counterexamples.spot_check import BUG_REPORT, contradiction
 from arverify.proving.earlier_claims import prove_from
 from arverify.proving.methods import Proof, Prover
 from arverify.proving.missing_givens import missing_givens
@@ -163,6 +165,8 @@ def _refuted(search: Search, clock: Clock) -> Result:
 def _proved(
     claim: Claim, proof: Proof, settings: Settings, clock: Clock, lemmas: tuple[str, ...] = ()
 ) -> Result:
+    if (fault := _contradicted(claim)) is not None:
+        return fault
     result = Result(claim, PROVED, method=proof.method, satisfiable=not claim.givens, lemmas=lemmas)
     if settings.keep_queries:
         result = replace(result, queries=evidence.all_queries(claim, proof))
@@ -173,6 +177,10 @@ def _proved(
         seconds = clock.left if claim.expected == VACUOUS else _SECONDS_FOR_A_WITNESS
         contest = Contest(absurd, Settings(), clock.within(seconds)).run()
         result = replace(result, satisfiable=contest.search.best is not None)
+        if contest.search.best and refutes(contest.search.best, claim):
+            return _fault(claim, contest.search.best)
+        if contest.proof and contradiction(absurd):
+            return Result(claim, UNKNOWN, reason=BUG_REPORT)
         if contest.proof:
             claim, proof = absurd, contest.proof
             queries = evidence.all_queries(claim, proof) if settings.keep_queries else ()
@@ -184,6 +192,15 @@ def _proved(
             proof, unneeded = _with_fewest_givens(claim, proof, clock)
         result = evidence.added_to(result, claim, proof, unneeded, settings, clock)
     return result
+
+
+def _contradicted(claim: Claim) -> Result | None:
+    draft = contradiction(claim)
+    return _fault(claim, draft) if draft else None
+
+
+def _fault(claim: Claim, draft: Draft) -> Result:
+    return Result(claim, REFUTED, smallest=False, reason=BUG_REPORT, scenario_data=draft.to_dict())
 
 
 def _with_fewest_givens(claim: Claim, proof: Proof, clock: Clock) -> tuple[Proof, list[n.Node]]:

@@ -24,12 +24,14 @@ from typing import Any
 
 from arverify import limits
 from arverify.errors import InputError
+from arverify.proving.worker import GREETING
 
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "import arverify.proving.decide, arverify.proving.worker; arverify.proving.worker.serve()"
 )
-_GRACE = 0.5
+_CANNOT_START = "the solver's process could not start"
+_GRACE, _SECONDS_TO_START = 0.5, 10
 _MOST_RESTARTS = 4
 
 
@@ -44,21 +46,31 @@ class Outcome:
 class _Worker:
     def __init__(self) -> None:
         self.owner = os.getpid()
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, json.dumps([str(entry) for entry in sys.path])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        )
+        try:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, json.dumps(list(map(str, sys.path)))],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        except (OSError, TypeError) as error:
+            raise InputError(f"{_CANNOT_START}: {error}") from None
         self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
-        self.is_ready = False
+        self._is_ready = False
         threading.Thread(target=self._listen, daemon=True).start()
-        self.send(int, set())  # Its answer shows that the worker has loaded.
+
+    def is_ready_within(self, seconds: float) -> bool:
+        with suppress(queue.Empty):
+            self._is_ready = self._is_ready or self.replies.get(timeout=seconds)[0] == "ready"
+        return self._is_ready
 
     def _listen(self) -> None:
         assert self.process.stdout
         with self.process.stdout as replies, suppress(Exception):
+            # Whatever Python's start-up hooks print comes before the greeting.
+            if any(line.endswith(GREETING) for line in replies):
+                self.replies.put(("ready", None))
             while True:
                 self.replies.put(pickle.load(replies))
         self.replies.put(("died", None))
@@ -134,9 +146,9 @@ def run(
     while not (cancelled and cancelled.is_set()):
         worker, is_sound = _borrow(cancelled), False
         try:
-            if not worker.is_ready and worker.replies.get()[0] != "done":
-                return Outcome(latest, "the solver's process could not start", used)
-            worker.is_ready, start = True, time.monotonic()
+            if not worker.is_ready_within(max(seconds, _SECONDS_TO_START)):
+                return Outcome(latest, _CANNOT_START, seconds)
+            start = time.monotonic()
             worker.send(partial(job, seconds - used), to_avoid)
             kind, content, latest = _await(worker, start + seconds - used + _GRACE, latest)
             used += time.monotonic() - start

@@ -15,6 +15,7 @@ from arverify import limits
 from arverify.errors import InputError
 
 T = TypeVar("T")
+GREETING = b"the arverify worker is ready\n"
 
 _replies: IO[bytes] | None = None
 _to_avoid: set[int] = set()
@@ -56,6 +57,8 @@ def serve() -> None:
     global _replies, _to_avoid
     _replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    _replies.write(GREETING)
+    _replies.flush()
     # Formulas are many and long-lived, so frequent collections find little.
     gc.freeze()
     gc.set_threshold(50_000)

@@ -13,7 +13,7 @@ from arverify.errors import InputError
 from arverify.evaluation.exact import Evaluator
 from arverify.files import FilePath
 from arverify.language.declaring import as_list
-from arverify.language.printer import to_text
+from arverify.language.printer import by_text, to_text
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.notebooks import ShownInNotebooks
 from arverify.proving.api import nodes_of
@@ -109,6 +109,12 @@ class Atlas(ShownInNotebooks):
         return atlas_text(self)
 
 
+class AtlasInterrupted(KeyboardInterrupt):
+    def __init__(self, atlas: Atlas) -> None:
+        super().__init__()
+        self.atlas = atlas
+
+
 def atlas(
     measures: Sequence[Any],
     given: Any = (),
@@ -124,18 +130,26 @@ def atlas(
 ) -> Atlas:
     """Relate every two of the measures. Each result is kept in `resume` as soon as it is known."""
     listed, givens = nodes_of(as_list(measures), given, using)
-    nodes = {to_text(node): node for node in listed}
+    nodes = by_text(listed)
     if len(nodes) < 2:
         raise InputError("an atlas needs at least two measures")
     for node in nodes.values():
         require(node, BOOL, "a measure in an atlas (`compare` takes numbers too)")
     survey = _Survey(list(nodes.values()), givens, Journal(resume))
     settings = Settings(timeout, max_agents, max_resources, explain)
-    with Batch(jobs, executor) as batch:
-        # A quick pass first: its results settle most of the hard questions for free.
-        for seconds in sorted({min(_FIRST_PASS_SECONDS, timeout), timeout}):
-            survey.run(batch, replace(settings, timeout=seconds))
-    return Atlas(list(nodes), list(map(to_text, givens)), Answers(sorted(survey.answers.items())))
+
+    def so_far() -> Atlas:
+        answers = Answers(sorted(survey.answers.items()))
+        return Atlas(list(nodes), list(map(to_text, givens)), answers)
+
+    try:
+        with Batch(jobs, executor) as batch:
+            # A quick pass first: its results settle most of the hard questions for free.
+            for seconds in sorted({min(_FIRST_PASS_SECONDS, timeout), timeout}):
+                survey.run(batch, replace(settings, timeout=seconds))
+    except KeyboardInterrupt:
+        raise AtlasInterrupted(so_far()) from None
+    return so_far()
 
 
 class _Survey:

@@ -61,7 +61,8 @@ def verdict_text(result: Result) -> str:
 
 
 def advice(result: Result) -> list[str]:
-    lines = [f"in the way: {result.reason}"] * bool(result.reason)
+    heading = "warning" if result.is_decided else "in the way"
+    lines = [f"{heading}: {result.reason}"] * bool(result.reason)
     lines += [f"with the earlier claims {', '.join(result.lemmas)}"] * bool(result.lemmas)
     lines += [f"cvc5: {result.recheck}"] * bool(result.recheck)
     if result.why and result.why[0].startswith("undefined") and not result.missing_givens:

@@ -1,0 +1,90 @@
+"""Inputs that tempt a fast path, a cache or a prover into a wrong answer."""
+
+from fractions import Fraction
+
+import pytest
+
+from arverify import Scenario, define, evaluate, parse, prove, repair, search
+from arverify.evaluation.interpreter import Interpreter
+from arverify.language.python import parse_expression
+from arverify.library import library
+from arverify.logic.normalise import Normaliser
+from arverify.proving import decide
+from arverify.proving.api import claim_of
+from arverify.proving.methods import Prover
+from arverify.proving.results import Settings
+from arverify.terms import nodes as n
+
+
+@pytest.mark.parametrize("look", ["z | contains(1 / x)", "z == [x]", "z | first > x"])
+def test_a_fold_that_looks_at_its_undefined_elements(look):
+    step = f"if ({look}) or not ({look}) then z ++ [1 / x] else z"
+    claim = f"defined(all_agent | needs | fold([1], (z, x) -> {step}) | length)"
+    scenario = {"need": [0, 1, 1, 1]}
+    if evaluate(claim, scenario) is False:
+        assert prove(claim, given="agent_count >= 4", timeout=5).verdict == "refuted"
+    else:
+        assert prove(f"not ({claim})", timeout=5).verdict == "refuted"
+
+
+def test_a_search_knows_computed_labels():
+    table = {"age": [50] * 15 + [20] * 15, "s": [1] * 15 + [0] * 15}
+    settings = {"selected": "s", "group": 'if age > 30 then "old" else "young"'}
+    assert (
+        repair(
+            "groups | length == 2 and demographic_parity_difference == 0", table, settings=settings
+        ).changes
+        == 15
+    )
+
+
+def test_alike_agents_have_an_outcome_each():
+    scenario = {"agents": {f"A{i}": {} for i in range(14)}, "resources": {"R": {}}, "outcome": {}}
+    found = search(scenario, require="allocation", count=30)
+    assert len(found.scenarios) == 14 and found.exhausted
+
+
+def test_conditions_that_print_alike_stay_two():
+    scenario = {"agents": {"A": {}}, "resources": {"R": {}}, "outcome": {}}
+    rules = [define("rule", parse(text)) for text in ("total > 0", "total <= 0")]
+    assert search(scenario, require=rules, settings={"utility": "r -> 1"}).status == "impossible"
+
+
+def test_an_interpreter_forgets_when_labels_are_added():
+    texts = [
+        "all_agent | map(group) | distinct | length",
+        '((all_agent | map(group)) ++ ["new", "newer"]) | distinct | length',
+    ]
+    nodes = [parse_expression(text, library()) for text in (texts[0], texts[1], texts[0])]
+    interpreter = Interpreter(Scenario.from_tables({"group": ["a", "b"]}), n.attributes_of(*nodes))
+    assert [interpreter.value(Normaliser().scalar(node).value) for node in nodes] == [2, 4, 2]
+
+
+def test_everyone_counts_inside_a_group_of_a_large_table():
+    pytest.importorskip("polars")
+    table = {"group": [f"g{i // 80}" for i in range(24_000)], "x": list(range(24_000))}
+    rank = "a -> all_agent | filter(b -> x(b) < x(a)) | length"
+    best = f"groups | map(g -> g | map({rank}) | average) | maximum"
+    assert evaluate(best, table, exact=True) == Fraction(47_919, 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("sqrt(10^300 + 1) - 10^150 > 0", True),
+        ("let u = 10^150 - sqrt(10^300 + 1) in u + sqrt(u^2) == 0", True),
+        ("sqrt(2) * sqrt(3) + 1 / 10^400 == sqrt(6)", False),
+    ],
+)
+def test_numbers_very_near_zero(text, value):
+    assert evaluate(text, {"x": [1]}) is value
+
+
+@pytest.mark.parametrize("given", [(), ("total > 0",)])
+def test_the_evaluator_catches_a_wrong_proof(monkeypatch, given):
+    proof = Prover(claim_of("true", (), ()), decide.Clock.lasting(5)).prove()
+    monkeypatch.setattr(decide.Search, "tiny", lambda _: None)
+    monkeypatch.setattr(Prover, "prove", lambda _: proof)
+    result = decide.decide(claim_of("equality", given, ()), Settings(), 5)
+    assert result.verdict == "refuted" and "please report" in str(result)
+    assert evaluate("equality", result.counterexample) is False
