@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from arverify.auditing.audits import audit
+    from arverify.authoring.declaring import attribute, define, load, measure, parameter, parse
+    from arverify.authoring.term import Term
     from arverify.errors import InputError, InputWarning
-    from arverify.evaluation.api import evaluate
-    from arverify.evaluation.auditing import audit
-    from arverify.evaluation.explaining import explain
     from arverify.evaluation.values import Undefined
-    from arverify.language.declaring import attribute, define, load, measure, parameter, parse
-    from arverify.language.python import Term
-    from arverify.proving.api import prove, prove_file
-    from arverify.proving.results import Result
+    from arverify.explaining.explanations import explain
+    from arverify.preparing.setup import evaluate
+    from arverify.proving.prove import prove, prove_file
+    from arverify.proving.verdicts.results import Result
     from arverify.relating.atlases import atlas
-    from arverify.relating.axioms import properties
     from arverify.relating.comparing import compare
-    from arverify.rendering.api import derive, draw, to_latex, to_sympy
+    from arverify.relating.index_properties import properties
+    from arverify.rendering.depicting import derive, draw, to_latex, to_sympy
     from arverify.scenarios.scenario import Scenario
     from arverify.searching.repairing import repair
     from arverify.searching.searches import search
@@ -58,18 +58,18 @@ __all__ = [
 # Each name is imported on first use, so that `arverify --help` and the solver's process start fast.
 _MODULES = {
     "errors": "InputError InputWarning",
-    "evaluation.api": "evaluate",
-    "evaluation.auditing": "audit",
-    "evaluation.explaining": "explain",
+    "preparing.setup": "evaluate",
+    "auditing.audits": "audit",
+    "explaining.explanations": "explain",
     "evaluation.values": "Undefined",
-    "language.declaring": "attribute define load measure parameter parse",
-    "language.python": "Term",
-    "proving.api": "prove prove_file",
-    "proving.results": "Result",
+    "authoring.declaring": "attribute define load measure parameter parse",
+    "authoring.term": "Term",
+    "proving.prove": "prove prove_file",
+    "proving.verdicts.results": "Result",
     "relating.atlases": "atlas",
-    "relating.axioms": "properties",
+    "relating.index_properties": "properties",
     "relating.comparing": "compare",
-    "rendering.api": "derive draw to_latex to_sympy",
+    "rendering.depicting": "derive draw to_latex to_sympy",
     "scenarios.scenario": "Scenario",
     "searching.repairing": "repair",
     "searching.searches": "search",

@@ -1,7 +1,7 @@
 """The library's measures, their `NAME_definition` formulas and its attributes, as Python terms."""
 
 from arverify import tiles
-from arverify.language.python import Term
+from arverify.authoring.term import Term
 from arverify.library import library
 
 __all__ = list(library())

@@ -16,7 +16,7 @@ from arverify.limits import DEFAULT_TIMEOUT, SOURCE_BYTES
 
 if TYPE_CHECKING:
     from arverify.language.modules import Module
-    from arverify.proving.results import Result
+    from arverify.proving.verdicts.results import Result
     from arverify.terms.claims import Claim
 
 # Either is enough, so that a slip in a file of claims is reported and not passed over.
@@ -67,8 +67,8 @@ class ClaimFile(pytest.File):
 
     def result(self, claim: Claim) -> Result:
         """Checked once, whether as a test or as a lemma of a later one."""
-        from arverify.proving.batch import check
-        from arverify.proving.results import PROVED, Settings
+        from arverify.proving.verdicts.batch import check
+        from arverify.proving.verdicts.results import PROVED, Settings
 
         def earlier() -> list[Claim]:
             claims = self.module.imported_claims + self.module.claims

@@ -6,19 +6,19 @@ from collections.abc import Mapping
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from arverify.authoring.declaring import as_list
 from arverify.errors import import_extra
-from arverify.evaluation.api import setup_for
 from arverify.evaluation.exact import Evaluator
-from arverify.evaluation.explaining import explanation
-from arverify.language.declaring import as_list
+from arverify.explaining.explanations import explanation
 from arverify.language.printer import to_text
-from arverify.proving.api import nodes_of, prove
-from arverify.proving.results import PROVED, Result
+from arverify.preparing.setup import setup_for
+from arverify.proving.prove import nodes_of, prove
+from arverify.proving.verdicts.results import PROVED, Result
 from arverify.rendering.terminal import joined, scenario_lines
 from arverify.scenarios.drafts import Draft
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
-from arverify.terms.checker import require
+from arverify.terms.typechecking import require
 from arverify.terms.types import AGENT, BOOL
 
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from arverify.authoring.term import Term, to_node
 from arverify.errors import suggestion
-from arverify.language.python import Term, to_node
 from arverify.library import library
 from arverify.terms import nodes as n
 from arverify.terms.builtins import BUILTIN_NAMES

@@ -19,16 +19,17 @@ import polars as pl
 from generators import SCOPE, Terms, random_scenario
 
 from arverify import InputError, Scenario, Undefined, evaluate
-from arverify.evaluation import engines, reals
-from arverify.evaluation.columnar import engine as columnar
-from arverify.evaluation.columnar.intervals import Interval
+from arverify.authoring.term import parse_expression
+from arverify.engines import dispatch
+from arverify.engines.columnar import engine as columnar
+from arverify.engines.columnar.intervals import Interval
+from arverify.engines.indexed import Indexed
+from arverify.engines.interpreter import Interpreter
+from arverify.evaluation import reals
 from arverify.evaluation.exact import Evaluator
-from arverify.evaluation.indexed import Indexed
-from arverify.evaluation.interpreter import Interpreter
-from arverify.language.python import parse_expression
-from arverify.logic.formula import Declined
-from arverify.logic.normalise import Normaliser
-from arverify.scenarios import table_files
+from arverify.kernel.formulas.formula import Declined
+from arverify.kernel.normal_form.normaliser import Normaliser
+from arverify.scenarios.formats import table_files
 from arverify.searching import jobs, spaces
 from arverify.searching.optimiser import Optimiser
 from arverify.terms import nodes as n
@@ -147,8 +148,8 @@ def engine_agrees(text, data, engine):
     except InputError:
         return DECLINED
     columnar_from = 0 if engine is columnar.Columnar else 10**9
-    with set_to((engines, "INDEXED_FROM", 0), (engines, "COLUMNAR_FROM", columnar_from)):
-        assert_same(engines.value_of(node, scenario), expected, text)
+    with set_to((dispatch, "INDEXED_FROM", 0), (dispatch, "COLUMNAR_FROM", columnar_from)):
+        assert_same(dispatch.value_of(node, scenario), expected, text)
     try:
         scalar, interpreter = Normaliser().scalar(node), engine(scenario, n.attributes_of(node))
         is_defined = interpreter.value(scalar.defined)
@@ -365,8 +366,8 @@ def check_scanning(seed):
         expected = _answer(question, path)
         with set_to(
             (table_files, "_LARGE_BYTES", 0),
-            (engines, "INDEXED_FROM", 0),
-            (engines, "COLUMNAR_FROM", 0),
+            (dispatch, "INDEXED_FROM", 0),
+            (dispatch, "COLUMNAR_FROM", 0),
         ):
             assert _answer(question, path) == expected, f"{question} of {path.read_bytes()}"
             is_scanned = not isinstance(expected, str) and (

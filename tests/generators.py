@@ -5,8 +5,8 @@ from fractions import Fraction
 from itertools import count
 
 from arverify import Scenario
+from arverify.authoring.term import parse_expression
 from arverify.language.modules import ModuleReader
-from arverify.language.python import parse_expression
 from arverify.library import library
 
 PRELUDE = """

@@ -17,20 +17,20 @@ from random import Random
 from generators import SCOPE, Terms, random_scenario
 
 from arverify import InputError
+from arverify.authoring.term import number_node, parse_expression
 from arverify.evaluation.exact import Evaluator
+from arverify.kernel.formulas.formula import Declined
 from arverify.language.modules import ModuleReader
 from arverify.language.printer import claim_text
-from arverify.language.python import number_node, parse_expression
 from arverify.library import library
-from arverify.logic.formula import Declined
-from arverify.proving import pool
-from arverify.proving.counterexamples.search import Search
-from arverify.proving.methods import INDUCTION, METHODS, SMALL_SIZES, Prover
-from arverify.proving.refutation import LEMMA_METHODS, Stuck
-from arverify.proving.solver import Clock, OutOfTime
+from arverify.proving.counterexamples.hunt import Search
+from arverify.proving.solving.queries import Clock, OutOfTime
+from arverify.proving.strategy.methods import INDUCTION, METHODS, SMALL_SIZES, Prover
+from arverify.proving.strategy.refutation import LEMMA_METHODS, Stuck
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.rewriting import with_children
+from arverify.workers import pool
 
 RELATIONS = ["<", "<=", "<=", "==", "!=", ">=", ">=", ">"]
 SUMMANDS = [

@@ -10,18 +10,18 @@ from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
 from arverify import InputError, Undefined
+from arverify.authoring.term import parse_expression
+from arverify.engines.indexed import Indexed
+from arverify.engines.interpreter import Interpreter
 from arverify.evaluation import reals
 from arverify.evaluation.exact import Evaluator
-from arverify.evaluation.indexed import Indexed
-from arverify.evaluation.interpreter import Interpreter
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.algebra import Algebra, ShallowAlgebra
+from arverify.kernel.formulas.formula import Declined
+from arverify.kernel.normal_form.normaliser import Normaliser, symbol_of
 from arverify.language.printer import to_text
-from arverify.language.python import parse_expression
-from arverify.logic import formula as f
-from arverify.logic.algebra import Algebra, ShallowAlgebra
-from arverify.logic.formula import Declined
-from arverify.logic.normalise import Normaliser, symbol_of
-from arverify.proving.grounding import Grounder
-from arverify.proving.solver import Clock, solve
+from arverify.proving.solving.grounding import Grounder
+from arverify.proving.solving.queries import Clock, solve
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, RESOURCE
 

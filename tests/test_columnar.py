@@ -7,14 +7,15 @@ import pytest
 from generators import SCOPE
 
 from arverify import InputError, Scenario, Undefined, evaluate
-from arverify.evaluation import engines, reals
-from arverify.evaluation.columnar.engine import Columnar
-from arverify.evaluation.columnar.intervals import Interval
+from arverify.authoring.term import parse_expression
+from arverify.engines import dispatch
+from arverify.engines.columnar.engine import Columnar
+from arverify.engines.columnar.intervals import Interval
+from arverify.engines.indexed import Indexed
+from arverify.evaluation import reals
 from arverify.evaluation.exact import Evaluator
-from arverify.evaluation.indexed import Indexed
-from arverify.language.python import parse_expression
-from arverify.logic.formula import Declined
-from arverify.logic.normalise import Normaliser
+from arverify.kernel.formulas.formula import Declined
+from arverify.kernel.normal_form.normaliser import Normaliser
 from arverify.terms import nodes as n
 
 pl = pytest.importorskip("polars")
@@ -94,8 +95,8 @@ def test_each_shape_is_answered_and_agrees(text, engine):
 
 @pytest.fixture
 def always_columnar(monkeypatch):
-    monkeypatch.setattr(engines, "COLUMNAR_FROM", 1)
-    monkeypatch.setattr(engines, "INDEXED_FROM", 1)
+    monkeypatch.setattr(dispatch, "COLUMNAR_FROM", 1)
+    monkeypatch.setattr(dispatch, "INDEXED_FROM", 1)
 
 
 @pytest.mark.usefixtures("always_columnar")

@@ -19,7 +19,7 @@ from arverify import (
 )
 from arverify.library import library
 from arverify.measures import equality, equity, need, protected, received
-from arverify.terms.checker import declared_type
+from arverify.terms.typechecking import declared_type
 from arverify.tiles import accumulates, all_agent, all_at_least, all_equal, apply, cross, if_, needs
 
 ONE = Scenario({"A": {"need": 2, "merit": 3}}, {"R": {"utility": 5}}, {"A": ["R"]})

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from arverify import InputError, InputWarning, evaluate, measure, parse
-from arverify.scenarios import table_files
+from arverify.scenarios.formats import table_files
 
 DECISIONS = ["--set", "group = g", "--set", "selected = s"]
 GAP, SUM = "demographic_parity_difference", "all_agent | sum(x)"

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from arverify import InputError, files, prove
-from arverify.proving import pool
 from arverify.relating import atlases
+from arverify.workers import pool
 
 STORED = Path(__file__).parent / "stored"
 

@@ -9,9 +9,10 @@ import pytest
 
 from arverify import InputError, Undefined, evaluate, parameter, prove, prove_file
 from arverify.measures import equality_definition, equity, strict_equity
-from arverify.proving import pool, recheck, worker
-from arverify.proving.results import Result
+from arverify.proving.verdicts import recheck
+from arverify.proving.verdicts.results import Result
 from arverify.tiles import accumulates, all_agent, all_equal
+from arverify.workers import pool, worker
 
 K = parameter("k")
 

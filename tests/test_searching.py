@@ -7,9 +7,9 @@ import pytest
 from generators import random_scenario
 
 from arverify import Scenario, evaluate, repair, search
-from arverify.language.python import parse_expression
+from arverify.authoring.term import parse_expression
+from arverify.kernel.formulas.formula import Declined
 from arverify.library import library
-from arverify.logic.formula import Declined
 from arverify.searching import jobs
 from arverify.searching.optimiser import Optimiser
 

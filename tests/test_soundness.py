@@ -6,8 +6,8 @@ import pytest
 from generators import SCOPE
 from soundness import campaign, counterexample, proof_by
 
-from arverify.language.python import parse_expression
-from arverify.proving.methods import METHODS
+from arverify.authoring.term import parse_expression
+from arverify.proving.strategy.methods import METHODS
 from arverify.terms.claims import Claim
 
 TRAPS = {

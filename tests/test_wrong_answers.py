@@ -5,14 +5,14 @@ from fractions import Fraction
 import pytest
 
 from arverify import Scenario, define, evaluate, parse, prove, repair, search
-from arverify.evaluation.interpreter import Interpreter
-from arverify.language.python import parse_expression
+from arverify.authoring.term import parse_expression
+from arverify.engines.interpreter import Interpreter
+from arverify.kernel.normal_form.normaliser import Normaliser
 from arverify.library import library
-from arverify.logic.normalise import Normaliser
-from arverify.proving import decide
-from arverify.proving.api import claim_of
-from arverify.proving.methods import Prover
-from arverify.proving.results import Settings
+from arverify.proving.prove import claim_of
+from arverify.proving.strategy.methods import Prover
+from arverify.proving.verdicts import decide
+from arverify.proving.verdicts.results import Settings
 from arverify.terms import nodes as n
 
 

@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     module, _, function = arguments.run.partition(":")
     try:
         if arguments.solves:
-            from arverify.proving import pool
+            from arverify.workers import pool
 
             pool.warm_up()
         with (

@@ -8,16 +8,16 @@ from arverify.cli.evaluating import scenario_from
 from arverify.cli.proving import exit_status
 from arverify.errors import InputError
 from arverify.files import write_text
-from arverify.logic.reading import Phrase
-from arverify.logic.text import phrase_text
-from arverify.rendering import api
+from arverify.notation.phrases import Phrase
+from arverify.notation.plain_text import phrase_text
+from arverify.rendering import depicting
 from arverify.rendering.formulas.typesetting import Latex
 
 _FORMATS = {".svg": "svg", ".tex": "tikz", ".tikz": "tikz"}
 
 
 def draw(arguments: Namespace) -> int:
-    drawing = api.draw(
+    drawing = depicting.draw(
         arguments.expression,
         scenario_from(arguments),
         open=arguments.open,
@@ -40,7 +40,7 @@ def formula(arguments: Namespace) -> int:
     agents, resources, *others = sizes
     if any(others):
         raise InputError("--size takes a number of agents, and perhaps one of resources")
-    found = api.formula_of(arguments.expression, agents, resources, arguments.using)
+    found = depicting.formula_of(arguments.expression, agents, resources, arguments.using)
     write = {"text": phrase_text, "latex": Latex().set, "sympy": _sympy_text}[arguments.format]
     value, domain = write(found.value), found.domain and write(found.domain)
     where = f"\n{'% ' * (arguments.format == 'latex')}defined where {domain}" if domain else ""
@@ -52,12 +52,14 @@ def formula(arguments: Namespace) -> int:
 
 
 def _sympy_text(phrase: Phrase) -> str:
-    from arverify.rendering.formulas.symbolic import to_expression
+    from arverify.rendering.formulas.sympy_export import to_expression
 
     return str(to_expression(phrase))
 
 
 def derive(arguments: Namespace) -> int:
-    derivation = api.derive(arguments.expression, using=arguments.using, timeout=arguments.timeout)
+    derivation = depicting.derive(
+        arguments.expression, using=arguments.using, timeout=arguments.timeout
+    )
     answer(arguments.json, derivation)
     return exit_status([derivation.result])

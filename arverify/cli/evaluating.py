@@ -6,18 +6,18 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
+from arverify.auditing import audits
 from arverify.cli.console import AS_EXPECTED, answer, say
 from arverify.errors import InputError
-from arverify.evaluation import auditing
-from arverify.evaluation.api import Setup
 from arverify.evaluation.display import value_json, value_text
-from arverify.evaluation.explaining import explanation
+from arverify.explaining.explanations import explanation
 from arverify.files import write_text
 from arverify.library import library
+from arverify.preparing.setup import Setup
 from arverify.rendering.grids import Grid
+from arverify.scenarios.formats.table_files import TABLE_SUFFIXES
 from arverify.scenarios.loading import load_instance
 from arverify.scenarios.scenario import Scenario
-from arverify.scenarios.table_files import TABLE_SUFFIXES
 from arverify.terms import nodes as n
 
 
@@ -93,7 +93,7 @@ def _listed_pipelines(arguments: Namespace) -> int:
 
 
 def audit(arguments: Namespace) -> int:
-    report = auditing.audit(
+    report = audits.audit(
         required_scenario(arguments),
         settings=arguments.set,
         groups=[column for listed in arguments.group for column in listed.split(",")],

@@ -14,11 +14,11 @@ from arverify.errors import InputError, counted, suggestion
 from arverify.files import write_text
 from arverify.language.modules import Module, ModuleReader
 from arverify.library import library
-from arverify.proving import pool
-from arverify.proving.api import claim_of
-from arverify.proving.batch import Batch, check_all, cores
-from arverify.proving.results import Result, Settings
+from arverify.proving.prove import claim_of
+from arverify.proving.verdicts.batch import Batch, check_all, cores
+from arverify.proving.verdicts.results import Result, Settings
 from arverify.rendering.terminal import indented, result_lines, result_text, verdict_text
+from arverify.workers import pool
 
 
 def prove(arguments: Namespace) -> int:

@@ -6,13 +6,13 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
 
+from arverify.authoring.declaring import scope_of
 from arverify.cli.console import AS_EXPECTED, UNDECIDED, answer
 from arverify.errors import InputError, import_extra
 from arverify.files import write_text
-from arverify.language.declaring import scope_of
 from arverify.library import declarations_by_subject, measures_in
-from arverify.relating import atlases, axioms, comparing
-from arverify.terms.checker import declared_type
+from arverify.relating import atlases, comparing, index_properties
+from arverify.terms.typechecking import declared_type
 from arverify.terms.types import BOOL
 
 
@@ -32,7 +32,9 @@ def compare(arguments: Namespace) -> int:
 
 
 def properties(arguments: Namespace) -> int:
-    found = axioms.properties(arguments.measure, explain=arguments.explain, **_options(arguments))
+    found = index_properties.properties(
+        arguments.measure, explain=arguments.explain, **_options(arguments)
+    )
     answer(arguments.json, found)
     return UNDECIDED if None in found.holds.values() else AS_EXPECTED
 

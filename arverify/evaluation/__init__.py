@@ -1,1 +1,1 @@
-"""The value of a term in a scenario."""
+"""The exact evaluator, which defines the language."""

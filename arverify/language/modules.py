@@ -14,8 +14,8 @@ from arverify.files import FilePath, read_text
 from arverify.language.expressions import Builder, Scope
 from arverify.language.syntax import parse_tree
 from arverify.terms import nodes as n
-from arverify.terms.checker import declared_type, require, type_of
 from arverify.terms.claims import EXPECTATIONS, Claim
+from arverify.terms.typechecking import declared_type, require, type_of
 from arverify.terms.types import (
     AGENT,
     BOOL,

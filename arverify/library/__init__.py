@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 
 from arverify.language.modules import ModuleReader
-from arverify.terms.checker import declared_type
 from arverify.terms.nodes import RECEIVES, Declaration, Definition
+from arverify.terms.typechecking import declared_type
 from arverify.terms.types import is_function
 
 SUBJECTS = {

@@ -9,7 +9,7 @@ from arverify.language.printer import declaration_text, requirement_text
 from arverify.library import declarations_by_subject
 from arverify.terms import nodes as n
 from arverify.terms.builtins import SIGNATURES, SOURCES
-from arverify.terms.checker import declared_type
+from arverify.terms.typechecking import declared_type
 
 _FORMULA = "_definition"
 

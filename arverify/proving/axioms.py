@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from arverify.logic import formula as f
-from arverify.logic.formula import ONE, ZERO, Formula, and_, eq, implies, le, lt
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import ONE, ZERO, Formula, and_, eq, implies, le, lt
 from arverify.rationals import Rational
 
 _DIGITS = 24

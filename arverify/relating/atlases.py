@@ -9,23 +9,23 @@ from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
 from arverify import progress
+from arverify.authoring.declaring import as_list
 from arverify.errors import InputError
 from arverify.evaluation.exact import Evaluator
 from arverify.files import FilePath
-from arverify.language.declaring import as_list
 from arverify.language.printer import by_text, to_text
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.notebooks import ShownInNotebooks
-from arverify.proving.api import nodes_of
-from arverify.proving.batch import Batch
-from arverify.proving.results import PROVED, REFUTED, Result, Settings
+from arverify.proving.prove import nodes_of
+from arverify.proving.verdicts.batch import Batch
+from arverify.proving.verdicts.results import PROVED, REFUTED, Result, Settings
 from arverify.relating.comparing import UNDECIDED, exclusion, holds, implication, relation
 from arverify.relating.journal import Journal
 from arverify.scenarios.drafts import Draft
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
-from arverify.terms.checker import require
 from arverify.terms.claims import Claim
+from arverify.terms.typechecking import require
 from arverify.terms.types import BOOL
 
 _FIRST_PASS_SECONDS = 2.5

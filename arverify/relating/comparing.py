@@ -10,13 +10,13 @@ from arverify.language.modules import parameter
 from arverify.language.printer import POSTFIX, to_text
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.notebooks import ShownInNotebooks
-from arverify.proving.api import nodes_of
-from arverify.proving.batch import check_each
-from arverify.proving.results import REFUTED, Result, Settings
+from arverify.proving.prove import nodes_of
+from arverify.proving.verdicts.batch import check_each
+from arverify.proving.verdicts.results import REFUTED, Result, Settings
 from arverify.terms import nodes as n
-from arverify.terms.checker import type_of
 from arverify.terms.claims import Claim
 from arverify.terms.rewriting import unused_name
+from arverify.terms.typechecking import type_of
 from arverify.terms.types import BOOL, NUMBERS, OUTCOME, Type
 
 UNDECIDED = "undecided"

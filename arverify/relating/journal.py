@@ -11,7 +11,7 @@ from typing import Any
 from arverify.errors import InputError
 from arverify.files import FilePath, read_text, write_text
 from arverify.language.printer import claim_text, declaration_text
-from arverify.proving.results import Result, Settings
+from arverify.proving.verdicts.results import Result, Settings
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 

@@ -14,7 +14,7 @@ from arverify.scenarios.scenario import Scenario
 from arverify.terms.types import AGENT
 
 if TYPE_CHECKING:
-    from arverify.evaluation.rates import Rates
+    from arverify.explaining.rates import Rates
 
 _MOST_ROWS, _MERGED_FROM = 30, 9
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from arverify.errors import clipped, printable
 from arverify.language.printer import to_text
-from arverify.proving.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
+from arverify.proving.verdicts.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
 from arverify.rendering.grids import (
     Grid,
     figure_text,
@@ -19,9 +19,9 @@ from arverify.rendering.grids import (
 from arverify.scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
-    from arverify.evaluation.auditing import Audit
-    from arverify.evaluation.explaining import Explanation
-    from arverify.evaluation.rates import Rates
+    from arverify.auditing.audits import Audit
+    from arverify.explaining.explanations import Explanation
+    from arverify.explaining.rates import Rates
 
 
 def indented(lines: Iterable[str], by: int = 2) -> list[str]:
@@ -89,7 +89,7 @@ def result_text(result: Result) -> str:
 
 
 def rates_lines(rates: Rates) -> list[str]:
-    from arverify.evaluation.rates import undefined_rates
+    from arverify.explaining.rates import undefined_rates
 
     return [*rates_grid(rates).lines(), *undefined_rates(rates)] if rates.rows else []
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from arverify.errors import InputError, listing
 from arverify.scenarios.cells import is_blank
+from arverify.scenarios.formats.table_files import Dialect, read_table
 from arverify.scenarios.scenario import Scenario
-from arverify.scenarios.table_files import Dialect, read_table
 from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms.types import BOOL, LABEL, REAL, Atomic
 

@@ -10,9 +10,9 @@ from typing import Any
 from arverify.errors import InputError, listing, suggestion
 from arverify.files import FilePath, write_text
 from arverify.notebooks import ShownInNotebooks
+from arverify.scenarios.attributes import HOW_TO_STAND_IN, MissingData, new_reader
 from arverify.scenarios.cells import to_json, to_label
 from arverify.scenarios.entities import Entity
-from arverify.scenarios.readers import HOW_TO_STAND_IN, MissingData, new_reader
 from arverify.scenarios.tables import Table, column_name, from_entries, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
 from arverify.terms.types import AGENT, RESOURCE, Atomic
@@ -84,8 +84,8 @@ class Scenario(ShownInNotebooks):
         `values` holds `value(agent, resource)`, long or wide, and `attributes` maps the names of
         other such attributes to their tables.
         """
+        from arverify.scenarios.formats.table_files import Dialect
         from arverify.scenarios.joining import from_tables
-        from arverify.scenarios.table_files import Dialect
 
         grids = ({} if values is None else {"value": values}) | dict(attributes or {})
         return from_tables(

@@ -10,8 +10,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from arverify.logic import formula as f
-from arverify.logic.formula import Declined, Formula
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.rationals import Rational
 
 _LARGEST = 2**52

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from arverify.authoring.declaring import as_list
 from arverify.errors import InputError
-from arverify.evaluation.api import Setup
 from arverify.evaluation.values import undefined_among
-from arverify.language.declaring import as_list
 from arverify.language.printer import by_text
 from arverify.library import library
-from arverify.proving import pool
+from arverify.preparing.setup import Setup
 from arverify.terms import nodes as n
-from arverify.terms.checker import require
+from arverify.terms.typechecking import require
 from arverify.terms.types import BOOL
+from arverify.workers import pool
 
 SELECTED = "selected"
 

@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations, islice
 
+from arverify.engines.dispatch import value_of
 from arverify.errors import InputError
-from arverify.evaluation.engines import value_of
-from arverify.logic import formula as f
-from arverify.logic.formula import Declined, Formula
-from arverify.proving import worker
-from arverify.proving.solver import Clock
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.proving.solving.queries import Clock
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import Findings
 from arverify.searching.optimiser import Best, Objective, Optimiser
 from arverify.searching.spaces import Assignment, Space, as_constants, space_for
 from arverify.terms import nodes as n
+from arverify.workers import worker
 
 
 def find_outcomes(

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from arverify.engines.dispatch import value_of
 from arverify.evaluation import reals
-from arverify.evaluation.engines import value_of
-from arverify.logic import formula as f
-from arverify.logic.formula import Declined, Formula
-from arverify.proving.grounding import Grounder
-from arverify.proving.solver import Clock, OutOfTime, solve
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.proving.solving.grounding import Grounder
+from arverify.proving.solving.queries import Clock, OutOfTime, solve
 from arverify.searching.ratios import without_division
 from arverify.searching.spaces import Assignment, Space, as_constants
 from arverify.terms import nodes as n

@@ -1,7 +1,7 @@
 """Multiplying comparisons out, so that one with a ratio of linear terms is linear."""
 
-from arverify.logic import formula as f
-from arverify.logic.formula import ONE, ZERO, Formula
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import ONE, ZERO, Formula
 
 
 def without_division(root: Formula) -> Formula:

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from arverify.authoring.declaring import as_list
 from arverify.errors import InputError
-from arverify.evaluation.api import setup_for
-from arverify.evaluation.doubts import warn_of_doubts
-from arverify.language.declaring import as_list
 from arverify.library import library
 from arverify.limits import SEARCH_TIMEOUT
 from arverify.notebooks import ShownInNotebooks
+from arverify.preparing.doubts import warn_of_doubts
+from arverify.preparing.setup import setup_for
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import SELECTED, conditions_of, in_worker, with_open_outcome
 from arverify.searching.searches import FOUND, IMPOSSIBLE, UNKNOWN

@@ -7,23 +7,23 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from arverify.authoring.declaring import as_list, scope_of
+from arverify.authoring.term import Term, to_node
+from arverify.engines.dispatch import value_of
 from arverify.errors import InputError
-from arverify.evaluation.api import setup_for
 from arverify.evaluation.display import to_python, value_json
-from arverify.evaluation.doubts import warn_of_doubts
-from arverify.evaluation.engines import value_of
 from arverify.evaluation.values import Value
-from arverify.language.declaring import as_list, scope_of
-from arverify.language.python import Term, to_node
 from arverify.limits import SEARCH_TIMEOUT
 from arverify.notebooks import ShownInNotebooks
-from arverify.proving.batch import check
-from arverify.proving.results import REFUTED, Settings
+from arverify.preparing.doubts import warn_of_doubts
+from arverify.preparing.setup import setup_for
+from arverify.proving.verdicts.batch import check
+from arverify.proving.verdicts.results import REFUTED, Settings
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import conditions_of, in_worker, with_open_outcome
 from arverify.terms import nodes as n
-from arverify.terms.checker import require as require_type
 from arverify.terms.claims import Claim
+from arverify.terms.typechecking import require as require_type
 from arverify.terms.types import REAL
 
 FOUND, IMPOSSIBLE, UNKNOWN = "found", "impossible", "unknown"

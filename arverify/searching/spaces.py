@@ -8,14 +8,14 @@ from functools import cache
 from itertools import product
 from typing import Any
 
+from arverify.engines.interpreter import Interpreter, ScenarioNormaliser
+from arverify.engines.unrolling import unrolled
 from arverify.evaluation import reals
-from arverify.evaluation.interpreter import Interpreter, ScenarioNormaliser
-from arverify.logic import formula as f
-from arverify.logic.algebra import Algebra
-from arverify.logic.formula import AGENT, RESOURCE, Declined, Formula, Symbol
-from arverify.logic.normalise import RECEIVES, members
-from arverify.logic.symbolic import Scalar
-from arverify.logic.unrolling import unrolled
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.algebra import Algebra
+from arverify.kernel.formulas.formula import AGENT, RESOURCE, Declined, Formula, Symbol
+from arverify.kernel.normal_form.formula_values import Scalar
+from arverify.kernel.normal_form.normaliser import RECEIVES, members
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 

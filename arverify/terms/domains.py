@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from arverify.terms import nodes as n
-from arverify.terms.checker import type_of
+from arverify.terms.typechecking import type_of
 from arverify.terms.types import is_function
 
 _OVER_ELEMENTS = ("map", "bind", "filter", "sum", "forall", "exists")

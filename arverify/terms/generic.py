@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from arverify.errors import InputError
 from arverify.terms import nodes as n
-from arverify.terms.checker import type_of
 from arverify.terms.rewriting import unused_name
+from arverify.terms.typechecking import type_of
 from arverify.terms.types import (
     AGENT,
     BOOL,

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from arverify.engines.dispatch import INDEXED_FROM, Accelerated
 from arverify.errors import InputError
-from arverify.evaluation.engines import INDEXED_FROM, Accelerated
 from arverify.evaluation.exact import Evaluator
-from arverify.logic import formula as f
-from arverify.logic.formula import Formula
-from arverify.logic.normalise import symbol_of
-from arverify.proving.solver import Answer
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Formula
+from arverify.kernel.normal_form.normaliser import symbol_of
+from arverify.proving.solving.queries import Answer
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.scenarios.scenario import Scenario
 from arverify.terms.claims import Claim

@@ -6,16 +6,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, product
 
-from arverify.logic import formula as f
-from arverify.logic.formula import AGENT, RESOURCE, Formula, Symbol
-from arverify.logic.normalise import Normaliser, Sizes, members
-from arverify.logic.unrolling import unrolled
+from arverify.engines.unrolling import unrolled
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import AGENT, RESOURCE, Formula, Symbol
+from arverify.kernel.normal_form.normaliser import Normaliser, Sizes, members
 from arverify.proving.counterexamples.candidates import as_formulas, one_each
 from arverify.proving.counterexamples.fixed_size import Problem
-from arverify.proving.grounding import Grounder
-from arverify.proving.methods import denial
-from arverify.proving.refutation import Refuted, Refuter
-from arverify.proving.solver import Answer, Clock
+from arverify.proving.solving.grounding import Grounder
+from arverify.proving.solving.queries import Answer, Clock
+from arverify.proving.strategy.methods import denial
+from arverify.proving.strategy.refutation import Refuted, Refuter
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
 from arverify.terms.nodes import RECEIVES

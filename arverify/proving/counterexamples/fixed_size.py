@@ -7,16 +7,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from arverify.logic import formula as f
-from arverify.logic.formula import Formula, Symbol
-from arverify.logic.normalise import Normaliser, Sizes
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Formula, Symbol
+from arverify.kernel.normal_form.normaliser import Normaliser, Sizes
+from arverify.kernel.smtlib import Query
 from arverify.proving import axioms
 from arverify.proving.counterexamples import plainer
 from arverify.proving.counterexamples.candidates import as_formulas, from_model, refutes
-from arverify.proving.grounding import Grounder
-from arverify.proving.methods import denial
-from arverify.proving.smtlib import Query
-from arverify.proving.solver import Algebraic, Answer, Clock, solve
+from arverify.proving.solving.grounding import Grounder
+from arverify.proving.solving.queries import Algebraic, Answer, Clock, solve
+from arverify.proving.strategy.methods import denial
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
 

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from fractions import Fraction
 from typing import Any
 
-from arverify.logic import formula as f
+from arverify.kernel.formulas import formula as f
 from arverify.proving.counterexamples.candidates import refutes
-from arverify.proving.solver import Algebraic, Clock
+from arverify.proving.solving.queries import Algebraic, Clock
 from arverify.rationals import Rational, simplest
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim

@@ -6,8 +6,8 @@ from itertools import product
 from random import Random
 from typing import Any
 
-from arverify.logic import formula as f
-from arverify.logic.formula import AGENT, RESOURCE
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import AGENT, RESOURCE
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms import nodes as n
 from arverify.terms import types

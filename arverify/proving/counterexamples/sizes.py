@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import product
 
-from arverify.logic.formula import AGENT, RESOURCE
+from arverify.kernel.formulas.formula import AGENT, RESOURCE
 from arverify.terms.claims import Claim
 
 Size = tuple[int, int]

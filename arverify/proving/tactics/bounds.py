@@ -2,17 +2,17 @@
 
 from itertools import islice
 
-from arverify.logic import formula as f
-from arverify.logic import polynomials as p
-from arverify.logic.formula import ONE, ZERO
-from arverify.proving import lemmas
-from arverify.proving.branch import Branch, comparisons
-from arverify.proving.tactics import shapes, signs
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
+from arverify.kernel.formulas.formula import ONE, ZERO
+from arverify.proving.strategy import lemmas
+from arverify.proving.strategy.branch import Branch, comparisons
+from arverify.proving.tactics import signs, summands
 
 
 def of_rates(branch: Branch) -> None:
     """A rate lies between 0 and 1, and so do the least and the greatest of some rates."""
-    for part in shapes.opened_parts(branch.written):
+    for part in summands.opened_parts(branch.written):
         tops = [x for x in part.args if x.op == "sum"] if part.op == "mul" else []
         bottoms = [x.args[0] for x in part.args if x.op == "inv" and x.args[0].op == "sum"]
         if (
@@ -20,12 +20,12 @@ def of_rates(branch: Branch) -> None:
             and f.is_whole(tops[0])
             and tops[0].args[0].data == bottoms[0].args[0].data
         ):
-            variable = shapes.unused_variable(tops[0].args[0].data, part)
+            variable = summands.unused_variable(tops[0].args[0].data, part)
             top, bottom = (f.at(whole.args[0], variable) for whole in (tops[0], bottoms[0]))
             for summand in (top, f.sub(bottom, top)):
-                if shapes.first_time(branch, "rate", variable, branch.algebra.expand(summand)):
+                if summands.first_time(branch, "rate", variable, branch.algebra.expand(summand)):
                     lemmas.nonnegative_sum(branch, summand, variable)
-    for part in shapes.opened_parts(branch.written):
+    for part in summands.opened_parts(branch.written):
         if (
             part.op == "max"
             and any(x.op == "inv" for x in f.subformulas(part))
@@ -39,7 +39,7 @@ def of_rates(branch: Branch) -> None:
 def of_tails(branch: Branch) -> None:
     """Markov's inequality, for what a filter compares with a threshold and for its square."""
     known = set(branch.sums())
-    for variable, summand in shapes.outermost_sums(branch.written):
+    for variable, summand in summands.outermost_sums(branch.written):
         guard, counted = f.guard_and_body(summand)
         for test in islice(comparisons(guard), 2) if counted is ONE else ():
             for size, threshold in (test.args, test.args[::-1]):
@@ -49,23 +49,23 @@ def of_tails(branch: Branch) -> None:
                             f.power(size, exponent),
                             lemmas.where(guard, f.power(threshold, exponent)),
                         )
-                        if shapes.is_familiar(branch, f.sum_(variable, bound), known):
-                            shapes.either_sign(branch, bound, variable)
+                        if summands.is_familiar(branch, f.sum_(variable, bound), known):
+                            summands.either_sign(branch, bound, variable)
 
 
 def of_powers(branch: Branch) -> None:
     """Jensen's inequality: a power of an amount against its tangent at the mean."""
     known = set(branch.sums())
     for whole in branch.sums():
-        variable = shapes.member_variable(whole.args[0].data)
-        term = shapes.summand_of(branch.algebra, whole, variable)
+        variable = summands.member_variable(whole.args[0].data)
+        term = summands.summand_of(branch.algebra, whole, variable)
         for x, exponent in (pair for pair in term if pair[1] not in (1, 2)):
             weight = p.term_formula(tuple(pair for pair in term if pair[0] is not x))
             mean = f.div(f.sum_(variable, f.mul(weight, x)), f.sum_(variable, weight))
             slope = f.mul(f.number(exponent), f.power(mean, exponent - 1))
             tangent = f.add(f.power(mean, exponent), f.mul(slope, f.sub(x, mean)))
-            if shapes.is_familiar(branch, mean, known):
-                shapes.either_sign(
+            if summands.is_familiar(branch, mean, known):
+                summands.either_sign(
                     branch, f.mul(weight, f.sub(f.power(x, exponent), tangent)), variable
                 )
 
@@ -73,12 +73,12 @@ def of_powers(branch: Branch) -> None:
 def by_double_counting(branch: Branch) -> None:
     """Add up a fact about each resource and read the total agent by agent, or the reverse."""
     for sort in (f.AGENT, f.RESOURCE):
-        variable = shapes.member_variable(sort)
-        for fact in islice(shapes.pointwise_polynomials(branch, variable), 6):
+        variable = summands.member_variable(sort)
+        for fact in islice(summands.pointwise_polynomials(branch, variable), 6):
             if any(atom.op == "sum" and atom.free for atom in p.atoms(fact)):
-                shapes.either_sign(branch, p.to_formula(fact), variable)
+                summands.either_sign(branch, p.to_formula(fact), variable)
     signs.swaps(branch)
     for whole in branch.sums():
-        variable = shapes.member_variable(whole.args[0].data)
+        variable = summands.member_variable(whole.args[0].data)
         if f.is_whole(whole) and (summand := f.at(whole.args[0], variable)).op == "sum":
-            shapes.either_sign(branch, f.sub(summand, ONE), variable)
+            summands.either_sign(branch, f.sub(summand, ONE), variable)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import combinations, islice
 
-from arverify.logic import formula as f
-from arverify.logic import polynomials as p
-from arverify.logic.algebra import ShallowAlgebra
-from arverify.logic.formula import ONE, Formula
-from arverify.proving import lemmas
-from arverify.proving.branch import Branch
-from arverify.proving.tactics import shapes
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
+from arverify.kernel.formulas.algebra import ShallowAlgebra
+from arverify.kernel.formulas.formula import ONE, Formula
+from arverify.proving.strategy import lemmas
+from arverify.proving.strategy.branch import Branch
+from arverify.proving.tactics import summands
 
 _MOST_POINTS = 5
 
@@ -25,9 +25,9 @@ def tangents(branch: Branch) -> None:
                 polynomial = branch.algebra.expand(summand)
                 if (
                     polynomial
-                    and shapes.is_familiar(branch, f.sum_(variable, summand), known)
-                    and shapes.first_time(branch, "tangent", variable, polynomial)
-                    and shapes.both_signs(branch, summand, variable, hints)
+                    and summands.is_familiar(branch, f.sum_(variable, summand), known)
+                    and summands.first_time(branch, "tangent", variable, polynomial)
+                    and summands.both_signs(branch, summand, variable, hints)
                 ):
                     touched[branch.algebra.canonical(point)] = None
     if any(point.op == "exp" for point in points):
@@ -55,7 +55,7 @@ def _weighted_logarithms(branch: Branch) -> Iterator[tuple[Formula, Formula, For
     """Each (variable, w, x) for which a summand has w * ln(x), or w * x with x = exp(...)."""
     shallow = ShallowAlgebra(branch.algebra.decided)
     seen = set()
-    for variable, summand in shapes.outermost_sums(branch.assumptions + branch.written):
+    for variable, summand in summands.outermost_sums(branch.assumptions + branch.written):
         for term in shallow.expand(summand):
             for atom, exponent in term:
                 if atom.op in ("ln", "exp") and exponent == 1 and variable in atom.free:
@@ -82,7 +82,7 @@ def _means(
     ]
     if x.op == "exp":
         means.append(f.function("exp", f.div(f.sum_(variable, f.mul(weight, x.args[0])), total)))
-    return (branch.algebra.canonical(m) for m in means if shapes.is_familiar(branch, m, known))
+    return (branch.algebra.canonical(m) for m in means if summands.is_familiar(branch, m, known))
 
 
 def _bounds(branch: Branch, weight: Formula, x: Formula, point: Formula) -> list[Formula]:

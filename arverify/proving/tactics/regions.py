@@ -2,13 +2,13 @@
 
 from itertools import combinations_with_replacement, islice, product
 
-from arverify.logic import formula as f
-from arverify.logic import polynomials as p
-from arverify.logic.formula import Formula
-from arverify.logic.polynomials import Monomial, Polynomial
-from arverify.proving import lemmas
-from arverify.proving.branch import Branch, closed_sums
-from arverify.proving.tactics import shapes
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
+from arverify.kernel.formulas.formula import Formula
+from arverify.kernel.formulas.polynomials import Monomial, Polynomial
+from arverify.proving.strategy import lemmas
+from arverify.proving.strategy.branch import Branch, closed_sums
+from arverify.proving.tactics import summands
 
 _MOST_CONDITIONS, _MOST_MOMENTS, _MOST_FACTORS, _MOST_NAMED = 6, 120, 10, 2
 _MOST_REPRESENTATIVES = 5
@@ -16,10 +16,10 @@ _MOST_REPRESENTATIVES = 5
 
 def by_region(branch: Branch, set_aside_named: bool = False) -> None:
     """One count for each Venn region, and the region's sum of each monomial."""
-    for sort in shapes.summed_sorts(branch):
+    for sort in summands.summed_sorts(branch):
         named = branch.named_members(sort)[:_MOST_NAMED] if set_aside_named else []
         if named or not set_aside_named:
-            _split(branch, shapes.member_variable(sort), named)
+            _split(branch, summands.member_variable(sort), named)
 
 
 def _sums_over(branch: Branch, sort: str) -> list[Formula]:
@@ -27,22 +27,22 @@ def _sums_over(branch: Branch, sort: str) -> list[Formula]:
 
 
 def _split(branch: Branch, variable: Formula, named: list[Formula]) -> None:
-    summands = [
-        shapes.summand_of(branch.algebra, s, variable) for s in _sums_over(branch, variable.sort)
+    summed = [
+        summands.summand_of(branch.algebra, s, variable) for s in _sums_over(branch, variable.sort)
     ]
-    conditions = list(dict.fromkeys(a for term in summands for a, _ in term if a.sort == f.BOOL))
-    values = [tuple(pair for pair in term if pair[0].sort != f.BOOL) for term in summands]
+    conditions = list(dict.fromkeys(a for term in summed for a, _ in term if a.sort == f.BOOL))
+    values = [tuple(pair for pair in term if pair[0].sort != f.BOOL) for term in summed]
     moments = list(dict.fromkeys(divisor for term in values for divisor in _divisors(term)))
-    if len(conditions) > _MOST_CONDITIONS or len(summands) < 2 - bool(named):
+    if len(conditions) > _MOST_CONDITIONS or len(summed) < 2 - bool(named):
         return
     regions = lemmas.Regions(branch, variable, conditions, named)
     if len(regions.cells) * len(moments) > _MOST_MOMENTS:
         return
-    bounds = [shapes.difference(branch.algebra, c) for c in conditions if f.compares_numbers(c)]
+    bounds = [summands.difference(branch.algebra, c) for c in conditions if f.compares_numbers(c)]
     bounds += [{term: 1} for term in moments if term]
     if len(moments) > 1:
-        bounds += shapes.pointwise_polynomials(branch, variable, with_lemmas=True)
-    for term in dict.fromkeys([(), *summands]):
+        bounds += summands.pointwise_polynomials(branch, variable, with_lemmas=True)
+    for term in dict.fromkeys([(), *summed]):
         regions.partition(p.term_formula(term))
     if len(moments) > 1:
         for cell in regions.cells:
@@ -82,7 +82,7 @@ def _relate_moments(
 
 
 def representatives(branch: Branch) -> None:
-    for sort in shapes.summed_sorts(branch):
+    for sort in summands.summed_sorts(branch):
         sums = _sums_over(branch, sort)
         if 1 < len(sums) <= _MOST_REPRESENTATIVES:
             lemmas.representatives(branch, sums, branch.named_members(sort)[:_MOST_NAMED])

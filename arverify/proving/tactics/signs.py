@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations, islice
 
-from arverify.logic import formula as f
-from arverify.logic import polynomials as p
-from arverify.logic.formula import ONE, TRUE, ZERO, Formula
-from arverify.proving import axioms, lemmas
-from arverify.proving.branch import Branch, closed_sums
-from arverify.proving.tactics import shapes
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
+from arverify.kernel.formulas.formula import ONE, TRUE, ZERO, Formula
+from arverify.proving import axioms
+from arverify.proving.strategy import lemmas
+from arverify.proving.strategy.branch import Branch, closed_sums
+from arverify.proving.tactics import summands
 
 Tactic = Callable[[Branch], None]
 _MOST_GUESSES, _LARGEST_SUMMAND = 40, 150
@@ -17,28 +18,28 @@ _MOST_GUESSES, _LARGEST_SUMMAND = 40, 150
 
 def of_each_sum(branch: Branch) -> None:
     """The sign of each sum in the assumptions, as it is written and in normal form."""
-    for variable, summand in shapes.nested_sums(branch.assumptions):
+    for variable, summand in summands.nested_sums(branch.assumptions):
         if not axioms.is_count(f.sum_(variable, summand)):
-            shapes.either_sign(branch, summand, variable)
+            summands.either_sign(branch, summand, variable)
 
 
 def of_sums_as_written(branch: Branch) -> None:
     of_each_sum(branch)
-    for variable, summand in shapes.nested_sums(branch.written):
+    for variable, summand in summands.nested_sums(branch.written):
         if summand.size < _LARGEST_SUMMAND:
-            shapes.either_sign(branch, summand, variable)
-    for sort in shapes.summed_sorts(branch):
+            summands.either_sign(branch, summand, variable)
+    for sort in summands.summed_sorts(branch):
         if len(branch.named_members(sort)) > 1:
-            lemmas.nonnegative_sum(branch, ONE, shapes.member_variable(sort))
+            lemmas.nonnegative_sum(branch, ONE, summands.member_variable(sort))
 
 
 def of_constant_terms(branch: Branch) -> None:
     """Where a fact equates something for any two members, its sum is a multiple of one value."""
     if not any(x.op == "eq" and x.loose > 1 for x in f.subformulas(*branch.assumptions)):
         return
-    for variable, summand in shapes.outermost_sums(branch.assumptions):
+    for variable, summand in summands.outermost_sums(branch.assumptions):
         anyone = f.app(f.Symbol(f"some_{variable.sort}", variable.sort, "internal"))
-        shapes.either_sign(
+        summands.either_sign(
             branch, f.sub(summand, f.substitute(summand, {variable: anyone})), variable
         )
 
@@ -46,12 +47,12 @@ def of_constant_terms(branch: Branch) -> None:
 def swaps(branch: Branch) -> None:
     """Each double sum in the other order too."""
     for whole in branch.sums():
-        outer = shapes.member_variable(whole.args[0].data)
-        term = shapes.summand_of(branch.algebra, whole, outer)
+        outer = summands.member_variable(whole.args[0].data)
+        term = summands.summand_of(branch.algebra, whole, outer)
         for atom, exponent in term:
             if atom.op == "sum" and exponent == 1 and (whole, atom) not in branch.tried:
                 branch.tried.add((whole, atom))
-                inner = shapes.member_variable(atom.args[0].data, 1)
+                inner = summands.member_variable(atom.args[0].data, 1)
                 rest = p.term_formula(tuple(pair for pair in term if pair[0] is not atom))
                 summand = f.mul(rest, f.at(atom.args[0], inner))
                 if _worth_swapping(branch, whole, lemmas.total(summand, inner, outer)):
@@ -73,15 +74,15 @@ def of_universal_facts(branch: Branch, in_pairs: bool = False) -> None:
     for sort in sorted(
         {x.data for x in f.subformulas(*branch.assumptions) if x.op == "fn"} - {f.REAL, f.BOOL}
     ):
-        variable = shapes.member_variable(sort)
-        facts = list(islice(shapes.pointwise_polynomials(branch, variable), _MOST_GUESSES))
-        summands = [shapes.summand_of(branch.algebra, s, variable) for s in branch.sums(sort)]
+        variable = summands.member_variable(sort)
+        facts = list(islice(summands.pointwise_polynomials(branch, variable), _MOST_GUESSES))
+        summed = [summands.summand_of(branch.algebra, s, variable) for s in branch.sums(sort)]
         guesses = [
             branch.algebra.product(fact, {cofactor: 1})
             for fact in facts
             for term in fact
-            for summand in summands
-            if (cofactor := shapes.quotient(summand, p.split(term, variable)[0])) is not None
+            for summand in summed
+            if (cofactor := summands.quotient(summand, p.split(term, variable)[0])) is not None
         ]
         guesses += [
             branch.algebra.product(fact, {_denominator(fact, variable): 1}) for fact in facts
@@ -89,9 +90,9 @@ def of_universal_facts(branch: Branch, in_pairs: bool = False) -> None:
         if in_pairs:
             guesses += [branch.algebra.product(*pair) for pair in combinations(facts[:8], 2)]
         formulas = dict.fromkeys(map(p.to_formula, facts + guesses))
-        useful = (x for x in formulas if shapes.is_familiar(branch, f.sum_(variable, x), known))
+        useful = (x for x in formulas if summands.is_familiar(branch, f.sum_(variable, x), known))
         for summand in islice(useful, _MOST_GUESSES):
-            shapes.either_sign(branch, summand, variable)
+            summands.either_sign(branch, summand, variable)
 
 
 def _denominator(polynomial: p.Polynomial, variable: Formula) -> p.Monomial:
@@ -104,7 +105,7 @@ def cauchy_schwarz(branch: Branch) -> None:
     known = set(branch.sums())
     factors: dict[Formula, dict[Formula, None]] = {}
     guards: dict[Formula, dict[Formula, None]] = {}
-    for variable, guarded in shapes.outermost_sums(branch.written + branch.assumptions):
+    for variable, guarded in summands.outermost_sums(branch.written + branch.assumptions):
         guard, summand = f.guard_and_body(guarded)
         guards.setdefault(variable, {TRUE: None})[guard] = None
         parts = [summand, *(summand.args if summand.op in ("mul", "pow") else ())]
@@ -119,7 +120,7 @@ def cauchy_schwarz(branch: Branch) -> None:
             def is_summed(
                 x: Formula, y: Formula, v: Formula = variable, g: Formula = guard
             ) -> bool:
-                return shapes.is_familiar(branch, f.sum_(v, lemmas.where(g, f.mul(x, y))), known)
+                return summands.is_familiar(branch, f.sum_(v, lemmas.where(g, f.mul(x, y))), known)
 
             squared = [x for x in islice(terms, 14) if is_summed(x, x)]
             for x, y in combinations(squared, 2):
@@ -135,8 +136,8 @@ def averages(branch: Branch) -> Iterator[Tactic]:
     """Someone is at or above the average of what the facts compare, and someone at or below."""
     branch.widen()
     for sort in (f.AGENT, f.RESOURCE):
-        variable = shapes.member_variable(sort)
-        atoms = [a for x in shapes.pointwise_polynomials(branch, variable) for a in p.atoms(x)]
+        variable = summands.member_variable(sort)
+        atoms = [a for x in summands.pointwise_polynomials(branch, variable) for a in p.atoms(x)]
         own = [a for a in dict.fromkeys(atoms) if variable in a.free and a.sort == f.REAL]
         for term in (term for term in own[:6] if _meets_known_sums(branch, term, variable)):
             for signed in (term, f.neg(term)):
@@ -149,15 +150,15 @@ def _meets_known_sums(branch: Branch, term: Formula, variable: Formula) -> bool:
     if term.op != "sum":
         return False
     # After a swap, an inner sum may factor into a known summand times a count.
-    inner = shapes.member_variable(term.args[0].data, 1)
-    _, rest = p.split(shapes.summand_of(branch.algebra, term, inner), variable)
+    inner = summands.member_variable(term.args[0].data, 1)
+    _, rest = p.split(summands.summand_of(branch.algebra, term, inner), variable)
     return branch.algebra.canonical(f.sum_(inner, p.term_formula(rest))) in branch.sums()
 
 
 def extremes(branch: Branch) -> Iterator[Tactic]:
     """Among those whom a fact speaks of, someone has the most and someone the least."""
     for sort in (f.AGENT, f.RESOURCE, f.ALLOCATION):
-        variable = shapes.member_variable(sort)
+        variable = summands.member_variable(sort)
         guesses: dict[tuple[Formula, Formula], None] = {}
         for fact in branch.assumptions:
             for quantifier in f.subformulas(fact, under_binders=False):

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from textwrap import wrap
 
 from arverify.errors import printable
+from arverify.notation.pipelines import Tile
 from arverify.rendering.markup import width_of
-from arverify.rendering.pipelines import Tile
 from arverify.terms.types import FunctionType, SequenceType, TupleType, Type
 
 _LABEL_COLUMNS, _VALUE_COLUMNS, _VALUE_LINES = 40, 24, 3

@@ -7,8 +7,8 @@ from functools import reduce
 
 from arverify.library import library
 from arverify.terms import nodes as n
-from arverify.terms.checker import type_of
 from arverify.terms.rewriting import names_written, substitute, unused_name, with_children
+from arverify.terms.typechecking import type_of
 from arverify.terms.types import BOOL, SequenceType, is_function
 
 Generators = list[tuple[str, n.Node]]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 
 from arverify.language import printer as levels
-from arverify.logic.reading import ALWAYS, Phrase
-from arverify.logic.text import COMPARISONS, FUNCTION_NAMES
+from arverify.notation.phrases import ALWAYS, Phrase
+from arverify.notation.plain_text import COMPARISONS, FUNCTION_NAMES
 from arverify.rationals import decimal_text
 from arverify.rendering.markup import latex_text, tag
 

@@ -7,17 +7,17 @@ from contextlib import suppress
 
 from arverify.errors import InputError
 from arverify.evaluation import reals
-from arverify.evaluation.rates import Rates, undefined_rates
-from arverify.evaluation.reasons import reasons
+from arverify.explaining.rates import Rates, undefined_rates
+from arverify.explaining.reasons import reasons
 from arverify.language.printer import to_text
-from arverify.proving.results import Result
+from arverify.notation.pipelines import tiles_of
+from arverify.proving.verdicts.results import Result
 from arverify.rendering.diagrams.boxes import pipeline_diagram
 from arverify.rendering.diagrams.writers import to_svg
-from arverify.rendering.formulas.phrasing import first_order
+from arverify.rendering.formulas.first_order import first_order
 from arverify.rendering.formulas.typesetting import MathML
 from arverify.rendering.grids import Grid, rates_grid, scenario_grids
 from arverify.rendering.markup import Content, Markup, markup, tag
-from arverify.rendering.pipelines import tiles_of
 from arverify.rendering.terminal import advice, verdict_text
 from arverify.rendering.web.pictures import outcome_picture
 from arverify.scenarios.scenario import Scenario

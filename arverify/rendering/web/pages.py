@@ -8,17 +8,17 @@ from contextlib import suppress
 from pathlib import Path
 from zlib import crc32
 
+from arverify.auditing.audits import Audit
+from arverify.authoring.term import Term, parse_expression
 from arverify.errors import InputError, counted
 from arverify.evaluation import reals
-from arverify.evaluation.auditing import Audit
-from arverify.evaluation.explaining import Explanation
 from arverify.evaluation.values import Undefined, Value, undefined_among
-from arverify.language.python import Term, parse_expression
+from arverify.explaining.explanations import Explanation
 from arverify.library import library
-from arverify.proving.results import Result
+from arverify.proving.verdicts.results import Result
 from arverify.relating.atlases import Atlas, Question
-from arverify.relating.axioms import Properties
 from arverify.relating.comparing import Comparison, holds
+from arverify.relating.index_properties import Properties
 from arverify.rendering.diagrams.implications import implications_svg
 from arverify.rendering.grids import figure_text
 from arverify.rendering.markup import Content, Markup, markup, tag

@@ -1,0 +1,1 @@
+"""Terms written in Python."""

@@ -1,0 +1,1 @@
+"""Faster ways to the exact evaluator's value. Each declines what it cannot do."""

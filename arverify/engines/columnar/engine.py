@@ -1,0 +1,261 @@
+"""The indexed interpreter, with Polars doing the grouping and summing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import polars as pl
+
+from arverify.engines import groupings
+from arverify.engines.columnar import vectors
+from arverify.engines.columnar.intervals import Interval, rounding_error
+from arverify.engines.columnar.rows import Rows
+from arverify.engines.columnar.vectors import Exact, Rounded, Vector
+from arverify.engines.groupings import ROW
+from arverify.engines.indexed import Groups, Indexed
+from arverify.engines.interpreter import Code
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import ONE, Declined, Formula
+from arverify.kernel.normal_form.normaliser import symbol_of
+from arverify.rationals import simplest
+from arverify.scenarios.cells import to_number
+from arverify.terms import nodes as n
+from arverify.terms.types import AGENT
+
+_FEW_GROUPS = 200
+Reduction = tuple[list[pl.Expr], Callable[..., Any]]
+"""Aggregates for Polars to compute, and how to make a number of them."""
+
+
+class Columnar(Indexed):
+    def forget(self) -> None:
+        super().forget()
+        self.rows = Rows(self)
+        self._expected: dict[tuple[Formula, ...], dict[Formula, None]] = {}
+        self._answers: dict[tuple[tuple[Formula, ...], Formula], Groups] = {}
+
+    def compile(self, formula: Formula) -> Code:
+        if formula.op == "app" and any(arg.sort == f.AGENT for arg in formula.args):
+            raise Declined("a single agent is looked at")
+        is_over_agents = formula.op in ("sum", "max", "forall") and formula.args[0].data == f.AGENT
+        if is_over_agents and _is_nested_in_a_group(formula) and self.count(f.LABEL) <= _FEW_GROUPS:
+            return lambda b: self.code(
+                f.substitute(formula, {g: f.const(f.LABEL, b[g]) for g in formula.free})
+            )({})
+        if not is_over_agents or formula.free or f.is_size(formula):
+            return super().compile(formula)
+        if formula.op == "sum" and (differences := groupings.absolute_differences(formula)):
+            return lambda _: self.product([differences[0].data, self._spread(differences[1])])
+        bodies = [f.at(binder, ROW) for binder in formula.args]
+        weight = f.indicator(f.not_(bodies[0])) if formula.op == "forall" else bodies[-1]
+        if formula.op != "max":
+            self.expect((), weight)
+
+        def run(bindings: Any) -> Any:
+            with suppress(Declined):
+                if formula.op == "max":
+                    return self._greatest(*bodies)
+                total = self.groups((), weight)[()]
+                return total if formula.op == "sum" else total == 0
+            return Indexed.compile(self, formula)(bindings)
+
+        return run
+
+    def labels_of(self, attribute: n.Attribute) -> Iterable[str]:
+        if attribute.owners != (AGENT,):
+            return super().labels_of(attribute)
+        return sorted(x for (x,) in self.groups((f.app(symbol_of(attribute), ROW),), ONE))
+
+    # Aggregating
+
+    def expect(self, keys: tuple[Formula, ...], weight: Formula) -> None:
+        # What depends on another aggregate must wait for it, and may never be needed.
+        if all(part.op != "fn" for part in f.subformulas(weight)):
+            self._expected.setdefault(keys, {})[weight] = None
+
+    def groups(self, keys: tuple[Formula, ...], weight: Formula) -> Groups:
+        if (keys, weight) not in self._answers:
+            self.rows.of(weight)
+            weights = list({weight: None, **self._expected.pop(keys, {})})
+            try:
+                self._aggregate(keys, weights)
+            except Declined:
+                self._aggregate(keys, weights[:1])
+        return self._answers[keys, weight]
+
+    def _aggregate(self, keys: tuple[Formula, ...], weights: list[Formula]) -> None:
+        reductions = [self._sum(weight) for weight in weights]
+        for values, totals in self._reduce(keys, reductions, weights).items():
+            for weight, total in zip(weights, totals, strict=True):
+                self._answers.setdefault((keys, weight), {})[values] = total
+
+    def _reduce(
+        self, keys: tuple[Formula, ...], reductions: list[Reduction], sources: list[Formula]
+    ) -> Groups:
+        by = [self.rows.key(key).alias(f"key {i}") for i, key in enumerate(keys) if key.free]
+        doubts = [doubt.any() for doubt in self.rows.doubts(*keys, *sources)]
+        aggregates = [x for reduction in reductions for x in reduction[0]] + doubts
+        named = [aggregate.alias(str(i)) for i, aggregate in enumerate(aggregates)]
+        query = self.rows.columns.query()
+        found: Groups = {}
+        for row in self.rows.columns.collect(
+            query.group_by(by).agg(named) if by else query.select(named)
+        ).iter_rows():
+            cells = iter(row)
+            values = tuple(
+                [
+                    self._decoded(key, next(cells)) if key.free else self.code(key)({})
+                    for key in keys
+                ]
+            )
+            found[values] = [finish(*[next(cells) for _ in parts]) for parts, finish in reductions]
+            if any(cells):
+                raise Declined("rounding errors or an overflow leave a row open")
+        return found
+
+    def _decoded(self, key: Formula, cell: Any) -> Any:
+        vector = self.rows.of(key)
+        if isinstance(vector, Exact):
+            return cell if vector.denominator == 1 else simplest(Fraction(cell, vector.denominator))
+        return to_number(cell) if isinstance(vector, Rounded) else cell
+
+    def _sum(self, weight: Formula) -> Reduction:
+        if not weight.free:
+            return [pl.len()], lambda rows: self.product([rows, self.code(weight)({})])
+        if (condition := _counted(weight)) is not None and condition.free:
+            return [
+                self.rows.of(condition)
+                .cast(pl.UInt64 if self.count(f.AGENT) >> 32 else pl.Boolean)
+                .sum()
+            ], int
+        return self._total(self.rows.of(weight))
+
+    def _total(self, vector: Vector) -> Reduction:
+        rows = self.count(f.AGENT)
+        if common := vectors.aligned(vector, times=rows):
+            (units,), denominator, _ = common
+            return [units.sum()], lambda total: simplest(Fraction(total, denominator))
+        x = vectors.rounded(vector)
+        errors = [] if x.is_cell else [x.error.sum()]
+
+        def enclosed(total: float, size: float, error: float = 0.0) -> Interval:
+            return Interval.around(total, 2 * error + (rows + 1) * rounding_error(size))
+
+        return [x.value.sum(), x.value.abs().sum(), *errors], enclosed
+
+    def _greatest(self, guard: Formula, body: Formula) -> Any:
+        if not body.free:
+            raise Declined("there is no column to look at")
+        negated = body.op == "mul" and body.args[0] is f.MINUS_ONE
+        body = f.neg(body) if negated else body
+        vector, pick = self.rows.of(body), pl.Expr.min if negated else pl.Expr.max
+
+        def extreme(column: pl.Expr) -> pl.Expr:
+            return pick(pl.when(self.rows.of(guard)).then(column))
+
+        if isinstance(vector, Exact) or vector.is_cell:
+            reduction: Reduction = (
+                [extreme(self.rows.key(body))],
+                lambda x: 0 if x is None else self._decoded(body, x),
+            )
+        else:
+            reduction = (
+                [extreme(vector.value), vector.error.max()],
+                lambda x, e: 0 if x is None else Interval.around(x, 2 * e),
+            )
+        return self.product(
+            [-1 if negated else 1, self._reduce((), [reduction], [guard, body])[()][0]]
+        )
+
+    def _spread(self, key: Formula) -> Any:
+        """Sorted, the gaps below each value add up to (n + 1) * total - 2 * (the prefix sums)."""
+        vector, rows = self.rows.of(key), self.count(f.AGENT)
+
+        def sums(column: pl.Expr) -> list[pl.Expr]:
+            return [column.sum(), column.sort().cum_sum().sum()]
+
+        def spread(total: Any, prefixes: Any) -> Any:
+            return 2 * ((rows + 1) * total - 2 * prefixes)
+
+        def enclosed(total: float, prefixes: float, least: float, error: float = 0.0) -> Interval:
+            size = total - 2 * rows * min(least, 0)
+            return Interval.around(
+                spread(total, prefixes), 16 * rows * (error + (rows + 2) * rounding_error(size))
+            )
+
+        if common := vectors.aligned(vector, times=rows * rows):
+            (units,), denominator, _ = common
+            reduction: Reduction = (
+                sums(units),
+                lambda *x: simplest(Fraction(spread(*x), denominator)),
+            )
+        else:
+            x = vectors.rounded(vector)
+            reduction = (
+                [*sums(x.value), x.value.min(), *[x.error.sum()] * (not x.is_cell)],
+                enclosed,
+            )
+        return self._reduce((), [reduction], [key])[()][0]
+
+    # Numbers that may be intervals
+
+    def total(self, numbers: Iterable[Any]) -> Any:
+        listed = list(numbers)
+        return (
+            reduce(Interval.__add__, map(Interval.of, listed))
+            if _blurred(listed)
+            else super().total(listed)
+        )
+
+    def product(self, numbers: list[Any]) -> Any:
+        return (
+            reduce(Interval.__mul__, map(Interval.of, numbers))
+            if _blurred(numbers)
+            else super().product(numbers)
+        )
+
+    def compare(self, left: Any, right: Any) -> int:
+        return (
+            Interval.of(left).compare(Interval.of(right))
+            if _blurred([left, right])
+            else super().compare(left, right)
+        )
+
+    def function(self, name: str, x: Any) -> Any:
+        return x.mapped(name) if isinstance(x, Interval) else super().function(name, x)
+
+    def power(self, base: Any, exponent: int) -> Any:
+        if not isinstance(base, Interval):
+            return super().power(base, exponent)
+        if abs(exponent) > 100:
+            raise Declined("a rounded number is raised to a high power")
+        return self.product([self.function("inv", base) if exponent < 0 else base] * abs(exponent))
+
+
+def _is_nested_in_a_group(formula: Formula) -> bool:
+    """Such a formula is best taken group by group, each time over whole columns."""
+    inner = (x for x in f.subformulas(*(binder.args[0] for binder in formula.args)) if x.op == "fn")
+    return {variable.sort for variable in formula.free} == {f.LABEL} and any(
+        x.data == f.AGENT for x in inner
+    )
+
+
+def _blurred(numbers: list[Any]) -> bool:
+    return any(isinstance(number, Interval) for number in numbers)
+
+
+def _counted(weight: Formula) -> Formula | None:
+    """The condition, if the weight is an indicator."""
+    if weight.op == "const":
+        return {ONE: f.TRUE, f.ZERO: f.FALSE}.get(weight)
+    if weight.op not in ("ite", "mul"):
+        return None
+    parts = [_counted(arg) for arg in weight.args if arg.sort == f.REAL]
+    known = [part for part in parts if part is not None]
+    if len(known) < len(parts):
+        return None
+    return f.and_(*known) if weight.op == "mul" else f.ite(weight.args[0], *known)

@@ -1,0 +1,206 @@
+"""A formula about one agent as a Polars expression over all of them."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import polars as pl
+
+from arverify.engines import groupings
+from arverify.engines.columnar import vectors
+from arverify.engines.columnar.columns import Columns
+from arverify.engines.columnar.intervals import ROUNDING
+from arverify.engines.columnar.vectors import Exact, Rounded, Vector
+from arverify.engines.groupings import ROW, Lookup
+from arverify.engines.interpreter import Interpreter
+from arverify.evaluation import reals
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.terms.types import AGENT
+
+_HIGHEST_POWER = 16
+
+
+class Rows:
+    def __init__(self, scalars: Interpreter) -> None:
+        self._scalars = scalars
+        self.columns = Columns(scalars.scenario.table(AGENT))
+        self._compiled: dict[Formula, Any] = {}
+        self._doubts: dict[Formula, list[pl.Expr]] = {}
+
+    def doubts(self, *formulas: Formula) -> list[pl.Expr]:
+        """The rows in which rounding leaves something open, for compiled formulas."""
+        return [x for part in f.subformulas(*formulas) for x in self._doubts.get(part, ())]
+
+    def _doubt(self, formula: Formula, rows: pl.Expr | None) -> None:
+        if rows is not None:
+            self._doubts.setdefault(formula, []).append(rows)
+
+    def _require_certain(self, *formulas: Formula) -> None:
+        if self.columns.has_any(self.doubts(*formulas)):
+            raise Declined("rounding errors or an overflow leave a row open")
+
+    def of(self, formula: Formula) -> Any:
+        """A Vector for a number, else a plain expression. Either looks at one row at a time."""
+        if formula not in self._compiled:
+            self._compiled[formula] = column = self._compile(formula)
+            if formula.sort == f.REAL and formula.free:
+                self._doubt(formula, vectors.overflows(column))
+        return self._compiled[formula]
+
+    def _compile(self, formula: Formula) -> Any:
+        op, args = formula.op, formula.args
+        if formula.sort not in (f.REAL, f.BOOL, f.LABEL) or not formula.free <= {ROW}:
+            raise Declined("agents themselves are compared")
+        if not formula.free:
+            value = self._scalars.code(formula)({})
+            return vectors.constant(value) if formula.sort == f.REAL else pl.lit(value)
+        match op:
+            case "app" if formula.data.kind != "internal" and args[0] is ROW:
+                return self._attribute(formula)
+            case "not":
+                return ~self.of(args[0])
+            case "and" | "or":
+                return reduce(pl.Expr.and_ if op == "and" else pl.Expr.or_, map(self.of, args))
+            case "eq" if args[0].sort != f.REAL:
+                return self.of(args[0]) == self.of(args[1])
+            case "eq" | "lt":
+                return self._comparison(formula)
+            case "ite" if formula.sort == f.REAL:
+                return vectors.choose(*map(self.of, args))
+            case "ite":
+                return pl.when(self.of(args[0])).then(self.of(args[1])).otherwise(self.of(args[2]))
+            case "add" | "mul":
+                return reduce(vectors.add if op == "add" else vectors.multiply, map(self.of, args))
+            case "pow" if formula.data <= _HIGHEST_POWER:
+                return reduce(vectors.multiply, [self.of(args[0])] * formula.data)
+            case "inv" | "ln" | "exp" | "sqrt" | "floor":
+                result, open_rows = vectors.function(op, self.of(args[0]))
+                self._doubt(formula, open_rows)
+                return result
+            case "sum" if args[0].data == f.AGENT:
+                return self._over_other_agents(formula)
+            case "forall" if args[0].data == f.AGENT:
+                return self._for_other_agents(formula)
+        raise Declined(f"no column can hold this {op}")
+
+    def _attribute(self, formula: Formula) -> Any:
+        attribute, scenario = self._scalars.attribute(formula), self._scalars.scenario
+        if len(attribute.owners) == 1:
+            return self.columns.read(
+                scenario.table(AGENT).find(attribute.name) or "", attribute.type
+            )
+        if formula.args[1].free:
+            raise Declined("no column can hold this attribute")
+        read, resource = scenario.reader(attribute), self._scalars.code(formula.args[1])({})
+        agents = sorted(scenario.entities(AGENT), key=lambda agent: agent.row)
+        return self.columns.of_values([read(agent, resource) for agent in agents], attribute.type)
+
+    def _comparison(self, formula: Formula) -> pl.Expr:
+        for own, other in (formula.args, formula.args[::-1]):
+            vector = self.of(own)
+            if isinstance(vector, Rounded) and vector.is_cell and not other.free:
+                number = self._scalars.code(other)({})
+                if reals.is_rational(number) and abs(number) < 10**300:
+                    return vectors.compare_cell(
+                        formula.op, vector, Fraction(number), own is formula.args[0]
+                    )
+        verdict, open_rows = vectors.compare(formula.op, *map(self.of, formula.args))
+        self._doubt(formula, open_rows)
+        return verdict
+
+    def _over_other_agents(self, formula: Formula) -> Vector:
+        terms = groupings.summand_terms(*f.opened(formula))
+        if not terms:
+            raise Declined("a sum over pairs has no sorted or grouped form")
+        total = reduce(
+            vectors.add, (vectors.multiply(self.of(x), self._looked_up(y)) for x, y in terms)
+        )
+        self._require_certain(
+            *(x for factor, lookup in terms for x in (factor, *lookup.formulas()))
+        )
+        return total
+
+    def _for_other_agents(self, formula: Formula) -> Any:
+        other, body = f.opened(formula)
+        outside, lookup = groupings.violations(other, body)
+        if lookup.others or len(lookup.bounds) != 2 or lookup.keys != lookup.wanted:
+            as_count = f.eq(f.sum_(other, f.indicator(f.not_(body))), f.ZERO)
+            verdict = self.of(as_count)
+            self._require_certain(as_count)
+            return verdict
+        # Sorted by the first key, only the least second key so far matters.
+        first, second = lookup.bounds
+        (key, limit), (other_key, other_limit) = (
+            self._ordered(x.key, x.limit) for x in lookup.bounds
+        )
+        candidates = pl.when(self.of(f.and_(*lookup.own))).then(other_key).sort_by(key)
+        least = candidates.cum_min().forward_fill().append(None).shift(1)
+        found = least.gather(
+            key.sort().search_sorted(limit, side="left" if first.is_strict else "right")
+        )
+        fails = (found < other_limit if second.is_strict else found <= other_limit).fill_null(False)
+        groups = [self.key(key) for key in lookup.keys]
+        verdict = ~(
+            self.of(outside) & self.columns.computed(fails.over(groups) if groups else fails)
+        )
+        self._require_certain(outside, *lookup.formulas())
+        return verdict
+
+    def _looked_up(self, lookup: Lookup) -> Vector:
+        """For each row, the summed weight of the rows in its group that are within its bounds."""
+        if lookup.keys != lookup.wanted or len(lookup.bounds) > 2:
+            raise Declined("a sum over pairs has no sorted or grouped form")
+        groups = [self.key(key) for key in lookup.keys]
+        weight, rows = self.of(lookup.own[0]), self._scalars.count(f.AGENT)
+
+        def summed(column: pl.Expr, bounded: bool = True) -> pl.Expr:
+            column = column + pl.zeros(pl.len(), pl.Int8)
+            total = self._within(column, lookup) if lookup.bounds and bounded else column.sum()
+            return self.columns.computed(total.over(groups) if groups else total)
+
+        if common := vectors.aligned(weight, times=rows):
+            return Exact(summed(common[0][0]), common[1], common[2] * rows)
+        inexact = vectors.rounded(weight)
+        return Rounded(
+            summed(inexact.value),
+            summed(inexact.error + 2 * rows * ROUNDING * inexact.value.abs(), False),
+        )
+
+    def _within(self, weight: pl.Expr, lookup: Lookup) -> pl.Expr:
+        pairs = [self._ordered(bound.key, bound.limit) for bound in lookup.bounds]
+        key = pairs[0][0]
+        prefixes = pl.lit(0).append(weight.sort_by(key).cum_sum())
+        end = key.sort().search_sorted(pairs[0][1], side="left")
+        if len(pairs) == 1:
+            return prefixes.gather(end)
+        if lookup.bounds[1].key is lookup.bounds[0].key:
+            return prefixes.gather(
+                pl.min_horizontal(end, pairs[1][0].sort().search_sorted(pairs[1][1], side="left"))
+            )
+        start = (-pairs[1][0]).sort().search_sorted(-pairs[1][1], side="right")
+        return prefixes.gather(end) - prefixes.gather(pl.min_horizontal(start, end))
+
+    def _ordered(self, key: Formula, limit: Formula) -> tuple[pl.Expr, pl.Expr]:
+        """Two columns that compare exactly as the two numbers do."""
+        if common := vectors.aligned(self.of(key), self.of(limit)):
+            return common[0][0], common[0][1] + pl.zeros(pl.len(), pl.Int8)
+        return self._cell(key), self._cell(limit)
+
+    def _cell(self, formula: Formula) -> pl.Expr:
+        if formula.op == "mul" and formula.args[0] is f.MINUS_ONE:
+            return -self._cell(f.neg(formula))
+        vector = self.of(formula)
+        if not (isinstance(vector, Rounded) and vector.is_cell):
+            raise Declined("agents would have to be sorted by rounded numbers")
+        return vector.value
+
+    def key(self, formula: Formula) -> pl.Expr:
+        """A column to group by."""
+        column = self.of(formula)
+        if isinstance(column, Rounded):
+            return self._cell(formula)
+        key: pl.Expr = column.units if isinstance(column, Exact) else column
+        return key

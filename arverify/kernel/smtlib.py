@@ -1,0 +1,147 @@
+"""Ground formulas as standard SMT-LIB over the reals and integers.
+
+Whatever is not arithmetic or logic is an atom, and becomes a constant of its own: an attribute
+of a given agent, a sum, a quantifier. Members of the finite sorts are numbers too. What is known
+about atoms comes from `grounding`; no text of the user's reaches the solver, except in comments.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.rationals import Rational
+
+_OPERATORS = {"not": "not", "and": "and", "or": "or", "eq": "=", "lt": "<", "ite": "ite"}
+_OPERATORS |= {"add": "+", "mul": "*"}
+INTERPRETED = frozenset({*_OPERATORS, "const", "pow", "index", "region"})
+_SHARED_FROM = 25
+_HIGHEST_POWER = 200
+
+
+@dataclass(frozen=True)
+class Query:
+    """Can these formulas all be true?"""
+
+    formulas: tuple[Formula, ...]
+
+    @cached_property
+    def _nodes(self) -> list[Formula]:
+        """The interpreted subformulas and the atoms, each after its arguments."""
+        seen: dict[Formula, None] = {}
+
+        def visit(formula: Formula) -> None:
+            if formula.op in INTERPRETED:
+                for arg in formula.args:
+                    if arg not in seen:
+                        visit(arg)
+            seen[formula] = None
+
+        for formula in self.formulas:
+            visit(formula)
+        return list(seen)
+
+    @cached_property
+    def atoms(self) -> dict[Formula, str]:
+        found = [node for node in self._nodes if node.op not in INTERPRETED]
+        return {atom: f"x{number}" for number, atom in enumerate(found)}
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The labels that are written out. Each stands as its position here."""
+        return [node.data for node in self._nodes if node.op == "const" and node.sort == f.LABEL]
+
+    @cached_property
+    def is_linear(self) -> bool:
+        return not any(map(_is_product, self._nodes))
+
+    def linearised(self) -> Query:
+        """A weaker query, in which each product of unknowns is an unknown of its own."""
+        new: dict[Formula, Formula] = {}
+        for node in (node for node in self._nodes if node.op in INTERPRETED):
+            if _is_product(node):
+                scale = node.args[0] if node.op == "mul" and node.args[0].op == "const" else f.ONE
+                new[node] = f.mul(scale, f.make("product", f.REAL, (f.div(node, scale),)))
+            else:
+                new[node] = f.rebuilt(node, [new.get(arg, arg) for arg in node.args])
+        return Query(tuple(new.get(formula, formula) for formula in self.formulas))
+
+    @cached_property
+    def has_integers(self) -> bool:
+        return any(map(f.is_whole, self.atoms))
+
+    @cached_property
+    def is_whole(self) -> bool:
+        leaves = (x for x in self._nodes if x in self.atoms or x.op == "const")
+        return all(leaf.sort != f.REAL or f.is_whole(leaf) for leaf in leaves)
+
+    def script(
+        self, relaxed: bool = False, describe: Callable[[Formula], str] | None = None
+    ) -> str:
+        """Declarations and assertions. If `relaxed`, whole numbers may be any reals."""
+        whole = self.is_whole and not relaxed
+        numbers = "Int" if whole else "Real"
+        lines: list[str] = []
+        texts: dict[Formula, str] = {}
+        for node in self._nodes:
+            sort = "Bool" if node.sort == f.BOOL else numbers
+            if node in self.atoms:
+                name = self.atoms[node]
+                cast = not whole and not relaxed and f.is_whole(node)
+                comment = f" ; {ascii(describe(node))[1:-1]}" if describe else ""
+                lines.append(f"(declare-const {name} {'Int' if cast else sort}){comment}")
+                texts[node] = f"(to_real {name})" if cast else name
+                continue
+            text = self._written(node, [texts[arg] for arg in node.args], whole)
+            if node.size >= _SHARED_FROM and len(text) > 200:
+                lines.append(f"(define-fun d{len(lines)} () {sort} {text})")
+                text = f"d{len(lines) - 1}"
+            texts[node] = text
+        return "\n".join([*lines, *(f"(assert {texts[formula]})" for formula in self.formulas)])
+
+    def standalone(
+        self, relaxed: bool, about: Iterable[str], describe: Callable[[Formula], str]
+    ) -> str:
+        """A whole file, for any solver."""
+        exact = self.has_integers and not relaxed
+        numbers = "IA" if self.is_whole and not relaxed else "IRA" if exact else "RA"
+        return "\n".join(
+            [
+                *(f"; {ascii(line)[1:-1]}" for line in about),
+                f"(set-logic QF_{'L' if self.is_linear else 'N'}{numbers})",
+                self.script(relaxed, describe),
+                "(check-sat)\n",
+            ]
+        )
+
+    def _written(self, node: Formula, args: list[str], whole: bool) -> str:
+        if node.op == "const":
+            if node.sort == f.BOOL:
+                return "true" if node.data else "false"
+            return _numeral(
+                self.labels.index(node.data) if node.sort == f.LABEL else node.data, whole
+            )
+        if node.op == "pow":
+            if node.data > _HIGHEST_POWER:
+                raise Declined(f"the solver is not given powers above {_HIGHEST_POWER}")
+            return f"(* {' '.join(args * node.data)})"
+        return f"({_OPERATORS[node.op]} {' '.join(args)})" if node.op in _OPERATORS else args[0]
+
+
+def _is_product(node: Formula) -> bool:
+    return node.op == "pow" or (
+        node.op == "mul" and len(node.args) > 1 + (node.args[0].op == "const")
+    )
+
+
+def _numeral(value: Rational, whole: bool) -> str:
+    if value < 0:
+        return f"(- {_numeral(-value, whole)})"
+    if max(value.numerator, value.denominator).bit_length() > 14_000:
+        raise Declined("a constant is too large for the solver")
+    if value.denominator == 1:
+        return str(value) if whole else f"{value}.0"
+    return f"(/ {value.numerator}.0 {value.denominator}.0)"

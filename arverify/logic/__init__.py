@@ -1,1 +1,0 @@
-"""The normal form of terms: first-order formulas with finite sums."""

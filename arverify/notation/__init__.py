@@ -1,0 +1,1 @@
+"""Formulas and pipelines as people write them."""

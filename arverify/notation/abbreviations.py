@@ -1,0 +1,79 @@
+"""Putting the names of definitions back into a formula, so that it reads `received(a)` again."""
+
+from itertools import product
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.algebra import Algebra
+from arverify.kernel.formulas.formula import Declined, Formula, Symbol
+from arverify.kernel.normal_form import formula_values as s
+from arverify.kernel.normal_form.normaliser import Normaliser
+from arverify.notation.plain_text import formula_text
+from arverify.terms import nodes as n
+from arverify.terms.typechecking import declared_type
+from arverify.terms.types import AGENT, RESOURCE, Atomic, FunctionType, TupleType
+
+_MOST_TRIES = 64
+
+
+class Abbreviations:
+    """The definitions of agents and resources that some terms use, and that are always defined."""
+
+    def __init__(self, *terms: n.Node, except_for: n.Declaration | None = None) -> None:
+        self._forms: list[tuple[Symbol, list[Formula], Formula]] = []
+        used = {
+            d
+            for term in terms
+            for d in term.uses
+            if isinstance(d, n.Definition) and d != except_for
+        }
+        for definition in sorted(used, key=lambda d: (d.body.depth, d.name)):
+            try:
+                self._learn(definition)
+            except Declined:
+                continue
+
+    def _learn(self, definition: n.Definition) -> None:
+        type_ = declared_type(definition)
+        owners = type_.argument if isinstance(type_, FunctionType) else TupleType(())
+        sorts = owners.items if isinstance(owners, TupleType) else (owners,)
+        result = type_.result if isinstance(type_, FunctionType) else type_
+        if not isinstance(result, Atomic) or any(sort not in (AGENT, RESOURCE) for sort in sorts):
+            return
+        variables = [s.new_variable(str(sort)) for sort in sorts]
+        normaliser = Normaliser()
+        value = normaliser.value(n.Reference(definition), normaliser.root)
+        if variables:
+            arguments = tuple(map(s.Scalar, variables))
+            value = s.invoke(value, arguments[0] if len(arguments) == 1 else s.Tuple(arguments))
+        if s.defined(value) is not f.TRUE or value.value.op in ("app", "const", "var"):
+            return
+        if variables or (value.value.op in ("sum", "mul") and not f.is_size(value.value)):
+            symbol = Symbol(definition.name, result.name, "definition")
+            for form in dict.fromkeys((value.value, Algebra().canonical(value.value))):
+                self._forms.append((symbol, variables, form))
+
+    def text(self, formula: Formula) -> str:
+        return formula_text(self.applied(formula))
+
+    def names(self, formula: Formula) -> bool:
+        return self._named(formula) is not None
+
+    def applied(self, formula: Formula) -> Formula:
+        if formula.op == "fn":
+            variable = s.new_variable(formula.data)
+            return f.fn(variable, self.applied(f.at(formula, variable)))
+        return self._named(formula) or f.rebuilt(formula, map(self.applied, formula.args))
+
+    def _named(self, formula: Formula) -> Formula | None:
+        for symbol, variables, form in self._forms:
+            negated = form.op == "not"
+            pattern = form.args[0] if negated else form
+            if pattern.op != formula.op or formula.size < pattern.size - 2:
+                continue
+            members = [x for x in f.subformulas(formula) if not x.loose and x.op != "fn"]
+            options = [[x for x in members if x.sort == variable.sort] for variable in variables]
+            for _, arguments in zip(range(_MOST_TRIES), product(*options), strict=False):
+                if f.substitute(pattern, dict(zip(variables, arguments, strict=True))) is formula:
+                    named = f.app(symbol, *arguments)
+                    return f.not_(named) if negated else named
+        return None

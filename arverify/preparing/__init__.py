@@ -1,0 +1,1 @@
+"""An expression and its data, made ready to evaluate."""

@@ -1,0 +1,112 @@
+"""Warnings about a value that is right for the data as given, but probably not what was meant.
+
+They depend on the term and the data alone, so every engine and every size gets the same ones.
+"""
+
+from __future__ import annotations
+
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import permutations
+
+from arverify.engines.dispatch import value_of
+from arverify.engines.interpreter import ScenarioNormaliser
+from arverify.errors import InputError, InputWarning, listing, suggestion
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Declined
+from arverify.kernel.normal_form.normaliser import symbol_of
+from arverify.language.printer import requirement_text
+from arverify.rationals import RATIONAL, parse_rational
+from arverify.scenarios.scenario import Scenario
+from arverify.scenarios.tables import MOST_DISTINCT
+from arverify.terms import nodes as n
+from arverify.terms.domains import demands_of
+from arverify.terms.types import LABEL
+
+_MISSING_MARKS = frozenset(
+    {"na", "n/a", "n.a", "nan", "<na>", "nat", "null", "nil", "none", "missing", "(blank)", "\\n"}
+    | {"", "?", "??", "-", "--", "–", "—"}
+    | {"#n/a", "#ref!", "#value!", "#div/0!", "#name?", "#num!", "#null!", "#spill!", "#calc!"}
+)
+
+
+def warn_of_doubts(node: n.Node, scenario: Scenario) -> None:
+    for doubt in dict.fromkeys([*_of_labels(node, scenario), *_of_domains(node, scenario)]):
+        warnings.warn(doubt, InputWarning, stacklevel=3)
+
+
+def _of_domains(node: n.Node, scenario: Scenario) -> Iterator[str]:
+    for demand in demands_of(node):
+        # The domain may ask about an attribute that the value does without.
+        with suppress(InputError):
+            if value_of(demand.condition, scenario) is False:
+                condition = requirement_text(demand.definition, demand.requirement)
+                yield (
+                    f"`{demand.definition.name}` is used outside its domain. It assumes "
+                    f"`{condition}`, which is false here. {demand.requirement.description}".strip()
+                )
+
+
+def _of_labels(node: n.Node, scenario: Scenario) -> Iterator[str]:
+    columns = [a for a in n.attributes_of(node) if a.type == LABEL and len(a.owners) == 1]
+    comparisons = _compared_labels(node, scenario) if columns else []
+    for attribute in filter(scenario.has, columns):
+        table = scenario.table(attribute.owners[0])
+        header = table.find(attribute.name) or ""
+        labels, where = table.labels(header), f"{table.source}, column `{header}`"
+        if len(labels) > MOST_DISTINCT:
+            continue
+        sought = [label for symbol, label in comparisons if symbol == symbol_of(attribute)]
+        yield from _of_spellings(labels, sought, where)
+        for label in (label for label in sought if label not in labels):
+            yield (
+                f"{where} has no cell `{label}`; its labels are "
+                f"{listing((f'`{x}`' for x in labels), 12)}{suggestion(label, labels)}"
+            )
+
+
+def _of_spellings(labels: list[str], sought: list[str], where: str) -> Iterator[str]:
+    seen: dict[object, str] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold().strip().rstrip(".")
+        if plain in _MISSING_MARKS and label not in sought:
+            yield (
+                f"{where} has `{label}`, which counts as a label of its own; if it marks a "
+                "missing value, empty those cells and use --drop-missing"
+            )
+        if (first := seen.setdefault(_meaning(plain), label)) != label:
+            yield f"{where} has both `{first}` and `{label}`; they count as different"
+
+
+def _meaning(label: str) -> object:
+    with suppress(InputError, ZeroDivisionError):
+        if RATIONAL.fullmatch(number := label.replace(",", ".")) and "/" not in number:
+            return parse_rational(number)
+    return " ".join(label.split())
+
+
+def _compared_labels(node: n.Node, scenario: Scenario) -> list[tuple[f.Symbol, str]]:
+    """Each attribute that is compared with a written label, and the label."""
+    terms = [node, *(d.body for d in node.uses if isinstance(d, n.Definition))]
+    parts = [part for term in terms for part in n.walk(term)]
+    if not any(isinstance(part, n.Text) for part in parts):
+        return []
+    # The normal form shows comparisons by any route, but not every term has one.
+    with suppress(Declined, InputError):
+        scalar = ScenarioNormaliser(scenario).scalar(node)
+        equalities = (x for x in f.subformulas(scalar.value, scalar.defined) if x.op == "eq")
+        return [
+            (one.data, other.data)
+            for equality in equalities
+            for one, other in permutations(equality.args)
+            if (one.op, other.op, other.sort) == ("app", "const", f.LABEL)
+        ]
+    found = []
+    for comparison in (part for part in parts if isinstance(part, n.Comparison)):
+        for pair in permutations(comparison.operands, 2):
+            match pair:
+                case n.Call(n.Reference(n.Attribute() as attribute)), n.Text(label):
+                    found.append((symbol_of(attribute), label))
+    return found

@@ -1,0 +1,1 @@
+"""Asking Z3 on behalf of a search, within a budget."""

@@ -1,0 +1,182 @@
+"""Reading a comparison between sums as one sum, over members or over pairs, with a sign."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
+from arverify.kernel.formulas.algebra import Algebra, ShallowAlgebra
+from arverify.kernel.formulas.formula import Formula
+from arverify.kernel.formulas.polynomials import Monomial, Polynomial
+from arverify.proving.strategy import lemmas
+from arverify.proving.strategy.branch import Branch, comparisons
+from arverify.proving.tactics import summands
+
+_MOST_COMPARISONS, _MOST_PREFERENCES = 12, 4
+
+
+def over_members(branch: Branch) -> None:
+    for summand, variable in _single_readings(branch):
+        summands.either_sign(branch, summand, variable)
+
+
+def over_members_with_subproofs(branch: Branch, prove: lemmas.Prover) -> None:
+    """For a summand that has sums inside it, the sign at one member takes a proof of its own."""
+    for summand, variable in _single_readings(branch):
+        polynomial = branch.algebra.expand(summand)
+        nested = any(
+            a.op == "sum" and variable in a.free and a.args[0].data != f.RESOURCE
+            for a in p.atoms(polynomial)
+        )
+        nested = (
+            nested or sum(a.op == "sum" and variable in a.free for a in p.atoms(polynomial)) > 1
+        )
+        if nested and summands.first_time(branch, "subproof", variable, polynomial):
+            for signed in (summand, f.neg(summand)):
+                if lemmas.nonnegative_sum(branch, signed, variable, prove=prove):
+                    return
+
+
+def over_pairs(branch: Branch) -> None:
+    for algebra, polynomial, sort in _differences(branch):
+        one, other = (summands.member_variable(sort, number) for number in range(2))
+        if not any(_is_double(term, sort) for term in polynomial):
+            continue
+        for lift in (f.inv(f.size(sort)), f.indicator(f.eq(one, other))):
+            summand = f.add(
+                *(_paired(algebra, {t: c}, one, other, lift) for t, c in polynomial.items())
+            )
+            expanded = branch.algebra.expand(summand)
+            if expanded and summands.first_time(branch, "pairs", one, expanded):
+                shown = [
+                    lemmas.nonnegative_pairs(branch, x, one, other)
+                    for x in (summand, f.neg(summand))
+                ]
+                if any(shown):
+                    break
+
+
+def _differences(branch: Branch) -> Iterator[tuple[Algebra, Polynomial, str]]:
+    """The compared differences that involve sums, in normal form and as written."""
+    shallow = ShallowAlgebra(branch.algebra.decided)
+    written = [shallow.canonical(formula) for formula in branch.written]
+    for algebra, formulas in (
+        (branch.algebra, branch.in_view or branch.assumptions),
+        (shallow, written),
+    ):
+        polynomials = (summands.difference(algebra, x) for x in comparisons(*formulas))
+        with_sums = (
+            x for x in polynomials if len(x) > 1 and any(a.op == "sum" for a in p.atoms(x))
+        )
+        for polynomial in islice(with_sums, _MOST_COMPARISONS):
+            for sort in sorted({a.args[0].data for a in p.atoms(polynomial) if a.op == "sum"}):
+                yield algebra, polynomial, sort
+
+
+def _single_readings(branch: Branch) -> Iterator[tuple[Formula, Formula]]:
+    for algebra, polynomial, sort in _differences(branch):
+        variable = summands.member_variable(sort)
+        if sort == f.LABEL:
+            yield from (
+                (_by_group(polynomial, variable, key), variable) for key in _group_keys(polynomial)
+            )
+        contested = [a for term in polynomial for a in _sums_in(term, sort)[1:]]
+        for preferred in [None, *list(dict.fromkeys(contested))[:_MOST_PREFERENCES]]:
+            yield _opened(algebra, polynomial, variable, preferred, f.inv(f.size(sort))), variable
+        if any(not _sums_in(term, sort) for term in polynomial):
+            yield _opened(algebra, polynomial, variable, None, f.ZERO), variable
+
+
+def _group_keys(polynomial: Polynomial) -> list[f.Symbol]:
+    parts = f.subformulas(*p.atoms(polynomial))
+    return sorted(
+        {
+            x.data
+            for x in parts
+            if x.op == "app"
+            and x.sort == f.LABEL
+            and x.loose
+            and x.args[0].sort == f.AGENT
+            and len(x.args) == 1
+        }
+    )
+
+
+def _by_group(polynomial: Polynomial, label: Formula, key: f.Symbol) -> Formula:
+    """A summand over groups whose sum is the polynomial, with agents taken group by group."""
+    agent = summands.member_variable(f.AGENT)
+    grouped = {term: c for term, c in polynomial.items() if _sums_in(term, f.LABEL)}
+    average = f.inv(f.size(f.AGENT))
+    others = _opened(Algebra(), p.minus(polynomial, grouped), agent, None, average)
+    in_group = f.sum_(agent, lemmas.where(f.eq(f.app(key, agent), label), others))
+    return f.add(_opened(Algebra(), grouped, label, None, f.ZERO), in_group)
+
+
+def _sums_in(term: Monomial, sort: str) -> list[Formula]:
+    """The factors that are sums over the sort: first those with a variable, then the larger."""
+    sums = [a for a, exponent in term if exponent > 0 and a.op == "sum" and a.args[0].data == sort]
+    return sorted(sums, key=lambda atom: (not atom.free, -atom.size))
+
+
+def _is_double(term: Monomial, sort: str) -> bool:
+    sums = _sums_in(term, sort)
+    inner = (x for whole in sums for x in f.subformulas(whole.args[0]) if x.op == "sum" and x.loose)
+    return sum(dict(term)[s] for s in sums) > 1 or any(x.args[0].data == sort for x in inner)
+
+
+def _opened(
+    algebra: Algebra,
+    polynomial: Polynomial,
+    variable: Formula,
+    preferred: Formula | None,
+    lift: Formula,
+) -> Formula:
+    """A summand whose sum is the polynomial: each term has one of its sums taken off.
+
+    A term that has none is multiplied by `lift`, which adds up to one.
+    """
+    summands = []
+    for term, coefficient in polynomial.items():
+        sums = _sums_in(term, variable.sort)
+        if sums:
+            chosen = preferred if preferred in sums else sums[0]
+            body = f.at(chosen.args[0], variable)
+        else:
+            chosen, body = _swapped(algebra, term, variable) or (f.ONE, lift)
+        rest = p.monomial((atom, exponent - (atom is chosen)) for atom, exponent in term)
+        summands.append(f.mul(p.term_formula(rest, coefficient), body))
+    return f.add(*summands)
+
+
+def _paired(
+    algebra: Algebra, term: Polynomial, one: Formula, other: Formula, lift: Formula
+) -> Formula:
+    """A summand over pairs whose sum is the term. A mean inside a summand stays a mean."""
+    ((factors, _),) = term.items()
+    sums = _sums_in(factors, one.sort)
+    average = f.inv(f.size(one.sort))
+    if sum(dict(factors)[s] for s in sums) > 1:
+        rest = p.monomial((atom, exponent - (atom is sums[0])) for atom, exponent in factors)
+        return f.mul(
+            f.at(sums[0].args[0], one), _opened(algebra, {rest: term[factors]}, other, None, lift)
+        )
+    summands = []
+    for inner, coefficient in algebra.expand(_opened(algebra, term, one, None, average)).items():
+        is_nested = any(s.free for s in _sums_in(inner, one.sort))
+        unopened = f.mul(lift, p.term_formula(inner, coefficient))
+        summands.append(
+            _opened(algebra, {inner: coefficient}, other, None, lift) if is_nested else unopened
+        )
+    return f.add(*summands)
+
+
+def _swapped(algebra: Algebra, term: Monomial, variable: Formula) -> tuple[Formula, Formula] | None:
+    """A factor that sums over another sort first, and its summand if this sort comes first."""
+    for whole, exponent in term:
+        if whole.op == "sum" and exponent > 0 and not whole.free:
+            outer = summands.member_variable(whole.args[0].data)
+            body = algebra.expand(f.at(whole.args[0], outer))
+            inner = [_sums_in(inner_term, variable.sort) for inner_term in body]
+            if body and all(sums and sums[0].free for sums in inner):
+                return whole, f.sum_(outer, _opened(algebra, body, variable, None, f.ZERO))
+    return None

@@ -1,0 +1,121 @@
+"""Ways to take formulas apart that several tactics share."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
+from arverify.kernel.formulas.algebra import Algebra
+from arverify.kernel.formulas.formula import Formula
+from arverify.kernel.formulas.polynomials import Monomial, Polynomial
+from arverify.notation.phrases import variable_names
+from arverify.proving.strategy import lemmas
+from arverify.proving.strategy.branch import Branch, closed_sums
+
+
+def member_variable(sort: str, number: int = 0) -> Formula:
+    """A variable that algebra never picks for itself."""
+    return f.var(sort, next(islice(variable_names(sort), number, None)))
+
+
+def summed_sorts(branch: Branch) -> list[str]:
+    return sorted({s.args[0].data for s in branch.sums()})
+
+
+def opened_parts(formulas: list[Formula]) -> list[Formula]:
+    """Every subformula, inner ones first, with the variables of enclosing binders left free."""
+    found: dict[Formula, None] = {}
+
+    def visit(formula: Formula) -> None:
+        if formula not in found and formula.op != "fold":
+            is_binder = formula.op == "fn"
+            for part in (
+                [f.at(formula, unused_variable(formula.data, formula))]
+                if is_binder
+                else formula.args
+            ):
+                visit(part)
+            found[formula] = None
+
+    for formula in formulas:
+        visit(formula)
+    return list(found)
+
+
+def unused_variable(sort: str, formula: Formula) -> Formula:
+    variables = (member_variable(sort, number) for number in range(len(formula.free) + 1))
+    return next(variable for variable in variables if variable not in formula.free)
+
+
+def nested_sums(formulas: list[Formula]) -> list[tuple[Formula, Formula]]:
+    """The variable and summand of every sum, inner ones first."""
+    sums = [part for part in opened_parts(formulas) if part.op == "sum" and not f.is_size(part)]
+    variables = [unused_variable(whole.args[0].data, whole) for whole in sums]
+    return [(v, f.at(whole.args[0], v)) for v, whole in zip(variables, sums, strict=True)]
+
+
+def outermost_sums(formulas: list[Formula]) -> list[tuple[Formula, Formula]]:
+    return [(v, summand) for v, summand in nested_sums(formulas) if summand.free == {v}]
+
+
+def difference(algebra: Algebra, comparison: Formula) -> Polynomial:
+    return p.minus(*map(algebra.expand, comparison.args))
+
+
+def quotient(term: Monomial, divisor: Monomial) -> Monomial | None:
+    powers = dict(term)
+    for atom, exponent in divisor:
+        if not 0 < exponent / powers.get(atom, -exponent) <= 1:
+            return None
+        powers[atom] -= exponent
+    return p.monomial(powers.items())
+
+
+def summand_of(algebra: Algebra, whole: Formula, variable: Formula) -> Monomial:
+    """The monomial inside a canonical sum."""
+    return next(iter(algebra.expand(f.at(whole.args[0], variable))), ())
+
+
+def is_familiar(branch: Branch, term: Formula, known: set[Formula]) -> bool:
+    """Whether the term is about no sums but the known ones, and so could bear on them."""
+    return all(s in known or f.is_size(s) for s in closed_sums(branch.algebra.canonical(term)))
+
+
+def either_sign(branch: Branch, summand: Formula, variable: Formula) -> bool:
+    """Learn the sign of a sum, if its summands have one."""
+    polynomial = branch.algebra.expand(summand)
+    varies = any(variable in atom.free for atom in p.atoms(polynomial))
+    if not varies or not first_time(branch, "sign", variable, polynomial):
+        return False
+    return both_signs(branch, summand, variable)
+
+
+def both_signs(
+    branch: Branch, summand: Formula, variable: Formula, hints: Sequence[Formula] = ()
+) -> bool:
+    shown = [lemmas.nonnegative_sum(branch, x, variable, hints) for x in (summand, f.neg(summand))]
+    return any(shown)
+
+
+def first_time(branch: Branch, purpose: str, variable: Formula, polynomial: Polynomial) -> bool:
+    """Whether neither the polynomial nor a multiple has been tried for this purpose."""
+    if not polynomial:
+        return False
+    unit = p.scaled(polynomial, 1 / p.content(polynomial))
+    key = purpose, variable, frozenset(map(p.to_formula, (unit, p.scaled(unit, -1))))
+    if key in branch.tried:
+        return False
+    branch.tried.add(key)
+    return True
+
+
+def pointwise_polynomials(
+    branch: Branch, variable: Formula, with_lemmas: bool = False
+) -> Iterator[Polynomial]:
+    """The differences that the facts compare with zero, at an arbitrary member."""
+    seen: set[Formula] = set()
+    for comparison in branch.comparisons_at(variable, with_lemmas):
+        polynomial = difference(branch.algebra, comparison)
+        if polynomial and p.to_formula(polynomial) not in seen:
+            seen |= {p.to_formula(polynomial), p.to_formula(p.scaled(polynomial, -1))}
+            yield polynomial

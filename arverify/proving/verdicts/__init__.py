@@ -1,0 +1,1 @@
+"""From claims to results: what is tried when, and what is reported."""

@@ -1,0 +1,118 @@
+"""What the prover says about a claim."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from arverify.limits import DEFAULT_TIMEOUT
+from arverify.notebooks import ShownInNotebooks
+from arverify.scenarios.scenario import Scenario
+from arverify.terms.claims import Claim
+from arverify.terms.nodes import Node
+
+PROVED, REFUTED, VACUOUS, BOUNDED, UNKNOWN = "proved", "refuted", "vacuous", "bounded", "unknown"
+
+
+@dataclass(frozen=True)
+class Settings:
+    timeout: float = DEFAULT_TIMEOUT
+    max_agents: int | None = None
+    max_resources: int | None = None
+    explain: bool = False
+    keep_queries: bool = False
+    recheck: bool = False
+    suggest: bool = False
+    """Look for the givens that an unexpectedly refuted claim lacks."""
+
+
+@dataclass(frozen=True)
+class Result(ShownInNotebooks):
+    """The verdict on a claim, and the evidence."""
+
+    claim: Claim = field(repr=False)
+    verdict: str
+    """One of "proved", "refuted", "vacuous", "bounded" and "unknown"."""
+    seconds: float = 0.0
+    method: str | None = None
+    satisfiable: bool | None = None
+    """Whether a scenario that meets the givens was found. Set for "proved"."""
+    smallest: bool | None = None
+    """Whether every smaller size was ruled out. Set for "refuted"."""
+    bounds: tuple[int, int] | None = None
+    """The numbers of agents and resources up to which a "bounded" claim holds."""
+    reason: str | None = None
+    """What stood in the way of a proof."""
+    lemmas: tuple[str, ...] = ()
+    """The earlier claims that the proof used."""
+    proof: tuple[str, ...] = field(default=(), repr=False)
+    """The lines of the proof, if an explanation was asked for."""
+    unneeded_givens: tuple[str, ...] = ()
+    queries: tuple[str, ...] = field(default=(), repr=False)
+    """The deciding queries as SMT-LIB, if they were asked for."""
+    recheck: str | None = None
+    """What cvc5 made of them: "agreed", "undecided" or "disagreed"."""
+    missing_givens: tuple[tuple[str, ...], ...] = ()
+    """For a refuted claim: sets of further givens, each of which makes it provable."""
+    scenario_data: dict[str, Any] | None = field(default=None, repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.claim.name
+
+    @property
+    def expected(self) -> str:
+        return self.claim.expected
+
+    @property
+    def is_decided(self) -> bool:
+        return self.verdict not in (BOUNDED, UNKNOWN)
+
+    @property
+    def counterexample(self) -> Scenario | None:
+        data = self.scenario_data
+        return None if data is None else Scenario.from_dict(data, "the counterexample")
+
+    @cached_property
+    def why(self) -> list[str]:
+        """The values in the counterexample that break the claim."""
+        from arverify.explaining.reasons import reasons
+
+        scenario = self.counterexample
+        return reasons(self.claim.goal, scenario).lines if scenario else []
+
+    @property
+    def undefined_part(self) -> Node:
+        """The part of the goal that the counterexample leaves undefined, if it does."""
+        from arverify.explaining.reasons import undefined_part
+
+        scenario = self.counterexample
+        return undefined_part(self.claim.goal, scenario) if scenario else self.claim.goal
+
+    def to_dict(self) -> dict[str, Any]:
+        details = {
+            "method": self.method,
+            "satisfiable": self.satisfiable,
+            "counterexample": self.scenario_data,
+            "smallest": self.smallest,
+            "why": self.why or None,
+            "bounds": self.bounds and {"agents": self.bounds[0], "resources": self.bounds[1]},
+            "reason": self.reason,
+            "lemmas": list(self.lemmas) or None,
+            "proof": list(self.proof) or None,
+            "unneeded_givens": list(self.unneeded_givens) if self.proof else None,
+            "recheck": self.recheck,
+            "missing_givens": list(map(list, self.missing_givens)) or None,
+        }
+        basics = {"name": self.name, "verdict": self.verdict, "expected": self.expected}
+        present = {key: value for key, value in details.items() if value is not None}
+        return basics | {"seconds": round(self.seconds, 3)} | present
+
+    def __bool__(self) -> bool:
+        raise TypeError('a result has five verdicts, not two; write result.verdict == "proved"')
+
+    def __str__(self) -> str:
+        from arverify.rendering.terminal import result_text
+
+        return result_text(self)

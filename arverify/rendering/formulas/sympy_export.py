@@ -1,0 +1,144 @@
+"""A formula as a SymPy expression. It is built from objects: no text is ever given to `sympify`."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import Boolean
+
+from arverify.kernel.formulas import formula as f
+from arverify.notation.phrases import ALWAYS, Phrase
+
+_SIZES = {f.AGENT: "n", f.RESOURCE: "m", f.LABEL: "labels", f.ALLOCATION: "allocations"}
+_ASSUMPTIONS = {"nat": {"integer": True, "nonnegative": True}, "int": {"integer": True}}
+
+
+def _quantifier(name: str, latex: str) -> Any:
+    """SymPy has none. `ForAll(a, n, body)` says that the body holds for each a from 1 to n."""
+
+    def written(self: Any, printer: Any) -> str:
+        variable, size, body = map(printer._print, self.args)
+        return rf"\left({latex} {variable} \leq {size}\colon {body}\right)"
+
+    def free_symbols(self: Any) -> Any:
+        return (self.args[1].free_symbols | self.args[2].free_symbols) - {self.args[0]}
+
+    return type(
+        name,
+        (Boolean,),
+        {
+            "binary_symbols": set(),
+            "_latex": written,
+            "free_symbols": property(free_symbols),
+            "__module__": __name__,
+        },
+    )
+
+
+ForAll, Exists = _quantifier("ForAll", r"\forall"), _quantifier("Exists", r"\exists")
+
+
+def _truth_as_number(_: object, condition: Any) -> Any:
+    return {sympy.true: sympy.S.One, sympy.false: sympy.S.Zero}.get(condition)
+
+
+# 1 if true and 0 if false. Under a binder it stands in for Piecewise, which SymPy would pull out
+# of a Sum together with the bound variable.
+Iverson = type(
+    "Iverson",
+    (sympy.Function,),
+    {
+        "eval": classmethod(_truth_as_number),
+        "is_real": True,
+        "_latex": lambda self, printer, exp=None: rf"\left[{printer._print(self.args[0])}\right]",
+        "__module__": __name__,
+    },
+)
+_BINDERS = ("forall", "exists", "sum", "max", "min", "best")
+_PREDICATES: dict[str, Any] = {}
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "and": sympy.And,
+    "or": sympy.Or,
+    "not": sympy.Not,
+    "=>": sympy.Implies,
+    "<=>": sympy.Equivalent,
+    "==": sympy.Eq,
+    "!=": sympy.Ne,
+    "<": sympy.Lt,
+    "<=": sympy.Le,
+    ">": sympy.Gt,
+    ">=": sympy.Ge,
+    "+": sympy.Add,
+    "-": operator.sub,
+    "*": sympy.Mul,
+    "/": operator.truediv,
+    "^": sympy.Pow,
+    "negative": operator.neg,
+    "abs": sympy.Abs,
+    "larger": sympy.Max,
+    "smaller": sympy.Min,
+    "ln": sympy.log,
+    "exp": sympy.exp,
+    "sqrt": sympy.sqrt,
+    "floor": sympy.floor,
+    "index": lambda x: x,
+    "indicator": lambda condition: sympy.Piecewise((1, condition), (0, True)),
+    "if": lambda condition, then, otherwise: sympy.Piecewise((then, condition), (otherwise, True)),
+}
+
+
+def to_expression(phrase: Phrase, is_bound: bool = False) -> Any:
+    kind, data = phrase.kind, phrase.data
+    parts = [to_expression(part, is_bound or kind in _BINDERS) for part in phrase.parts]
+    match kind:
+        case "indicator" if is_bound:
+            return Iverson(parts[0])
+        case "if" if is_bound:
+            return Iverson(parts[0]) * parts[1] + (1 - Iverson(parts[0])) * parts[2]
+        case "number":
+            return sympy.Rational(data.numerator, data.denominator)
+        case "bool":
+            return sympy.true if data else sympy.false
+        case "label":
+            return sympy.Symbol(f'"{data}"')
+        case "agent" | "resource":
+            return sympy.Integer(data + 1)
+        case "variable" | "size":
+            return _counter(_SIZES[data] if kind == "size" else str(data))
+        case "call":
+            return _application(data, parts)
+        case "forall" | "exists":
+            return (ForAll if kind == "forall" else Exists)(
+                _counter(data[0]), _counter(_SIZES[data[1]]), parts[1]
+            )
+        case "sum" | "max" | "min" | "best":
+            span = (_counter(data[0]), 1, _counter(_SIZES[data[1]]))
+            is_guarded = phrase.parts[0] != ALWAYS
+            if kind == "sum":
+                return sympy.Sum(Iverson(parts[0]) * parts[1], span)
+            extreme = sympy.Function(
+                {"max": "Maximum", "min": "Minimum", "best": "ArgMax"}[kind], real=True
+            )
+            return extreme(parts[1], sympy.Tuple(*span), *parts[:is_guarded])
+    return _OPERATIONS[kind](*parts)
+
+
+def _counter(name: str) -> Any:
+    return sympy.Symbol(name, integer=True, positive=True)
+
+
+def _application(symbol: f.Symbol, arguments: list[Any]) -> Any:
+    if symbol == f.POWER:
+        return sympy.Pow(*arguments)
+    assumptions = _ASSUMPTIONS.get(symbol.type, {"real": True} if symbol.sort == f.REAL else {})
+    if all(argument.is_Integer for argument in arguments):
+        return sympy.Symbol("_".join([symbol.name, *map(str, arguments)]), **assumptions)
+    if symbol.sort != f.BOOL:
+        return sympy.Function(symbol.name, **assumptions)(*arguments)
+    if symbol.name not in _PREDICATES:
+        _PREDICATES[symbol.name] = type(symbol.name, (Boolean,), {"binary_symbols": set()})
+    return _PREDICATES[symbol.name](*arguments)

@@ -1,0 +1,1 @@
+"""Readers of files and data frames. They give tables and plain data."""

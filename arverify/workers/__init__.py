@@ -1,0 +1,1 @@
+"""Processes that can be stopped at a deadline."""

@@ -1,0 +1,192 @@
+"""Running a job in a process that can be killed, since solvers may ignore their timeouts.
+
+Workers are plain subprocesses. Unlike `multiprocessing`, that needs no `__main__` guard, and is
+safe in notebooks, beside threads and inside other workers.
+"""
+
+from __future__ import annotations
+
+import atexit
+import importlib
+import json
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from arverify import limits
+from arverify.errors import InputError
+from arverify.workers.worker import GREETING
+
+_START = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "import arverify.proving.verdicts.decide, arverify.workers.worker; "
+    "arverify.workers.worker.serve()"
+)
+_CANNOT_START = "the solver's process could not start"
+_GRACE, _SECONDS_TO_START = 0.5, 10
+_MOST_RESTARTS = 4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    value: Any
+    """What the job returned, or else the last that it passed to `so_far`."""
+    trouble: str = ""
+    seconds: float = 0.0
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.owner = os.getpid()
+        try:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, json.dumps(list(map(str, sys.path)))],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        except (OSError, TypeError) as error:
+            raise InputError(f"{_CANNOT_START}: {error}") from None
+        self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
+        self._is_ready = False
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def is_ready_within(self, seconds: float) -> bool:
+        with suppress(queue.Empty):
+            self._is_ready = self._is_ready or self.replies.get(timeout=seconds)[0] == "ready"
+        return self._is_ready
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        with self.process.stdout as replies, suppress(Exception):
+            # Whatever Python's start-up hooks print comes before the greeting.
+            if any(line.endswith(GREETING) for line in replies):
+                self.replies.put(("ready", None))
+            while True:
+                self.replies.put(pickle.load(replies))
+        self.replies.put(("died", None))
+
+    def send(self, job: Callable[[], object], to_avoid: set[int]) -> None:
+        assert self.process.stdin
+        with limits.room_to_recurse():
+            message = pickle.dumps((pickle.dumps(job), to_avoid))
+        with suppress(OSError, ValueError):
+            self.process.stdin.write(message)
+            self.process.stdin.flush()
+
+    def kill(self) -> None:
+        assert self.process.stdin
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError):
+            self.process.stdin.close()
+
+
+_lock = threading.Lock()
+_idle: list[_Worker] = []
+_busy: dict[_Worker, object] = {}
+
+
+def call(function: str, *arguments: Any) -> Any:
+    """Call "module:function". As part of a job, it leaves the import of a solver to the worker."""
+    module, _, name = function.partition(":")
+    return getattr(importlib.import_module(module), name)(*arguments)
+
+
+def checked(timeout: float) -> float:
+    if not 0 < timeout < 10**6:
+        raise InputError("the timeout must be a positive number of seconds, below a million")
+    return timeout
+
+
+def warm_up(workers: int = 1) -> None:
+    """Start workers now, so that they load while the caller reads its input."""
+    with _lock:
+        _idle.extend(_Worker() for _ in range(workers - len(_idle)))
+
+
+def stop(batch: object = None) -> None:
+    """Kill the workers that are busy with a batch, or all of them."""
+    with _lock:
+        doomed = [w for w, theirs in _busy.items() if batch is None or theirs is batch]
+        if batch is None:
+            doomed += _idle
+            _idle.clear()
+    for worker in doomed:
+        if worker.owner == os.getpid():
+            worker.kill()
+
+
+atexit.register(stop)
+
+
+def _borrow(batch: object) -> _Worker:
+    with _lock:
+        _idle[:] = [w for w in _idle if w.owner == os.getpid() and w.process.poll() is None]
+        worker = _idle.pop() if _idle else _Worker()
+        _busy[worker] = batch
+    return worker
+
+
+def run(
+    job: Callable[[float], Any], seconds: float, cancelled: threading.Event | None = None
+) -> Outcome:
+    """Call `job(seconds_left)` in a worker, and stop it when the time is up."""
+    to_avoid: set[int] = set()
+    latest, used, trouble = None, 0.0, ""
+    while not (cancelled and cancelled.is_set()):
+        worker, is_sound = _borrow(cancelled), False
+        try:
+            if not worker.is_ready_within(max(seconds, _SECONDS_TO_START)):
+                return Outcome(latest, _CANNOT_START, seconds)
+            start = time.monotonic()
+            worker.send(partial(job, seconds - used), to_avoid)
+            kind, content, latest = _await(worker, start + seconds - used + _GRACE, latest)
+            used += time.monotonic() - start
+            is_sound = kind in ("done", "refused", "failed")
+        finally:
+            with _lock:
+                del _busy[worker]
+                _idle.extend([worker] * is_sound)
+            if not is_sound:
+                worker.kill()
+        if kind == "done":
+            return Outcome(content, "", used)
+        if kind == "refused":
+            raise content
+        if kind == "failed":
+            return Outcome(latest, f"an internal error occurred: {content.strip()}", used)
+        trouble = "the solver crashed" if kind == "died" else "the time ran out"
+        if content is None or used >= seconds or len(to_avoid) == _MOST_RESTARTS:
+            break
+        to_avoid.add(content)
+    return Outcome(latest, trouble or "it was interrupted", used)
+
+
+def _await(worker: _Worker, deadline: float, latest: Any) -> tuple[str, Any, Any]:
+    """How the job ended. If it died or hung, the content is the solver call that it was in."""
+    question, due = None, deadline
+    while True:
+        try:
+            kind, content = worker.replies.get(timeout=max(due - time.monotonic(), 0))
+        except queue.Empty:
+            return "hung", question, latest
+        if kind == "asking":
+            question, allowed = content
+            due = min(deadline, time.monotonic() + 1.5 * allowed + 2 * _GRACE)
+        elif kind == "answered":
+            question, due = None, deadline
+        elif kind == "so far":
+            latest = content
+        else:
+            return kind, question if kind == "died" else content, latest
