@@ -6,6 +6,8 @@ The names in `__all__`, and the modules `tiles`, `measures` and `testing`, are t
 import importlib
 from typing import TYPE_CHECKING
 
+from arverify import showing
+
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
@@ -85,3 +87,18 @@ def __getattr__(name: str) -> object:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+def _text(report: object) -> str:
+    from arverify.rendering.reports import report_text
+
+    return report_text(report)
+
+
+def _html(shown: object) -> str:
+    from arverify.rendering.web.pages import cell_html
+
+    return cell_html(shown)
+
+
+showing.renderers.update(text=_text, html=_html)

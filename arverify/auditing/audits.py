@@ -10,18 +10,18 @@ from arverify import progress
 from arverify.authoring.declaring import as_list
 from arverify.evaluation.display import to_python, value_json
 from arverify.evaluation.values import Value
-from arverify.explaining.rates import Rates, grouped_by, rates_by_group
+from arverify.explaining.rates import Rates, grouped_by, rates_by_group, rates_json
 from arverify.library import measures_in
-from arverify.notebooks import ShownInNotebooks
 from arverify.preparing.setup import Setup
 from arverify.scenarios.attributes import MissingData
+from arverify.showing import Report
 from arverify.terms import nodes as n
 
 _MOST_ALLOCATIONS = 20_000
 
 
 @dataclass(frozen=True)
-class Audit(ShownInNotebooks):
+class Audit(Report):
     setup: Setup = field(repr=False)
     findings: dict[n.Definition, Value]
     group_rates: Rates
@@ -48,21 +48,6 @@ class Audit(ShownInNotebooks):
             "groups": rates_json(self.group_rates),
             "skipped": self.skipped,
         }
-
-    def __str__(self) -> str:
-        from arverify.rendering.terminal import audit_text
-
-        return audit_text(self)
-
-
-def rates_json(rates: Rates) -> list[dict[str, Any]]:
-    return [
-        {
-            "group": group,
-            **{name.replace(" ", "_"): value_json(value) for name, value in row.items()},
-        }
-        for group, row in rates.rows.items()
-    ]
 
 
 def audit(

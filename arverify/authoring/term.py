@@ -16,8 +16,8 @@ from arverify.language.expressions import Builder, Scope, replacing
 from arverify.language.printer import to_text
 from arverify.language.syntax import KEYWORDS, parse_tree
 from arverify.library import library
-from arverify.notebooks import ShownInNotebooks
 from arverify.rationals import decimal_text, parse_rational
+from arverify.showing import ShownInNotebooks
 from arverify.terms import nodes as n
 from arverify.terms.builtins import SIGNATURES
 from arverify.terms.rewriting import names_written, unused_name

@@ -15,8 +15,8 @@ from arverify.files import write_text
 from arverify.library import library
 from arverify.preparing.setup import Setup
 from arverify.rendering.grids import Grid
+from arverify.scenarios.formats.loading import contents_of
 from arverify.scenarios.formats.table_files import TABLE_SUFFIXES
-from arverify.scenarios.loading import load_instance
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 
@@ -70,10 +70,11 @@ def evaluate(arguments: Namespace) -> int:
 
 
 def _listed_pipelines(arguments: Namespace) -> int:
-    instance = load_instance(arguments.expression)
+    instance = contents_of(arguments.expression)
+    scenario = Scenario.from_dict(instance.data, instance.source)
     if not instance.pipelines:
         raise InputError(f"{arguments.expression} lists no pipelines; put an expression before it")
-    setup = Setup.of(instance.scenario, arguments.set, arguments.using, arguments.drop_missing)
+    setup = Setup.of(scenario, arguments.set, arguments.using, arguments.drop_missing)
     nodes = {name: n.Reference(library()[measure]) for name, measure in instance.pipelines.items()}
     values = {name: setup.value(setup.settled(node)) for name, node in nodes.items()}
     if arguments.json:

@@ -6,17 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from arverify.auditing.audits import rates_json
 from arverify.engines.dispatch import Accelerated
 from arverify.errors import InputError
 from arverify.evaluation.display import to_python, value_json, value_text
 from arverify.evaluation.values import Value
-from arverify.explaining.rates import Rates, rates_by_group
+from arverify.explaining.rates import Rates, rates_by_group, rates_json
 from arverify.explaining.reasons import Reasons, reasons
 from arverify.notation.pipelines import Tile, tiles_of
-from arverify.notebooks import ShownInNotebooks
 from arverify.preparing.setup import Setup, setup_for
 from arverify.scenarios.scenario import Scenario
+from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, SequenceType, TupleType, is_function
 
@@ -24,7 +23,7 @@ _MOST_AGENTS_IN_PAIRS = 300
 
 
 @dataclass(frozen=True)
-class Explanation(ShownInNotebooks):
+class Explanation(Report):
     raw_value: Value = field(repr=False)
     reasons: Reasons
     rates: Rates
@@ -42,11 +41,6 @@ class Explanation(ShownInNotebooks):
             "groups": rates_json(self.rates),
             "steps": [{"tile": tile, "value": value} for tile, value in self.steps],
         }
-
-    def __str__(self) -> str:
-        from arverify.rendering.terminal import explanation_text
-
-        return explanation_text(self)
 
 
 def explain(

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from arverify.authoring.term import parse_expression
 from arverify.engines.dispatch import Accelerated
 from arverify.errors import InputError, listing
+from arverify.evaluation.display import value_json
 from arverify.evaluation.values import Undefined, Value
 from arverify.language.printer import quoted
 from arverify.library import library
@@ -106,4 +108,14 @@ def undefined_rates(rates: Rates) -> list[str]:
         for group, row in rates.rows.items()
         for figure, value in row.items()
         if isinstance(value, Undefined)
+    ]
+
+
+def rates_json(rates: Rates) -> list[dict[str, Any]]:
+    return [
+        {
+            "group": group,
+            **{name.replace(" ", "_"): value_json(value) for name, value in row.items()},
+        }
+        for group, row in rates.rows.items()
     ]

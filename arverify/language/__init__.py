@@ -1,1 +1,1 @@
-"""Terms from text and from Python, and back to text."""
+"""Terms from text, and back to text."""

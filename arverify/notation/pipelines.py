@@ -141,11 +141,7 @@ class _Builder:
         return tile
 
     def _call(self, node: n.Call, place: _Place) -> Tile:
-        data = next(
-            (i for i, x in enumerate(node.arguments) if is_function(place.type_of(x))),
-            len(node.arguments),
-        )
-        split = node.piped or min(data, 1 if node.function == n.Builtin("fold") else data)
+        split = node.inputs(lambda x: is_function(place.type_of(x)))
         if (opened := self._opened(node, split, place)) is not None:
             return self.tile(opened, place)
         inputs = [self.tile(argument, place) for argument in node.arguments[:split]]

@@ -16,8 +16,7 @@ from arverify.evaluation.values import Value
 from arverify.language.expressions import Scope
 from arverify.preparing import settings as beside
 from arverify.preparing.doubts import warn_of_doubts
-from arverify.scenarios.loading import as_scenario
-from arverify.scenarios.scenario import Scenario
+from arverify.scenarios.scenario import Scenario, as_scenario
 from arverify.scenarios.tables import refuse_repeats
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import type_of

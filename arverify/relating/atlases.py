@@ -15,7 +15,6 @@ from arverify.evaluation.exact import Evaluator
 from arverify.files import FilePath
 from arverify.language.printer import by_text, to_text
 from arverify.limits import DEFAULT_TIMEOUT
-from arverify.notebooks import ShownInNotebooks
 from arverify.proving.prove import nodes_of
 from arverify.proving.verdicts.batch import Batch
 from arverify.proving.verdicts.results import PROVED, REFUTED, Result, Settings
@@ -23,6 +22,7 @@ from arverify.relating.comparing import UNDECIDED, exclusion, holds, implication
 from arverify.relating.journal import Journal
 from arverify.scenarios.drafts import Draft
 from arverify.scenarios.scenario import Scenario
+from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.typechecking import require
@@ -52,7 +52,7 @@ class Answers(dict[Question, Answer]):
 
 
 @dataclass(frozen=True)
-class Atlas(ShownInNotebooks):
+class Atlas(Report):
     measures: list[str]
     givens: list[str]
     answers: Answers = field(repr=False)
@@ -102,11 +102,6 @@ class Atlas(ShownInNotebooks):
                 entry(q, answer) for q, answer in self.answers.items() if q.is_exclusion
             ],
         }
-
-    def __str__(self) -> str:
-        from arverify.rendering.relations import atlas_text
-
-        return atlas_text(self)
 
 
 class AtlasInterrupted(KeyboardInterrupt):

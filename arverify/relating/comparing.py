@@ -9,10 +9,10 @@ from arverify.errors import InputError
 from arverify.language.modules import parameter
 from arverify.language.printer import POSTFIX, to_text
 from arverify.limits import DEFAULT_TIMEOUT
-from arverify.notebooks import ShownInNotebooks
 from arverify.proving.prove import nodes_of
 from arverify.proving.verdicts.batch import check_each
 from arverify.proving.verdicts.results import REFUTED, Result, Settings
+from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.rewriting import unused_name
@@ -30,7 +30,7 @@ _BOUNDS = {
 
 
 @dataclass(frozen=True)
-class Comparison(ShownInNotebooks):
+class Comparison(Report):
     first: str
     second: str
     relation: str
@@ -46,11 +46,6 @@ class Comparison(ShownInNotebooks):
             "same_order": self.same_order,
             "claims": [result.to_dict() for result in self.results],
         }
-
-    def __str__(self) -> str:
-        from arverify.rendering.relations import comparison_text
-
-        return comparison_text(self)
 
 
 def holds(result: Result) -> bool | None:

@@ -15,13 +15,13 @@ from arverify.evaluation.values import Undefined
 from arverify.language.printer import to_text
 from arverify.library import library
 from arverify.limits import DEFAULT_TIMEOUT
-from arverify.notebooks import ShownInNotebooks
 from arverify.proving.prove import nodes_of
 from arverify.proving.verdicts.batch import check_each
 from arverify.proving.verdicts.results import Result, Settings
 from arverify.relating.comparing import holds, new_parameter
 from arverify.scenarios.drafts import Draft
 from arverify.scenarios.scenario import Scenario
+from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.typechecking import require
@@ -53,7 +53,7 @@ _BUNDLES_SWAPPED = f"M with (receives = (a, r) -> receives({_PARTNER}, r))"
 
 
 @dataclass(frozen=True)
-class Properties(ShownInNotebooks):
+class Properties(Report):
     measure: str
     domain: list[str]
     higher_is_fairer: bool
@@ -76,11 +76,6 @@ class Properties(ShownInNotebooks):
             ],
             "not_applicable": self.not_applicable,
         }
-
-    def __str__(self) -> str:
-        from arverify.rendering.relations import properties_text
-
-        return properties_text(self)
 
 
 def properties(

@@ -14,7 +14,6 @@ from arverify.explaining.explanations import values_after
 from arverify.language.printer import to_text
 from arverify.library import library
 from arverify.notation.pipelines import tiles_of
-from arverify.notebooks import ShownInNotebooks
 from arverify.preparing.setup import setup_for
 from arverify.proving.prove import nodes_of
 from arverify.proving.verdicts.batch import prove_without_search
@@ -24,6 +23,7 @@ from arverify.rendering.diagrams.boxes import Diagram, pipeline_diagram
 from arverify.rendering.formulas.deriving import pipeline_of
 from arverify.rendering.formulas.first_order import FirstOrder, first_order
 from arverify.rendering.formulas.typesetting import Latex
+from arverify.showing import ShownInNotebooks
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.generic import applied_to_anything

@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from arverify.errors import clipped, printable
+from arverify.evaluation.display import value_text
+from arverify.evaluation.values import Undefined
+from arverify.explaining.rates import Rates, undefined_rates
 from arverify.language.printer import to_text
 from arverify.proving.verdicts.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
 from arverify.rendering.grids import (
@@ -21,7 +24,6 @@ from arverify.scenarios.scenario import Scenario
 if TYPE_CHECKING:
     from arverify.auditing.audits import Audit
     from arverify.explaining.explanations import Explanation
-    from arverify.explaining.rates import Rates
 
 
 def indented(lines: Iterable[str], by: int = 2) -> list[str]:
@@ -89,14 +91,10 @@ def result_text(result: Result) -> str:
 
 
 def rates_lines(rates: Rates) -> list[str]:
-    from arverify.explaining.rates import undefined_rates
-
     return [*rates_grid(rates).lines(), *undefined_rates(rates)] if rates.rows else []
 
 
 def explanation_text(explanation: Explanation) -> str:
-    from arverify.evaluation.display import value_text
-
     steps = Grid(
         ["tile", "value after it"],
         [[clipped(tile, 50), clipped(x, 90)] for tile, x in explanation.steps],
@@ -110,8 +108,6 @@ def explanation_text(explanation: Explanation) -> str:
 
 
 def audit_text(audit: Audit) -> str:
-    from arverify.evaluation.values import Undefined
-
     rows = [[m.name, figure_text(value), m.description] for m, value in audit.findings.items()]
     undefined = [
         f"{m.name} is undefined: {x}" for m, x in audit.findings.items() if isinstance(x, Undefined)

@@ -1,1 +1,1 @@
-"""Scenarios, and the readers of the files that they come from."""
+"""Scenarios and their tables."""

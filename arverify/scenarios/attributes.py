@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from arverify.errors import InputError, listing, suggestion
 from arverify.scenarios.cells import convert
 from arverify.scenarios.entities import Entity
-from arverify.scenarios.tables import refuse_repeats
+from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
 from arverify.terms.types import AGENT, BOOL, NUMBERS, RESOURCE, Atomic
-
-if TYPE_CHECKING:
-    from arverify.scenarios.scenario import Scenario
 
 HOW_TO_STAND_IN = (
     "give --outcome, or say how the columns stand in, "
@@ -25,7 +22,19 @@ class MissingData(InputError):
     """An expression needs something that the scenario does not say."""
 
 
-def new_reader(scenario: Scenario, attribute: Attribute) -> Callable[..., Any]:
+class Data(Protocol):
+    """What a scenario shows to the readers of its attributes."""
+
+    source: str
+
+    def has(self, attribute: Attribute) -> bool: ...
+    def table(self, kind: Atomic) -> Table: ...
+    def entity(self, kind: Atomic, name: object, where: str = "") -> Entity: ...
+    def parameter(self, name: str) -> Any: ...
+    def bundles(self, relation: Attribute) -> dict[Entity, frozenset[Entity]]: ...
+
+
+def new_reader(scenario: Data, attribute: Attribute) -> Callable[..., Any]:
     if not scenario.has(attribute):
         return lambda *owners: _missing(scenario, attribute, *owners)
     if attribute == RECEIVES or (attribute.is_parameter and attribute.owners):
@@ -46,7 +55,7 @@ def new_reader(scenario: Scenario, attribute: Attribute) -> Callable[..., Any]:
     return read
 
 
-def _column(scenario: Scenario, attribute: Attribute) -> list[Any]:
+def _column(scenario: Data, attribute: Attribute) -> list[Any]:
     table = scenario.table(attribute.owners[0])
     header = table.find(attribute.name) or ""
     cells = enumerate(table.columns[header])
@@ -59,7 +68,7 @@ def _column(scenario: Scenario, attribute: Attribute) -> list[Any]:
     return table.values(header, attribute.type)
 
 
-def _value(scenario: Scenario, cell: Any, type_: Atomic, where: str) -> Any:
+def _value(scenario: Data, cell: Any, type_: Atomic, where: str) -> Any:
     try:
         value = convert(cell, type_)
     except InputError as error:
@@ -68,9 +77,7 @@ def _value(scenario: Scenario, cell: Any, type_: Atomic, where: str) -> Any:
     return scenario.entity(type_, value, where) if is_entity else value
 
 
-def _by_resource(
-    scenario: Scenario, cell: Any, type_: Atomic, where: str
-) -> dict[Entity | None, Any]:
+def _by_resource(scenario: Data, cell: Any, type_: Atomic, where: str) -> dict[Entity | None, Any]:
     """One agent's values. Under None stands the value of the resources that are left out."""
     if cell is None:
         return {}
@@ -90,7 +97,7 @@ def _by_resource(
     return {None: len(ties), **dict(ranks)}
 
 
-def _missing(scenario: Scenario, attribute: Attribute, *owners: Entity) -> Any:
+def _missing(scenario: Data, attribute: Attribute, *owners: Entity) -> Any:
     name = attribute.name
     if attribute.is_parameter:
         raise MissingData(f"{scenario.source} has no parameter `{name}`; use --set '{name} = ...'")

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
 from arverify.errors import InputError, listing, suggestion
 from arverify.files import FilePath, write_text
-from arverify.notebooks import ShownInNotebooks
 from arverify.scenarios.attributes import HOW_TO_STAND_IN, MissingData, new_reader
 from arverify.scenarios.cells import to_json, to_label
 from arverify.scenarios.entities import Entity
 from arverify.scenarios.tables import Table, column_name, from_entries, refuse_repeats
+from arverify.showing import ShownInNotebooks
 from arverify.terms.nodes import RECEIVES, Attribute
 from arverify.terms.types import AGENT, RESOURCE, Atomic
 
@@ -61,9 +62,10 @@ class Scenario(ShownInNotebooks):
     @classmethod
     def load(cls, path: FilePath) -> Scenario:
         """Read a scenario file, a Tiles instance, PrefLib rankings or a table of agents."""
-        from arverify.scenarios.loading import load_instance
+        from arverify.scenarios.formats.loading import contents_of
 
-        return load_instance(path).scenario
+        contents = contents_of(path)
+        return cls.from_dict(contents.data, contents.source)
 
     @classmethod
     def from_tables(
@@ -84,13 +86,12 @@ class Scenario(ShownInNotebooks):
         `values` holds `value(agent, resource)`, long or wide, and `attributes` maps the names of
         other such attributes to their tables.
         """
+        from arverify.scenarios.formats.joining import from_tables
         from arverify.scenarios.formats.table_files import Dialect
-        from arverify.scenarios.joining import from_tables
 
         grids = ({} if values is None else {"value": values}) | dict(attributes or {})
-        return from_tables(
-            agents, resources, outcome, grids, parameters, Dialect(decimal, encoding, sheet)
-        )
+        contents = from_tables(agents, resources, outcome, grids, Dialect(decimal, encoding, sheet))
+        return cls(**contents.data, parameters=parameters, source=contents.source)
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {}
@@ -231,6 +232,17 @@ class Scenario(ShownInNotebooks):
             refuse_repeats([r.name for r in resources], f"{where} gives `{agent}` the resource")
             bundles[self.entity(AGENT, agent, where)] = frozenset(resources)
         return bundles
+
+
+def as_scenario(data: Any) -> Scenario:
+    """A scenario as it is; or from a file, a scenario's dict, or a table of agents."""
+    if isinstance(data, Scenario):
+        return data
+    if isinstance(data, str | os.PathLike):
+        return Scenario.load(data)
+    if isinstance(data, Mapping) and "agents" in data:
+        return Scenario.from_dict(data)
+    return Scenario.from_tables(data)
 
 
 def _table(entries: Any, kind: str, source: str) -> Table:

@@ -10,13 +10,13 @@ from arverify.authoring.declaring import as_list
 from arverify.errors import InputError
 from arverify.library import library
 from arverify.limits import SEARCH_TIMEOUT
-from arverify.notebooks import ShownInNotebooks
 from arverify.preparing.doubts import warn_of_doubts
 from arverify.preparing.setup import setup_for
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import SELECTED, conditions_of, in_worker, with_open_outcome
 from arverify.searching.searches import FOUND, IMPOSSIBLE, UNKNOWN
 from arverify.searching.spaces import changes_between
+from arverify.showing import Report
 from arverify.terms import nodes as n
 
 
@@ -27,7 +27,7 @@ class Change(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Repair(ShownInNotebooks):
+class Repair(Report):
     status: str
     """One of "found", "impossible" and "unknown"."""
     scenario: Scenario | None = None
@@ -52,11 +52,6 @@ class Repair(ShownInNotebooks):
             "conflict": self.conflict,
             "conflict_is_smallest": self.conflict_is_smallest,
         }
-
-    def __str__(self) -> str:
-        from arverify.rendering.outcomes import repair_text
-
-        return repair_text(self)
 
 
 def repair(

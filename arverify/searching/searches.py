@@ -14,13 +14,13 @@ from arverify.errors import InputError
 from arverify.evaluation.display import to_python, value_json
 from arverify.evaluation.values import Value
 from arverify.limits import SEARCH_TIMEOUT
-from arverify.notebooks import ShownInNotebooks
 from arverify.preparing.doubts import warn_of_doubts
 from arverify.preparing.setup import setup_for
 from arverify.proving.verdicts.batch import check
 from arverify.proving.verdicts.results import REFUTED, Settings
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import conditions_of, in_worker, with_open_outcome
+from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.typechecking import require as require_type
@@ -30,7 +30,7 @@ FOUND, IMPOSSIBLE, UNKNOWN = "found", "impossible", "unknown"
 
 
 @dataclass(frozen=True)
-class Search(ShownInNotebooks):
+class Search(Report):
     status: str
     """One of "found", "impossible" and "unknown"."""
     scenarios: list[Scenario] = field(default_factory=list)
@@ -63,11 +63,6 @@ class Search(ShownInNotebooks):
             "conflict": self.conflict,
             "conflict_is_smallest": self.conflict_is_smallest,
         }
-
-    def __str__(self) -> str:
-        from arverify.rendering.outcomes import search_text
-
-        return search_text(self)
 
 
 def search(

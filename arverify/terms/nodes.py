@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import takewhile
 
 from arverify import limits
 from arverify.errors import InputError, Place
@@ -171,6 +172,12 @@ class Call(Node):
     @property
     def children(self) -> tuple[Node, ...]:
         return (self.function, *self.arguments)
+
+    def inputs(self, is_function: Callable[[Node], bool]) -> int:
+        """How many of the arguments flow into the tile. The others are its parameters."""
+        data = len(list(takewhile(lambda x: not is_function(x), self.arguments)))
+        takes_one = self.function in (Builtin("fold"), Builtin("contains"))
+        return self.piped or (min(data, 1) if takes_one else data)
 
 
 @dataclass(frozen=True)

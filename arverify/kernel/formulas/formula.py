@@ -71,9 +71,7 @@ class Formula:
                 self.free = self.free | arg.free if self.free else arg.free
 
     def __repr__(self) -> str:
-        from arverify.notation.plain_text import formula_text
-
-        return formula_text(self)
+        return f"<{self.op} {self.key}>"
 
 
 @lru_cache(maxsize=4096, typed=True)

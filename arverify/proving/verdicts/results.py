@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from arverify.explaining.reasons import reasons, undefined_part
 from arverify.limits import DEFAULT_TIMEOUT
-from arverify.notebooks import ShownInNotebooks
 from arverify.scenarios.scenario import Scenario
+from arverify.showing import Report
 from arverify.terms.claims import Claim
 from arverify.terms.nodes import Node
 
@@ -28,7 +29,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Result(ShownInNotebooks):
+class Result(Report):
     """The verdict on a claim, and the evidence."""
 
     claim: Claim = field(repr=False)
@@ -77,16 +78,12 @@ class Result(ShownInNotebooks):
     @cached_property
     def why(self) -> list[str]:
         """The values in the counterexample that break the claim."""
-        from arverify.explaining.reasons import reasons
-
         scenario = self.counterexample
         return reasons(self.claim.goal, scenario).lines if scenario else []
 
     @property
     def undefined_part(self) -> Node:
         """The part of the goal that the counterexample leaves undefined, if it does."""
-        from arverify.explaining.reasons import undefined_part
-
         scenario = self.counterexample
         return undefined_part(self.claim.goal, scenario) if scenario else self.claim.goal
 
@@ -111,8 +108,3 @@ class Result(ShownInNotebooks):
 
     def __bool__(self) -> bool:
         raise TypeError('a result has five verdicts, not two; write result.verdict == "proved"')
-
-    def __str__(self) -> str:
-        from arverify.rendering.terminal import result_text
-
-        return result_text(self)

@@ -59,9 +59,8 @@ def _is_formula(declaration: n.Declaration) -> bool:
 
 
 def _piped(node: n.Call, arguments: tuple[n.Node, ...]) -> n.Node:
-    inputs = next((i for i, x in enumerate(arguments) if is_function(type_of(x))), len(arguments))
-    takes_one = node.function in (n.Builtin("fold"), n.Builtin("contains"))
-    return n.Call(node.function, arguments, node.piped or min(inputs, 1 if takes_one else inputs))
+    inputs = replace(node, arguments=arguments).inputs(lambda x: is_function(type_of(x)))
+    return n.Call(node.function, arguments, inputs)
 
 
 def _tiles(node: n.Node) -> n.Node:

@@ -5,7 +5,7 @@ from typing import Any
 
 from arverify import limits
 from arverify.errors import InputError, Place
-from arverify.scenarios.scenario import Scenario
+from arverify.scenarios.formats.contents import Contents
 
 SUFFIXES = (".soc", ".soi", ".toc", ".toi")
 _HEADER = re.compile(r"#\s*([A-Za-z ]+?)\s*(\d{1,9})?\s*:\s*(.*)")
@@ -13,7 +13,7 @@ _TIE = r"(?:\d{1,9}|\{(?:\d{1,9}(?:,\d{1,9})*)?\})"
 _ORDER = re.compile(rf"(\d{{1,12}}):({_TIE}(?:,{_TIE})*)?")
 
 
-def read_preflib(text: str, source: str) -> Scenario:
+def read_preflib(text: str, source: str) -> Contents:
     """Each voter is an agent, each alternative a resource, and the order is their `rank`."""
     facts: dict[str, str] = {}
     names: dict[int, str] = {}
@@ -34,7 +34,7 @@ def read_preflib(text: str, source: str) -> Scenario:
             raise InputError(f"{source} says `{fact}: {facts[fact]}`, but has {found}")
     width = len(str(len(rankings)))
     agents = {f"voter {number:0{width}}": {"rank": x} for number, x in enumerate(rankings, 1)}
-    return Scenario(agents, list(names.values()), source=source)
+    return Contents({"agents": agents, "resources": list(names.values())}, source)
 
 
 def _order(line: str, names: dict[int, str], place: Place) -> tuple[int, list[Any]]:

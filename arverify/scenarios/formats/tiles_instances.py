@@ -1,11 +1,10 @@
 """The instance files of the paper's own implementation, Tiles."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from arverify.errors import InputError, suggestion
 from arverify.scenarios.cells import to_label
-from arverify.scenarios.scenario import Scenario
+from arverify.scenarios.formats.contents import Contents
 
 _ATTRIBUTES = {
     "resource_utility": "utility",
@@ -42,13 +41,6 @@ _MEASURES = {
 }
 
 
-@dataclass(frozen=True)
-class Instance:
-    scenario: Scenario
-    pipelines: dict[str, str]
-    """The library's measure for each pipeline that the file lists."""
-
-
 def is_instance(data: Any) -> bool:
     if not isinstance(data, dict):
         return False
@@ -58,7 +50,7 @@ def is_instance(data: Any) -> bool:
     )
 
 
-def read_instance(data: dict[str, Any], source: str) -> Instance:
+def read_instance(data: dict[str, Any], source: str) -> Contents:
     for key, section in data.items():
         if key not in _KEYS:
             raise InputError(f"{source}: unknown key `{key}`{suggestion(key, _KEYS)}")
@@ -97,7 +89,6 @@ def read_instance(data: dict[str, Any], source: str) -> Instance:
         if name not in _MEASURES:
             raise InputError(f"{source}: unknown pipeline `{name}`{suggestion(name, _MEASURES)}")
     selecting = known("resource", positive[0], "resource_positive_value") if positive else None
-    scenario = Scenario(
-        owners["agent"], owners["resource"], sections["outcome"], positive=selecting, source=source
-    )
-    return Instance(scenario, {name: _MEASURES[name] for name in sections["pipelines"]})
+    data = {f"{kind}s": entries for kind, entries in owners.items()}
+    data |= {"outcome": sections["outcome"], "positive": selecting}
+    return Contents(data, source, {name: _MEASURES[name] for name in sections["pipelines"]})

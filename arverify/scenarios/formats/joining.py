@@ -7,8 +7,8 @@ from typing import Any
 
 from arverify.errors import InputError, listing
 from arverify.scenarios.cells import is_blank
+from arverify.scenarios.formats.contents import Contents
 from arverify.scenarios.formats.table_files import Dialect, read_table
-from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms.types import BOOL, LABEL, REAL, Atomic
 
@@ -17,16 +17,11 @@ Grid = dict[str, dict[str, Any]]
 
 
 def from_tables(
-    agents: Any,
-    resources: Any,
-    outcome: Any,
-    values: Mapping[str, Any],
-    parameters: Mapping[str, Any] | None,
-    dialect: Dialect,
-) -> Scenario:
+    agents: Any, resources: Any, outcome: Any, values: Mapping[str, Any], dialect: Dialect
+) -> Contents:
     agent_table = None if agents is None else read_table(agents, "agents", dialect)
     if agent_table is not None and resources is None and outcome is None and not values:
-        return Scenario(agent_table, parameters=parameters, source=agent_table.source)
+        return Contents({"agents": agent_table}, agent_table.source)
     grids = {name: _values(read_table(data, name, dialect), name) for name, data in values.items()}
     gifts = None if outcome is None else _gifts(read_table(outcome, "the outcome", dialect))
     mentions = list(grids.values()) or [gifts or {}]
@@ -49,10 +44,10 @@ def from_tables(
         **{name: [grid.get(a) for a in keyed.names] for name, grid in grids.items()},
     }
     joined = Table(keyed.source, columns, names=keyed.names, lines=keyed.lines, style=keyed.style)
-    bundles = {
-        a: [r for r, given in row.items() if given] for a, row in (gifts or {}).items()
-    } or None
-    return Scenario(joined, resource_table, bundles, parameters, source="the tables")
+    data: dict[str, Any] = {"agents": joined, "resources": resource_table}
+    if gifts:
+        data["outcome"] = {a: [r for r, given in row.items() if given] for a, row in gifts.items()}
+    return Contents(data, "the tables")
 
 
 def _named(source: str, names: list[str]) -> Table:

@@ -1,0 +1,32 @@
+"""The text of each kind of report."""
+
+from arverify.auditing.audits import Audit
+from arverify.explaining.explanations import Explanation
+from arverify.proving.verdicts.results import Result
+from arverify.relating.atlases import Atlas
+from arverify.relating.comparing import Comparison
+from arverify.relating.index_properties import Properties
+from arverify.rendering import outcomes, relations, terminal
+from arverify.searching.repairing import Repair
+from arverify.searching.searches import Search
+
+
+def report_text(report: object) -> str:
+    match report:
+        case Result():
+            return terminal.result_text(report)
+        case Explanation():
+            return terminal.explanation_text(report)
+        case Audit():
+            return terminal.audit_text(report)
+        case Search():
+            return outcomes.search_text(report)
+        case Repair():
+            return outcomes.repair_text(report)
+        case Comparison():
+            return relations.comparison_text(report)
+        case Properties():
+            return relations.properties_text(report)
+        case Atlas():
+            return relations.atlas_text(report)
+    raise TypeError(f"there is no text for a {type(report).__name__}")
