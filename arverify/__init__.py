@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from arverify.evaluation.values import Undefined
     from arverify.explaining.explanations import explain
     from arverify.preparing.setup import evaluate
-    from arverify.proving.prove import prove, prove_file
-    from arverify.proving.verdicts.results import Result
+    from arverify.proving.prove import check, check_file, prove, prove_file
+    from arverify.proving.results import Result
     from arverify.relating.atlases import atlas
     from arverify.relating.comparing import compare
     from arverify.relating.index_properties import properties
@@ -38,6 +38,8 @@ __all__ = [
     "atlas",
     "attribute",
     "audit",
+    "check",
+    "check_file",
     "compare",
     "define",
     "derive",
@@ -66,8 +68,8 @@ _MODULES = {
     "evaluation.values": "Undefined",
     "authoring.declaring": "attribute define load measure parameter parse",
     "authoring.term": "Term",
-    "proving.prove": "prove prove_file",
-    "proving.verdicts.results": "Result",
+    "proving.prove": "check check_file prove prove_file",
+    "proving.results": "Result",
     "relating.atlases": "atlas",
     "relating.index_properties": "properties",
     "relating.comparing": "compare",

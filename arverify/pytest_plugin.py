@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +16,7 @@ from arverify.files import read_text
 from arverify.limits import DEFAULT_TIMEOUT, SOURCE_BYTES
 
 if TYPE_CHECKING:
-    from arverify.language.modules import Module
-    from arverify.proving.verdicts.results import Result
+    from arverify.proving.results import Result
     from arverify.terms.claims import Claim
 
 # Either is enough, so that a slip in a file of claims is reported and not passed over.
@@ -51,50 +51,32 @@ def _has_claims(path: Path) -> bool:
 
 
 class ClaimFile(pytest.File):
-    module: Module
-    results: dict[int, Result]
-
     def collect(self) -> Iterator[ClaimItem]:
         from arverify.language.modules import ModuleReader
         from arverify.library import library
+        from arverify.proving.results import Settings
+        from arverify.proving.verdicts.batch import Agenda, Batch, claims_in
 
         try:
-            self.module, self.results = ModuleReader(library()).file(self.path), {}
+            module = ModuleReader(library()).file(self.path)
         except InputError as error:
             raise self.CollectError(str(error)) from None
-        for claim in self.module.claims:
-            yield ClaimItem.from_parent(self, name=claim.name, claim=claim)
-
-    def result(self, claim: Claim) -> Result:
-        """Checked once, whether as a test or as a lemma of a later one."""
-        from arverify.proving.verdicts.batch import check
-        from arverify.proving.verdicts.results import PROVED, Settings
-
-        def earlier() -> list[Claim]:
-            claims = self.module.imported_claims + self.module.claims
-            before = claims[: [id(other) for other in claims].index(id(claim))]
-            candidates = (
-                x
-                for x in before
-                if (x.name in claim.using if claim.using else x.expected == PROVED)
-            )
-            return [other for other in candidates if self.result(other).verdict == PROVED]
-
-        if id(claim) not in self.results:
-            settings = Settings(self.config.getoption("--ar-timeout"), suggest=True)
-            self.results[id(claim)] = check(claim, settings, earlier)
-        return self.results[id(claim)]
+        batch = Batch(jobs=1)
+        self.config.add_cleanup(batch.__exit__)
+        settings = Settings(self.config.getoption("--ar-timeout"), suggest=True)
+        agenda = Agenda(batch, settings)
+        for claim, before in claims_in([module], ()):
+            decide = partial(agenda.result_of, claim, before)
+            yield ClaimItem.from_parent(self, name=claim.name, claim=claim, decide=decide)
 
 
 class ClaimItem(pytest.Item):
-    def __init__(self, *, claim: Claim, **arguments: Any) -> None:
+    def __init__(self, *, claim: Claim, decide: Callable[[], Result], **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.claim = claim
+        self.claim, self._decide = claim, decide
 
     def runtest(self) -> None:
-        assert isinstance(self.parent, ClaimFile)
-        result = self.parent.result(self.claim)
-        if result.verdict != result.expected:
+        if not (result := self._decide()).is_expected:
             pytest.fail(f"expected {result.expected}, but it is {result}", pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int | None, str]:

@@ -13,7 +13,7 @@ from arverify.explaining.explanations import explanation
 from arverify.language.printer import to_text
 from arverify.preparing.setup import setup_for
 from arverify.proving.prove import nodes_of, prove
-from arverify.proving.verdicts.results import PROVED, Result
+from arverify.proving.results import PROVED, Result
 from arverify.rendering.terminal import joined, scenario_lines
 from arverify.scenarios.drafts import Draft
 from arverify.scenarios.scenario import Scenario

@@ -1,6 +1,6 @@
 """Attacks each proof method alone, with no search for counterexamples to hide its mistakes.
 
-Whatever a method proves must then survive the exact evaluator on many scenarios.
+Whatever the kernel accepts from it must then survive the exact evaluator on many scenarios.
 Run `python tests/soundness.py 20000` for the long campaign; test_soundness.py runs a short one.
 """
 
@@ -19,12 +19,14 @@ from generators import SCOPE, Terms, random_scenario
 from arverify import InputError
 from arverify.authoring.term import number_node, parse_expression
 from arverify.evaluation.exact import Evaluator
+from arverify.kernel import checker
 from arverify.kernel.formulas.formula import Declined
+from arverify.kernel.proposal import Proof
 from arverify.language.modules import ModuleReader
 from arverify.language.printer import claim_text
 from arverify.library import library
-from arverify.proving.counterexamples.hunt import Search
-from arverify.proving.solving.queries import Clock, OutOfTime
+from arverify.proving.counterexamples.hunt import Hunt
+from arverify.proving.solving.budget import Budget, Exhausted
 from arverify.proving.strategy.methods import INDUCTION, METHODS, SMALL_SIZES, Prover
 from arverify.proving.strategy.refutation import LEMMA_METHODS, Stuck
 from arverify.terms import nodes as n
@@ -143,17 +145,18 @@ def mutation(node, random):
     return None
 
 
-def proof_by(method, claim, seconds):
-    """A proof by this method alone. The last two need a way to refute their cases."""
-    prover = Prover(
-        claim, Clock.lasting(seconds), (method,) if method in LEMMA_METHODS else METHODS
-    )
+def proof_by(method, claim, work):
+    """The kernel's theorem from this method alone. The last two need a way to refute their cases.
+
+    A proof that the kernel turns down is a fault in the search, so that is not caught here.
+    """
+    prover = Prover(claim, Budget.untimed(work), (method,) if method in LEMMA_METHODS else METHODS)
+    ways = {SMALL_SIZES: prover.by_small_sizes, INDUCTION: prover.by_induction}
     try:
-        return {SMALL_SIZES: prover.by_small_sizes, INDUCTION: prover.by_induction}.get(
-            method, prover.directly
-        )()
-    except (Stuck, Declined, OutOfTime):
+        parts = ways.get(method, prover.directly)()
+    except (Stuck, Declined, Exhausted):
         return None
+    return parts and checker.proved(Proof(claim, parts))
 
 
 def counterexample(claim, random):
@@ -169,9 +172,9 @@ def counterexample(claim, random):
                 and evaluator.value(claim.goal) is not True
             ):
                 return scenario.to_dict()
-    search = Search(claim, Clock.lasting(0.2), None, None)
-    search.tiny()
-    return search.best and search.best.to_dict()
+    hunt = Hunt(claim, Budget.untimed(0.2), None, None)
+    hunt.tiny()
+    return hunt.best and hunt.best.to_dict()
 
 
 def attack(seed, _seconds=None):
@@ -182,7 +185,7 @@ def attack(seed, _seconds=None):
     method = random.choice([*LEMMA_METHODS, LEMMA_METHODS[1]] if is_mutant else METHODS)
     try:
         claim = mutated_claim(random) if is_mutant else fresh_claim(random, method)
-        proof = proof_by(method, claim, 0.3 if is_mutant else 0.06)
+        proof = proof_by(method, claim, 0.4 if is_mutant else 0.1)
     except InputError:
         return attack(seed + 10**9)
     wrong = proof and counterexample(claim, random)

@@ -19,9 +19,13 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.algebra import Algebra, ShallowAlgebra
 from arverify.kernel.formulas.formula import Declined
 from arverify.kernel.normal_form.normaliser import Normaliser, symbol_of
+from arverify.kernel.settings import listing
 from arverify.language.printer import to_text
-from arverify.proving.solving.grounding import Grounder
-from arverify.proving.solving.queries import Clock, solve
+from arverify.proving.reasoning.grounding import Grounder
+from arverify.proving.solving.budget import Budget
+from arverify.proving.solving.facts import assume as assumed
+from arverify.proving.solving.leaves import query_for
+from arverify.proving.solving.queries import solve
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, RESOURCE
 
@@ -122,8 +126,9 @@ def test_z3_pinned_to_a_scenario_agrees_with_the_evaluator(seed):
         wanted = f.truth(expected) if isinstance(expected, bool) else f.number(expected)
         agrees = f.and_(scalar.defined, f.eq(scalar.value, wanted))
     for formula, status in ((agrees, "sat"), (f.not_(agrees), "unsat")):
-        query = Grounder(sizes).ground([formula, *pinned(node, scenario)])
-        assert solve(query, Clock.lasting(30), 5).status == status, to_text(node)
+        grounder = Grounder({sort: assumed(listing(sort, size)) for sort, size in sizes.items()})
+        facts = grounder.ground(map(assumed, [formula, *pinned(node, scenario)]))
+        assert solve(query_for(f.FALSE, facts), Budget.until(60), 5).status == status, to_text(node)
 
 
 @settings(max_examples=300)

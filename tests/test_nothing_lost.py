@@ -153,4 +153,4 @@ def test_a_stored_journal_is_resumed(run, tmp_path):
     journal = shutil.copy(STORED / "journal-1.jsonl", tmp_path)
     done = run("atlas", "strict_equity", "equity", "--resume", journal, "--json")
     assert done.json["pairs"][0]["relation"] == "stronger"
-    assert Path(journal).read_text() == (STORED / "journal-1.jsonl").read_text()
+    assert Path(journal).read_text().startswith((STORED / "journal-1.jsonl").read_text())

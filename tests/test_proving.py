@@ -1,5 +1,6 @@
 """Verdicts, counterexamples, evidence, and the processes that keep the solver in hand."""
 
+import math
 import os
 import time
 from fractions import Fraction
@@ -9,8 +10,8 @@ import pytest
 
 from arverify import InputError, Undefined, evaluate, parameter, prove, prove_file
 from arverify.measures import equality_definition, equity, strict_equity
-from arverify.proving.verdicts import recheck
-from arverify.proving.verdicts.results import Result
+from arverify.proving.certificates import recheck
+from arverify.proving.results import Result
 from arverify.tiles import accumulates, all_agent, all_equal
 from arverify.workers import pool, worker
 
@@ -93,7 +94,7 @@ def test_induction_over_a_fold():
 def test_an_explanation_names_the_lemmas_and_the_spare_givens():
     result = prove("jain <= 1", "defined(jain) and nonnegative", explain=True)
     assert result.unneeded_givens == ("nonnegative",)
-    assert any(line.startswith("Lemma") for line in result.proof)
+    assert any("Lemma: " in line for line in result.proof)
 
 
 def test_missing_givens_are_offered():
@@ -171,7 +172,13 @@ def hangs(_seconds):
 
 
 def survives(misbehave, _seconds):
-    return worker.watched("question", 0.01, misbehave) or "went on without it"
+    answer = worker.watched("question", misbehave, lambda: None, 0.01, math.inf)
+    return answer or "went on without it"
+
+
+def spins():
+    while True:
+        pass
 
 
 def test_a_job_that_ignores_its_timeout_is_stopped():
@@ -179,7 +186,7 @@ def test_a_job_that_ignores_its_timeout_is_stopped():
     assert (outcome.value, outcome.trouble) == ("partial", "the time ran out")
 
 
-@pytest.mark.parametrize("misbehave", [partial(os._exit, 11), partial(time.sleep, 600)])
+@pytest.mark.parametrize("misbehave", [partial(os._exit, 11), spins])
 def test_a_solver_that_crashes_or_hangs_costs_one_query(misbehave):
     assert pool.run(partial(survives, misbehave), 20).value == "went on without it"
     assert prove("strict_equity => equity").verdict == "proved"

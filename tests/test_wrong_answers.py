@@ -7,12 +7,14 @@ import pytest
 from arverify import Scenario, define, evaluate, parse, prove, repair, search
 from arverify.authoring.term import parse_expression
 from arverify.engines.interpreter import Interpreter
+from arverify.kernel import checker
 from arverify.kernel.normal_form.normaliser import Normaliser
+from arverify.kernel.proposal import Proof
 from arverify.library import library
+from arverify.proving.certificates.certificate import Certificate
+from arverify.proving.certificates.checking import check
 from arverify.proving.prove import claim_of
-from arverify.proving.strategy.methods import Prover
-from arverify.proving.verdicts import decide
-from arverify.proving.verdicts.results import Settings
+from arverify.proving.results import Settings
 from arverify.terms import nodes as n
 
 
@@ -82,9 +84,8 @@ def test_numbers_very_near_zero(text, value):
 
 @pytest.mark.parametrize("given", [(), ("total > 0",)])
 def test_the_evaluator_catches_a_wrong_proof(monkeypatch, given):
-    proof = Prover(claim_of("true", (), ()), decide.Clock.lasting(5)).prove()
-    monkeypatch.setattr(decide.Search, "tiny", lambda _: None)
-    monkeypatch.setattr(Prover, "prove", lambda _: proof)
-    result = decide.decide(claim_of("equality", given, ()), Settings(), 5)
+    claim = claim_of("equality", given)
+    monkeypatch.setattr(checker, "proved", lambda _: checker.Theorem(claim, [], []))
+    result = check(Certificate("proved", Proof(claim, [])), Settings())
     assert result.verdict == "refuted" and "please report" in str(result)
     assert evaluate("equality", result.counterexample) is False

@@ -30,6 +30,14 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "SCENARIO",
         "help": "a JSON, YAML, PrefLib or table file",
     },
+    "claims": {
+        "nargs": "+",
+        "metavar": "CLAIM",
+        "help": ".ar files, folders, or one claim in quotes",
+    },
+    "--only": _repeated("NAME", "take just this claim"),
+    "--smt2": {"metavar": "FOLDER", "help": "write the deciding queries as SMT-LIB"},
+    "--recheck": _flag("have cvc5 decide those queries again"),
     "--using": _repeated("FILE.ar", "bring a file's names into scope"),
     "--given": _repeated("EXPR", "assume this"),
     "--json": _flag("print one JSON object and nothing else"),
@@ -59,6 +67,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--sheet": {"metavar": "NAME", "help": "the sheet of an Excel workbook"},
 }
 _DATA = "scenario --agents --resources --outcome --values --set --decimal --encoding --sheet"
+_CLAIMS = "claims --only --given --using --smt2 --recheck --jobs --explain --save --html --json"
 _BOUNDS = "--timeout --max-agents --max-resources"
 
 
@@ -89,17 +98,17 @@ def parser() -> ArgumentParser:
         "proving:prove",
         "prove or refute claims",
         {
-            "claims": {
-                "nargs": "+",
-                "metavar": "CLAIM",
-                "help": ".ar files, folders, or one claim in quotes",
-            },
-            "--only": _repeated("NAME", "check just this claim"),
-            "--smt2": {"metavar": "FOLDER", "help": "write the deciding queries as SMT-LIB"},
-            "--recheck": _flag("have cvc5 decide those queries again"),
+            "--certificates": {"metavar": "FOLDER", "help": "try those in it, and store new ones"},
             "--no-suggest": _flag("do not look for the givens that a refuted claim lacks"),
         },
-        f"--given --using {_BOUNDS} --jobs --explain --save --html --json",
+        f"{_CLAIMS} {_BOUNDS}",
+    )
+    command(
+        "check",
+        "proving:check",
+        "replay the certificates of claims, with no search",
+        {"--certificates": {"metavar": "FOLDER", "required": True, "help": "as `prove` wrote it"}},
+        f"{_CLAIMS} --timeout",
     )
     command(
         "eval",

@@ -1,11 +1,13 @@
-"""`arverify prove`."""
+"""`arverify prove` and `arverify check`."""
 
 from __future__ import annotations
 
 import re
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from arverify import progress
@@ -14,23 +16,40 @@ from arverify.errors import InputError, counted, suggestion
 from arverify.files import write_text
 from arverify.language.modules import Module, ModuleReader
 from arverify.library import library
+from arverify.proving.certificates.folder import Folder
 from arverify.proving.prove import claim_of
-from arverify.proving.verdicts.batch import Batch, check_all, cores
-from arverify.proving.verdicts.results import Result, Settings
+from arverify.proving.results import Result, Settings
+from arverify.proving.verdicts.batch import Batch, cores, decide_all, replay_all
 from arverify.rendering.terminal import indented, result_lines, result_text, verdict_text
 from arverify.workers import pool
 
 
 def prove(arguments: Namespace) -> int:
-    settings = Settings(
+    settings = replace(
+        _settings(arguments),
+        max_agents=arguments.max_agents,
+        max_resources=arguments.max_resources,
+        suggest=not arguments.no_suggest,
+    )
+    folder = Folder(arguments.certificates) if arguments.certificates else None
+    return _report(arguments, partial(decide_all, settings=settings, folder=folder))
+
+
+def check(arguments: Namespace) -> int:
+    folder = Folder(arguments.certificates)
+    return _report(arguments, partial(replay_all, settings=_settings(arguments), folder=folder))
+
+
+def _settings(arguments: Namespace) -> Settings:
+    return Settings(
         arguments.timeout,
-        arguments.max_agents,
-        arguments.max_resources,
         explain=arguments.explain or bool(arguments.html),
         keep_queries=bool(arguments.smt2),
         recheck=arguments.recheck,
-        suggest=not arguments.no_suggest,
     )
+
+
+def _report(arguments: Namespace, results_of: Callable[..., Iterator[Result]]) -> int:
     is_inline = len(arguments.claims) == 1 and not _names_a_file(arguments.claims[0])
     modules = [_inline(arguments)] if is_inline else _from_files(arguments)
     names = [claim.name for module in modules for claim in module.claims]
@@ -39,7 +58,7 @@ def prove(arguments: Namespace) -> int:
     names = [name for name in names if not arguments.only or name in arguments.only]
     results: list[Result] = []
     progress.report(f"checking {names[0]}")
-    for result in check_all(modules, settings, arguments.only, Batch(arguments.jobs)):
+    for result in results_of(modules, batch=Batch(arguments.jobs), only=arguments.only):
         results.append(result)
         progress.report(
             f"{len(results)} of {len(names)} claims checked; now {names[len(results) % len(names)]}"

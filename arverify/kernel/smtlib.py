@@ -2,12 +2,12 @@
 
 Whatever is not arithmetic or logic is an atom, and becomes a constant of its own: an attribute
 of a given agent, a sum, a quantifier. Members of the finite sorts are numbers too. What is known
-about atoms comes from `grounding`; no text of the user's reaches the solver, except in comments.
+about atoms comes from the rules; no text of the user's reaches the solver, except in comments.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -101,21 +101,6 @@ class Query:
                 text = f"d{len(lines) - 1}"
             texts[node] = text
         return "\n".join([*lines, *(f"(assert {texts[formula]})" for formula in self.formulas)])
-
-    def standalone(
-        self, relaxed: bool, about: Iterable[str], describe: Callable[[Formula], str]
-    ) -> str:
-        """A whole file, for any solver."""
-        exact = self.has_integers and not relaxed
-        numbers = "IA" if self.is_whole and not relaxed else "IRA" if exact else "RA"
-        return "\n".join(
-            [
-                *(f"; {ascii(line)[1:-1]}" for line in about),
-                f"(set-logic QF_{'L' if self.is_linear else 'N'}{numbers})",
-                self.script(relaxed, describe),
-                "(check-sat)\n",
-            ]
-        )
 
     def _written(self, node: Formula, args: list[str], whole: bool) -> str:
         if node.op == "const":

@@ -1,1 +1,1 @@
-"""Proving and refuting claims. Start at `decide.py`; docs/soundness.md says what is trusted."""
+"""Proving and refuting claims. Start at `verdicts/decide.py`. Nothing here is trusted."""

@@ -1,4 +1,4 @@
-"""`prove`, from Python."""
+"""`prove` and `check`, from Python."""
 
 from __future__ import annotations
 
@@ -9,12 +9,21 @@ from arverify.authoring.declaring import as_list, scope_of
 from arverify.authoring.term import Term, to_node
 from arverify.errors import InputError
 from arverify.files import FilePath
+from arverify.kernel.proposal import Proof
 from arverify.language.modules import ModuleReader
 from arverify.language.printer import to_text
 from arverify.library import library
 from arverify.limits import DEFAULT_TIMEOUT
-from arverify.proving.verdicts.batch import Batch, check, check_all
-from arverify.proving.verdicts.results import PROVED, Result, Settings
+from arverify.proving.certificates.folder import Folder
+from arverify.proving.results import PROVED, Result, Settings
+from arverify.proving.verdicts.batch import (
+    Batch,
+    decide_all,
+    decide_and_store,
+    replay_all,
+    replay_stored,
+)
+from arverify.proving.verdicts.schedule import Attempts
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.typechecking import require
@@ -54,20 +63,41 @@ def prove(
     explain: bool = False,
     recheck: bool = False,
     suggest: bool = False,
+    certificates: FilePath | None = None,
 ) -> Result:
     """Prove or refute that the goal is true in every scenario in which the givens are.
 
     `lemmas` are results of earlier calls whose verdict is "proved". With `suggest`, a refuted
-    claim's result has `missing_givens`.
+    claim's result has `missing_givens`. `certificates` is a folder to try first, and to store in.
     """
     pool.warm_up()
-    if any(getattr(lemma, "verdict", None) != PROVED for lemma in as_list(lemmas)):
-        raise InputError('a lemma is a result of `prove` whose verdict is "proved"')
-    proved = [lemma.claim for lemma in as_list(lemmas)]
+    proofs = _proofs_of(lemmas)
     settings = Settings(
         timeout, max_agents, max_resources, explain, recheck=recheck, suggest=suggest
     )
-    return check(claim_of(goal, given, using), settings, (lambda: proved) if proved else None)
+    return decide_and_store(
+        _folder(certificates),
+        [proof.claim for proof in proofs],
+        (lambda: proofs) if proofs else None,
+        Attempts(claim_of(goal, given, using), settings),
+    )
+
+
+def check(
+    goal: Any,
+    given: Any = (),
+    *,
+    certificates: FilePath,
+    using: Any = (),
+    lemmas: Any = (),
+    timeout: float = DEFAULT_TIMEOUT,
+    explain: bool = False,
+    recheck: bool = False,
+) -> Result:
+    """What `prove` gave, from the certificate that it stored. Nothing is searched for."""
+    settings = Settings(timeout, explain=explain, recheck=recheck)
+    attempts = Attempts(claim_of(goal, given, using), settings)
+    return replay_stored(Folder(certificates), [x.claim for x in _proofs_of(lemmas)], attempts)
 
 
 def prove_file(
@@ -76,9 +106,34 @@ def prove_file(
     timeout: float = DEFAULT_TIMEOUT,
     explain: bool = False,
     executor: Executor | None = None,
+    certificates: FilePath | None = None,
 ) -> list[Result]:
-    """The results for the claims of an `.ar` file, checked on all cores or on the executor."""
-    module = ModuleReader(library()).file(path)
-    return list(
-        check_all([module], Settings(timeout, explain=explain), batch=Batch(executor=executor))
-    )
+    """The results for the claims of an `.ar` file, decided on all cores or on the executor."""
+    modules, settings = [ModuleReader(library()).file(path)], Settings(timeout, explain=explain)
+    return list(decide_all(modules, settings, Batch(executor=executor), _folder(certificates)))
+
+
+def check_file(
+    path: FilePath,
+    certificates: FilePath,
+    *,
+    timeout: float = DEFAULT_TIMEOUT,
+    explain: bool = False,
+    recheck: bool = False,
+    executor: Executor | None = None,
+) -> list[Result]:
+    """What `prove_file` gave, from the certificates that it stored. Nothing is searched for."""
+    modules = [ModuleReader(library()).file(path)]
+    settings = Settings(timeout, explain=explain, recheck=recheck)
+    return list(replay_all(modules, settings, Batch(executor=executor), Folder(certificates)))
+
+
+def _folder(path: FilePath | None) -> Folder | None:
+    return None if path is None else Folder(path)
+
+
+def _proofs_of(lemmas: Any) -> list[Proof]:
+    results = as_list(lemmas)
+    if any(getattr(x, "verdict", None) != PROVED or x.certificate is None for x in results):
+        raise InputError('a lemma is a result of `prove` whose verdict is "proved"')
+    return [result.certificate.proof for result in results]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field, replace
 from itertools import combinations, permutations
 from typing import Any, NamedTuple
@@ -16,8 +17,8 @@ from arverify.files import FilePath
 from arverify.language.printer import by_text, to_text
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.proving.prove import nodes_of
+from arverify.proving.results import PROVED, REFUTED, Result, Settings
 from arverify.proving.verdicts.batch import Batch
-from arverify.proving.verdicts.results import PROVED, REFUTED, Result, Settings
 from arverify.relating.comparing import UNDECIDED, exclusion, holds, implication, relation
 from arverify.relating.journal import Journal
 from arverify.scenarios.drafts import Draft
@@ -28,7 +29,7 @@ from arverify.terms.claims import Claim
 from arverify.terms.typechecking import require
 from arverify.terms.types import BOOL
 
-_FIRST_PASS_SECONDS = 2.5
+_QUEUED_PER_JOB = 2
 
 
 class Question(NamedTuple):
@@ -138,10 +139,10 @@ def atlas(
         return Atlas(list(nodes), list(map(to_text, givens)), answers)
 
     try:
-        with Batch(jobs, executor) as batch:
+        with Batch(jobs, executor) as batch, Batch() as here:
             # A quick pass first: its results settle most of the hard questions for free.
-            for seconds in sorted({min(_FIRST_PASS_SECONDS, timeout), timeout}):
-                survey.run(batch, replace(settings, timeout=seconds))
+            survey.run(batch, here, replace(settings, quick=True))
+            survey.run(batch, here, settings)
     except KeyboardInterrupt:
         raise AtlasInterrupted(so_far()) from None
     return so_far()
@@ -163,27 +164,62 @@ class _Survey:
             for i, j in combinations(positions, 2)
         }
         self.answers = Answers()
+        self._chained: set[Question] = set()
 
-    def run(self, batch: Batch, settings: Settings) -> None:
-        recorded = {q: self._journal.find(claim, settings) for q, claim in self._claims.items()}
-        known = {
-            q: result
-            for q, result in recorded.items()
-            if result is not None and self._learn(q, result)
-        }
-        waiting = (q for q in self._claims if q not in known and self._is_open(q))
-        running: dict[Future[Result], Question] = {}
+    def run(self, batch: Batch, here: Batch, settings: Settings) -> None:
+        """Results are taken in the order of asking, so that the load cannot change the atlas.
+
+        What needs no search is done `here`, and not on a cluster.
+        """
+        entries = {q: self._journal.find(claim, settings) for q, claim in self._claims.items()}
+        recorded = {q: entry for q, entry in entries.items() if entry and self._is_open(q)}
+        waiting = iter([*recorded, *(q for q in self._claims if q not in recorded)])
+        running: deque[tuple[Question, Future[Result], int | None]] = deque()
         while True:
-            while len(running) < batch.width and (question := next(waiting, None)):
-                running[batch.submit(self._claims[question], settings)] = question
+            while len(running) < _QUEUED_PER_JOB * batch.width - 1:
+                if chain := self._next_chain():
+                    running.append((chain[0], self._by_way_of(*chain, here, settings), chain[1]))
+                elif (question := next(waiting, None)) is None:
+                    break
+                elif entry := recorded.get(question):
+                    running.append((question, entry.confirmed(here, settings), None))
+                elif self._is_open(question) and question not in self._chained:
+                    running.append((question, batch.submit(self._claims[question], settings), None))
             if not running:
                 return
-            progress.report(
-                f"{sum(map(self._is_open, self._claims))} of {len(self._claims)} questions are open"
-            )
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            still_open = sum(map(self._is_open, self._claims))
+            progress.report(f"{still_open} of {len(self._claims)} questions are open")
+            question, future, middle = running.popleft()
+            if middle is None:
                 self._journal.record(future.result(), settings)
-                self._learn(running.pop(future), future.result())
+                self._learn(question, future.result())
+            else:
+                self._learn_by_way_of(question, middle, future.result())
+
+    def _next_chain(self) -> tuple[Question, int] | None:
+        for first, middle, second in permutations(range(len(self._measures)), 3):
+            question, links = Question(first, second), _links(first, middle, second)
+            is_new = question not in self._chained and self._is_open(question)
+            if is_new and all(map(self.answers.holds, links)):
+                self._chained.add(question)
+                return question, middle
+        return None
+
+    def _by_way_of(
+        self, question: Question, middle: int, batch: Batch, settings: Settings
+    ) -> Future[Result]:
+        """Even transitivity is a proof from two lemmas, for the kernel to check."""
+        results = [self.answers[x].result for x in _links(question.first, middle, question.second)]
+        proofs = [result.certificate.proof for result in results if result.certificate]
+        claim = replace(self._claims[question], using=tuple(x.claim.name for x in proofs))
+        patient = replace(settings, timeout=max(settings.timeout, DEFAULT_TIMEOUT))
+        return batch.submit(claim, patient, lambda: proofs)
+
+    def _learn_by_way_of(self, question: Question, middle: int, result: Result) -> None:
+        if result.verdict == PROVED:
+            result = replace(result, method=f"by way of {to_text(self._measures[middle])}")
+        if self._is_open(question):
+            self.answers[question] = Answer(result, "transitivity")
 
     def _is_open(self, question: Question) -> bool:
         first, second, is_exclusion = question
@@ -193,32 +229,15 @@ class _Survey:
         )
         return self.answers.holds(question) is None and not is_moot
 
-    def _learn(self, question: Question, result: Result) -> bool:
-        """Take in a result and all that follows. A recorded scenario is confirmed again."""
+    def _learn(self, question: Question, result: Result) -> None:
+        """Take in a result. A counterexample may settle other pairs too."""
         if result.scenario_data is not None:
             data = self._completed(result.scenario_data)
-            refuted = list(self._refuted_by(data))
-            if question not in refuted:
-                return False
-            for other in (other for other in refuted if self.answers.holds(other) is None):
+            for other in (x for x in self._refuted_by(data) if self.answers.holds(x) is None):
                 shared = Result(self._claims[other], REFUTED, smallest=False, scenario_data=data)
                 self.answers[other] = Answer(shared, "another pair's scenario")
         if result.is_decided or self.answers.holds(question) is None:
             self.answers[question] = Answer(result)
-        for middle, first, second in (
-            permutations(range(len(self._measures)), 3) if holds(result) else ()
-        ):
-            chain = Question(first, second)
-            if (
-                self.answers.holds(chain) is None
-                and self.answers.holds(Question(first, middle))
-                and self.answers.holds(Question(middle, second))
-            ):
-                method = f"by way of {to_text(self._measures[middle])}"
-                self.answers[chain] = Answer(
-                    Result(self._claims[chain], PROVED, method=method), "transitivity"
-                )
-        return True
 
     def _completed(self, data: dict[str, Any]) -> dict[str, Any]:
         """The scenario, with default values for the attributes that only other measures use."""
@@ -239,6 +258,10 @@ class _Survey:
             yield from (
                 q for q in self._claims if truths[q.first] and truths[q.second] is q.is_exclusion
             )
+
+
+def _links(first: int, middle: int, second: int) -> tuple[Question, Question]:
+    return Question(first, middle), Question(middle, second)
 
 
 def _merged(defaults: Any, data: Any) -> Any:

@@ -10,8 +10,8 @@ from arverify.language.modules import parameter
 from arverify.language.printer import POSTFIX, to_text
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.proving.prove import nodes_of
-from arverify.proving.verdicts.batch import check_each
-from arverify.proving.verdicts.results import REFUTED, Result, Settings
+from arverify.proving.results import REFUTED, Result, Settings
+from arverify.proving.verdicts.batch import decide_each
 from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
@@ -94,11 +94,11 @@ def compare(
     settings = Settings(timeout, max_agents, max_resources, explain)
     types = [type_of(one), type_of(other)]
     if types == [BOOL, BOOL]:
-        results = check_each(
+        results = decide_each(
             [implication(one, other, givens), implication(other, one, givens)], settings
         )
         if [*map(holds, results)] == [False, False]:
-            results += check_each([exclusion(one, other, givens)], settings)
+            results += decide_each([exclusion(one, other, givens)], settings)
         forward, backward, exclusive, *_ = *map(holds, results), None
         return Comparison(
             to_text(one), to_text(other), relation(forward, backward, exclusive), results
@@ -107,7 +107,7 @@ def compare(
         raise InputError(
             f"two bools or two numbers can be compared, but not {types[0]} and {types[1]}"
         )
-    results = check_each(_numeric_claims(one, other, givens), settings)
+    results = decide_each(_numeric_claims(one, other, givens), settings)
     below, above, same_order = map(holds, results)
     bound = UNDECIDED if below is None or above is None else _BOUNDS[below, above]
     return Comparison(to_text(one), to_text(other), bound, results, same_order)

@@ -16,8 +16,8 @@ from arverify.language.printer import to_text
 from arverify.library import library
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.proving.prove import nodes_of
-from arverify.proving.verdicts.batch import check_each
-from arverify.proving.verdicts.results import Result, Settings
+from arverify.proving.results import Result, Settings
+from arverify.proving.verdicts.batch import decide_each
 from arverify.relating.comparing import holds, new_parameter
 from arverify.scenarios.drafts import Draft
 from arverify.scenarios.scenario import Scenario
@@ -109,7 +109,7 @@ def properties(
         )
         for name, (goal, own) in axioms.items()
     ]
-    results = check_each(claims, Settings(timeout, max_agents, max_resources, explain))
+    results = decide_each(claims, Settings(timeout, max_agents, max_resources, explain))
     skipped = [name for name in _AMOUNTS if name not in axioms]
     return Properties(
         to_text(node),

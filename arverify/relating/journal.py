@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from arverify.errors import InputError
 from arverify.files import FilePath, read_text, write_text
-from arverify.language.printer import claim_text, declaration_text
-from arverify.proving.verdicts.results import Result, Settings
-from arverify.terms import nodes as n
-from arverify.terms.claims import Claim
+from arverify.kernel.proposal import Proof
+from arverify.kernel.rejection import Rejected
+from arverify.language.fingerprints import fingerprint
+from arverify.limits import DEFAULT_TIMEOUT
+from arverify.proving.certificates.certificate import Certificate
+from arverify.proving.results import BOUNDED, REFUTED, UNKNOWN, Result, Settings
+from arverify.proving.verdicts.batch import Batch
+from arverify.terms.claims import EXPECTATIONS, Claim
 
+_SECONDS_OF_A_QUICK_TRY = 2.5
 _HEADER = {"arverify_journal": 1}
 _FIELDS = (
     "verdict",
@@ -27,6 +34,30 @@ _FIELDS = (
     "proof",
     "scenario_data",
 )
+
+
+@dataclass(frozen=True)
+class Entry:
+    claim: Claim
+    data: dict[str, Any]
+
+    def confirmed(self, batch: Batch, settings: Settings) -> Future[Result]:
+        """No verdict is taken on trust: its certificate is checked, or it is found anew."""
+        data = self.data
+        if data["verdict"] not in EXPECTATIONS:
+            bounds = data["bounds"] and tuple(data["bounds"])
+            verdict = BOUNDED if bounds else UNKNOWN
+            result = Result(
+                self.claim, verdict, data["seconds"], bounds=bounds, reason=data["reason"]
+            )
+            return batch.start(self.claim, settings, lambda _: result)
+        stored = None
+        if data["verdict"] == REFUTED and not data["smallest"]:
+            stored = Certificate(REFUTED, Proof(self.claim, []), data["scenario_data"])
+        with suppress(Rejected):
+            stored = Certificate.from_dict(data.get("certificate"), self.claim)
+        patient = replace(settings, timeout=max(settings.timeout, DEFAULT_TIMEOUT), quick=False)
+        return batch.submit(self.claim, patient, stored=stored)
 
 
 class Journal:
@@ -47,28 +78,33 @@ class Journal:
                 entry = json.loads(line)
                 if {"key", "effort", *_FIELDS} <= entry.keys():
                     self._entries[entry["key"]] = entry
-            except (ValueError, AttributeError):
+            except (ValueError, AttributeError, RecursionError):
                 continue  # An interruption cut this line short.
         if lines[-1]:
             self._append("")
 
-    def find(self, claim: Claim, settings: Settings) -> Result | None:
-        """The recorded result, unless it is undecided and was reached with less effort."""
-        entry = self._entries.get(_key(claim))
-        if entry is None:
-            return None
-        fields: dict[str, Any] = {
-            k: tuple(v) if isinstance(v, list) else v for k, v in entry.items() if k in _FIELDS
-        }
-        result = Result(claim, **fields)
-        is_as_good = (
-            entry["effort"][0] >= settings.timeout and entry["effort"][1:] == _effort(settings)[1:]
-        )
-        return result if result.is_decided or is_as_good else None
+    def find(self, claim: Claim, settings: Settings) -> Entry | None:
+        """What is recorded, unless it is undecided and was reached with less effort."""
+        data = self._entries.get(fingerprint(claim))
+        if data is None or data["verdict"] in EXPECTATIONS:
+            return Entry(claim, data) if data else None
+        seconds, *limits = _effort(settings)
+        is_as_good = data["effort"][0] >= seconds and data["effort"][1:] == limits
+        return Entry(claim, data) if is_as_good else None
 
     def record(self, result: Result, settings: Settings) -> None:
-        entry = {"key": _key(result.claim), "claim": result.name, "effort": _effort(settings)}
-        self._append(json.dumps(entry | {name: getattr(result, name) for name in _FIELDS}))
+        if self._path is None:
+            return
+        entry: dict[str, Any] = {
+            "key": fingerprint(result.claim),
+            "claim": result.name,
+            "effort": _effort(settings),
+        }
+        entry |= {name: getattr(result, name) for name in _FIELDS}
+        entry["certificate"] = result.certificate and result.certificate.to_dict()
+        known = self.find(result.claim, settings)
+        if not known or any(known.data.get(x) != entry[x] for x in ("verdict", "certificate")):
+            self._append(json.dumps(entry))
 
     def _append(self, line: str) -> None:
         if self._path is not None:
@@ -82,28 +118,5 @@ class Journal:
 
 
 def _effort(settings: Settings) -> list[Any]:
-    return [settings.timeout, settings.max_agents, settings.max_resources]
-
-
-def _key(claim: Claim) -> str:
-    used = {d for node in (claim.goal, *claim.givens) for d in node.uses}
-    meaning = [
-        claim_text(claim),
-        *sorted(f"{d.origin == 'library'} {declaration_text(d)}" for d in used),
-    ]
-    if len({d.name for d in used}) < len(used):
-        meaning.append(_namesakes(claim))
-    return hashlib.sha256("\n".join(meaning).encode("utf-8", "replace")).hexdigest()
-
-
-def _namesakes(claim: Claim) -> str:
-    """What each name refers to, in the order of writing. The text alone does not say."""
-    numbers: dict[n.Declaration, int] = {}
-    references, terms = [], [claim.goal, *claim.givens]
-    for node in (part for term in terms for part in n.walk(term)):
-        replaced = [d for d, _ in node.replacements] if isinstance(node, n.With) else []
-        for declaration in [node.declaration] if isinstance(node, n.Reference) else replaced:
-            if declaration not in numbers and isinstance(declaration, n.Definition):
-                terms.append(declaration.body)
-            references.append(numbers.setdefault(declaration, len(numbers)))
-    return json.dumps([references, list(map(declaration_text, numbers))])
+    seconds = min(settings.timeout, _SECONDS_OF_A_QUICK_TRY) if settings.quick else settings.timeout
+    return [seconds, settings.max_agents, settings.max_resources]

@@ -16,8 +16,8 @@ from arverify.library import library
 from arverify.notation.pipelines import tiles_of
 from arverify.preparing.setup import setup_for
 from arverify.proving.prove import nodes_of
-from arverify.proving.verdicts.batch import prove_without_search
-from arverify.proving.verdicts.results import Result
+from arverify.proving.results import Result, Settings
+from arverify.proving.verdicts.schedule import Attempts
 from arverify.rendering.diagrams import writers
 from arverify.rendering.diagrams.boxes import Diagram, pipeline_diagram
 from arverify.rendering.formulas.deriving import pipeline_of
@@ -155,7 +155,8 @@ def derive(formula: Any, *, using: Any = (), timeout: float = limits.DEFAULT_TIM
         n.Comparison(("==",), (one, other)),
         n.negation(n.call("defined", other)),
     )
-    return Derivation(Term(pipeline), prove_without_search(Claim("equivalence", agree), timeout))
+    attempts = Attempts(Claim("equivalence", agree), Settings(timeout))
+    return Derivation(Term(pipeline), attempts.prove_without_search())
 
 
 def _on_any_argument(formula: n.Node, pipeline: n.Node) -> list[n.Node]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import combinations, permutations
 from typing import TYPE_CHECKING
 
-from arverify.proving.verdicts.results import Result
+from arverify.proving.results import Result
 from arverify.relating.comparing import UNDECIDED, Comparison
 from arverify.rendering.grids import Grid
 from arverify.rendering.terminal import indented, joined, result_lines, verdict_text

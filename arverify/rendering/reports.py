@@ -2,7 +2,7 @@
 
 from arverify.auditing.audits import Audit
 from arverify.explaining.explanations import Explanation
-from arverify.proving.verdicts.results import Result
+from arverify.proving.results import Result
 from arverify.relating.atlases import Atlas
 from arverify.relating.comparing import Comparison
 from arverify.relating.index_properties import Properties

@@ -10,7 +10,7 @@ from arverify.evaluation.display import value_text
 from arverify.evaluation.values import Undefined
 from arverify.explaining.rates import Rates, undefined_rates
 from arverify.language.printer import to_text
-from arverify.proving.verdicts.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
+from arverify.proving.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
 from arverify.rendering.grids import (
     Grid,
     figure_text,
@@ -62,10 +62,15 @@ def verdict_text(result: Result) -> str:
     )
 
 
+def _timeout_text(result: Result) -> str:
+    return f"the timeout ended the {'work on its details' if result.is_decided else 'search'}"
+
+
 def advice(result: Result) -> list[str]:
     heading = "warning" if result.is_decided else "in the way"
     lines = [f"{heading}: {result.reason}"] * bool(result.reason)
     lines += [f"with the earlier claims {', '.join(result.lemmas)}"] * bool(result.lemmas)
+    lines += [_timeout_text(result)] * result.timed_out
     lines += [f"cvc5: {result.recheck}"] * bool(result.recheck)
     if result.why and result.why[0].startswith("undefined") and not result.missing_givens:
         lines.append(

@@ -10,7 +10,7 @@ from arverify.engines.dispatch import value_of
 from arverify.errors import InputError
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
-from arverify.proving.solving.queries import Clock
+from arverify.proving.solving.budget import Budget
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import Findings
 from arverify.searching.optimiser import Best, Objective, Optimiser
@@ -68,7 +68,7 @@ def _run(
     count: int,
     seconds: float,
 ) -> Findings:
-    clock, findings = Clock.lasting(seconds), Findings()
+    meter, findings = Budget.until(seconds).meter, Findings()
     try:
         space = space_for(scenario, [*conditions, *always, *(x.children[1] for x in always)])
         objective, extra = objective_in(space), extra_in(space)
@@ -76,7 +76,7 @@ def _run(
         def improved(found: Assignment) -> None:
             worker.so_far(replace(findings, outcomes=[*findings.outcomes, space.outcome(found)]))
 
-        optimiser = Optimiser(space, clock, improved)
+        optimiser = Optimiser(space, meter, improved)
         while len(findings.outcomes) < count:
             best = optimiser.best([*conditions, *always], objective, extra)
             if best.assignment is None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,11 +13,15 @@ from arverify.engines.dispatch import value_of
 from arverify.evaluation import reals
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
-from arverify.proving.solving.grounding import Grounder
-from arverify.proving.solving.queries import Clock, OutOfTime, solve
+from arverify.proving.reasoning.grounding import Grounder
+from arverify.proving.solving.budget import Budget, Meter
+from arverify.proving.solving.facts import assume
+from arverify.proving.solving.leaves import query_for
+from arverify.proving.solving.queries import solve
 from arverify.searching.ratios import without_division
 from arverify.searching.spaces import Assignment, Space, as_constants
 from arverify.terms import nodes as n
+from arverify.workers.worker import TimedOut
 
 _RESERVE = 1.0
 
@@ -41,7 +45,7 @@ class Best:
 @dataclass
 class Optimiser:
     space: Space
-    clock: Clock
+    meter: Meter
     improved: Callable[[Assignment], None] = lambda _: None
     _holds: dict[int, Formula] = field(default_factory=dict)
 
@@ -78,7 +82,7 @@ class Optimiser:
         """Ask for ever better outcomes: by leaps while they succeed, and by any margin when not."""
         best: Assignment | None = None
         value, leap, floor = None, Fraction(0), Fraction(0)
-        while self.clock.left > _RESERVE / 2:
+        while self.meter.seconds_left > _RESERVE / 2:
             better = [f.lt(f.number(floor + leap), objective.formula)] if objective and best else []
             found = self._any([*formulas, *map(without_division, better)])
             if found.assignment is None:
@@ -110,11 +114,11 @@ class Optimiser:
         bounds = [
             f.le(x, f.number(most)) for x, most in self.space.unknowns.items() if x.sort != f.BOOL
         ]
-        query = Grounder().ground([*formulas, *bounds])
-        with suppress(OutOfTime):
-            clock = self.clock.within(self.clock.left - _RESERVE / 2)
-            for seconds in (0.5, clock.left):
-                answer = solve(query, clock, seconds, with_model=True)
+        query = query_for(f.FALSE, Grounder().ground(map(assume, [*formulas, *bounds])))
+        budget = Budget(replace(self.meter, deadline=self.meter.deadline - _RESERVE / 2))
+        with suppress(TimedOut):
+            for work in (0.5, 4, 32, 256):
+                answer = solve(query, budget, work, with_model=True, afresh=True)
                 if answer.status == "sat":
                     return Best({x: int(answer.value(x)) for x in self.space.unknowns}, True)
                 if answer.status == "unsat":
@@ -126,5 +130,5 @@ class Optimiser:
             raise Declined("OR-Tools is not installed")
         from arverify.searching.cp_sat import Model
 
-        seconds = lambda: self.clock.left - min(_RESERVE, self.clock.left / 4)  # noqa: E731
+        seconds = lambda: self.meter.seconds_left - min(_RESERVE, self.meter.seconds_left / 4)  # noqa: E731
         return Best(*Model(self.space.unknowns).solve(formulas, objective, seconds))

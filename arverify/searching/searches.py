@@ -16,8 +16,8 @@ from arverify.evaluation.values import Value
 from arverify.limits import SEARCH_TIMEOUT
 from arverify.preparing.doubts import warn_of_doubts
 from arverify.preparing.setup import setup_for
-from arverify.proving.verdicts.batch import check
-from arverify.proving.verdicts.results import REFUTED, Settings
+from arverify.proving.results import REFUTED, Settings
+from arverify.proving.verdicts.schedule import Attempts
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import conditions_of, in_worker, with_open_outcome
 from arverify.showing import Report
@@ -124,7 +124,9 @@ def search(
 
 def _smallest_scenario(conditions: dict[str, n.Node], settings: Settings) -> Search:
     """It is the smallest counterexample to the claim that the conditions imply false."""
-    result = check(Claim("search", n.Boolean(False), tuple(conditions.values())), settings)
+    result = Attempts(
+        Claim("search", n.Boolean(False), tuple(conditions.values())), settings
+    ).decide()
     search = Search(UNKNOWN, is_invented=True)
     if result.verdict == REFUTED and result.counterexample:
         return replace(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from arverify.errors import InputError, Place
-from arverify.terms.nodes import Attribute, Builtin, Node, attributes_of, builtins_of
+from arverify.terms.nodes import Attribute, Builtin, Node, attributes_of, builtins_of, conjuncts
 
 EXPECTATIONS = ("proved", "refuted", "vacuous")
 
@@ -30,8 +30,19 @@ class Claim:
         return attributes_of(self.goal, *self.givens)
 
     @cached_property
+    def conditions(self) -> list[Node]:
+        """The givens, with their conjunctions split."""
+        return [part for given in self.givens for part in conjuncts(given)]
+
+    @cached_property
     def builtins(self) -> dict[str, Builtin]:
         return builtins_of(self.goal, *self.givens)
+
+    @property
+    def fits_scenarios(self) -> bool:
+        """No scenario can hold the arbitrary functions that `derive` asks about."""
+        owners = (owner.name for attribute in self.attributes for owner in attribute.owners)
+        return set(owners) <= {"agent", "resource"}
 
     def depends_on(self, sort: str) -> bool:
         """Whether the number of agents, or of resources, can matter."""

@@ -34,6 +34,9 @@ _START = (
 _CANNOT_START = "the solver's process could not start"
 _GRACE, _SECONDS_TO_START = 0.5, 10
 _MOST_RESTARTS = 4
+TIME_RAN_OUT = "the time ran out"
+# Z3 takes and frees megabytes for each context. This keeps glibc from returning them each time.
+_ENVIRONMENT = dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), "30000000")
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class _Worker:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 start_new_session=True,
+                env=_ENVIRONMENT | os.environ,
             )
         except (OSError, TypeError) as error:
             raise InputError(f"{_CANNOT_START}: {error}") from None
@@ -153,7 +157,7 @@ def run(
             worker.send(partial(job, seconds - used), to_avoid)
             kind, content, latest = _await(worker, start + seconds - used + _GRACE, latest)
             used += time.monotonic() - start
-            is_sound = kind in ("done", "refused", "failed")
+            is_sound = kind in ("done", "late", "refused", "failed")
         finally:
             with _lock:
                 del _busy[worker]
@@ -166,7 +170,7 @@ def run(
             raise content
         if kind == "failed":
             return Outcome(latest, f"an internal error occurred: {content.strip()}", used)
-        trouble = "the solver crashed" if kind == "died" else "the time ran out"
+        trouble = "the solver crashed" if kind == "died" else TIME_RAN_OUT
         if content is None or used >= seconds or len(to_avoid) == _MOST_RESTARTS:
             break
         to_avoid.add(content)
@@ -174,18 +178,15 @@ def run(
 
 
 def _await(worker: _Worker, deadline: float, latest: Any) -> tuple[str, Any, Any]:
-    """How the job ended. If it died or hung, the content is the solver call that it was in."""
-    question, due = None, deadline
+    """How the job ended. If it died, the content is the solver call that it was in."""
+    question = None
     while True:
         try:
-            kind, content = worker.replies.get(timeout=max(due - time.monotonic(), 0))
+            kind, content = worker.replies.get(timeout=max(deadline - time.monotonic(), 0))
         except queue.Empty:
-            return "hung", question, latest
-        if kind == "asking":
-            question, allowed = content
-            due = min(deadline, time.monotonic() + 1.5 * allowed + 2 * _GRACE)
-        elif kind == "answered":
-            question, due = None, deadline
+            return "hung", None, latest
+        if kind in ("asking", "answered"):
+            question = content
         elif kind == "so far":
             latest = content
         else:

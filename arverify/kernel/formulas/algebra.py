@@ -296,6 +296,9 @@ class ShallowAlgebra(Algebra):
         return p.scaled(p.atom(whole) if whole.op == "sum" else self.expand(whole), scale)
 
 
+FORMS = {"expanded": Algebra, "whole sums": ShallowAlgebra}
+
+
 def _equation_on(variable: Formula, body: Formula) -> tuple[Formula, Formula] | None:
     """An equation in the body between the variable and something independent of it."""
     pending, seen = [body], set()

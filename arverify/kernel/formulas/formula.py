@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 from zlib import crc32
@@ -20,7 +20,7 @@ from zlib import crc32
 from arverify.rationals import Rational, simplest
 
 BOOL, REAL = "bool", "real"
-AGENT, RESOURCE, LABEL, ALLOCATION = "agent", "resource", "label", "allocation"
+FINITE_SORTS = AGENT, RESOURCE, LABEL, ALLOCATION = "agent", "resource", "label", "allocation"
 
 
 class Declined(Exception):
@@ -34,6 +34,8 @@ class Symbol(NamedTuple):
     type: str
     kind: str = "attribute"
     """An attribute, a parameter, or "internal"."""
+    about: tuple[Formula, ...] = ()
+    """What a witness is a witness of. So its name is new to everything but its own rule."""
 
     @property
     def sort(self) -> str:
@@ -57,7 +59,8 @@ class Formula:
     def __init__(self, op: str, sort: str, args: tuple[Formula, ...], data: Any) -> None:
         self.op, self.sort, self.args, self.data = op, sort, args, data
         # The key depends on structure alone, so that every run puts formulas in the same order.
-        label = hash(data) if op == "const" and sort == REAL else _checksum(data)
+        # Python hashes -1 like -2, hence the doubling.
+        label = hash(2 * data) if op == "const" and sort == REAL else _checksum(data)
         self.key: int = hash((_checksum(op + sort), label, *[arg.key for arg in args]))
         self.negation: Formula | None = None
         self.size: int = 1
@@ -232,6 +235,10 @@ def indicator(condition: Formula) -> Formula:
     return ite(condition, ONE, ZERO)
 
 
+def where(condition: Formula, term: Formula) -> Formula:
+    return ite(condition, term, ZERO)
+
+
 def is_indicator(term: Formula) -> bool:
     return term.op == "ite" and set(term.args[1:]) == {ZERO, ONE}
 
@@ -305,6 +312,8 @@ _EXACT_POINTS = {("ln", 0): 0, ("ln", 1): 0, ("exp", 0): 1}
 
 def function(name: str, term: Formula) -> Formula:
     """ln, exp, sqrt or floor."""
+    if (name, term.op) == ("ln", "exp"):
+        return term.args[0]
     if term.op == "const":
         value = term.data
         if name == "floor":
@@ -390,6 +399,14 @@ def best(variable: Formula, guard: Formula, score: Formula) -> Formula:
     return make("best", variable.sort, (fn(variable, guard), fn(variable, score)))
 
 
+def total(summand: Formula, *variables: Formula) -> Formula:
+    return reduce(lambda body, variable: sum_(variable, body), reversed(variables), summand)
+
+
+def for_all(statement: Formula, *variables: Formula) -> Formula:
+    return reduce(lambda body, variable: forall(variable, body), reversed(variables), statement)
+
+
 def region(condition: Formula) -> Formula:
     """The same condition, which algebra must keep in one piece."""
     return condition if condition.op == "const" else make("region", BOOL, (condition,))
@@ -456,6 +473,11 @@ def substitute(formula: Formula, replacements: Mapping[Formula, Formula]) -> For
     return _rewritten(formula, lambda part, _: replacements.get(part))
 
 
+def assuming(formula: Formula, truths: Iterable[Formula]) -> Formula:
+    """The formula where these are true, with each replaced by its truth value."""
+    return substitute(formula, {atom_of(x): truth(x.op != "not") for x in truths})
+
+
 def subformulas(*roots: Formula, under_binders: bool = True) -> Iterator[Formula]:
     """Each distinct subformula once. Those under a binder may have `loose` variables."""
     seen: set[Formula] = set()
@@ -493,3 +515,23 @@ def is_whole(term: Formula) -> bool:
         case "max":
             return is_whole(term.args[1])
     return term.op == "floor"
+
+
+def is_nonnegative(term: Formula) -> bool:
+    """Whether the number is at least 0 by its form."""
+    match term.op:
+        case "const":
+            return bool(term.data >= 0)
+        case "app":
+            return bool(term.data.type == "nat")
+        case "ite":
+            return all(map(is_nonnegative, term.args[1:]))
+        case "pow" if term.data % 2 == 0:
+            return True
+        case "add" | "mul" | "pow" | "inv" | "sum" | "fn":
+            return all(map(is_nonnegative, term.args))
+    return term.op in ("sqrt", "exp")
+
+
+def is_count(term: Formula) -> bool:
+    return term.op == "sum" and is_indicator(term.args[0].args[0])

@@ -8,29 +8,58 @@ from typing import Any
 from arverify.engines.dispatch import INDEXED_FROM, Accelerated
 from arverify.errors import InputError
 from arverify.evaluation.exact import Evaluator
+from arverify.evaluation.values import Value
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Formula
 from arverify.kernel.normal_form.normaliser import symbol_of
+from arverify.proving.solving.budget import Budget
 from arverify.proving.solving.queries import Answer
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.scenarios.scenario import Scenario
 from arverify.terms.claims import Claim
-from arverify.terms.nodes import RECEIVES
+from arverify.terms.frames import Frame
+from arverify.terms.nodes import RECEIVES, Node
+
+_WORK_PER_SCENARIO, _WORK_PER_CELL, _WORK_PER_NODE = 2e-4, 1e-5, 2.5e-6
+_IRRATIONAL, _SLOWER_IF_IRRATIONAL = {"ln", "exp", "sqrt"}, 15
 
 
-def refutes(draft: Draft, claim: Claim) -> bool:
-    """Whether, in the scenario as it would be saved, the givens are true and the goal is not."""
+class _Counting(Evaluator):
+    nodes = 0
+
+    def value(self, node: Node, frame: Frame | None = None) -> Value:
+        self.nodes += 1
+        return super().value(node, frame)
+
+
+def is_counterexample(scenario: Scenario, claim: Claim, budget: Budget | None = None) -> bool:
+    """Whether the givens are true and the goal is not."""
+    exact, agents = _Counting(scenario), len(scenario.agents)
+    # For many agents, the quicker engines turn most candidates down first.
+    screens = [Accelerated(scenario, claim.attributes)] * (agents >= INDEXED_FROM)
     try:
-        scenario = Scenario.from_dict(draft.to_dict())
-        # For many agents, the quicker engines turn most candidates down first.
-        screens = [Accelerated(scenario, claim.attributes)] * (draft.sizes[f.AGENT] >= INDEXED_FROM)
         return all(
             all(evaluator.value(given) is True for given in claim.givens)
             and evaluator.value(claim.goal) is not True
-            for evaluator in (*screens, Evaluator(scenario))
+            for evaluator in (*screens, exact)
         )
     except InputError:
-        # Past a limit, or not decidable: no confirmation.
+        return False  # Past a limit, or not decidable: no confirmation.
+    finally:
+        if budget:
+            slower = _SLOWER_IF_IRRATIONAL if _IRRATIONAL & claim.builtins.keys() else 1
+            cells = agents * len(scenario.resources) * len(claim.attributes)
+            nodes = exact.nodes + 100 * agents * len(screens)
+            budget.spend(
+                _WORK_PER_SCENARIO + _WORK_PER_CELL * cells + _WORK_PER_NODE * nodes * slower
+            )
+
+
+def refutes(draft: Draft, claim: Claim, budget: Budget) -> bool:
+    """The same, of the scenario as it would be saved."""
+    try:
+        return is_counterexample(Scenario.from_dict(draft.to_dict()), claim, budget)
+    except InputError:
         return False
 
 

@@ -9,13 +9,17 @@ from itertools import islice, product
 from arverify.engines.unrolling import unrolled
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, Formula, Symbol
-from arverify.kernel.normal_form.normaliser import Normaliser, Sizes, members
+from arverify.kernel.normal_form.normaliser import Sizes, members
+from arverify.kernel.settings import Setting, listing
 from arverify.proving.counterexamples.candidates import as_formulas, one_each
 from arverify.proving.counterexamples.fixed_size import Problem
-from arverify.proving.solving.grounding import Grounder
-from arverify.proving.solving.queries import Answer, Clock
-from arverify.proving.strategy.methods import denial
-from arverify.proving.strategy.refutation import Refuted, Refuter
+from arverify.proving.reasoning import cases
+from arverify.proving.reasoning.branch import GLANCE, Branch
+from arverify.proving.reasoning.grounding import Grounder
+from arverify.proving.solving.budget import Budget
+from arverify.proving.solving.facts import Fact, assume
+from arverify.proving.solving.queries import Answer
+from arverify.proving.strategy.methods import opening
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
 from arverify.terms.nodes import RECEIVES
@@ -35,23 +39,33 @@ class Crowd(Problem):
         originals = [kind for kind in kinds for _ in range(answer.value(_copies(kind)))]
         return super().draft(answer).copying(AGENT, originals)
 
-    def at_most(self, agents: int, clock: Clock) -> Draft | None:
+    def at_most(self, agents: int, budget: Budget) -> Draft | None:
         copies = [_copies(kind) for kind in range(self.sizes[AGENT])]
         bounds = [f.le(x, f.number(agents)) for x in (*copies, f.add(*copies))]
-        return self.decide(clock, *bounds).counterexample
+        return self.decide(budget, *bounds).counterexample
 
 
-def cleared_cases(claim: Claim, clock: Clock) -> list[list[Formula]]:
+def cleared_cases(claim: Claim, budget: Budget) -> list[list[Formula]]:
     """The ways to be a counterexample, without division, which whole-number solvers need."""
-    cases = Refuter(Grounder(), clock).open_cases(denial(claim, Normaliser()))
-    found = []
-    for _, branch in islice((case for case in cases if not isinstance(case, Refuted)), _MOST_CASES):
-        branch.simplify()
-        found.append(branch.assumptions)
-    return found
+    stated, grounder = opening(claim, Setting())
+
+    def open_cases(facts: list[Fact], splits: int) -> Iterator[list[Formula]]:
+        branch = Branch(grounder, budget, cases.propagated(facts))
+        if branch.contradiction(GLANCE):
+            return
+        reason, alternatives = cases.split(branch.stated) if splits < _MOST_CASES else ([], ())
+        for position, case in enumerate(alternatives):
+            others = map(f.not_, filter(cases.is_small, alternatives[:position]))
+            known = (fact for fact in branch.stated if fact not in reason)
+            yield from open_cases([assume(case), *map(assume, others), *known], splits + 1)
+        if not alternatives:
+            branch.simplify()
+            yield branch.assumptions
+
+    return list(islice(open_cases(stated, 0), _MOST_CASES))
 
 
-def by_venn_region(claim: Claim, cases: list[list[Formula]]) -> Iterator[Crowd]:
+def by_venn_region(claim: Claim, ways: list[list[Formula]]) -> Iterator[Crowd]:
     """With one resource, one kind for each combination of the agents' yes-or-no attributes."""
     flags = [
         a for a in claim.attributes if a.type == BOOL and a.owners and a.owners[0].name == AGENT
@@ -63,21 +77,21 @@ def by_venn_region(claim: Claim, cases: list[list[Formula]]) -> Iterator[Crowd]:
             for kind, truths in enumerate(kinds)
             for flag, truth in zip(flags, truths, strict=True)
         }
-        yield from _crowds(claim, cases, {AGENT: len(kinds), RESOURCE: 1}, fixed, fewest_copies=0)
+        yield from _crowds(claim, ways, {AGENT: len(kinds), RESOURCE: 1}, fixed, fewest_copies=0)
 
 
-def by_kind(claim: Claim, cases: list[list[Formula]], kinds: int) -> Iterator[Crowd]:
+def by_kind(claim: Claim, ways: list[list[Formula]], kinds: int) -> Iterator[Crowd]:
     """With attributes left open, and one resource for all or one for each kind."""
-    yield from _crowds(claim, cases, {AGENT: kinds, RESOURCE: 1}, {}, fewest_copies=1)
+    yield from _crowds(claim, ways, {AGENT: kinds, RESOURCE: 1}, {}, fewest_copies=1)
     if RECEIVES in claim.attributes and any(a.type != BOOL for a in claim.attributes):
         yield from _crowds(
-            claim, cases, {AGENT: kinds, RESOURCE: kinds}, one_each(kinds, kinds), fewest_copies=1
+            claim, ways, {AGENT: kinds, RESOURCE: kinds}, one_each(kinds, kinds), fewest_copies=1
         )
 
 
 def _crowds(
     claim: Claim,
-    cases: list[list[Formula]],
+    ways: list[list[Formula]],
     sizes: Sizes,
     fixed: Mapping[Cell, bool],
     fewest_copies: int,
@@ -87,7 +101,8 @@ def _crowds(
     bounds = [f.le(f.number(fewest_copies), x) for x in copies.values()] + [
         f.le(f.ONE, f.add(*copies.values()))
     ]
-    for case in cases:
+    grounder = Grounder({sort: assume(listing(sort, size)) for sort, size in sizes.items()})
+    for case in ways:
         formula = unrolled(f.and_(*case), domains)
         named = [x for x in f.subformulas(formula) if x.sort == AGENT and x.op == "app"]
         are_there = [
@@ -96,4 +111,4 @@ def _crowds(
         # An attribute of a named agent meets the fixed ones only through these equations.
         equations = [f.eq(*pair) for pair in as_formulas(fixed).items()] if named else []
         formulas = [f.substitute(formula, as_formulas(fixed)), *bounds, *are_there, *equations]
-        yield Crowd(claim, sizes, Grounder(sizes).ground(formulas).formulas, fixed)
+        yield Crowd(claim, sizes, grounder.ground(map(assume, formulas)), fixed)

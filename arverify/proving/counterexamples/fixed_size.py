@@ -8,74 +8,81 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from arverify.kernel.formulas import formula as f
-from arverify.kernel.formulas.formula import Formula, Symbol
-from arverify.kernel.normal_form.normaliser import Normaliser, Sizes
-from arverify.kernel.smtlib import Query
-from arverify.proving import axioms
+from arverify.kernel.formulas.formula import AGENT, RESOURCE, Formula
+from arverify.kernel.normal_form.normaliser import Sizes
+from arverify.kernel.rules import functions
+from arverify.kernel.settings import Setting
 from arverify.proving.counterexamples import plainer
 from arverify.proving.counterexamples.candidates import as_formulas, from_model, refutes
-from arverify.proving.solving.grounding import Grounder
-from arverify.proving.solving.queries import Algebraic, Answer, Clock, solve
-from arverify.proving.strategy.methods import denial
+from arverify.proving.reasoning.grounding import curve_point, tangents
+from arverify.proving.solving.budget import Budget
+from arverify.proving.solving.facts import Fact, assume, by
+from arverify.proving.solving.leaves import leaf, query_for
+from arverify.proving.solving.queries import Answer, solve
+from arverify.proving.strategy.methods import opening
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
 
 _MOST_REFINEMENTS = 12
-_SECONDS = 0.25
+_WORK, _WORK_PER_PART = 0.25, 4e-5
 
 
 @dataclass(frozen=True)
 class Finding:
     counterexample: Draft | None = None
-    is_ruled_out: bool = False
+    contradiction: Fact | None = None
+
+
+def setting_for(claim: Claim, sizes: Sizes) -> Setting:
+    """A sort that the claim never looks at is left open, so one query covers all its sizes."""
+    agents, resources = (sizes[x] if claim.depends_on(x) else None for x in (AGENT, RESOURCE))
+    return Setting(agents, resources)
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Ground formulas whose models, read as drafts, should be counterexamples."""
+    """Ground facts whose models, read as drafts, should be counterexamples."""
 
     claim: Claim
     sizes: Sizes
-    formulas: tuple[Formula, ...]
+    facts: list[Fact]
     fixed: Mapping[Cell, bool]
     """Values that were chosen beforehand, to make the problem easier."""
 
     @classmethod
-    def of(cls, claim: Claim, sizes: Sizes, fixed: Mapping[Cell, bool] | None = None) -> Problem:
-        formulas = denial(claim, Normaliser(sizes))
-        if fixed:
-            known = as_formulas(fixed)
-            formulas = [f.substitute(x, known) for x in formulas] + [
-                f.eq(*pair) for pair in known.items()
-            ]
-        return cls(claim, sizes, Grounder(sizes).ground(formulas).formulas, fixed or {})
+    def of(
+        cls, claim: Claim, sizes: Sizes, budget: Budget, fixed: Mapping[Cell, bool] | None = None
+    ) -> Problem:
+        facts, grounder = opening(claim, setting_for(claim, sizes))
+        budget.spend(_WORK_PER_PART * sum(1 for _ in f.subformulas(*(x.formula for x in facts))))
+        if known := as_formulas(fixed or {}):
+            facts = [assume(f.substitute(fact.formula, known)) for fact in facts]
+            facts += [assume(f.eq(*pair)) for pair in known.items()]
+        return cls(claim, sizes, grounder.ground(facts), fixed or {})
 
     def draft(self, answer: Answer) -> Draft:
         return from_model(self.claim, self.sizes, answer).changed(self.fixed)
 
-    def decide(self, clock: Clock, *extra: Formula) -> Finding:
+    def decide(self, budget: Budget, *extra: Formula) -> Finding:
         """Z3 knows only bounds on ln and exp. A model that they let through tightens them."""
-        curves = [atom for atom in Query(self.formulas).atoms if atom.op in ("ln", "exp")]
-        probes = {
-            atom: f.app(Symbol(f"argument{i}", f.REAL, "internal")) for i, atom in enumerate(curves)
-        }
-        formulas = [*self.formulas, *extra, *(f.eq(x, atom.args[0]) for atom, x in probes.items())]
+        facts = [*self.facts, *map(assume, extra)]
+        curves = [atom for atom in query_for(f.FALSE, facts).atoms if atom.op in ("ln", "exp")]
         for _ in range(_MOST_REFINEMENTS if curves else 1):
-            answer = solve(Query(tuple(formulas)), clock, _SECONDS, with_model=True)
+            answer = solve(query_for(f.FALSE, facts), budget, _WORK, with_model=True, afresh=True)
+            if answer.status == "unsat":
+                return Finding(contradiction=leaf(f.FALSE, facts, answer))
             if answer.status != "sat":
-                return Finding(is_ruled_out=answer.status == "unsat")
+                break
             draft = self.draft(answer)
             for candidate in (plainer.rounded(draft, 1000), draft):
-                if refutes(candidate, self.claim):
+                if refutes(candidate, self.claim, budget):
                     return Finding(candidate)
-            formulas += [
-                x for atom, probe in probes.items() for x in _tightened(atom, answer.value(probe))
-            ]
+            facts += [fact for atom in curves for fact in _tightened(atom, answer)]
         return Finding()
 
-    def with_plain_numbers(self, draft: Draft, clock: Clock) -> Draft:
+    def with_plain_numbers(self, draft: Draft, budget: Budget) -> Draft:
         """A counterexample in small whole numbers, or simple fractions, if the solver finds one."""
-        atoms = Query(self.formulas).atoms
+        atoms = query_for(f.FALSE, self.facts).atoms
         numbers = [
             x for x in atoms if x.op == "app" and x.sort == f.REAL and x.data.kind != "internal"
         ]
@@ -83,16 +90,18 @@ class Problem:
             if plainer.lies_within(draft, options):
                 break
             on_grid = (f.or_(*(f.eq(x, f.number(option)) for option in options)) for x in numbers)
-            if found := self.decide(clock, *on_grid).counterexample:
+            if found := self.decide(budget, *on_grid).counterexample:
                 return found
         return draft
 
 
-def _tightened(atom: Formula, argument: Fraction | Algebraic) -> Iterator[Formula]:
-    value = plainer.nearby(argument)
-    if atom.op == "exp" and abs(value) < 500:
-        value = Fraction(math.exp(value))
-    elif atom.op == "exp":
+def _tightened(atom: Formula, answer: Answer) -> Iterator[Fact]:
+    """The tangents of ln where the model has put the atom's point."""
+    argument = answer.estimate(atom.args[0])
+    if argument.op != "const" or (atom.op == "exp" and abs(argument.data) >= 500):
         return
+    value = Fraction(math.exp(argument.data) if atom.op == "exp" else argument.data)
     if value > 0:
-        yield axioms.near(atom, value.limit_denominator(10**6) or value)
+        point = f.number(value.limit_denominator(10**6) or value)
+        yield by(functions.definition, term=f.function("ln", point))
+        yield from tangents(curve_point(atom), point)

@@ -2,37 +2,38 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
-from fractions import Fraction
 from functools import partial
+from itertools import count
 from random import Random
+from typing import Any
 
+from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, Declined, Formula
-from arverify.kernel.normal_form.normaliser import Normaliser
+from arverify.kernel.settings import Setting
 from arverify.proving.counterexamples import crowds, plainer, sampling
 from arverify.proving.counterexamples.candidates import one_each, refutes
-from arverify.proving.counterexamples.fixed_size import Problem
+from arverify.proving.counterexamples.fixed_size import Problem, setting_for
 from arverify.proving.counterexamples.sizes import CROWD, UNROLLED_AGENTS, Size, Sizes, smaller_than
-from arverify.proving.solving.grounding import Grounder
-from arverify.proving.solving.queries import Clock, OutOfTime
-from arverify.proving.strategy.methods import Prover, denial
-from arverify.proving.strategy.refutation import FIRST_ORDER, LEMMA_METHODS, SUMS, Refuter, Stuck
+from arverify.proving.solving.budget import Budget, Exhausted
+from arverify.proving.solving.facts import assume, discharge
+from arverify.proving.solving.recording import recorded
+from arverify.proving.strategy.methods import opening
+from arverify.proving.strategy.refutation import FIRST_ORDER, SUMS, Refuter, Stuck
 from arverify.scenarios.drafts import Draft
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
 _TINY, _FEW, _SMALL_CROWD = 3, 4, 60
-_SECONDS_PER_SAMPLE = 0.001
+_WORK_PER_SAMPLE = 0.001
 
 
-class Search:
+class Hunt:
     def __init__(
-        self, claim: Claim, clock: Clock, max_agents: int | None, max_resources: int | None
+        self, claim: Claim, budget: Budget, max_agents: int | None, max_resources: int | None
     ) -> None:
-        self.claim, self._clock = claim, clock
+        self.claim, self._budget = claim, budget
         self.best: Draft | None = None
         self.obstacle = ""
         self._most_agents, self._most_resources = max_agents or CROWD, max_resources or CROWD
@@ -48,57 +49,65 @@ class Search:
             if self.best:
                 return
 
-    def steps(self) -> Iterator[None]:
-        """The search, a little at a time. It ends when more patience would not help."""
+    def steps(self, patience: int) -> Iterator[None]:
+        """One round of the search, a little at a time."""
         sample = partial(
             sampling.sample, self.claim, self._random, self._most_agents, self._most_resources
         )
-        for patience in (1, 4, 16, 64):
-            yield from self._unroll(self._sizes.to_unroll(below=5), patience / 2)
-            if self._is_about_counts:
-                yield from self._crowds(patience)
-            yield from self._sample(300 * patience, sample)
-            if not self._is_about_counts:
-                yield from self._crowds(patience)
-            if patience == 1:
-                yield from self._lopsided()
-            yield from self._one_each(2 * patience)
-            yield from self._unroll(self._sizes.to_unroll(below=7), patience)
-            for kinds in (2, 3) if patience == 1 else (2, 3, 4, 6):
-                yield from self._crowds(patience, kinds)
-            yield from self._unroll(self._sizes.to_unroll(), patience)
-            if not self._sizes.still_open(self._sizes.to_unroll()):
-                return
+        yield from self._unroll(self._sizes.to_unroll(below=5), patience / 2)
+        if self._is_about_counts:
+            yield from self._crowds(patience)
+        yield from self._sample(300 * patience, sample)
+        if not self._is_about_counts:
+            yield from self._crowds(patience)
+        if patience == 1:
+            yield from self._lopsided()
+        yield from self._one_each(2 * patience)
+        yield from self._unroll(self._sizes.to_unroll(below=7), patience)
+        for kinds in (2, 3) if patience == 1 else (2, 3, 4, 6):
+            yield from self._crowds(patience, kinds)
+        yield from self._unroll(self._sizes.to_unroll(), patience)
+
+    @property
+    def is_finished(self) -> bool:
+        """More patience would not help."""
+        return not self._sizes.still_open(self._sizes.to_unroll())
 
     @property
     def bounds(self) -> Size | None:
         return self._sizes.bounds
 
     def minimise(self) -> Iterator[None]:
-        """Look for a smaller counterexample than the best, or rule one out."""
+        """Look for a smaller counterexample, or rule one out, while that makes progress."""
         assert self.best
-        self.best = plainer.smaller(self.best, self.claim, self._clock.within(2))
+        self.best = plainer.smaller(self.best, self.claim, self._budget.within(2))
+        yield
         if self.best.sizes[AGENT] > _FEW:
             yield from self._thin_the_crowd()
-        for patience in (1, 4, 16):
-            yield from self._unroll(self._open_below_best(), patience)
+        for round_ in count():
+            before = self._open_below_best()
+            yield from self._unroll(before, 4**round_)
             for size in self._open_below_best()[:4]:
                 sample = partial(sampling.of_size, self.claim, self._random, *size)
                 yield from self._sample(300, sample)
+            if not (after := self._open_below_best()) or (round_ and after == before):
+                return
 
-    @property
-    def is_smallest(self) -> bool:
-        return not self._open_below_best()
+    def parts_below_best(self) -> list[dict[str, Any]] | None:
+        """The parts of a proof that the best counterexample is a smallest, if there is one."""
+        assert self.best
+        evidence = [self._sizes.evidence(size) for size in smaller_than(self.best.size)]
+        return None if None in evidence else [recorded(*x) for x in dict.fromkeys(evidence) if x]
 
     def polish(self) -> None:
         """Make the numbers of the best counterexample as plain as can be found."""
         assert self.best
-        self.best = plainer.plainer(self.best, self.claim, self._clock.within(1))
+        self.best = plainer.plainer(self.best, self.claim, self._budget.within(1))
         if self.best.size <= 10 and not plainer.lies_within(self.best, plainer.GRIDS[0]):
-            with suppress(Declined, OutOfTime):
-                problem = Problem.of(self.claim, self.best.sizes)
-                found = problem.with_plain_numbers(self.best, self._clock.within(1, patience=0.5))
-                self.best = plainer.plainer(found, self.claim, self._clock.within(1))
+            with suppress(Declined, Exhausted):
+                problem = Problem.of(self.claim, self.best.sizes, self._budget)
+                found = problem.with_plain_numbers(self.best, self._budget.within(1, patience=0.5))
+                self.best = plainer.plainer(found, self.claim, self._budget.within(1))
 
     def _open_below_best(self) -> list[Size]:
         assert self.best
@@ -109,7 +118,7 @@ class Search:
             self.best = draft
 
     def _try(self, draft: Draft) -> None:
-        if refutes(draft, self.claim):
+        if refutes(draft, self.claim, self._budget):
             self._offer(draft)
 
     def _unroll(self, sizes: list[Size], patience: float) -> Iterator[None]:
@@ -130,43 +139,43 @@ class Search:
             yield
 
     def _decide_at(self, agents: int, resources: int, patience: float) -> None:
-        clock = self._clock.within(1.5 * patience, patience)
+        budget = self._budget.within(1.5 * patience, patience)
+        sizes = {AGENT: agents, RESOURCE: resources}
         try:
-            finding = Problem.of(self.claim, {AGENT: agents, RESOURCE: resources}).decide(clock)
+            finding = Problem.of(self.claim, sizes, budget).decide(budget)
         except Declined as declined:
             self.obstacle = str(declined)
-        except OutOfTime:
+        except Exhausted:
             pass
         else:
             self._offer(finding.counterexample)
-            if finding.is_ruled_out:
-                self._sizes.rule_out([(agents, resources)])
+            if finding.contradiction:
+                setting = setting_for(self.claim, sizes)
+                self._sizes.rule_out([(agents, resources)], setting, finding.contradiction)
 
     def _rule_out_agents(self, agents: int, patience: float) -> None:
         """With sums over resources left as symbols, one query may cover any number of them."""
-        sizes = {AGENT: agents}
-        refuter = Refuter(
-            Grounder(sizes), self._clock.within(0.5 * patience, patience), (FIRST_ORDER, SUMS), True
-        )
-        with suppress(Declined, OutOfTime, Stuck):
-            refuter.refute(denial(self.claim, Normaliser(sizes)))
-            self._sizes.rule_out_agents(agents)
+        budget = self._budget.within(0.5 * patience, patience)
+        with suppress(Declined, Exhausted, Stuck):
+            facts, grounder = opening(self.claim, Setting(agents))
+            refuter = Refuter(grounder, budget, (FIRST_ORDER, SUMS), is_subproof=True)
+            self._sizes.rule_out_agents(agents, refuter.refute(facts))
 
     def _one_each(self, patience: float) -> Iterator[None]:
         if n.RECEIVES not in self.claim.attributes or "all_allocation" in self.claim.builtins:
             return
         for size in range(2, min(UNROLLED_AGENTS, self._most_agents, self._most_resources) + 1):
-            clock = self._clock.within(patience, patience)
+            budget = self._budget.within(patience, patience)
             try:
                 if not self._sizes.is_ruled_out((size, size)):
                     problem = Problem.of(
-                        self.claim, {AGENT: size, RESOURCE: size}, one_each(size, size)
+                        self.claim, {AGENT: size, RESOURCE: size}, budget, one_each(size, size)
                     )
-                    self._offer(problem.decide(clock).counterexample)
-            except (Declined, OutOfTime):
+                    self._offer(problem.decide(budget).counterexample)
+            except (Declined, Exhausted):
                 return
             yield
-            if clock.gave_up:
+            if budget.gave_up:
                 return
 
     def _lopsided(self) -> Iterator[None]:
@@ -177,21 +186,21 @@ class Search:
     def _sample(self, how_many: int, draw: Callable[[], Draft]) -> Iterator[None]:
         spent = 0.0
         for _ in range(how_many):
-            start = time.monotonic()
+            start = self._budget.meter.spent
             draft = draw()
             if self.best and self.best.size <= draft.size:
                 return
             self._try(draft)
-            spent += time.monotonic() - start
+            spent += self._budget.meter.spent - start
             yield
-            if spent > how_many * _SECONDS_PER_SAMPLE:
+            if spent > how_many * _WORK_PER_SAMPLE:
                 return
 
     def _crowds(self, patience: float, kinds: int | None = None) -> Iterator[None]:
         """With so many kinds of agent, or else with one kind for each Venn region."""
-        with suppress(Declined, OutOfTime):
+        with suppress(Declined, Exhausted):
             if self._cases is None:
-                self._cases = crowds.cleared_cases(self.claim, self._clock.within(patience))
+                self._cases = crowds.cleared_cases(self.claim, self._budget.within(patience))
             claim, cases = self.claim, self._cases
             for crowd in (
                 crowds.by_kind(claim, cases, kinds)
@@ -199,16 +208,16 @@ class Search:
                 else crowds.by_venn_region(claim, cases)
             ):
                 if crowd.sizes[RESOURCE] <= self._most_resources:
-                    self._descend(crowd, self._clock.within(patience, patience))
+                    self._descend(crowd, self._budget.within(patience, patience))
                 yield
 
-    def _descend(self, crowd: crowds.Crowd, clock: Clock) -> None:
+    def _descend(self, crowd: crowds.Crowd, budget: Budget) -> None:
         if self.best is None:
-            self._offer(crowd.at_most(min(_SMALL_CROWD, self._most_agents), clock))
+            self._offer(crowd.at_most(min(_SMALL_CROWD, self._most_agents), budget))
         if self.best is None and self._most_agents > _SMALL_CROWD:
-            self._offer(crowd.at_most(self._most_agents, clock))
+            self._offer(crowd.at_most(self._most_agents, budget))
         while self.best and (fewer := self.best.size - crowd.sizes[RESOURCE] - 1) > 0:
-            found = crowd.at_most(fewer, self._clock.within(2, clock.patience))
+            found = crowd.at_most(fewer, self._budget.within(2, budget.patience))
             if found is None:
                 return
             self._offer(found)
@@ -219,16 +228,16 @@ class Search:
             yield from self._crowds(1, kinds)
             assert self.best
             if self.best.size not in self._too_large_to_rule_out:
-                if self._holds_below(self.best.size):
-                    self._sizes.rule_out(smaller_than(self.best.size))
+                if self._rule_out_below(self.best.size):
                     return
                 self._too_large_to_rule_out.add(self.best.size)
 
-    def _holds_below(self, total: int) -> bool:
-        counts = tuple(n.call("length", n.Builtin(f"all_{sort}")) for sort in (AGENT, RESOURCE))
-        is_smaller = n.Comparison(("<",), (n.Operation("+", counts), n.Number(Fraction(total))))
-        claim = replace(self.claim, givens=(*self.claim.givens, is_smaller))
-        with suppress(Declined, OutOfTime, Stuck):
-            Prover(claim, self._clock.within(2.5, patience=3), methods=LEMMA_METHODS).prove()
+    def _rule_out_below(self, total: int) -> bool:
+        is_smaller = f.lt(f.add(f.size(AGENT), f.size(RESOURCE)), f.number(total))
+        with suppress(Declined, Exhausted, Stuck):
+            facts, grounder = opening(self.claim, Setting())
+            refuter = Refuter(grounder, self._budget.within(2.5, patience=3))
+            bound = discharge(is_smaller, refuter.refute([*facts, assume(is_smaller)]))
+            self._sizes.rule_out(smaller_than(total), Setting(), bound)
             return True
         return False

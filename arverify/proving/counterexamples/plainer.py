@@ -7,7 +7,8 @@ from typing import Any
 
 from arverify.kernel.formulas import formula as f
 from arverify.proving.counterexamples.candidates import refutes
-from arverify.proving.solving.queries import Algebraic, Clock
+from arverify.proving.solving.budget import Budget
+from arverify.proving.solving.models import Algebraic, nearby
 from arverify.rationals import Rational, simplest
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
@@ -27,10 +28,6 @@ def lies_within(draft: Draft, options: Collection[Rational]) -> bool:
     return all(value in options for value in _numbers(draft).values())
 
 
-def nearby(value: Any) -> Fraction:
-    return Fraction(value.near if isinstance(value, Algebraic) else value)
-
-
 def rounded(draft: Draft, denominator: int) -> Draft:
     numbers = _numbers(draft).items()
     return draft.changed(
@@ -45,16 +42,16 @@ def complexity(value: Any) -> tuple[float, ...]:
     return value.denominator, abs(value.numerator), value < 0
 
 
-def smaller(draft: Draft, claim: Claim, clock: Clock) -> Draft:
+def smaller(draft: Draft, claim: Claim, budget: Budget) -> Draft:
     """Without the agents and resources that it can do without."""
     for sort in (f.AGENT, f.RESOURCE, f.AGENT):
         run = max(draft.sizes[sort] // 2, 1)
-        while run and clock.left > 0:
+        while run and budget.left > 0:
             size, tried = draft.sizes[sort], []
             for start in range(size - run, -1, -run) if run < size else ():
                 candidate = draft.copying(sort, [*range(start), *range(start + run, size)])
                 # Dropping either of two equal agents gives the same scenario.
-                if candidate not in tried and clock.left > 0 and refutes(candidate, claim):
+                if candidate not in tried and budget.left > 0 and refutes(candidate, claim, budget):
                     draft = candidate
                     break
                 tried.append(candidate)
@@ -62,15 +59,15 @@ def smaller(draft: Draft, claim: Claim, clock: Clock) -> Draft:
     return draft
 
 
-def plainer(draft: Draft, claim: Claim, clock: Clock) -> Draft:
+def plainer(draft: Draft, claim: Claim, budget: Budget) -> Draft:
     for _ in range(4):
         before = draft
         for cell in (None, *draft.cells()):
             changes = _scalings(draft) if cell is None else _plainer_values(draft, cell)
             for candidate in map(draft.changed, changes):
-                if clock.left <= 0:
+                if budget.left <= 0:
                     return draft
-                if refutes(candidate, claim):
+                if refutes(candidate, claim, budget):
                     draft = candidate
                     break
         if draft is before:

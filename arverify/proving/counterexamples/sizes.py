@@ -4,10 +4,13 @@ from collections.abc import Iterable
 from itertools import product
 
 from arverify.kernel.formulas.formula import AGENT, RESOURCE
+from arverify.kernel.settings import Setting
+from arverify.proving.solving.facts import Fact
 from arverify.terms.claims import Claim
 
 Size = tuple[int, int]
 """The numbers of agents and of resources."""
+Evidence = tuple[Setting, Fact]
 
 UNROLLED_AGENTS, UNROLLED_RESOURCES = 6, 5
 CROWD = 300
@@ -23,8 +26,8 @@ class Sizes:
         self._most_resources = min(max_resources or UNROLLED_RESOURCES, CROWD)
         self._agents_matter = claim.depends_on(AGENT)
         self._resources_matter = claim.depends_on(RESOURCE)
-        self._ruled_out: set[Size] = set()
-        self._ruled_out_agents: set[int] = set()
+        self._evidence: dict[Size, Evidence] = {}
+        self._evidence_by_agents: dict[int, Evidence] = {}
 
     def to_unroll(self, below: int = 2 * CROWD) -> list[Size]:
         """The smallest first, each with fewer agents and resources in all than `below`."""
@@ -38,16 +41,19 @@ class Sizes:
         agents, resources = size
         return agents if self._agents_matter else 1, resources if self._resources_matter else 1
 
-    def rule_out(self, sizes: Iterable[Size]) -> None:
-        self._ruled_out.update(sizes)
+    def rule_out(self, sizes: Iterable[Size], setting: Setting, conclusion: Fact) -> None:
+        self._evidence |= dict.fromkeys(sizes, (setting, conclusion))
 
-    def rule_out_agents(self, agents: int) -> None:
+    def rule_out_agents(self, agents: int, contradiction: Fact) -> None:
         """With any number of resources."""
-        self._ruled_out_agents.add(agents)
+        self._evidence_by_agents[agents] = Setting(agents), contradiction
+
+    def evidence(self, size: Size) -> Evidence | None:
+        size = self.stand_in(size)
+        return self._evidence_by_agents.get(size[0]) or self._evidence.get(size)
 
     def is_ruled_out(self, size: Size) -> bool:
-        size = self.stand_in(size)
-        return size in self._ruled_out or size[0] in self._ruled_out_agents
+        return self.evidence(size) is not None
 
     def still_open(self, sizes: Iterable[Size]) -> list[Size]:
         return [size for size in sizes if not self.is_ruled_out(size)]

@@ -1,1 +1,1 @@
-"""Asking Z3 on behalf of a search, within a budget."""
+"""Proposed steps, and asking Z3 within a budget."""

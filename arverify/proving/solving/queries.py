@@ -1,159 +1,144 @@
-"""The one place that calls Z3."""
+"""Asking Z3, and charging the work to a budget."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
 import z3
 
+from arverify.kernel import solver
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Formula
 from arverify.kernel.smtlib import Query
-from arverify.rationals import simplest
+from arverify.kernel.solver import CORE, ELIMINATING, LINEAR, NLSAT
+from arverify.kernel.steps import script_for
+from arverify.proving.solving.budget import Budget
+from arverify.proving.solving.models import nearby, values_in
 from arverify.workers import worker
 
-z3.set_param("memory_max_size", 2048)
-
-
-_ENGINES: dict[str, Callable[[], Any]] = {
-    "core": z3.SimpleSolver,
-    "core with elimination": lambda: z3.Then(
-        "simplify", "propagate-values", "solve-eqs", "smt"
-    ).solver(),
-    "nlsat": lambda: z3.Tactic("qfnra-nlsat").solver(),
-}
-
-
-class OutOfTime(Exception):
-    pass
-
-
-@dataclass
-class Clock:
-    """The time left for one attempt, and how patient it is with a single query."""
-
-    deadline: float
-    patience: float = 1.0
-    gave_up: bool = False
-    """Some query was left undecided, so that more patience might help."""
-    meanwhile: Callable[[], None] | None = None
-    """Other work that takes turns with this attempt."""
-
-    @classmethod
-    def lasting(cls, seconds: float, patience: float = 1.0) -> Clock:
-        return cls(time.monotonic() + seconds, patience)
-
-    @property
-    def left(self) -> float:
-        return self.deadline - time.monotonic()
-
-    def check(self) -> None:
-        if self.meanwhile:
-            self.meanwhile()
-        if self.left <= 0:
-            self.gave_up = True
-            raise OutOfTime
-
-    def within(self, seconds: float, patience: float | None = None) -> Clock:
-        deadline = min(time.monotonic() + seconds, self.deadline)
-        return Clock(deadline, patience or self.patience)
+STEPS_PER_UNIT = {LINEAR: 4e6, NLSAT: 4.5e6, CORE: 2e6, ELIMINATING: 2e6}
+"""How many of the steps that Z3 counts make a unit of work."""
+_WORK_PER_QUERY, _WORK_PER_CHARACTER = 0.002, 1.2e-6
 
 
 @dataclass(frozen=True)
 class Answer:
     status: str
     query: Query
-    relaxed: bool = False
-    """Decided with whole numbers taken as reals. Only `unsat` is conclusive then."""
-    model: Any = field(default=None, repr=False)
+    engine: str = CORE
+    steps: int = 0
+    """The steps that Z3 needed."""
+    model: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def value(self, atom: Formula) -> Any:
-        """A bool or a rational; for an algebraic number, an `Algebraic`."""
         if atom.op == "const":
             return self.query.labels.index(atom.data) if atom.sort == f.LABEL else atom.data
-        name = self.query.atoms.get(atom)
-        found = self.model.get(name)
-        if found is None:
-            return False if atom.sort == f.BOOL else 0
-        if atom.sort == f.BOOL:
-            return z3.is_true(found)
-        if z3.is_algebraic_value(found):
-            coefficients = [_rational(c) for c in reversed(found.poly())]
-            return Algebraic(coefficients, _rational(found.approx(40)))
-        return simplest(_rational(found))
+        return self.model.get(self.query.atoms.get(atom, ""), False if atom.sort == f.BOOL else 0)
+
+    def estimate(self, term: Formula) -> Formula:
+        """The term with rational values for its numbers and bools."""
+        atoms = (x for x in Query((term,)).atoms if x.sort in (f.BOOL, f.REAL))
+        return f.substitute(term, {x: _constant(x.sort, self.value(x)) for x in atoms})
 
 
-@dataclass(frozen=True)
-class Algebraic:
-    """The root of a polynomial, highest power first, that lies next to a rational."""
-
-    coefficients: list[Fraction]
-    near: Fraction
-
-    def __str__(self) -> str:
-        """As a scenario file writes it."""
-        import sympy
-
-        polynomial = sympy.Poly(self.coefficients, sympy.Symbol("x"))
-        root = min(polynomial.real_roots(), key=lambda root: abs(root.evalf(60) - self.near))
-        if (root**2).is_Rational:
-            return f"{'-' * (self.near < 0)}sqrt({root**2})"
-        minimal = sympy.minimal_polynomial(root, polys=True)
-        roots = minimal.real_roots()
-        position = min(range(len(roots)), key=lambda i: abs(roots[i].evalf(60) - self.near))
-        return f"root({minimal.all_coeffs()}, {position})"
-
-
-def _rational(number: Any) -> Fraction:
-    return Fraction(number.as_string())
+def _constant(sort: str, value: Any) -> Formula:
+    return f.truth(value) if sort == f.BOOL else f.number(nearby(value))
 
 
 def solve(
-    query: Query, clock: Clock, seconds: float, is_side: bool = False, with_model: bool = False
+    query: Query,
+    budget: Budget,
+    work: float,
+    *,
+    linear: bool = False,
+    is_side: bool = False,
+    with_model: bool = False,
+    afresh: bool = False,
 ) -> Answer:
     """Decide a query. Z3's two nonlinear engines fail on different ones, so they take turns.
 
     For a side condition, a model in the reals is taken as an answer: most guesses are wrong.
+    An answer that is got `afresh` does not depend on earlier queries, so the checker gets it too.
     """
-    seconds *= clock.patience
-    if query.is_linear:
-        turns = [("core", 4 * seconds)]
+    work *= budget.patience
+    if linear or query.is_linear:
+        turns = [(LINEAR, 4 * work)]
     elif query.is_whole and not is_side:
-        turns = [("nlsat", seconds / 4), ("core with elimination", 2 * seconds)]
+        turns = [(NLSAT, work / 4), (ELIMINATING, 2 * work)]
     else:
-        turns = [("nlsat", seconds / 4), ("core", seconds / 2), ("nlsat", seconds)]
+        turns = [(NLSAT, work / 4), (CORE, work / 2), (NLSAT, work)]
     relaxed_is_sat = False
     for engine, allowed in turns:
-        if engine == "nlsat" and relaxed_is_sat:
+        if engine == NLSAT and relaxed_is_sat:
             continue
-        clock.check()
-        answer = _run(query, engine, min(allowed, clock.left), with_model)
-        if answer.status == "sat" and answer.relaxed and query.has_integers and not is_side:
+        budget.check()
+        answer = ask(query, engine, min(allowed, budget.left), budget, with_model, afresh)
+        if answer.status == "sat" and engine == NLSAT and query.has_integers and not is_side:
             relaxed_is_sat = True
             whole = (atom for atom in query.atoms if f.is_whole(atom))
             if not with_model or not all(isinstance(answer.value(atom), int) for atom in whole):
                 continue
         if answer.status != "unknown":
             return answer
-    clock.gave_up = True
+    budget.gave_up = True
     return Answer("unknown", query)
 
 
-def _run(query: Query, engine: str, seconds: float, with_model: bool) -> Answer:
-    relaxed = engine == "nlsat"
-    solver = _ENGINES[engine]()
-    solver.set("timeout", max(int(seconds * 1000), 1))
-    script = query.script(relaxed)
-    solver.from_string(script)
-    status = "unknown"
-    with suppress(z3.Z3Exception):
-        status = worker.watched(engine + script, seconds, lambda: str(solver.check())) or status
-    if status != "sat" or not with_model:
-        return Answer(status, query, relaxed)
-    model = solver.model()
-    return Answer(status, query, relaxed, {name.name(): model[name] for name in model.decls()})
+def ask(
+    query: Query,
+    engine: str,
+    work: float,
+    budget: Budget,
+    with_model: bool = False,
+    afresh: bool = False,
+) -> Answer:
+    script = script_for(query, engine)
+
+    def question(steps: int, context: Any) -> tuple[str, Any, Any]:
+        status, asked = solver.ask(script, engine, steps, context)
+        return status, asked, values_in(asked.model()) if with_model and status == "sat" else {}
+
+    status, steps, model = metered(script, engine, work, budget, question, afresh)
+    return Answer(status, query, engine, steps, model or {})
+
+
+def metered(
+    script: str,
+    engine: str,
+    work: float,
+    budget: Budget,
+    question: Callable[[int, Any], tuple[str, Any, Any]],
+    afresh: bool = False,
+) -> tuple[str, int, Any]:
+    """Put a question to Z3. In what it gives, the steps that it took replace the solver."""
+    meter, rate = budget.meter, STEPS_PER_UNIT[engine]
+    afresh = afresh and engine != LINEAR
+    meter.context = meter.context or z3.Context()
+    context = z3.Context() if afresh else meter.context
+    allowed = int(min(work * rate, solver.MOST_WORK)) + 1
+    reply = worker.watched(
+        engine + script,
+        lambda: question(allowed, context),
+        context.interrupt,
+        processor_seconds=1 + 4 * work,
+        deadline=meter.deadline,
+    )
+    if reply is None:
+        # Z3 did not keep to its limit. What it was doing must leave no trace.
+        status, steps, finding = "unknown", allowed, None
+        meter.context, meter.counted = None, 0
+    else:
+        status, steps, finding = reply[0], _steps_counted(reply[1]), reply[2]
+        if not afresh:
+            steps, meter.counted = max(steps - meter.counted, 0), max(steps, meter.counted)
+    budget.spend(_WORK_PER_QUERY + _WORK_PER_CHARACTER * len(script) + steps / rate)
+    return status, steps, finding
+
+
+def _steps_counted(asked: Any) -> int:
+    try:
+        return int(asked.statistics().get_key_value("rlimit count"))
+    except z3.Z3Exception:
+        return 0

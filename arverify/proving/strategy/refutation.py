@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 from arverify.kernel.formulas import formula as f
-from arverify.kernel.formulas.algebra import ShallowAlgebra
 from arverify.kernel.formulas.formula import Declined, Formula
-from arverify.proving.solving.grounding import Grounder
-from arverify.proving.solving.queries import Clock
-from arverify.proving.strategy import cases
-from arverify.proving.strategy.branch import (
+from arverify.kernel.rules import logic
+from arverify.proving.reasoning import cases
+from arverify.proving.reasoning.branch import (
     DEEP,
     DEEPEST,
     FULL,
@@ -21,24 +20,18 @@ from arverify.proving.strategy.branch import (
     MAIN,
     PLAIN,
     Branch,
-    Check,
     Effort,
     aggregates,
 )
+from arverify.proving.reasoning.grounding import Grounder
+from arverify.proving.solving.budget import Budget
+from arverify.proving.solving.facts import WHOLE_SUMS, Fact, assume, by, discharge
+from arverify.proving.solving.leaves import follows
 from arverify.proving.tactics import bounds, logarithms, one_sum, regions, signs
 
 FIRST_ORDER, SUMS, REGIONS, REPRESENTATIVES = "first order", "sums", "regions", "representatives"
 LEMMA_METHODS = (FIRST_ORDER, SUMS, REGIONS, REPRESENTATIVES)
 _MOST_CASES, _MOST_SPLITS = 200, 10
-
-
-@dataclass(frozen=True)
-class Refuted:
-    """One case, and the check that its assumptions and lemmas contradict each other."""
-
-    choices: tuple[Formula, ...]
-    method: str
-    check: Check
 
 
 class Stuck(Exception):
@@ -59,46 +52,47 @@ class _Step(NamedTuple):
 @dataclass(frozen=True)
 class Refuter:
     grounder: Grounder
-    clock: Clock
+    budget: Budget
     methods: Collection[str] = LEMMA_METHODS
     is_subproof: bool = False
+    _cases: Iterator[int] = field(default_factory=count)
 
-    def refute(self, formulas: list[Formula]) -> list[Refuted]:
-        """A contradiction for every case of the formulas. Raises Stuck if one has none."""
-        refuted: list[Refuted] = []
-        for case in self.open_cases(formulas):
-            if len(refuted) == _MOST_CASES:
-                raise Declined(f"it splits into more than {_MOST_CASES} cases")
-            refuted.append(case if isinstance(case, Refuted) else self._close(*case))
-        return refuted
-
-    def open_cases(
-        self,
-        formulas: list[Formula],
-        choices: tuple[Formula, ...] = (),
-        parent: Branch | None = None,
-    ) -> Iterator[Refuted | tuple[tuple[Formula, ...], Branch]]:
-        """Each case, refuted already if that needs no lemma."""
-        facts = cases.propagated(formulas, self.grounder)
-        branch = Branch(self.grounder, self.clock, facts, parent)
-        if (
-            parent is None
-            and SUMS in self.methods
-            and any(x.op == "max" for x in f.subformulas(*facts))
-        ):
+    def refute(self, facts: list[Fact], parent: Branch | None = None, splits: int = 0) -> Fact:
+        """The fact `false`, from a contradiction in every case. Raises Stuck if one has none."""
+        if next(self._cases) == 2 * _MOST_CASES:
+            raise Declined(f"it splits into more than {_MOST_CASES} cases")
+        facts = cases.propagated(facts)
+        branch = Branch(self.grounder, self.budget, facts, parent)
+        has_maxima = any(x.op == "max" for x in f.subformulas(*branch.written))
+        if parent is None and SUMS in self.methods and has_maxima:
             bounds.of_rates(branch)
-        if check := branch.contradiction(GLANCE):
-            yield Refuted(
-                choices, SUMS if any(x.reason for x in check.facts) else FIRST_ORDER, check
-            )
-            return
-        parts = cases.split(facts) if len(choices) < _MOST_SPLITS else []
-        for choice, part in parts:
-            yield from self.open_cases(part, (*choices, choice), branch)
-        if not parts:
-            yield choices, branch
+        if contradiction := branch.contradiction(GLANCE):
+            return contradiction
+        reason, alternatives = cases.split(facts) if splits < _MOST_SPLITS else ([], ())
+        if not alternatives:
+            return self._close(branch)
+        excluded: list[Fact] = []
+        for case in alternatives:
+            known = [x for x in excluded if cases.is_small(f.not_(x.formula))]
+            known += [x for x in facts if x not in reason]
+            contradiction = self.refute([assume(case), *known], branch, splits + 1)
+            if case not in contradiction.roots:
+                return contradiction
+            excluded.append(discharge(case, contradiction))
+        return follows(f.FALSE, [*reason, *excluded], self.budget)
 
-    def _close(self, choices: tuple[Formula, ...], branch: Branch) -> Refuted:
+    def show(self, statement: Formula, facts: list[Fact]) -> Fact:
+        """A statement for all values of its variables. Raises Stuck if no proof is found."""
+        variables = sorted(statement.free, key=f.order)
+        denial = f.not_(f.for_all(statement, *variables))
+        shown = discharge(denial, self.refute([assume(denial), *facts]))
+        for variable in variables:
+            form = logic.AS_WRITTEN
+            instance = by(logic.instance, universal=shown.formula, member=variable, form=form)
+            shown = by(logic.deduce, known=instance, truths=[shown])
+        return shown
+
+    def _close(self, branch: Branch) -> Fact:
         """Learn ever more lemmas, cheap and likely ones first, until they give a contradiction."""
         if SUMS in self.methods:
             signs.of_each_sum(branch)
@@ -112,9 +106,8 @@ class Refuter:
                 tactic(tried)
             for effort in step.efforts:
                 question = effort, frozenset(fact.formula for fact in tried.facts_for(effort))
-                if question not in asked and (check := tried.contradiction(effort)):
-                    has_lemmas = any(fact.reason for fact in check.facts)
-                    return Refuted(choices, step.method if has_lemmas else FIRST_ORDER, check)
+                if question not in asked and (contradiction := tried.contradiction(effort)):
+                    return contradiction
                 asked.add(question)
         raise Stuck(branch)
 
@@ -169,23 +162,17 @@ class Refuter:
         yield _Step(REPRESENTATIVES, [regions.representatives], [MAIN], Branch.fork)
         yield _Step(FIRST_ORDER, [], [DEEP, DEEPEST])
 
-    def _subproof(self, branch: Branch, statement: Formula) -> list[Check] | None:
-        """The checks that prove a statement about any one member, under the plainer assumptions."""
-        arbitrary = {variable: self.grounder.constant(variable.sort) for variable in statement.free}
-        denial = f.not_(f.substitute(statement, arbitrary))
+    def _subproof(self, branch: Branch, statement: Formula) -> Fact | None:
+        """A statement about any one member, from the plainer assumptions."""
         try:
-            proof = replace(self, is_subproof=True).refute([denial, *branch.plain_assumptions])
+            return replace(self, is_subproof=True).show(statement, branch.plain_assumptions)
         except Stuck:
             return None
-        decisions = [
-            check for case in proof for fact in case.check.branch.decisions for check in fact.checks
-        ]
-        return decisions + [case.check for case in proof]
 
 
 def _as_written(branch: Branch) -> Branch:
     """The same case with its sums unexpanded, so that a variance is one unknown and not three."""
-    shallow = Branch(branch.grounder.with_algebra(ShallowAlgebra()), branch.clock, branch.written)
+    shallow = Branch(Grounder(branch.grounder.listings, WHOLE_SUMS), branch.budget, branch.stated)
     signs.of_sums_as_written(shallow)
     bounds.of_tails(shallow)
     shallow.simplify()

@@ -1,1 +1,1 @@
-"""Guesses at which lemmas a proof needs. Nothing here is trusted: `lemmas` checks every guess."""
+"""Guesses at which lemmas a proof needs. A bad guess can cost a proof, and nothing more."""

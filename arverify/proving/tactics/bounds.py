@@ -5,8 +5,8 @@ from itertools import islice
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import ONE, ZERO
-from arverify.proving.strategy import lemmas
-from arverify.proving.strategy.branch import Branch, comparisons
+from arverify.proving.reasoning import lemmas
+from arverify.proving.reasoning.branch import Branch, comparisons
 from arverify.proving.tactics import signs, summands
 
 
@@ -47,7 +47,7 @@ def of_tails(branch: Branch) -> None:
                     for exponent in (1, 2):
                         bound = f.sub(
                             f.power(size, exponent),
-                            lemmas.where(guard, f.power(threshold, exponent)),
+                            f.where(guard, f.power(threshold, exponent)),
                         )
                         if summands.is_familiar(branch, f.sum_(variable, bound), known):
                             summands.either_sign(branch, bound, variable)

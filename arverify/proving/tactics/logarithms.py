@@ -7,8 +7,8 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.algebra import ShallowAlgebra
 from arverify.kernel.formulas.formula import ONE, Formula
-from arverify.proving.strategy import lemmas
-from arverify.proving.strategy.branch import Branch
+from arverify.proving.reasoning import lemmas
+from arverify.proving.reasoning.branch import Branch
 from arverify.proving.tactics import summands
 
 _MOST_POINTS = 5

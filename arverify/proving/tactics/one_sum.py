@@ -8,8 +8,8 @@ from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.algebra import Algebra, ShallowAlgebra
 from arverify.kernel.formulas.formula import Formula
 from arverify.kernel.formulas.polynomials import Monomial, Polynomial
-from arverify.proving.strategy import lemmas
-from arverify.proving.strategy.branch import Branch, comparisons
+from arverify.proving.reasoning import lemmas
+from arverify.proving.reasoning.branch import Branch, comparisons
 from arverify.proving.tactics import summands
 
 _MOST_COMPARISONS, _MOST_PREFERENCES = 12, 4
@@ -49,7 +49,7 @@ def over_pairs(branch: Branch) -> None:
             expanded = branch.algebra.expand(summand)
             if expanded and summands.first_time(branch, "pairs", one, expanded):
                 shown = [
-                    lemmas.nonnegative_pairs(branch, x, one, other)
+                    lemmas.nonnegative_tuples(branch, x, one, other)
                     for x in (summand, f.neg(summand))
                 ]
                 if any(shown):
@@ -98,6 +98,7 @@ def _group_keys(polynomial: Polynomial) -> list[f.Symbol]:
             and x.loose
             and x.args[0].sort == f.AGENT
             and len(x.args) == 1
+            and not x.data.about
         }
     )
 
@@ -108,7 +109,7 @@ def _by_group(polynomial: Polynomial, label: Formula, key: f.Symbol) -> Formula:
     grouped = {term: c for term, c in polynomial.items() if _sums_in(term, f.LABEL)}
     average = f.inv(f.size(f.AGENT))
     others = _opened(Algebra(), p.minus(polynomial, grouped), agent, None, average)
-    in_group = f.sum_(agent, lemmas.where(f.eq(f.app(key, agent), label), others))
+    in_group = f.sum_(agent, f.where(f.eq(f.app(key, agent), label), others))
     return f.add(_opened(Algebra(), grouped, label, None, f.ZERO), in_group)
 
 

@@ -6,8 +6,9 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import Formula
 from arverify.kernel.formulas.polynomials import Monomial, Polynomial
-from arverify.proving.strategy import lemmas
-from arverify.proving.strategy.branch import Branch, closed_sums
+from arverify.proving.reasoning import lemmas
+from arverify.proving.reasoning.branch import Branch, closed_sums
+from arverify.proving.reasoning.partitions import Partition
 from arverify.proving.tactics import summands
 
 _MOST_CONDITIONS, _MOST_MOMENTS, _MOST_FACTORS, _MOST_NAMED = 6, 120, 10, 2
@@ -35,7 +36,7 @@ def _split(branch: Branch, variable: Formula, named: list[Formula]) -> None:
     moments = list(dict.fromkeys(divisor for term in values for divisor in _divisors(term)))
     if len(conditions) > _MOST_CONDITIONS or len(summed) < 2 - bool(named):
         return
-    regions = lemmas.Regions(branch, variable, conditions, named)
+    regions = Partition(branch, variable, conditions, named)
     if len(regions.cells) * len(moments) > _MOST_MOMENTS:
         return
     bounds = [summands.difference(branch.algebra, c) for c in conditions if f.compares_numbers(c)]
@@ -43,7 +44,7 @@ def _split(branch: Branch, variable: Formula, named: list[Formula]) -> None:
     if len(moments) > 1:
         bounds += summands.pointwise_polynomials(branch, variable, with_lemmas=True)
     for term in dict.fromkeys([(), *summed]):
-        regions.partition(p.term_formula(term))
+        regions.split(p.term_formula(term))
     if len(moments) > 1:
         for cell in regions.cells:
             _relate_moments(branch, regions, cell, variable, moments, bounds)
@@ -56,7 +57,7 @@ def _divisors(term: Monomial) -> list[Monomial]:
 
 def _relate_moments(
     branch: Branch,
-    regions: lemmas.Regions,
+    regions: Partition,
     cell: dict[Formula, Formula],
     variable: Formula,
     moments: list[Monomial],

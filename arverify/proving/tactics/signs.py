@@ -7,9 +7,8 @@ from itertools import combinations, islice
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import ONE, TRUE, ZERO, Formula
-from arverify.proving import axioms
-from arverify.proving.strategy import lemmas
-from arverify.proving.strategy.branch import Branch, closed_sums
+from arverify.proving.reasoning import grounding, lemmas
+from arverify.proving.reasoning.branch import Branch, closed_sums
 from arverify.proving.tactics import summands
 
 Tactic = Callable[[Branch], None]
@@ -19,7 +18,7 @@ _MOST_GUESSES, _LARGEST_SUMMAND = 40, 150
 def of_each_sum(branch: Branch) -> None:
     """The sign of each sum in the assumptions, as it is written and in normal form."""
     for variable, summand in summands.nested_sums(branch.assumptions):
-        if not axioms.is_count(f.sum_(variable, summand)):
+        if not f.is_count(f.sum_(variable, summand)):
             summands.either_sign(branch, summand, variable)
 
 
@@ -38,7 +37,7 @@ def of_constant_terms(branch: Branch) -> None:
     if not any(x.op == "eq" and x.loose > 1 for x in f.subformulas(*branch.assumptions)):
         return
     for variable, summand in summands.outermost_sums(branch.assumptions):
-        anyone = f.app(f.Symbol(f"some_{variable.sort}", variable.sort, "internal"))
+        anyone = grounding.anyone(variable.sort)
         summands.either_sign(
             branch, f.sub(summand, f.substitute(summand, {variable: anyone})), variable
         )
@@ -55,7 +54,7 @@ def swaps(branch: Branch) -> None:
                 inner = summands.member_variable(atom.args[0].data, 1)
                 rest = p.term_formula(tuple(pair for pair in term if pair[0] is not atom))
                 summand = f.mul(rest, f.at(atom.args[0], inner))
-                if _worth_swapping(branch, whole, lemmas.total(summand, inner, outer)):
+                if _worth_swapping(branch, whole, f.total(summand, inner, outer)):
                     lemmas.swap(branch, summand, outer, inner)
 
 
@@ -120,7 +119,7 @@ def cauchy_schwarz(branch: Branch) -> None:
             def is_summed(
                 x: Formula, y: Formula, v: Formula = variable, g: Formula = guard
             ) -> bool:
-                return summands.is_familiar(branch, f.sum_(v, lemmas.where(g, f.mul(x, y))), known)
+                return summands.is_familiar(branch, f.sum_(v, f.where(g, f.mul(x, y))), known)
 
             squared = [x for x in islice(terms, 14) if is_summed(x, x)]
             for x, y in combinations(squared, 2):

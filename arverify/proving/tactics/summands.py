@@ -9,8 +9,9 @@ from arverify.kernel.formulas.algebra import Algebra
 from arverify.kernel.formulas.formula import Formula
 from arverify.kernel.formulas.polynomials import Monomial, Polynomial
 from arverify.notation.phrases import variable_names
-from arverify.proving.strategy import lemmas
-from arverify.proving.strategy.branch import Branch, closed_sums
+from arverify.proving.reasoning import lemmas
+from arverify.proving.reasoning.branch import Branch, closed_sums
+from arverify.proving.solving.facts import Fact
 
 
 def member_variable(sort: str, number: int = 0) -> Formula:
@@ -91,7 +92,7 @@ def either_sign(branch: Branch, summand: Formula, variable: Formula) -> bool:
 
 
 def both_signs(
-    branch: Branch, summand: Formula, variable: Formula, hints: Sequence[Formula] = ()
+    branch: Branch, summand: Formula, variable: Formula, hints: Sequence[Fact] = ()
 ) -> bool:
     shown = [lemmas.nonnegative_sum(branch, x, variable, hints) for x in (summand, f.neg(summand))]
     return any(shown)

@@ -1,126 +1,55 @@
-"""Checking claims side by side, with the same verdicts and order as one after the other."""
+"""Deciding claims side by side, with the same verdicts and order as one after the other."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import replace
+from contextlib import suppress
 from functools import partial
 from threading import Event
-from typing import Any
 
-from arverify.errors import InputError, import_extra
+from arverify.kernel.proposal import Proof
+from arverify.kernel.rejection import Rejected
 from arverify.language.modules import Module
-from arverify.proving.verdicts.recheck import rechecked
-from arverify.proving.verdicts.results import PROVED, UNKNOWN, VACUOUS, Result, Settings
+from arverify.proving.certificates.certificate import Certificate
+from arverify.proving.certificates.folder import Folder
+from arverify.proving.results import PROVED, Result, Settings, unestablished
+from arverify.proving.verdicts.schedule import Attempts, Lemmas
 from arverify.terms.claims import Claim
 from arverify.workers import pool
 
-_SHARE_FOR_LEMMAS = 0.25
 _REMOTE_JOBS = 16
-_DECIDE, _DECIDE_FROM = (
-    "arverify.proving.verdicts.decide:decide",
-    "arverify.proving.verdicts.decide:decide_from",
-)
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def check(
-    claim: Claim,
-    settings: Settings,
-    earlier: Callable[[], list[Claim]] | None = None,
-    cancelled: Event | None = None,
-    executor: Executor | None = None,
-) -> Result:
-    """The verdict on one claim. `earlier` waits for the proved claims that may serve as lemmas."""
-    _validate(settings)
-    settings = replace(settings, keep_queries=settings.keep_queries or settings.recheck)
-    used = 0.0
-
-    def attempt(job: Callable[[float], Any], share: float) -> pool.Outcome:
-        nonlocal used
-        seconds = (settings.timeout - used) * share
-        outcome = (
-            executor.submit(pool.run, job, seconds).result()
-            if executor
-            else pool.run(job, seconds, cancelled)
-        )
-        used += outcome.seconds
-        return outcome
-
-    def from_lemmas(share: float) -> Result | None:
-        lemmas = earlier() if earlier else []
-        if not lemmas or used >= settings.timeout:
-            return None
-        found: Result | None = attempt(
-            partial(pool.call, _DECIDE_FROM, claim, settings, lemmas), share
-        ).value
-        return found
-
-    result = from_lemmas(0.6) if claim.using else None
-    if result is None:
-        may_retry = earlier is not None and not claim.using
-        outcome = attempt(
-            partial(pool.call, _DECIDE, claim, settings), 1 - _SHARE_FOR_LEMMAS * may_retry
-        )
-        result = outcome.value if outcome.value is not None else Result(claim, UNKNOWN)
-        if not result.is_decided:
-            helped = from_lemmas(1) if may_retry else None
-            result = (
-                replace(result, reason=outcome.trouble or result.reason)
-                if helped is None
-                else helped
-            )
-    result = replace(result, claim=claim, seconds=used)
-    if settings.recheck and result.verdict in (PROVED, VACUOUS):
-        return rechecked(result, settings.timeout, cancelled)
-    return result
-
-
-def prove_without_search(claim: Claim, timeout: float) -> Result:
-    """For a claim about arbitrary functions, which no scenario could hold."""
-    outcome = pool.run(
-        partial(pool.call, "arverify.proving.verdicts.decide:only_prove", claim),
-        pool.checked(timeout),
-    )
-    result = (
-        Result(claim, UNKNOWN, reason=outcome.trouble) if outcome.value is None else outcome.value
-    )
-    return replace(result, seconds=outcome.seconds)
-
-
-def _validate(settings: Settings) -> None:
-    pool.checked(settings.timeout)
-    if any(most is not None and most < 1 for most in (settings.max_agents, settings.max_resources)):
-        raise InputError("a scenario has at least one agent and one resource")
-    if settings.recheck:
-        import_extra("cvc5", "recheck", "rechecking")
-
-
 class Batch:
-    """Checks claims on local threads, each of which waits for a worker here or on an executor."""
+    """Decides claims on local threads, each of which waits for a worker here or on an executor."""
 
     def __init__(self, jobs: int | None = None, executor: Executor | None = None) -> None:
-        self.width = jobs or (
-            getattr(executor, "_max_workers", _REMOTE_JOBS) if executor else cores()
-        )
-        self._threads, self._executor, self._cancelled = (
-            ThreadPoolExecutor(self.width),
-            executor,
-            Event(),
+        usual = getattr(executor, "_max_workers", _REMOTE_JOBS) if executor else cores()
+        self.width = jobs or usual
+        self._threads, self._executor = ThreadPoolExecutor(self.width), executor
+        self._cancelled = Event()
+
+    def start(
+        self, claim: Claim, settings: Settings, work: Callable[[Attempts], Result]
+    ) -> Future[Result]:
+        return self._threads.submit(
+            work, Attempts(claim, settings, self._cancelled, self._executor)
         )
 
     def submit(
-        self, claim: Claim, settings: Settings, earlier: Callable[[], list[Claim]] | None = None
+        self,
+        claim: Claim,
+        settings: Settings,
+        lemmas: Lemmas | None = None,
+        stored: Certificate | None = None,
     ) -> Future[Result]:
-        _validate(settings)
-        return self._threads.submit(
-            check, claim, settings, earlier, self._cancelled, self._executor
-        )
+        return self.start(claim, settings, lambda attempts: attempts.decide(lemmas, stored))
 
     def __enter__(self) -> Batch:
         return self
@@ -131,42 +60,102 @@ class Batch:
         self._threads.shutdown(wait=False, cancel_futures=True)
 
 
-def check_each(claims: Sequence[Claim], settings: Settings) -> list[Result]:
+def decide_each(claims: Sequence[Claim], settings: Settings) -> list[Result]:
     with Batch() as batch:
         return [future.result() for future in [batch.submit(claim, settings) for claim in claims]]
 
 
-def check_all(
-    modules: Sequence[Module],
-    settings: Settings,
-    only: Collection[str] = (),
-    batch: Batch | None = None,
-) -> Iterator[Result]:
-    """The verdicts, in order. The claims before one, and the imported ones, are its lemmas."""
-    futures: dict[int, Future[Result]] = {}
-    running = batch or Batch()
+class Agenda:
+    """Claims, each decided once. Those before one, and the imported ones, are its lemmas."""
 
-    def submit(claim: Claim, before: list[Claim]) -> Future[Result]:
+    def __init__(self, batch: Batch, settings: Settings, folder: Folder | None = None) -> None:
+        self._batch, self._settings, self._folder = batch, settings, folder
+        self._futures: dict[int, Future[Result]] = {}
+
+    def submit(self, claim: Claim, before: list[Claim]) -> Future[Result]:
         """Claims start in the order of submission, so none waits for one that has not started."""
-        if id(claim) not in futures:
+        if id(claim) not in self._futures:
             for position, other in enumerate(before):
                 if other.name in claim.using:
-                    submit(other, before[:position])
-            usable = [futures[id(other)] for other in before if id(other) in futures]
-            earlier = partial(_proved_among, usable) if usable else None
-            futures[id(claim)] = running.submit(claim, settings, earlier)
-        return futures[id(claim)]
+                    self.submit(other, before[:position])
+            usable = [self._futures[id(other)] for other in before if id(other) in self._futures]
+            lemmas = partial(_proofs_among, usable) if usable else None
+            work = partial(decide_and_store, self._folder, before, lemmas)
+            self._futures[id(claim)] = self._batch.start(claim, self._settings, work)
+        return self._futures[id(claim)]
 
-    with running:
-        wanted = [
-            submit(claim, module.imported_claims + module.claims[:position])
-            for module in modules
-            for position, claim in enumerate(module.claims)
-            if not only or claim.name in only
-        ]
-        for future in wanted:
+    def result_of(self, claim: Claim, before: list[Claim]) -> Result:
+        """For claims that are asked for one at a time, in any order.
+
+        The claims before one are decided only if it cannot do without them.
+        """
+        alone = self.submit(claim, before).result()
+        if alone.is_decided or all(id(other) in self._futures for other in before):
+            return alone
+        for position, other in enumerate(before):
+            self.submit(other, before[:position])
+        del self._futures[id(claim)]
+        return self.submit(claim, before).result()
+
+
+def _proofs_among(futures: list[Future[Result]]) -> list[Proof]:
+    results = (future.result() for future in futures)
+    return [x.certificate.proof for x in results if x.verdict == PROVED and x.certificate]
+
+
+def decide_and_store(
+    folder: Folder | None, before: Sequence[Claim], lemmas: Lemmas | None, attempts: Attempts
+) -> Result:
+    stored = None
+    with suppress(Rejected):
+        stored = folder.find(attempts.claim, before) if folder else None
+    result = attempts.decide(lemmas, stored)
+    if folder and result.certificate:
+        folder.store(result.certificate)
+    return result
+
+
+def replay_stored(folder: Folder, before: Sequence[Claim], attempts: Attempts) -> Result:
+    try:
+        return attempts.replay(folder.find(attempts.claim, before))
+    except Rejected as rejection:
+        return unestablished(attempts.claim, rejection)
+
+
+def claims_in(
+    modules: Sequence[Module], only: Collection[str]
+) -> Iterator[tuple[Claim, list[Claim]]]:
+    """Each claim that is asked for, with those before it."""
+    for module in modules:
+        for position, claim in enumerate(module.claims):
+            if not only or claim.name in only:
+                yield claim, module.imported_claims + module.claims[:position]
+
+
+def decide_all(
+    modules: Sequence[Module],
+    settings: Settings,
+    batch: Batch,
+    folder: Folder | None = None,
+    only: Collection[str] = (),
+) -> Iterator[Result]:
+    with batch:
+        agenda = Agenda(batch, settings, folder)
+        for future in [agenda.submit(*pair) for pair in claims_in(modules, only)]:
             yield future.result()
 
 
-def _proved_among(futures: list[Future[Result]]) -> list[Claim]:
-    return [future.result().claim for future in futures if future.result().verdict == PROVED]
+def replay_all(
+    modules: Sequence[Module],
+    settings: Settings,
+    batch: Batch,
+    folder: Folder,
+    only: Collection[str] = (),
+) -> Iterator[Result]:
+    with batch:
+        futures = [
+            batch.start(claim, settings, partial(replay_stored, folder, before))
+            for claim, before in claims_in(modules, only)
+        ]
+        for future in futures:
+            yield future.result()

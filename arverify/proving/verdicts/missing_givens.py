@@ -9,7 +9,7 @@ from arverify.errors import InputError
 from arverify.evaluation.exact import Evaluator
 from arverify.language.printer import to_text
 from arverify.library import library
-from arverify.proving.verdicts.results import Result
+from arverify.proving.results import Result
 from arverify.scenarios.drafts import Draft
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n

@@ -11,7 +11,7 @@ from arverify.explaining.rates import Rates, undefined_rates
 from arverify.explaining.reasons import reasons
 from arverify.language.printer import to_text
 from arverify.notation.pipelines import tiles_of
-from arverify.proving.verdicts.results import Result
+from arverify.proving.results import Result
 from arverify.rendering.diagrams.boxes import pipeline_diagram
 from arverify.rendering.diagrams.writers import to_svg
 from arverify.rendering.formulas.first_order import first_order

@@ -15,7 +15,7 @@ from arverify.evaluation import reals
 from arverify.evaluation.values import Undefined, Value, undefined_among
 from arverify.explaining.explanations import Explanation
 from arverify.library import library
-from arverify.proving.verdicts.results import Result
+from arverify.proving.results import Result
 from arverify.relating.atlases import Atlas, Question
 from arverify.relating.comparing import Comparison, holds
 from arverify.relating.index_properties import Properties

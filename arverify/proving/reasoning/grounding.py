@@ -1,25 +1,23 @@
-"""From formulas with quantifiers to finitely many ground consequences.
+"""From facts with quantifiers to finitely many consequences that Z3 can take.
 
 A quantifier is an atom. Where it may be true it implies its instances, and where it may be false
-it fails at a witness. All that is added is true in every scenario, for a suitable choice of the
-witnesses. So if the result is unsatisfiable, no scenario of any size satisfies the input.
+it fails at a witness.
 """
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import combinations, count
+from itertools import combinations
 
 from arverify.kernel.formulas import formula as f
-from arverify.kernel.formulas.algebra import Algebra
-from arverify.kernel.formulas.formula import Formula, Symbol
-from arverify.kernel.normal_form.normaliser import Sizes, members
-from arverify.kernel.smtlib import INTERPRETED, Query
-from arverify.proving import axioms
+from arverify.kernel.formulas.formula import ONE, Formula, Symbol
+from arverify.kernel.rules import functions, logic, sums
+from arverify.kernel.smtlib import INTERPRETED
+from arverify.proving.solving.facts import EXPANDED, Fact, Simplifier, by, conjuncts, generalised
 
-Schema = Callable[[Formula], Iterator[Formula]]
+Schema = Callable[[Formula], Iterator[Fact]]
 POSITIVE, NEGATIVE = 1, -1
 _MOST_INSTANCES = 400
 _MOST_CURVE_POINTS = 12
@@ -38,47 +36,40 @@ def is_member(formula: Formula) -> bool:
     return formula.sort not in (f.BOOL, f.REAL, "fn")
 
 
+def anyone(sort: str) -> Formula:
+    return f.app(Symbol(f"some_{sort}", sort, "internal"))
+
+
 class Grounder:
-    """Remembers witnesses and instances from one query of a proof to the next."""
+    """Remembers instances from one query of a proof to the next."""
 
-    def __init__(
-        self,
-        sizes: Sizes | None = None,
-        algebra: Algebra | None = None,
-        names: Iterator[int] | None = None,
-    ) -> None:
-        self.sizes = sizes or {}
-        self.algebra = algebra or Algebra()
-        self._names = names or count(1)
-        self._witnesses: dict[Formula, Formula] = {}
+    def __init__(self, listings: Mapping[str, Fact] | None = None, form: str = EXPANDED) -> None:
+        """`listings` say, of each sort that has a size, that it has no other members."""
+        self.listings = listings or {}
+        self.simplifier = Simplifier(form)
+        self.algebra = self.simplifier.algebra
         self._contents: dict[Formula, _Contents] = {}
-        self._instances: dict[tuple[Formula, Formula], Formula] = {}
-        self._axioms: dict[tuple[Formula, Schema], list[Formula]] = {}
+        self._instances: dict[tuple[Formula, Formula | None], tuple[Fact, Formula]] = {}
+        self._properties: dict[tuple[Formula, Schema], list[Fact]] = {}
 
-    def with_algebra(self, algebra: Algebra) -> Grounder:
-        return Grounder(self.sizes, algebra, self._names)
+    def instance(self, universal: Formula, member: Formula | None) -> tuple[Fact, Formula]:
+        """The step to an instance, or with no member to a failure; and what it then gives."""
+        if (universal, member) not in self._instances:
+            body = self.algebra.canonical(
+                f.at(universal.args[0], member or logic.witness_of(universal))
+            )
+            arguments = {"universal": universal, "form": self.simplifier.form}
+            self._instances[universal, member] = (
+                (Fact(f.implies(universal, body), "instance", arguments | {"member": member}), body)
+                if member
+                else (Fact(f.or_(universal, f.not_(body)), "witness", arguments), f.not_(body))
+            )
+        return self._instances[universal, member]
 
-    def constant(self, sort: str, stem: str = "", depending_on: Iterable[Formula] = ()) -> Formula:
-        name = f"{stem or ('g' if sort == f.LABEL else sort[0])}{next(self._names)}"
-        return f.app(Symbol(name, sort, "internal"), *sorted(depending_on, key=f.order))
-
-    def witness(self, quantifier: Formula) -> Formula:
-        """A member at which the quantifier fails, if it does."""
-        if quantifier not in self._witnesses:
-            sort = quantifier.args[0].data
-            self._witnesses[quantifier] = self.constant(sort, depending_on=quantifier.free)
-        return self._witnesses[quantifier]
-
-    def instance(self, quantifier: Formula, member: Formula) -> Formula:
-        if (quantifier, member) not in self._instances:
-            body = f.at(quantifier.args[0], member)
-            self._instances[quantifier, member] = self.algebra.canonical(body)
-        return self._instances[quantifier, member]
-
-    def axioms(self, atom: Formula, schema: Schema) -> list[Formula]:
-        if (atom, schema) not in self._axioms:
-            self._axioms[atom, schema] = list(schema(atom))
-        return self._axioms[atom, schema]
+    def properties(self, atom: Formula, schema: Schema) -> list[Fact]:
+        if (atom, schema) not in self._properties:
+            self._properties[atom, schema] = list(schema(atom))
+        return self._properties[atom, schema]
 
     def contents(self, formula: Formula) -> _Contents:
         if formula not in self._contents:
@@ -86,19 +77,57 @@ class Grounder:
         return self._contents[formula]
 
     def ground(
-        self, formulas: Iterable[Formula], depth: int = 0, focus: Collection[Formula] | None = ()
-    ) -> Query:
-        """Instantiate with members up to `depth` steps away from the input.
+        self,
+        facts: Iterable[Fact],
+        depth: int = 0,
+        focus: Collection[Formula] | None = (),
+        beside: Formula = f.TRUE,
+    ) -> list[Fact]:
+        """The facts, with instances at members up to `depth` steps away from them and `beside`.
 
         The counts and maxima in `focus` are tied to particular members; None stands for all.
         """
-        return _Grounding(self, depth, focus).run(formulas)
+        return _Grounding(self, depth, focus).run(facts, beside)
+
+
+def _definition(atom: Formula) -> Iterator[Fact]:
+    yield from conjuncts(by(functions.definition, term=atom))
+    if atom.op in ("ln", "exp") and atom.args[0].op != "const":
+        yield from tangents(curve_point(atom), ONE)
+
+
+def _attained(atom: Formula) -> Iterator[Fact]:
+    if atom.op == "max" or f.is_count(atom):
+        yield by(functions.attained, term=atom)
+
+
+def _counts_one(atom: Formula) -> Iterator[Fact]:
+    if f.is_count(atom):
+        member, body = f.opened(atom)
+        bound = by(sums.nonnegative_sum, summand=body, variable=member, some=[member])
+        yield generalised(bound, [member])
+
+
+def _counts_two(atom: Formula) -> Iterator[Fact]:
+    if f.is_count(atom) or f.is_size(atom):
+        one, body = f.opened(atom)
+        both = [one, f.fresh(one.sort, atom, one)]
+        yield generalised(by(sums.nonnegative_sum, summand=body, variable=one, some=both), both)
+
+
+def curve_point(atom: Formula) -> Formula:
+    """The x for which an `ln` or `exp` atom is about the point (x, ln x)."""
+    return atom.args[0] if atom.op == "ln" else atom
+
+
+def tangents(x: Formula, y: Formula) -> list[Fact]:
+    return [by(functions.tangent, x=x, y=y), by(functions.tangent, x=y, y=x)]
 
 
 class _Grounding:
     def __init__(self, grounder: Grounder, depth: int, focus: Collection[Formula] | None) -> None:
         self._grounder, self._depth, self._focus = grounder, depth, focus
-        self._asserted: dict[Formula, None] = {}
+        self._asserted: dict[Formula, Fact] = {}
         self._atoms: dict[Formula, None] = {}
         self._levels: dict[Formula, int] = {}
         self._quantifiers: set[tuple[Formula, int]] = set()
@@ -106,26 +135,27 @@ class _Grounding:
         self._links: list[tuple[Formula, ...]] = []
         self._pending: list[deque[tuple[Formula, Formula]]] = [deque() for _ in range(depth + 1)]
 
-    def run(self, formulas: Iterable[Formula]) -> Query:
-        for formula in formulas:
-            self._assert(formula, 0)
+    def run(self, facts: Iterable[Fact], beside: Formula) -> list[Fact]:
+        self._meet(beside, 0)
+        for fact in facts:
+            self._assert(fact, 0)
         for _ in range(_MOST_INSTANCES * (1 + self._depth) ** 2):
             if not any(self._pending):
                 self._inhabit_sorts()
             level = next((level for level, queue in enumerate(self._pending) if queue), None)
             if level is None:
                 break
-            universal, member = self._pending[level].popleft()
-            instance = self._grounder.instance(universal, member)
-            self._assert(instance, level + 1, unless=f.not_(universal))
-        curves = [a for a in self._atoms if a.op in ("ln", "exp") or a.data == f.POWER]
-        for one, other in combinations(curves[:_MOST_CURVE_POINTS], 2):
-            self._asserted.update(dict.fromkeys(axioms.about_pair(one, other)))
-        self._asserted.update(dict.fromkeys(self._congruences()))
-        return Query(tuple(formula for formula in self._asserted if formula is not f.TRUE))
+            fact, body = self._grounder.instance(*self._pending[level].popleft())
+            self._assert(fact, level + 1, body)
+        for fact in (*self._between_curves(), *self._congruences()):
+            self._asserted.setdefault(fact.formula, fact)
+        return [fact for fact in self._asserted.values() if fact.formula is not f.TRUE]
 
-    def _assert(self, formula: Formula, level: int, unless: Formula = f.FALSE) -> None:
-        self._asserted[f.or_(unless, formula)] = None
+    def _assert(self, fact: Fact, level: int, news: Formula | None = None) -> None:
+        self._asserted.setdefault(fact.formula, fact)
+        self._meet(news or fact.formula, level)
+
+    def _meet(self, formula: Formula, level: int) -> None:
         contents = self._grounder.contents(formula)
         self._links += contents.links
         for member in contents.members:
@@ -142,9 +172,9 @@ class _Grounding:
         if member in self._levels:
             return
         self._levels[member] = level
-        if member.op != "const" and member.sort in self._grounder.sizes:
-            options = members(member.sort, self._grounder.sizes[member.sort])
-            self._assert(f.or_(*(f.eq(member, option) for option in options)), level)
+        if member.op != "const" and (listing := self._grounder.listings.get(member.sort)):
+            fact, _ = self._grounder.instance(listing.formula, member)
+            self._assert(by(logic.deduce, known=fact, truths=[listing]), level)
         for universal in self._universals:
             self._schedule(universal, member)
 
@@ -152,19 +182,19 @@ class _Grounding:
         self._atoms[atom] = None
         in_focus = self._focus is None or atom in self._focus
         schemas = {
-            axioms.about: True,
-            axioms.counts_one: in_focus,
-            axioms.counts_two: in_focus and self._depth > 0,
-            axioms.witnesses: in_focus and level <= self._depth,
+            _definition: True,
+            _counts_one: in_focus,
+            _counts_two: in_focus and self._depth > 0,
+            _attained: in_focus and level <= self._depth,
         }
         for schema in (schema for schema, applies in schemas.items() if applies):
-            for fact in self._grounder.axioms(atom, schema):
+            for fact in self._grounder.properties(atom, schema):
                 self._assert(fact, level)
 
     def _meet_quantifier(self, quantifier: Formula, polarity: int, level: int) -> None:
         if polarity == NEGATIVE:
-            failure = self._grounder.instance(quantifier, self._grounder.witness(quantifier))
-            self._assert(f.not_(failure), level, unless=quantifier)
+            fact, failure = self._grounder.instance(quantifier, None)
+            self._assert(fact, level, failure)
         else:
             self._universals[quantifier] = max(level - 1, 0)
             for member in self._levels:
@@ -178,9 +208,17 @@ class _Grounding:
     def _inhabit_sorts(self) -> None:
         inhabited = {member.sort for member, level in self._levels.items() if level <= self._depth}
         for sort in sorted({universal.args[0].data for universal in self._universals} - inhabited):
-            self._meet_member(f.app(Symbol(f"some_{sort}", sort, "internal")), 0)
+            self._meet_member(anyone(sort), 0)
 
-    def _congruences(self) -> Iterator[Formula]:
+    def _between_curves(self) -> Iterator[Fact]:
+        curves = [a for a in self._atoms if a.op in ("ln", "exp") or a.data == f.POWER]
+        for one, other in combinations(curves[:_MOST_CURVE_POINTS], 2):
+            if "app" not in (one.op, other.op):
+                yield by(functions.monotone, x=curve_point(one), y=curve_point(other))
+            elif one.op == other.op:
+                yield by(logic.same_arguments, one=one, other=other)
+
+    def _congruences(self) -> Iterator[Fact]:
         """Atoms are equal if they differ only in members that are equal."""
         classes = _classes(self._links)
         if not classes:
@@ -192,7 +230,7 @@ class _Grounding:
                 applications.setdefault(key, []).append(atom)
         for alike in applications.values():
             for one, other in combinations(alike, 2):
-                yield f.implies(f.and_(*map(f.eq, one.args, other.args)), f.eq(one, other))
+                yield by(logic.same_arguments, one=one, other=other)
         binders = [atom for atom in self._atoms if atom.args and atom.args[0].op == "fn"]
         mentions = {atom: self._grounder.contents(atom).members for atom in binders}
         for one, other in combinations(classes, 2):
@@ -202,7 +240,8 @@ class _Grounding:
                     atom for atom in binders if one in mentions[atom] or other in mentions[atom]
                 ):
                     twin = merged.setdefault(f.substitute(atom, {one: other}), atom)
-                    yield f.implies(f.eq(one, other), f.eq(twin, atom))
+                    for term in (twin, atom) if twin is not atom else ():
+                        yield by(logic.congruence, term=term, old=one, new=other)
 
 
 def _classes(links: list[tuple[Formula, ...]]) -> dict[Formula, Formula]:

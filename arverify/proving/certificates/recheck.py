@@ -1,10 +1,11 @@
 """A second opinion on the deciding queries, from cvc5."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from threading import Event
 
-from arverify.proving.verdicts.results import UNKNOWN, Result
+from arverify.proving.results import REFUTED, UNKNOWN, Result
 from arverify.workers import pool, worker
 
 AGREED, UNDECIDED, DISAGREED = "agreed", "undecided", "disagreed"
@@ -15,6 +16,10 @@ def rechecked(result: Result, seconds: float, cancelled: Event | None = None) ->
     answers = pool.run(partial(_answers, result.queries), seconds, cancelled).value or []
     if "sat" in answers:
         reason = f"Z3 found a proof, but cvc5 disagrees on its query {answers.index('sat') + 1}"
+        if result.verdict == REFUTED:
+            return replace(
+                result, smallest=False, recheck=DISAGREED, reason=reason, certificate=None
+            )
         return Result(
             result.claim,
             UNKNOWN,
@@ -34,8 +39,9 @@ def _answers(scripts: tuple[str, ...], seconds: float) -> list[str | None]:
         answer = None
         for coverings in (False, True):
             if answer not in ("sat", "unsat"):
+                ask = partial(_ask, script, allowed, coverings)
                 answer = worker.watched(
-                    f"{coverings}{script}", allowed, partial(_ask, script, allowed, coverings)
+                    f"{coverings}{script}", ask, lambda: None, allowed, math.inf
                 )
         answers.append(answer)
         worker.so_far(answers)

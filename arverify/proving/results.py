@@ -8,12 +8,15 @@ from typing import Any
 
 from arverify.explaining.reasons import reasons, undefined_part
 from arverify.limits import DEFAULT_TIMEOUT
+from arverify.proving.certificates.certificate import Certificate
 from arverify.scenarios.scenario import Scenario
 from arverify.showing import Report
 from arverify.terms.claims import Claim
 from arverify.terms.nodes import Node
 
 PROVED, REFUTED, VACUOUS, BOUNDED, UNKNOWN = "proved", "refuted", "vacuous", "bounded", "unknown"
+ALL_ROUNDS = range(8)
+"""Each round of a search has four times the patience of the one before."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Settings:
     recheck: bool = False
     suggest: bool = False
     """Look for the givens that an unexpectedly refuted claim lacks."""
+    quick: bool = False
+    """Stop after the first round."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,9 @@ class Result(Report):
     missing_givens: tuple[tuple[str, ...], ...] = ()
     """For a refuted claim: sets of further givens, each of which makes it provable."""
     scenario_data: dict[str, Any] | None = field(default=None, repr=False)
+    timed_out: bool = False
+    """The timeout ended the work, so another run may get further."""
+    certificate: Certificate | None = field(default=None, repr=False, compare=False)
 
     @property
     def name(self) -> str:
@@ -65,6 +73,10 @@ class Result(Report):
     @property
     def expected(self) -> str:
         return self.claim.expected
+
+    @property
+    def is_expected(self) -> bool:
+        return self.verdict == self.expected
 
     @property
     def is_decided(self) -> bool:
@@ -101,6 +113,7 @@ class Result(Report):
             "unneeded_givens": list(self.unneeded_givens) if self.proof else None,
             "recheck": self.recheck,
             "missing_givens": list(map(list, self.missing_givens)) or None,
+            "timed_out": self.timed_out or None,
         }
         basics = {"name": self.name, "verdict": self.verdict, "expected": self.expected}
         present = {key: value for key, value in details.items() if value is not None}
@@ -108,3 +121,7 @@ class Result(Report):
 
     def __bool__(self) -> bool:
         raise TypeError('a result has five verdicts, not two; write result.verdict == "proved"')
+
+
+def unestablished(claim: Claim, rejection: Exception) -> Result:
+    return Result(claim, UNKNOWN, reason=f"no certificate establishes it: {rejection}")

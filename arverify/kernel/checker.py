@@ -1,0 +1,119 @@
+"""The only source of `proved`, `vacuous` and `smallest`.
+
+A proof has parts. Each starts from what a counterexample in its setting would be like, as derived
+here from the claim, and ends in a contradiction or in a bound on the counterexample's size.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import AGENT, RESOURCE, Declined, Formula
+from arverify.kernel.formulas.table import read_table
+from arverify.kernel.proposal import Proof
+from arverify.kernel.rejection import Rejected, require
+from arverify.kernel.settings import ONE_MEMBER, Setting, premises
+from arverify.kernel.steps import Step, replayed
+from arverify.terms import nodes as n
+from arverify.terms.claims import Claim
+
+_MALFORMED = (TypeError, ValueError, LookupError, AttributeError, RecursionError)
+
+
+@dataclass(frozen=True)
+class Part:
+    setting: Setting
+    steps: list[Step]
+
+    @property
+    def conclusion(self) -> Formula:
+        return self.steps[-1].conclusion
+
+
+@dataclass(frozen=True, eq=False)
+class Theorem:
+    """A proof that has been replayed."""
+
+    claim: Claim
+    parts: list[Part]
+    lemmas: list[Theorem]
+
+
+def proved(proof: Proof, checked: dict[Proof, Theorem] | None = None) -> Theorem:
+    """The claim holds in every scenario, or else this raises Rejected."""
+    checked = {} if checked is None else checked
+    if proof not in checked:
+        theorem = _replayed(proof, checked)
+        covers_all = any(
+            _by_sizes(theorem.parts, sort) or _by_induction(theorem.parts, sort)
+            for sort in (AGENT, RESOURCE)
+        )
+        require(covers_all, "its parts do not cover every size")
+        checked[proof] = theorem
+    return checked[proof]
+
+
+def vacuous(proof: Proof) -> Theorem:
+    """No scenario meets the givens, or else this raises Rejected."""
+    return proved(replace(proof, claim=absurd(proof.claim)))
+
+
+def smallest(proof: Proof, total: int) -> Theorem:
+    """No counterexample has fewer agents and resources in all, or else this raises Rejected."""
+    theorem = _replayed(proof, {})
+    for agents in range(1, total - 1):
+        for resources in range(1, total - agents):
+            sizes = {AGENT: agents, RESOURCE: resources}
+            require(any(_rules_out(x, sizes) for x in theorem.parts), "a smaller size is left open")
+    return theorem
+
+
+def absurd(claim: Claim) -> Claim:
+    return replace(claim, goal=n.Boolean(False))
+
+
+def _replayed(proof: Proof, checked: dict[Proof, Theorem]) -> Theorem:
+    lemmas = [proved(lemma, checked) for lemma in proof.lemmas]
+    known = tuple(lemma.claim for lemma in lemmas)
+    try:
+        parts = [_part(proof.claim, known, **data) for data in proof.parts]
+    except Declined as declined:
+        raise Rejected(str(declined)) from None
+    except _MALFORMED:
+        raise Rejected("it is malformed") from None
+    return Theorem(proof.claim, parts, lemmas)
+
+
+def _part(
+    claim: Claim, lemmas: tuple[Claim, ...], /, setting: Any, formulas: Any, steps: Any
+) -> Part:
+    where = Setting(**setting)
+    table = read_table(formulas, where.sizes)
+    return Part(where, replayed(steps, table, premises(claim, lemmas, where)))
+
+
+def _rules_out(part: Part, sizes: dict[str, int]) -> bool:
+    """Whether the part shows that no counterexample has these sizes, whatever the others are."""
+    known = {f.size(sort): f.number(size) for sort, size in sizes.items()}
+    applies = not part.setting.growing and part.setting.sizes.items() <= sizes.items()
+    return applies and f.substitute(part.conclusion, known) is f.FALSE
+
+
+def _by_sizes(parts: list[Part], sort: str) -> bool:
+    """From some size on there is no counterexample, and each size below that is ruled out."""
+    most = 0
+    while most < len(parts) and any(
+        _rules_out(x, {sort: most + 1}) for x in parts if x.setting.sizes
+    ):
+        most += 1
+    bounds = [f.FALSE, *(f.le(f.size(sort), f.number(size)) for size in range(most + 1))]
+    return any(part.setting == Setting() and part.conclusion in bounds for part in parts)
+
+
+def _by_induction(parts: list[Part], sort: str) -> bool:
+    stages = {
+        x.setting.stage for x in parts if x.setting.growing == sort and x.conclusion is f.FALSE
+    }
+    return ONE_MEMBER in stages and len(stages) > 1

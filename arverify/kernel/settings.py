@@ -1,0 +1,96 @@
+"""The settings in which a claim can be argued, and what a counterexample in each would be like."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import AGENT, RESOURCE, Formula, Symbol
+from arverify.kernel.normal_form import formula_values as s
+from arverify.kernel.normal_form import sequences as seq
+from arverify.kernel.normal_form.normaliser import Normaliser, members
+from arverify.kernel.rejection import require
+from arverify.terms.claims import Claim
+
+ONE_MEMBER, ONE_MORE_LAST, ONE_MORE_FIRST = STAGES = "one", "one more last", "one more first"
+_LARGEST_SIZE = 1_000
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Any scenario; or those of a given size; or a stage of an induction.
+
+    An induction reads `all_agent`, or `all_resource`, as a selection that grows by one member at
+    a time. Attributes keep their values throughout, so the last selection gives the claim itself.
+    """
+
+    agents: int | None = None
+    resources: int | None = None
+    growing: str | None = None
+    stage: str | None = None
+
+    def __post_init__(self) -> None:
+        for size in self.sizes.values():
+            require(type(size) is int and 0 < size <= _LARGEST_SIZE, "a size is out of range")
+        is_induction = self.growing in (AGENT, RESOURCE) and self.stage in STAGES
+        is_direct = self.growing is None and self.stage is None
+        require(is_direct or (is_induction and not self.sizes), "there is no such setting")
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        sizes = {AGENT: self.agents, RESOURCE: self.resources}
+        return {sort: size for sort, size in sizes.items() if size is not None}
+
+
+@lru_cache(maxsize=64)
+def premises(claim: Claim, lemmas: tuple[Claim, ...], setting: Setting) -> tuple[Formula, ...]:
+    """The goal fails; each conjunct of a given holds; so does each lemma; and the setting's own."""
+
+    def denial(normaliser: Normaliser) -> tuple[Formula, ...]:
+        known = (f.not_(f.and_(*_denial(lemma, normaliser))) for lemma in lemmas)
+        return *_denial(claim, normaliser), *known
+
+    if setting.growing:
+        is_free = all("all_allocation" not in x.builtins for x in (claim, *lemmas))
+        require(is_free, "allocations do not grow by induction")
+        return _of_induction(denial, setting.growing, setting.stage)
+    listings = (listing(sort, size) for sort, size in setting.sizes.items())
+    return *denial(Normaliser(setting.sizes)), *listings
+
+
+def _denial(claim: Claim, normaliser: Normaliser) -> tuple[Formula, ...]:
+    return f.not_(normaliser.holds(claim.goal)), *map(normaliser.holds, claim.conditions)
+
+
+def listing(sort: str, size: int) -> Formula:
+    member = f.var(sort, 0)
+    return f.forall(member, f.or_(*(f.eq(member, other) for other in members(sort, size))))
+
+
+def _of_induction(
+    denial: Callable[[Normaliser], tuple[Formula, ...]], sort: str, stage: str | None
+) -> tuple[Formula, ...]:
+    new, member = f.app(Symbol("new", sort, "internal")), s.new_variable(sort)
+    just_new = seq.listed([s.Scalar(new)]).parts
+    if stage == ONE_MEMBER:
+        return denial(_Selecting(sort, just_new))
+    is_old = f.app(Symbol("old", f.BOOL, "internal"), member)
+    old = (s.Loop(member, f.index(member), (s.Item(is_old, s.Scalar(member)),)),)
+    earlier, later = (member, new) if stage == ONE_MORE_LAST else (new, member)
+    return (
+        *denial(_Selecting(sort, old + just_new if later is new else just_new + old)),
+        f.not_(f.and_(*denial(_Selecting(sort, old)))),
+        f.forall(member, f.implies(is_old, f.lt(f.index(earlier), f.index(later)))),
+        f.exists(member, is_old),
+    )
+
+
+class _Selecting(Normaliser):
+    def __init__(self, sort: str, parts: seq.Parts) -> None:
+        super().__init__()
+        self._sort, self._parts = sort, parts
+
+    def source(self, sort: str) -> s.Sequence:
+        return s.Sequence(self._parts) if sort == self._sort else super().source(sort)

@@ -1,0 +1,65 @@
+"""Z3, with a limit on its work that is the same on every machine."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import z3
+
+from arverify.kernel.rejection import require
+
+LINEAR, CORE, ELIMINATING, NLSAT = ENGINES = "linear", "core", "eliminating", "nlsat"
+"""`linear` takes each product as an unknown, and `nlsat` takes whole numbers as reals."""
+_TACTICS = {
+    ELIMINATING: ("simplify", "propagate-values", "solve-eqs", "smt"),
+    NLSAT: ("qfnra-nlsat", "skip"),
+}
+MOST_WORK = 2**32 - 1
+_MOST_REMEMBERED = 2_000
+_unsatisfiable: set[str] = set()
+
+z3.set_param("memory_max_size", 2048)
+
+
+def loaded(script: str, engine: str, work: int, context: Any) -> Any:
+    require(engine in ENGINES and work > 0, "there is no such engine or amount of work")
+    tactics = _TACTICS.get(engine)
+    solver = z3.Then(*tactics, ctx=context).solver() if tactics else z3.SimpleSolver(ctx=context)
+    solver.set("rlimit", min(work, MOST_WORK))
+    solver.from_string(script)
+    return solver
+
+
+def ask(script: str, engine: str, work: int, context: Any) -> tuple[str, Any]:
+    """The answer "sat", "unsat" or "unknown", and the solver that gave it."""
+    solver, status = loaded(script, engine, work, context), "unknown"
+    with suppress(z3.Z3Exception):
+        status = str(solver.check())
+    if status == "unsat":
+        if len(_unsatisfiable) == _MOST_REMEMBERED:
+            _unsatisfiable.clear()
+        _unsatisfiable.add(script)
+    return status, solver
+
+
+class Judge:
+    """Nonlinear answers depend on what a context has seen, so only linear queries share one."""
+
+    @cached_property
+    def _shared(self) -> Any:
+        return z3.Context()
+
+    def is_unsatisfiable(self, script: str, engine: str, work: int) -> bool:
+        """What Z3 has said of this very text in this process need not be asked again.
+
+        Another version of Z3 may need more work or another engine, so those are tried too.
+        """
+        if script in _unsatisfiable:
+            return True
+        for tried in dict.fromkeys((engine, CORE, NLSAT)):
+            context = self._shared if tried == LINEAR else z3.Context()
+            if (status := ask(script, tried, 4 * work, context)[0]) != "unknown":
+                return status == "unsat"
+        return False

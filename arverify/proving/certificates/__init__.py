@@ -1,0 +1,1 @@
+"""Certificates: storing them, having them checked, and telling what they say."""

@@ -1,0 +1,191 @@
+"""A theorem's steps for people to read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from arverify.errors import counted, listing
+from arverify.kernel.checker import Part, Theorem
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.rules import RULES, logic
+from arverify.kernel.settings import ONE_MEMBER, ONE_MORE_LAST
+from arverify.kernel.steps import Step
+from arverify.language.printer import by_text, to_text
+from arverify.proving.certificates.wording import Wording
+from arverify.proving.results import Result
+
+_MOST_LINES = 600
+_METHODS = {"representatives": "representatives", "split": "regions"}
+_LOGIC = {"instance", "witness", "congruence", "same_arguments", "definition", "attained"}
+_REWRITING = {"simplify", "restate", "conjunct", "deduce", "generalise"}
+_FIRST_ORDER = {"premise", "assume", "discharge", "arithmetic", "extreme", *_LOGIC, *_REWRITING}
+
+
+def method_of(theorem: Theorem) -> str:
+    rules = {step.rule for part in theorem.parts for step in part.steps}
+    usual = "first order" if rules <= _FIRST_ORDER else "sums"
+    strongest = next((name for rule, name in _METHODS.items() if rule in rules), usual)
+    if any(part.setting.growing for part in theorem.parts):
+        return f"induction, {strongest}"
+    return f"small sizes, {strongest}" if theorem.parts[1:] else strongest
+
+
+def premises_used(theorem: Theorem) -> set[int]:
+    """Their positions: the goal is 0, and the givens' conjuncts and then the lemmas follow."""
+    if any(part.setting.growing for part in theorem.parts):
+        return set(range(1 + len(theorem.claim.conditions) + len(theorem.lemmas)))
+    steps = (step for part in theorem.parts for step in part.steps)
+    return {step.arguments["position"] for step in steps if step.rule == "premise"}
+
+
+def lemmas_used(theorem: Theorem) -> tuple[str, ...]:
+    numbered, used = (
+        enumerate(theorem.lemmas, 1 + len(theorem.claim.conditions)),
+        premises_used(theorem),
+    )
+    return tuple(lemma.claim.name for position, lemma in numbered if position in used)
+
+
+def explained(result: Result, theorem: Theorem) -> Result:
+    givens, used = theorem.claim.conditions, premises_used(theorem)
+    kept = [given for position, given in enumerate(givens, 1) if position in used]
+    needed = [text for text, given in by_text(givens).items() if given in kept]
+    spare = tuple(text for text in by_text(givens) if text not in needed)
+    lines = [f"Method: {result.method}."]
+    lines += [f"Givens used: {'; '.join(needed)}."] * bool(needed)
+    lines += [f"Givens not needed: {'; '.join(spare)}."] * bool(spare)
+    lines += [f"Earlier claims used: {', '.join(result.lemmas)}."] * bool(result.lemmas)
+    lines += [f"Suppose that the givens hold{' and the goal does not' * (0 in used)}."]
+    for part in theorem.parts:
+        account = _Account(theorem, part)
+        lines += [f"{_title(part)}:"] * bool(theorem.parts[1:])
+        lines += islice(account.of(part.steps[-1], "  " * bool(theorem.parts[1:])), _MOST_LINES + 1)
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = ["... The certificate has the remaining steps."]
+    return replace(result, proof=tuple(lines), unneeded_givens=spare)
+
+
+def _title(part: Part) -> str:
+    sort, stage = part.setting.growing, part.setting.stage
+    if stage == ONE_MEMBER:
+        return f"With one {sort}, `new`"
+    if stage:
+        place = "after" if stage == ONE_MORE_LAST else "before"
+        return f"With the {sort}s that are `old`, and `new` {place} them"
+    sizes = " and ".join(counted(size, sort) for sort, size in part.setting.sizes.items())
+    return f"With {sizes}" if sizes else "The size is small"
+
+
+def _depth(formula: f.Formula) -> int:
+    """How many witnesses must be chosen, one after the other, before it makes sense."""
+    about = (y for x in f.subformulas(formula) if x.op == "app" for y in x.data.about)
+    return max((1 + _depth(x) for x in about), default=0)
+
+
+class _Account:
+    """Numbers the statements that matter. Rewriting is folded into the line that it leads to."""
+
+    def __init__(self, theorem: Theorem, part: Part) -> None:
+        self._theorem, self._part, self._words = theorem, part, Wording(theorem.claim)
+        self._numbers: dict[Step, int] = {}
+        self._count = 0
+        self._introduced: set[f.Formula] = set()
+
+    def of(self, step: Step, indent: str) -> Iterator[str]:
+        if step in self._numbers:
+            return
+        origin, aids = self._origin(step)
+        if origin.rule == "discharge" and origin not in self._numbers:
+            yield from self._case(origin, indent)
+        elif origin not in self._numbers:
+            aids = [*origin.uses, *aids]
+        cited = [x for x in dict.fromkeys(aids) if not self._is_routine(x)]
+        for aid in cited:
+            yield from self.of(aid, indent)
+        routine = [self._origin(x)[0] for x in aids if self._is_routine(x)]
+        universals = (x.arguments["universal"] for x in routine if x.rule == "witness")
+        for universal in sorted(universals, key=_depth):
+            yield from self._introduce(universal, indent)
+        because = self._because(origin, cited, routine)
+        self._count += 1
+        self._numbers[step] = self._count
+        if step.conclusion is f.FALSE:
+            yield f"{indent}({self._count}) Contradiction, {because}."
+        else:
+            heading = "Lemma: " * (origin.rule not in _FIRST_ORDER and origin not in self._numbers)
+            is_restated = origin.rule == "arithmetic" and origin not in self._numbers
+            shown = origin if is_restated and step.uses == (origin,) else step
+            yield f"{indent}({self._count}) {heading}{self._words.statement(shown.conclusion)}"
+            yield f"{indent}      {because}"
+
+    def _case(self, discharge: Step, indent: str) -> Iterator[str]:
+        """What does not rest on the assumption comes first, so that later cases can cite it."""
+        assumption, (inside,) = discharge.arguments["assumption"], discharge.uses
+        for step in (reached := [inside]):
+            if assumption in step.assumptions:
+                origin, aids = self._origin(step)
+                reached += [x for x in (*origin.uses, *aids) if x not in reached]
+            elif not self._is_routine(step) and step.assumptions <= discharge.assumptions:
+                yield from self.of(step, indent)
+        yield f"{indent}Suppose that {self._words.text(assumption)}:"
+        yield from self.of(inside, indent + "  ")
+
+    def _origin(self, step: Step) -> tuple[Step, list[Step]]:
+        """The step of which this is a rewriting, and what the rewriting took for granted."""
+        aids: list[Step] = []
+        while step.rule in _REWRITING and step not in self._numbers:
+            main = next(x for x in step.uses if x.conclusion is step.arguments["known"])
+            others = [x for x in step.uses if x is not main]
+            if main.rule in ("witness", "instance") and step.rule == "deduce" and others:
+                main, others = others[0], [main, *others[1:]]
+            step, aids = main, aids + others
+        return step, aids
+
+    def _is_routine(self, step: Step) -> bool:
+        return self._origin(step)[0].rule in _LOGIC or step.conclusion is f.TRUE
+
+    def _introduce(self, universal: f.Formula, indent: str) -> Iterator[str]:
+        member = logic.witness_of(universal)
+        if member not in self._introduced:
+            self._introduced.add(member)
+            name, failure = map(self._words.text, (member, f.not_(f.at(universal.args[0], member))))
+            yield f"{indent}Choose {name}, if possible so that {failure}."
+
+    def _because(self, origin: Step, cited: list[Step], routine: list[Step]) -> str:
+        references = ", ".join(f"({x})" for x in sorted({self._numbers[x] for x in cited}))
+        members = [x.arguments["member"] for x in routine if x.rule == "instance"]
+        terms = [x.arguments["term"] for x in routine if x.rule in ("definition", "attained")]
+        named = dict.fromkeys(self._words.text(x) for x in members if not x.free)
+        defined = dict.fromkeys(self._words.text(x) for x in terms)
+        return "".join(
+            [
+                self._source(origin),
+                f", from {references}" * bool(references),
+                f", taken at {listing(named)}" * bool(named),
+                f", by the definition of {listing(defined, 4)}" * bool(defined),
+            ]
+        )
+
+    def _source(self, origin: Step) -> str:
+        if origin in self._numbers:
+            return f"rewriting ({self._numbers[origin]})"
+        if origin.rule == "premise":
+            return self._premise(origin.arguments["position"])
+        if origin.rule in RULES:
+            lemma = (RULES[origin.rule].__doc__ or "").rstrip(".")
+            return f"since {lemma[:1].lower()}{lemma[1:]}"
+        return {"assume": "as supposed", "discharge": "by the case above"}.get(
+            origin.rule, "by arithmetic"
+        )
+
+    def _premise(self, position: int) -> str:
+        sources = [
+            "since the goal fails",
+            *(f"given {to_text(x)}" for x in self._theorem.claim.conditions),
+            *(f"by the claim {x.claim.name}" for x in self._theorem.lemmas),
+        ]
+        if self._part.setting.growing:
+            sources += ["by the induction hypothesis", "by the order", "since one is old"]
+        return sources[position] if position < len(sources) else "since there are no others"

@@ -1,0 +1,70 @@
+"""A certificate, and its form as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from arverify.kernel.proposal import Proof
+from arverify.kernel.rejection import Rejected, position_in, require
+from arverify.language.fingerprints import fingerprint
+from arverify.terms.claims import EXPECTATIONS, Claim
+
+FORMAT, VERSION = "arverify_certificate", 1
+_MOST_LEMMAS = 200
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """What is offered for a verdict. It counts for nothing until it is checked."""
+
+    verdict: str
+    proof: Proof = field(repr=False)
+    """For "refuted", that no counterexample is smaller."""
+    scenario: dict[str, Any] | None = field(default=None, repr=False)
+    """The counterexample; or, for "proved", a scenario that meets the givens."""
+    is_smallest: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """The proofs of the lemmas are part of it, each before those that use it."""
+        lemmas: dict[Claim, dict[str, Any]] = {}
+
+        def entry(proof: Proof) -> dict[str, Any]:
+            for lemma in proof.lemmas:
+                if lemma.claim not in lemmas:
+                    lemmas[lemma.claim] = {"fingerprint": fingerprint(lemma.claim)} | entry(lemma)
+            using = [list(lemmas).index(lemma.claim) for lemma in proof.lemmas]
+            return {"claim": proof.claim.name, "using": using, "parts": proof.parts}
+
+        own = entry(self.proof)
+        heading = {FORMAT: VERSION, "verdict": self.verdict, "smallest": self.is_smallest}
+        return heading | {"scenario": self.scenario, "lemmas": list(lemmas.values())} | own
+
+    @classmethod
+    def from_dict(cls, data: Any, claim: Claim, earlier: Sequence[Claim] = ()) -> Certificate:
+        """The data supplies steps alone. What they are to prove comes from the claims."""
+        require(isinstance(data, dict) and FORMAT in data, "it is not a certificate")
+        require(data[FORMAT] == VERSION, "it is of a format that this release does not know")
+        lemmas: list[Proof] = []
+
+        def proof(about: Claim, entry: Any) -> Proof:
+            require(len(entry["using"]) <= len(lemmas) <= _MOST_LEMMAS, "it has too many lemmas")
+            using = tuple(lemmas[position_in(lemmas, position)] for position in entry["using"])
+            return Proof(about, entry["parts"], using)
+
+        try:
+            require(data["verdict"] in EXPECTATIONS, "it has no verdict")
+            for entry in data["lemmas"]:
+                lemmas.append(proof(_lemma(entry, earlier), entry))
+            return cls(
+                data["verdict"], proof(claim, data), data["scenario"], data["smallest"] is True
+            )
+        except (TypeError, LookupError):
+            raise Rejected("it is malformed") from None
+
+
+def _lemma(entry: Any, earlier: Sequence[Claim]) -> Claim:
+    namesakes = [claim for claim in reversed(earlier) if claim.name == entry["claim"]]
+    require(namesakes, "it uses a lemma that is not among the earlier claims")
+    return max(namesakes, key=lambda claim: fingerprint(claim) == entry["fingerprint"])

@@ -1,0 +1,49 @@
+"""The formulas of a proof in the user's own names."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Formula, Symbol
+from arverify.notation.abbreviations import Abbreviations
+from arverify.notation.phrases import variable_names
+from arverify.terms.claims import Claim
+
+_LONGEST = 600
+
+
+class Wording:
+    def __init__(self, claim: Claim) -> None:
+        self._abbreviations = Abbreviations(claim.goal, *claim.givens)
+        self._taken = {d.name for node in (claim.goal, *claim.givens) for d in node.uses}
+        self._counts: Counter[str] = Counter()
+        self._names: dict[Symbol, Symbol] = {}
+        self._renamed: dict[Formula, Formula] = {}
+
+    def text(self, formula: Formula) -> str:
+        if formula.size > 20 * _LONGEST:
+            return f"(a formula of {formula.size:,} symbols)"
+        text = self._abbreviations.text(self._with_names(formula))
+        return text if len(text) <= _LONGEST else text[:_LONGEST] + " ..."
+
+    def statement(self, formula: Formula) -> str:
+        """With a `forall` for each free variable."""
+        return self.text(f.for_all(formula, *sorted(formula.free, key=lambda x: str(x.data))))
+
+    def _with_names(self, formula: Formula) -> Formula:
+        if formula not in self._renamed:
+            is_witness = formula.op == "app" and formula.data.about
+            data = self._name(formula.data) if is_witness else formula.data
+            args = tuple(map(self._with_names, formula.args))
+            self._renamed[formula] = f.make(formula.op, formula.sort, args, data)
+        return self._renamed[formula]
+
+    def _name(self, symbol: Symbol) -> Symbol:
+        """Witnesses are a1, a2, r1 and so on, in the order in which they come up."""
+        letter = "w" if symbol.sort == f.REAL else next(variable_names(symbol.sort))
+        while symbol not in self._names:
+            self._counts[letter] += 1
+            if (name := f"{letter}{self._counts[letter]}") not in self._taken:
+                self._names[symbol] = Symbol(name, symbol.type, "internal")
+        return self._names[symbol]

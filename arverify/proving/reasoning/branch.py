@@ -1,0 +1,218 @@
+"""One case of a proof by contradiction: what is assumed, what has been learnt, and from what."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
+from functools import lru_cache
+from typing import NamedTuple
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Formula
+from arverify.proving.reasoning.grounding import Grounder, is_member
+from arverify.proving.solving.budget import Budget
+from arverify.proving.solving.facts import Fact, Simplifier, conjuncts, generalised
+from arverify.proving.solving.leaves import follows, query_for
+from arverify.proving.solving.queries import solve
+
+
+class Effort(NamedTuple):
+    """How a query is built from the facts, and how much work it may take."""
+
+    details: bool = False
+    depth: int = 0
+    focus: frozenset[Formula] | None = frozenset()
+    """See `Grounder.ground` for the depth and the focus."""
+    work: float = 0.2
+    linear: bool = False
+    """Take each product of unknowns as an unknown of its own."""
+    plain: bool = False
+    """Leave out the facts that relate several sums."""
+
+
+GLANCE = Effort(work=0.05, linear=True)
+PLAIN = Effort(plain=True)
+MAIN = Effort()
+FULL = Effort(details=True, focus=None)
+DEEP = Effort(depth=1, focus=None)
+DEEPEST = Effort(details=True, depth=2, focus=None)
+_SIDE_WORK = 0.06
+
+
+class Lemma(NamedTuple):
+    fact: Fact
+    is_detail: bool = False
+    """Left out until the main facts have been found too weak."""
+
+
+class Branch:
+    def __init__(
+        self, grounder: Grounder, budget: Budget, stated: list[Fact], parent: Branch | None = None
+    ) -> None:
+        """A case inherits the lemmas of the case that it is part of."""
+        self.grounder, self.budget, self.stated = grounder, budget, stated
+        self.simplifier = Simplifier(grounder.simplifier.form, self._settle)
+        self.algebra = self.simplifier.algebra
+        self.lemmas: list[Lemma] = list(parent.lemmas) if parent else []
+        self.tried: set[object] = set()
+        self.in_view: list[Formula] = []
+        self._postponed: list[Lemma] = []
+        self._assume(map(grounder.simplifier.simplified, stated))
+
+    def _assume(self, facts: Iterable[Fact]) -> None:
+        self.assumed = {part.formula: part for fact in facts for part in conjuncts(fact)}
+
+    def fork(self) -> Branch:
+        """A copy, for lemmas that would only be in the way of later attempts."""
+        other = copy(self)
+        other.lemmas, other._postponed = list(self.lemmas), list(self._postponed)
+        other.tried = set(self.tried)
+        return other
+
+    def simplify(self) -> None:
+        """Rewrite the assumptions with what they themselves imply about signs and conditions."""
+        self._assume([*map(self.simplifier.simplified, self.stated), *self.plain_assumptions])
+        for lemma in list(self.lemmas):
+            self._add(lemma)
+
+    def learn(self, fact: Fact, is_detail: bool = False) -> None:
+        """Add a lemma, for all values of its variables."""
+        if is_detail and not is_plain(fact.formula):
+            self._postponed.append(Lemma(fact, is_detail))
+        else:
+            self._add(Lemma(fact, is_detail))
+
+    def _add(self, lemma: Lemma) -> None:
+        fact = generalised(self.simplifier.simplified(lemma.fact))
+        known = [f.TRUE, *self.assumed, *(x.fact.formula for x in self.lemmas)]
+        if fact.formula not in known:
+            self.lemmas.append(Lemma(fact, lemma.is_detail))
+
+    def facts_for(self, effort: Effort) -> list[Fact]:
+        while effort.details and self._postponed:
+            self._add(self._postponed.pop(0))
+        lemmas = (x.fact for x in self.lemmas if effort.details or not x.is_detail)
+        facts = [*self.assumed.values(), *lemmas]
+        return [fact for fact in facts if not effort.plain or is_plain(fact.formula)]
+
+    def contradiction(self, effort: Effort) -> Fact | None:
+        return self.check(f.FALSE, self.facts_for(effort), effort)
+
+    def holds(self, statement: Formula, hints: Iterable[Fact] = ()) -> Fact | None:
+        """Show a side condition for all values of its variables, from the facts that bear on it."""
+        plain = self.grounder.algebra.canonical(statement)
+        if plain is f.FALSE:
+            return None
+        about = aggregates(plain)
+        facts = [
+            x
+            for x in self.assumed.values()
+            if is_plain(x.formula) or aggregates(x.formula) <= about
+        ]
+        facts += [lemma.fact for lemma in self.lemmas if _bears_on(lemma, about)]
+        facts += map(self.simplifier.simplified, hints)
+        focus = frozenset(self.grounder.contents(plain).atoms)
+        shown = self.check(plain, facts, Effort(focus=focus, work=_SIDE_WORK))
+        return shown and self.grounder.simplifier.restated(shown, statement)
+
+    def holds_simplified(self, statement: Formula, hints: Iterable[Fact] = ()) -> Fact | None:
+        """The same, after simplifying the statement with what is known."""
+        shown = self.holds(self.algebra.canonical(statement), hints)
+        return shown and self.simplifier.restated(shown, statement)
+
+    def check(self, statement: Formula, facts: Sequence[Fact], effort: Effort) -> Fact | None:
+        self.budget.check()
+        if statement is f.TRUE:
+            return follows(statement, [], self.budget)
+        ground = self.grounder.ground(facts, effort.depth, effort.focus, f.not_(statement))
+        query, is_side = query_for(statement, ground), statement is not f.FALSE
+        answer = solve(query, self.budget, effort.work, linear=effort.linear, is_side=is_side)
+        return follows(statement, ground, self.budget, answer) if answer.status == "unsat" else None
+
+    def surely(self, statement: Formula, *facts: Fact) -> Fact:
+        """What follows from these facts in a few plain steps, which are found only if needed."""
+
+        def derive() -> Fact:
+            simplifier = self.grounder.simplifier
+            plain = simplifier.algebra.canonical(statement)
+            known = [simplifier.simplified(fact) for fact in facts]
+            ground = self.grounder.ground(known, 0, None, f.not_(plain))
+            return simplifier.restated(follows(plain, ground, self.budget), statement)
+
+        return Fact(statement, derive=derive)
+
+    def _settle(self, condition: Formula) -> Fact | None:
+        is_about_members = all(variable.sort in f.FINITE_SORTS for variable in condition.free)
+        return self.holds(condition) if is_about_members else None
+
+    # What the search for lemmas looks at
+
+    @property
+    def written(self) -> list[Formula]:
+        """The assumptions before any algebra."""
+        return [fact.formula for fact in self.stated]
+
+    @property
+    def assumptions(self) -> list[Formula]:
+        return list(self.assumed)
+
+    @property
+    def plain_assumptions(self) -> list[Fact]:
+        return [fact for fact in self.assumed.values() if is_plain(fact.formula)]
+
+    def widen(self) -> None:
+        """Let the search also look at the instances of the facts at the members that they name."""
+        ground = self.grounder.ground(self.assumed.values(), 0, None)
+        self.in_view = [x for x in comparisons(*(y.formula for y in ground)) if closed_sums(x)]
+        self.tried = set()
+
+    def sums(self, sort: str | None = None) -> list[Formula]:
+        lemmas = (lemma.fact.formula for lemma in self.lemmas if not lemma.is_detail)
+        found = closed_sums(*self.assumed, *lemmas, *self.in_view)
+        return [s for s in found if sort in (None, s.args[0].data)]
+
+    def named_members(self, sort: str) -> list[Formula]:
+        parts = f.subformulas(*self.assumed, *self.in_view)
+        return [x for x in parts if x.sort == sort and not x.loose and not x.free]
+
+    def comparisons_at(self, variable: Formula, with_lemmas: bool = False) -> list[Formula]:
+        """The comparisons of numbers that the facts make about an arbitrary member."""
+        mention = f.app(f.Symbol("mentioned", f.BOOL, "internal"), variable)
+        lemmas = (x for x in self.lemmas if with_lemmas or not x.is_detail)
+        facts = [*self.assumed.values(), *(x.fact for x in lemmas if _bears_on(x, frozenset()))]
+        has_maxima = any(x.op == "max" for x in f.subformulas(*(fact.formula for fact in facts)))
+        ground = self.grounder.ground(facts, 0, None if has_maxima else (), mention)
+        return [x for x in comparisons(*(fact.formula for fact in ground)) if x.free == {variable}]
+
+
+def closed_sums(*formulas: Formula) -> list[Formula]:
+    return [x for x in f.subformulas(*formulas) if x.op == "sum" and not x.loose and not x.free]
+
+
+def comparisons(*formulas: Formula) -> Iterator[Formula]:
+    for part in f.subformulas(*formulas, under_binders=False):
+        if f.compares_numbers(part):
+            yield part
+
+
+@lru_cache(maxsize=10_000)
+def aggregates(formula: Formula) -> frozenset[Formula]:
+    """The sums over the whole scenario, unlike `received(someone)`, which is about one agent."""
+
+    def is_personal(whole: Formula) -> bool:
+        named = {x.sort for x in f.subformulas(whole) if is_member(x) and not x.loose}
+        return bool(named - {f.LABEL}) and whole.args[0].data != f.AGENT
+
+    return frozenset(s for s in closed_sums(formula) if not f.is_size(s) and not is_personal(s))
+
+
+def is_plain(formula: Formula) -> bool:
+    return len(aggregates(formula)) < 2
+
+
+def _bears_on(lemma: Lemma, about: frozenset[Formula]) -> bool:
+    """A fact that relates several sums only slows down a side condition about other sums."""
+    formula = lemma.fact.formula
+    if formula.op == "not" and formula.args[0].op == "forall":
+        return False  # It would bring in a new member.
+    return is_plain(formula) or (not lemma.is_detail and aggregates(formula) <= about)

@@ -1,0 +1,102 @@
+"""A prover and a hunt for counterexamples, taking turns under one budget."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from arverify.kernel.formulas.formula import Declined
+from arverify.kernel.proposal import Proof
+from arverify.proving.counterexamples.hunt import Hunt
+from arverify.proving.results import ALL_ROUNDS, BOUNDED, UNKNOWN, Result, Settings
+from arverify.proving.solving.budget import Budget, Exhausted
+from arverify.proving.strategy.methods import Prover
+from arverify.proving.strategy.refutation import Stuck
+from arverify.proving.verdicts.obstacles import obstacle_text
+from arverify.terms.claims import Claim
+
+_WORK_TO_PROVE = 5
+_SHARES_OF_THE_HUNT = ((0.3, 0.3), (1.5, 0.25))
+
+
+class _Found(Exception):
+    pass
+
+
+@dataclass
+class Contest:
+    claim: Claim
+    settings: Settings
+    budget: Budget
+    without: Collection[int] = ()
+    """The conjuncts of the givens to leave out, counted from 1."""
+    report: Callable[[Result], None] | None = None
+    proof: Proof | None = None
+
+    def __post_init__(self) -> None:
+        kept = [x for i, x in enumerate(self.claim.conditions, 1) if i not in self.without]
+        hunted = replace(self.claim, givens=tuple(kept)) if self.without else self.claim
+        self.hunt = Hunt(hunted, self.budget, self.settings.max_agents, self.settings.max_resources)
+        self._steps: Iterator[None] = iter(())
+        self._hunting, self._start = 0.0, self.budget.meter.spent
+        self._obstacle: Exception | None = None
+        self._reason, self._reported = obstacle_text(self.claim, None), Result(self.claim, UNKNOWN)
+
+    def run(self, rounds: range = ALL_ROUNDS) -> Contest:
+        may_prove = True
+        with suppress(_Found):
+            self.hunt.tiny()
+            self._take_stock()
+            for patience in (4**round_ for round_ in rounds):
+                self._steps = (
+                    iter(())
+                    if self.hunt.is_finished and patience > 1
+                    else self.hunt.steps(patience)
+                )
+                may_prove = may_prove and self._try_to_prove(patience)
+                if not self.proof:
+                    self._hunt_for(self.budget.left)
+                if self.proof or self.budget.left <= 0 or (self.hunt.is_finished and not may_prove):
+                    break
+        return self
+
+    def _try_to_prove(self, patience: int) -> bool:
+        """Whether another try, with more patience, might succeed."""
+        attempt = self.budget.within(_WORK_TO_PROVE * patience, patience)
+        attempt.meanwhile = self._give_the_hunt_its_turn
+        try:
+            self.proof = Prover(self.claim, attempt, without=self.without).prove()
+        except (Stuck, Declined, Exhausted) as obstacle:
+            if not isinstance(self._obstacle, Stuck):
+                self._obstacle, self._reason = obstacle, obstacle_text(self.claim, obstacle)
+        return attempt.gave_up
+
+    def _give_the_hunt_its_turn(self) -> None:
+        # Most proofs come quickly, so the longer this one takes, the more the hunt gets.
+        spent = self.budget.meter.spent - self._start
+        due = sum(max(spent - since, 0) * share for since, share in _SHARES_OF_THE_HUNT)
+        if due > self._hunting:
+            self._hunt_for(min(due - self._hunting, self.budget.left))
+
+    def _hunt_for(self, work: float) -> None:
+        meter = self.budget.meter
+        start = meter.spent
+        self._take_stock()
+        for _ in self._steps:
+            self._take_stock()
+            if meter.spent - start >= work:
+                break
+        self._hunting += meter.spent - start
+
+    def _take_stock(self) -> None:
+        if self.hunt.best:
+            raise _Found
+        if self.report and (result := self.undecided()) != self._reported:
+            self._reported = result
+            self.report(result)
+
+    def undecided(self) -> Result:
+        bounds = self.hunt.bounds
+        reason = self.hunt.obstacle if self.hunt.obstacle and not bounds else self._reason
+        return Result(self.claim, BOUNDED if bounds else UNKNOWN, bounds=bounds, reason=reason)

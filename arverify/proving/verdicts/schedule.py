@@ -1,0 +1,113 @@
+"""The order of the attempts on one claim, each a job in a worker, under one deadline."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from functools import partial
+from threading import Event
+from typing import Any
+
+from arverify.errors import InputError, import_extra
+from arverify.kernel.proposal import Proof
+from arverify.proving.certificates.certificate import Certificate
+from arverify.proving.certificates.recheck import rechecked
+from arverify.proving.results import ALL_ROUNDS, UNKNOWN, Result, Settings
+from arverify.terms.claims import Claim
+from arverify.workers import pool
+
+_DECIDE, _CHECK = "arverify.proving.verdicts.decide", "arverify.proving.certificates.checking:check"
+_FIRST_ROUND, _LATER_ROUNDS = ALL_ROUNDS[:1], ALL_ROUNDS[1:]
+Lemmas = Callable[[], Sequence[Proof]]
+"""Waits for the proofs of the claims that may serve as lemmas."""
+
+
+def validate(settings: Settings) -> None:
+    pool.checked(settings.timeout)
+    if any(most is not None and most < 1 for most in (settings.max_agents, settings.max_resources)):
+        raise InputError("a scenario has at least one agent and one resource")
+    if settings.recheck:
+        import_extra("cvc5", "recheck", "rechecking")
+
+
+@dataclass
+class Attempts:
+    claim: Claim
+    settings: Settings
+    cancelled: Event | None = None
+    executor: Executor | None = None
+    _used: float = field(default=0.0, init=False)
+    _trouble: str = field(default="", init=False)
+
+    def __post_init__(self) -> None:
+        validate(self.settings)
+        keep_queries = self.settings.keep_queries or self.settings.recheck
+        self.settings = replace(self.settings, keep_queries=keep_queries)
+
+    def replay(self, certificate: Certificate) -> Result:
+        return self._finished(self._run(_CHECK, certificate, self.settings))
+
+    def decide(self, lemmas: Lemmas | None = None, stored: Certificate | None = None) -> Result:
+        if stored:
+            # A certificate that is slow to fail must leave time for the search.
+            found = self._run(_CHECK, stored, self.settings, share=0.5)
+            if found is not None and found.is_decided and not self._lacks_advice(found):
+                return self._finished(found)
+        may_retry = lemmas is not None and not self.claim.using
+        result = self._from(lemmas) if self.claim.using else None
+        if result is None:
+            result = self._search(_FIRST_ROUND if may_retry or self.settings.quick else ALL_ROUNDS)
+        if may_retry and not (result is not None and result.is_decided):
+            result = _better(result, self._from(lemmas))
+            if not (self.settings.quick or (result is not None and result.is_decided)):
+                result = _better(result, self._search(_LATER_ROUNDS))
+        return self._finished(result)
+
+    def prove_without_search(self) -> Result:
+        """For a claim about arbitrary functions, which no scenario could hold."""
+        return self._finished(self._run(f"{_DECIDE}:only_prove", self.claim))
+
+    def _lacks_advice(self, result: Result) -> bool:
+        return self.settings.suggest and result.smallest is not None and not result.is_expected
+
+    def _search(self, rounds: range) -> Result | None:
+        return self._run(f"{_DECIDE}:decide", self.claim, self.settings, rounds)
+
+    def _from(self, lemmas: Lemmas | None) -> Result | None:
+        proofs = lemmas() if lemmas else ()
+        job = f"{_DECIDE}:decide_from"
+        return self._run(job, self.claim, self.settings, proofs) if proofs else None
+
+    def _run(self, function: str, *arguments: Any, share: float = 1) -> Result | None:
+        job, seconds = partial(pool.call, function, *arguments), self.settings.timeout - self._used
+        if seconds <= 0:
+            self._trouble = self._trouble or pool.TIME_RAN_OUT
+            return None
+        if self.executor:
+            outcome = self.executor.submit(pool.run, job, seconds * share).result()
+        else:
+            outcome = pool.run(job, seconds * share, self.cancelled)
+        self._used, self._trouble = self._used + outcome.seconds, outcome.trouble
+        result: Result | None = outcome.value
+        return result
+
+    def _finished(self, result: Result | None) -> Result:
+        timed_out = self._trouble == pool.TIME_RAN_OUT
+        if result is None:
+            result = Result(self.claim, UNKNOWN, reason=self._trouble)
+        elif self._trouble and not timed_out and not result.is_decided:
+            result = replace(result, reason=self._trouble)
+        result = replace(result, claim=self.claim, seconds=self._used, timed_out=timed_out)
+        if self.settings.recheck and (result.method or result.queries):
+            return rechecked(result, self.settings.timeout, self.cancelled)
+        return result
+
+
+def _better(earlier: Result | None, later: Result | None) -> Result | None:
+    if earlier is None or later is None:
+        return later if earlier is None else earlier
+    is_wider = (later.bounds or (0, 0)) > (earlier.bounds or (0, 0))
+    if later.is_decided or not is_wider:
+        return later if later.is_decided else earlier
+    return replace(later, reason=earlier.reason)

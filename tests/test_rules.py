@@ -1,0 +1,266 @@
+"""Each rule of the kernel gives a true formula, for random arguments in random scenarios."""
+
+from functools import partial
+from inspect import getdoc
+from itertools import product
+from pathlib import Path
+from random import Random
+
+import pytest
+import z3
+from generators import SCOPE, Terms, random_scenario
+
+from arverify import InputError
+from arverify.authoring.term import parse_expression
+from arverify.engines.interpreter import Interpreter
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.algebra import FORMS
+from arverify.kernel.formulas.formula import Declined
+from arverify.kernel.normal_form.formula_values import Scalar, as_number, as_truth
+from arverify.kernel.normal_form.normaliser import Normaliser
+from arverify.kernel.rejection import Rejected
+from arverify.kernel.rules import RULES, logic, sums
+from arverify.kernel.smtlib import Query
+from arverify.kernel.steps import OWN_RULES
+from arverify.terms import nodes as n
+
+pytestmark = pytest.mark.filterwarnings("ignore::arverify.InputWarning")
+A, B, C = (f.var(f.AGENT, name) for name in "abc")
+Z = f.var(f.REAL, "z")
+ATTRIBUTES = [x for x in SCOPE.values() if isinstance(x, n.Attribute)]
+
+
+class Model(Interpreter):
+    """A scenario in which each witness is the first member that fails."""
+
+    def domain(self, sort):
+        # The folds below pass through these numbers only.
+        return range(-15, 16) if sort == f.REAL else super().domain(sort)
+
+    def _operation(self, formula, args):
+        if formula.op != "app" or formula.data.name != "witness":
+            return super()._operation(formula, args)
+        (universal,) = formula.data.about
+        member, body = f.opened(universal)
+
+        def witness(bindings):
+            values = (arg(bindings) for arg in args)
+            given = dict(zip(sorted(universal.free, key=f.order), values, strict=True))
+            holds = self.code(body)
+            return min(self.domain(member.sort), key=lambda x: holds(given | {member: x}))
+
+        return witness
+
+    def is_valid(self, formula):
+        self.prepare(formula)
+        variables = list(formula.free)
+        choices = product(*(self.domain(variable.sort) for variable in variables))
+        return all(self.value(formula, dict(zip(variables, x, strict=True))) for x in choices)
+
+
+class Draw:
+    """Random arguments. What is `known` is true in the model."""
+
+    def __init__(self, seed):
+        self.random = Random(seed)
+        self.choice = self.random.choice
+        self.model = Model(random_scenario(self.random, self.choice([1, 2, 3, 3])), ATTRIBUTES)
+
+    def formula(self, text):
+        node = parse_expression(f"forall a, b, c in all_agent: defined({text})", SCOPE)
+        normaliser = Normaliser()
+        frame = normaliser.root.binding({x.data: Scalar(x) for x in (A, B, C)})
+        return normaliser.value(node.body.arguments[0], frame)
+
+    def text(self, type_, *variables):
+        bound = tuple((x.data, "agent") for x in variables)
+        return Terms(self.random).text(type_, self.choice([0, 1, 1, 2]), bound)
+
+    def number(self, *variables):
+        return as_number(self.formula(self.text("real", *variables))).value
+
+    def truth(self, *variables):
+        return as_truth(self.formula(self.text("bool", *variables))).value
+
+    def member(self, *variables):
+        names = [x.data for x in variables] + ["someone", "all_agent | reverse | first"]
+        return self.formula(self.choice(names)).value
+
+    def members(self, *variables):
+        return [self.member(*variables) for _ in range(self.choice([0, 1, 2, 3]))]
+
+    def known(self, *variables):
+        truth = f.or_(f.and_(self.truth(*variables), self.truth()), self.truth(*variables))
+        if self.model.is_valid(truth):
+            return truth
+        return f.exists(A, f.not_(f.for_all(truth, *(x for x in variables if x is not A))))
+
+    def conditions(self, formula):
+        atoms = [x for x in f.subformulas(formula) if x.sort == f.BOOL and not x.loose]
+        return [x for x in (*atoms, *map(f.not_, atoms)) if self.model.is_valid(x)]
+
+    def universal(self):
+        universal = f.forall(A, f.or_(f.eq(A, B), self.truth(A, B)))
+        return universal if universal.op == "forall" else self.universal()
+
+    def form(self):
+        return self.choice([logic.AS_WRITTEN, *FORMS])
+
+    def aggregate(self):
+        guard, score = self.truth(A, B), self.number(A, B)
+        summed = [f.sum_(A, score), f.sum_(A, f.indicator(guard))]
+        return self.choice([*summed, f.greatest(A, guard, score), f.best(A, guard, score)])
+
+    def operation(self):
+        x, small = self.number(A), f.number(self.choice([-3, 1, 2, 7]))
+        names = ("ln", "exp", "sqrt", "floor")
+        whole = f.sub(self.formula("children(a)").value, self.formula("adults(b)").value)
+        return self.choice(
+            [
+                *(f.function(name, y) for name in names for y in (f.smaller(x, small), small)),
+                *[f.inv(x), f.app(f.POWER, x, whole), self.aggregate()] * 3,
+            ]
+        )
+
+
+def simplifying(draw):
+    known = draw.known(A)
+    return {"known": known, "form": draw.form(), "conditions": draw.conditions(known)}
+
+
+def restating(draw):
+    arguments = simplifying(draw)
+    statement = arguments.pop("known")
+    return arguments | {"statement": statement, "known": logic.in_form(statement, **arguments)}
+
+
+def deducing(draw):
+    truths = [draw.known(), draw.known(A)]
+    known = f.or_(draw.truth(A), *(f.not_(x) for x in truths), draw.known(A))
+    return {"known": known, "truths": truths}
+
+
+def replacing(draw):
+    term = draw.choice([draw.number(A, B), draw.truth(A, B), draw.aggregate()])
+    if draw.choice([0, 1]):
+        return {"term": term, "old": A, "new": draw.member(B)}
+    numbers = [x for x in f.subformulas(term, f.ONE) if x.sort == f.REAL and not x.loose]
+    return {"term": term, "old": draw.choice(numbers), "new": draw.number(B)}
+
+
+def applications(draw):
+    form = draw.choice(["need({})", "group({})", "k ^ children({})", "need({}) ^ children(c)"])
+    return {
+        "one": draw.formula(form.format("a")).value,
+        "other": draw.formula(form.format("b")).value,
+    }
+
+
+def splitting(draw):
+    some, one, other = draw.members(B), draw.truth(A), draw.truth(A)
+    cells = [one, f.and_(f.not_(one), other), f.not_(f.or_(one, other))]
+    regions = [f.and_(x, sums.none_of(A, some)) for x in cells[: draw.choice([2, 3, 3, 3])]]
+    summand = f.ite(one, draw.number(A), f.where(other, draw.number(A, B)))
+    return {"summand": summand, "variable": A, "regions": regions, "some": some}
+
+
+def folding(draw):
+    step = draw.choice(["abs(z - x)", "x - z", "max(z, 1) + x", "min(z * x, 9)"])
+    fold = f"all_agent | map(children) | fold({draw.choice('012')}, (z, x) -> {step})"
+    bound = f.number(draw.choice([0, 1, 2, 9]))
+    invariant = draw.choice([f.le(bound, Z), f.le(Z, bound), f.lt(bound, Z)])
+    return {"fold": draw.formula(fold).value, "state": Z, "invariant": invariant}
+
+
+def tuples(draw):
+    variables = [A, B, C][: draw.choice([1, 2, 2, 3])]
+    x, y = draw.number(A), draw.number(*variables)
+    skew = f.sub(x, f.substitute(x, {A: variables[-1]}))
+    return {"summand": f.add(skew, draw.choice([y, f.absolute(y)])), "variables": variables}
+
+
+ARGUMENTS = {
+    "simplify": simplifying,
+    "restate": restating,
+    "conjunct": lambda d: {"known": f.and_(d.known(A), d.known()), "position": d.choice([0, 1])},
+    "deduce": deducing,
+    "generalise": lambda d: {"known": d.known(A, B), "variables": d.choice([[A], [B, A]])},
+    "instance": lambda d: {"universal": d.universal(), "member": d.member(A, B), "form": d.form()},
+    "witness": lambda d: {"universal": d.universal(), "form": d.form()},
+    "congruence": replacing,
+    "same_arguments": applications,
+    "definition": lambda d: {"term": d.operation()},
+    "attained": lambda d: {"term": d.aggregate()},
+    "monotone": lambda d: {"x": d.number(A), "y": d.number(B)},
+    "tangent": lambda d: {"x": d.number(A), "y": d.number(B)},
+    "nonnegative_sum": lambda d: {
+        "summand": d.number(A, B),
+        "variable": A,
+        "some": d.members(A, B),
+    },
+    "symmetrise": tuples,
+    "swap": lambda d: {"summand": d.number(A, B), "outer": A, "inner": d.choice([A, B, B])},
+    "split": splitting,
+    "cauchy_schwarz": lambda d: {
+        "x": d.number(A, B),
+        "y": d.number(A),
+        "guard": d.truth(A),
+        "variable": A,
+    },
+    "extreme": lambda d: {"score": d.number(A, B), "guard": d.truth(A, B), "variable": A},
+    "fold_invariant": folding,
+}
+
+
+def outcomes(rule, arguments, how_many=120):
+    """Whether each conclusion is true, leaving out those that are plainly so."""
+    for draw in map(Draw, range(how_many)):
+        try:
+            conclusion = rule(**arguments(draw))
+            if conclusion is not f.TRUE and conclusion.size < 3000:
+                yield draw.model.is_valid(conclusion)
+        except (Declined, InputError, Rejected):
+            continue
+
+
+@pytest.mark.parametrize("name", sorted(RULES.keys() - {"representatives"}))
+def test_a_rule_gives_what_is_true(name):
+    found = list(outcomes(RULES[name], ARGUMENTS[name]))
+    assert len(found) > 20 and all(found)
+
+
+def test_a_rule_that_counts_a_member_twice_would_be_noticed(monkeypatch):
+    monkeypatch.setattr(sums, "none_of", lambda *_: f.TRUE)
+    assert not all(outcomes(sums.nonnegative_sum, ARGUMENTS["nonnegative_sum"]))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_representatives_exist(seed):
+    draw = Draw(seed)
+    draw.model = Model(random_scenario(draw.random, 5), ATTRIBUTES)
+    texts = draw.random.sample(["need(a)", "need(a) ^ 2", "weight(a)", "received(a)"], 2)
+    wholes = [f.sum_(A, draw.formula(text).value) for text in texts]
+    conclusion = sums.representatives(wholes, draw.members())
+    members = {x for x in f.subformulas(conclusion) if x.op == "app" and x.data.about}
+    members = [x for x in members if x.sort == f.AGENT]
+
+    def has_weights(chosen):
+        formula = f.substitute(conclusion, dict(zip(members, chosen, strict=True)))
+        constant = {f.BOOL: f.truth, f.REAL: f.number, f.AGENT: partial(position_of, draw.model)}
+        known = (x for x in Query((formula,)).atoms if x.op != "app" or not x.data.about)
+        values = {x: constant[x.sort](draw.model.value(x)) for x in known}
+        solver = z3.Solver()
+        solver.from_string(Query((f.substitute(formula, values),)).script())
+        return solver.check() == z3.sat
+
+    assert any(map(has_weights, product([f.const(f.AGENT, i) for i in range(5)], repeat=2)))
+
+
+def position_of(model, agent):
+    return f.const(f.AGENT, model.position(f.AGENT, agent))
+
+
+def test_the_manual_states_every_rule():
+    manual = Path("docs/soundness.md").read_text(encoding="utf-8")
+    assert [name for name in RULES | OWN_RULES if f"| `{name}` |" not in manual] == []
+    assert all(map(getdoc, (RULES | OWN_RULES).values()))
