@@ -28,7 +28,8 @@ from arverify.library import library
 from arverify.proving.counterexamples.hunt import Hunt
 from arverify.proving.solving.budget import Budget, Exhausted
 from arverify.proving.strategy.methods import INDUCTION, METHODS, SMALL_SIZES, Prover
-from arverify.proving.strategy.refutation import LEMMA_METHODS, Stuck
+from arverify.proving.strategy.plans import LEMMA_METHODS
+from arverify.proving.strategy.refutation import Stuck
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.rewriting import with_children

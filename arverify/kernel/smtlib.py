@@ -62,11 +62,9 @@ class Query:
         """A weaker query, in which each product of unknowns is an unknown of its own."""
         new: dict[Formula, Formula] = {}
         for node in (node for node in self._nodes if node.op in INTERPRETED):
-            if _is_product(node):
-                scale = node.args[0] if node.op == "mul" and node.args[0].op == "const" else f.ONE
-                new[node] = f.mul(scale, f.make("product", f.REAL, (f.div(node, scale),)))
-            else:
-                new[node] = f.rebuilt(node, [new.get(arg, arg) for arg in node.args])
+            product = as_unknown(node)
+            args = [new.get(arg, arg) for arg in node.args]
+            new[node] = f.mul(*product) if product else f.rebuilt(node, args)
         return Query(tuple(new.get(formula, formula) for formula in self.formulas))
 
     @cached_property
@@ -95,25 +93,32 @@ class Query:
                 lines.append(f"(declare-const {name} {'Int' if cast else sort}){comment}")
                 texts[node] = f"(to_real {name})" if cast else name
                 continue
-            text = self._written(node, [texts[arg] for arg in node.args], whole)
+            is_label = (node.op, node.sort) == ("const", f.LABEL)
+            shown = f.number(self.labels.index(node.data)) if is_label else node
+            text = written(shown, [texts[arg] for arg in node.args], whole)
             if node.size >= _SHARED_FROM and len(text) > 200:
                 lines.append(f"(define-fun d{len(lines)} () {sort} {text})")
                 text = f"d{len(lines) - 1}"
             texts[node] = text
         return "\n".join([*lines, *(f"(assert {texts[formula]})" for formula in self.formulas)])
 
-    def _written(self, node: Formula, args: list[str], whole: bool) -> str:
-        if node.op == "const":
-            if node.sort == f.BOOL:
-                return "true" if node.data else "false"
-            return _numeral(
-                self.labels.index(node.data) if node.sort == f.LABEL else node.data, whole
-            )
-        if node.op == "pow":
-            if node.data > _HIGHEST_POWER:
-                raise Declined(f"the solver is not given powers above {_HIGHEST_POWER}")
-            return f"(* {' '.join(args * node.data)})"
-        return f"({_OPERATORS[node.op]} {' '.join(args)})" if node.op in _OPERATORS else args[0]
+
+def written(node: Formula, args: list[str], whole: bool = False) -> str:
+    if node.op == "const":
+        return str(node.data).lower() if node.sort == f.BOOL else _numeral(node.data, whole)
+    if node.op == "pow":
+        if node.data > _HIGHEST_POWER:
+            raise Declined(f"the solver is not given powers above {_HIGHEST_POWER}")
+        return f"(* {' '.join(args * node.data)})"
+    return f"({_OPERATORS[node.op]} {' '.join(args)})" if node.op in _OPERATORS else args[0]
+
+
+def as_unknown(node: Formula) -> tuple[Formula, Formula] | None:
+    """A product of unknowns, as a constant times an atom."""
+    if not _is_product(node):
+        return None
+    scale = node.args[0] if node.op == "mul" and node.args[0].op == "const" else f.ONE
+    return scale, f.make("product", f.REAL, (f.div(node, scale),))
 
 
 def _is_product(node: Formula) -> bool:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import ONE, ZERO, Formula, and_, eq, implies, le, lt
+from arverify.kernel.rejection import require
 from arverify.kernel.rules.signatures import Number, Term, rule
 from arverify.rationals import Rational
 
@@ -67,6 +68,7 @@ def _enclosure(term: Formula, argument: Rational) -> Formula:
 def _power(term: Formula, base: Formula, exponent: Formula) -> Iterator[Formula]:
     yield implies(lt(ZERO, base), lt(ZERO, term))
     yield implies(le(ZERO, base), le(ZERO, term))
+    yield implies(and_(eq(base, ZERO), lt(ZERO, exponent)), eq(term, ZERO))
     yield implies(and_(le(ONE, base), le(ZERO, exponent)), le(ONE, term))
     bernoulli = le(f.add(ONE, f.mul(exponent, f.sub(base, ONE))), term)
     yield implies(and_(le(ZERO, base), le(ZERO, exponent)), bernoulli)
@@ -101,3 +103,27 @@ def tangent(x: Number, y: Number) -> Formula:
     ln_x, ln_y = f.function("ln", x), f.function("ln", y)
     below = f.ite(eq(x, y), eq(ln_x, ln_y), lt(f.mul(y, f.sub(ln_x, ln_y)), f.sub(x, y)))
     return implies(and_(lt(ZERO, x), lt(ZERO, y)), below)
+
+
+def raised(base: Formula, exponent: Formula) -> Formula:
+    """A power of a positive base."""
+    return f.function("exp", f.mul(exponent, f.function("ln", base)))
+
+
+@rule
+def exponents(base: Number, one: Number, other: Number) -> Formula:
+    """A power is exp of the exponent times the logarithm, so exponents add."""
+    require(f.is_whole(one) and f.is_whole(other), "an exponent is not whole")
+    x, y, both = (f.app(f.POWER, base, e) for e in (one, other, f.add(one, other)))
+    they_add = implies(and_(le(ZERO, one), le(ZERO, other)), eq(both, f.mul(x, y)))
+    return and_(implies(lt(ZERO, base), eq(x, raised(base, one))), they_add)
+
+
+@rule
+def bernoulli(x: Number, y: Number, exponent: Number) -> Formula:
+    """At x, a power lies above its tangent at y, or below it for an exponent between 0 and 1."""
+    power = f.mul(y, raised(x, exponent))
+    line = f.mul(raised(y, exponent), f.add(y, f.mul(exponent, f.sub(x, y))))
+    is_straight = f.or_(eq(x, y), eq(exponent, ZERO), eq(exponent, ONE))
+    bends = f.ite(and_(lt(ZERO, exponent), lt(exponent, ONE)), lt(power, line), lt(line, power))
+    return implies(and_(lt(ZERO, x), lt(ZERO, y)), f.ite(is_straight, eq(power, line), bends))

@@ -1,6 +1,7 @@
 """The rules of logic and algebra."""
 
 from collections.abc import Sequence
+from itertools import permutations
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.algebra import FORMS
@@ -8,11 +9,11 @@ from arverify.kernel.formulas.formula import Formula, Symbol
 from arverify.kernel.rejection import require
 from arverify.kernel.rules.signatures import (
     Known,
+    Member,
     Term,
     Truth,
     Universal,
     Variable,
-    require_one_sort,
     rule,
 )
 
@@ -60,6 +61,17 @@ def generalise(known: Known, variables: Sequence[Variable]) -> Formula:
     return f.for_all(known, *variables)
 
 
+def with_terms(formula: Formula, variables: Sequence[Formula], terms: Sequence[Formula]) -> Formula:
+    require([x.sort for x in variables] == [x.sort for x in terms], "the terms do not fit")
+    return f.substitute(formula, dict(zip(variables, terms, strict=True)))
+
+
+@rule
+def specialise(known: Known, variables: Sequence[Variable], terms: Sequence[Term]) -> Formula:
+    """What holds for any value of a variable holds for each."""
+    return with_terms(known, variables, terms)
+
+
 @rule
 def instance(universal: Universal, member: Term, form: str) -> Formula:
     """What holds of all holds of any one."""
@@ -80,15 +92,41 @@ def witness(universal: Universal, form: str) -> Formula:
 
 
 @rule
-def congruence(term: Term, old: Term, new: Term) -> Formula:
-    """Replacing a part of a term by its equal keeps its value."""
-    require_one_sort(old, new)
-    return f.implies(f.eq(old, new), f.eq(term, f.substitute(term, {old: new})))
+def congruence(
+    term: Term, variables: Sequence[Variable], ones: Sequence[Term], others: Sequence[Term]
+) -> Formula:
+    """Equals may be put for equals."""
+    one, other = (with_terms(term, variables, terms) for terms in (ones, others))
+    return f.implies(f.and_(*map(f.eq, ones, others)), f.eq(one, other))
 
 
 @rule
-def same_arguments(one: Term, other: Term) -> Formula:
-    """A function has equal values at equal arguments."""
-    require(one.op == other.op == "app" and one.data == other.data, "the functions differ")
-    require([x.sort for x in one.args] == [x.sort for x in other.args], "the arguments do not fit")
-    return f.implies(f.and_(*map(f.eq, one.args, other.args)), f.eq(one, other))
+def rewrite(known: Known, equation: Known, left: Term, right: Term) -> Formula:
+    """An attribute may be replaced, wherever it stands, by what it always equals."""
+    require(equation is f.eq(left, right) and left.op == "app", "this is not that equation")
+    require(set(left.args) == left.free >= right.free, "it does not hold of all arguments")
+    require(len(left.args) == len(left.free), "it does not hold of all arguments")
+
+    def as_defined(part: Formula) -> Formula | None:
+        return with_terms(right, left.args, part.args) if part.data == left.data else None
+
+    return f.replaced(known, as_defined)
+
+
+@rule
+def allocation(universal: Universal, relation: Truth, agent: Member, resource: Member) -> Formula:
+    """A relation that gives each resource to one agent is among the allocations."""
+    outcome, body = f.opened(universal, relation, agent, resource)
+    sorts = outcome.sort, agent.sort, resource.sort
+    require(sorts == (f.ALLOCATION, f.AGENT, f.RESOURCE), "this is not about allocations")
+
+    def as_related(part: Formula) -> Formula | None:
+        for owner, someone in permutations(part.args) if part.op == "eq" else ():
+            if owner.data == f.OWNER and owner.args[:-1] == (outcome,):
+                return with_terms(relation, (agent, resource), (someone, owner.args[1]))
+        return None
+
+    instance = f.replaced(body, as_related, relation)
+    require(outcome not in instance.free, "it asks more of an allocation than who gets what")
+    has_one_owner = f.forall(resource, f.eq(f.sum_(agent, f.indicator(relation)), f.ONE))
+    return f.implies(f.and_(universal, has_one_owner), instance)

@@ -13,6 +13,7 @@ Term = Annotated[Formula, lambda x: x.op != "fn"]
 Truth = Annotated[Formula, lambda x: x.sort == f.BOOL]
 Number = Annotated[Formula, lambda x: x.sort == f.REAL]
 Universal = Annotated[Formula, lambda x: x.op == "forall"]
+Fold = Annotated[Formula, lambda x: x.op == "fold"]
 Variable = Annotated[Formula, lambda x: x.op == "var"]
 Member = Annotated[Formula, lambda x: x.op == "var" and x.sort in f.FINITE_SORTS]
 """A variable of a finite sort."""

@@ -1,4 +1,4 @@
-"""The rules for finite sums, extremes and folds."""
+"""The rules for finite sums."""
 
 from collections.abc import Sequence
 from itertools import permutations
@@ -11,7 +11,6 @@ from arverify.kernel.rules.signatures import (
     Number,
     Term,
     Truth,
-    Variable,
     require_one_sort,
     rule,
 )
@@ -79,6 +78,21 @@ def split(
     return implies(f.forall(variable, is_partition(variable, regions, some)), is_whole)
 
 
+def over_class(summand: Formula, variable: Formula, keys: Sequence[Formula]) -> Formula:
+    """The sum over those whose keys are the variable's, which may thus stand for theirs."""
+    peer = f.fresh(variable.sort, summand, variable, *keys)
+    theirs = {f.substitute(key, {variable: peer}): key for key in keys}
+    alike = f.and_(*(eq(*pair) for pair in theirs.items()))
+    return total(where(alike, f.substitute(f.substitute(summand, {variable: peer}), theirs)), peer)
+
+
+@rule
+def classes(summand: Number, variable: Member, keys: Sequence[Term]) -> Formula:
+    """A sum is not negative if that over each class of members with equal keys is not."""
+    part, whole = over_class(summand, variable, keys), total(summand, variable)
+    return implies(f.forall(variable, le(ZERO, part)), f.and_(le(ZERO, whole), le(part, whole)))
+
+
 @rule
 def cauchy_schwarz(x: Number, y: Number, guard: Truth, variable: Member) -> Formula:
     """The square of a sum of products is at most the product of the sums of squares."""
@@ -102,35 +116,3 @@ def representatives(sums: Sequence[Number], some: Sequence[Term] = ()) -> Formul
         weighted = (f.mul(w, f.at(whole.args[0], x)) for w, x in zip(weights, members, strict=True))
         facts.append(eq(whole, f.add(sum_at(summand, variable, some), *weighted)))
     return f.and_(*facts)
-
-
-@rule
-def extreme(score: Number, guard: Truth, variable: Member) -> Formula:
-    """If any member meets a condition, one who does has the greatest score among them."""
-    rival = f.fresh(variable.sort, score, guard, variable)
-    rival_guard, rival_score = (f.substitute(x, {variable: rival}) for x in (guard, score))
-    is_best = f.forall(rival, implies(rival_guard, f.and_(guard, le(rival_score, score))))
-    return f.exists(variable, is_best)
-
-
-def is_kept(fold: Formula, state: Formula, invariant: Formula) -> tuple[Formula, list[Formula]]:
-    """That the invariant holds at the start and after a step, and the variables of the step."""
-    _, *cells = fold.args
-    starts, after = cells[: len(cells) // 2], cells[len(cells) // 2 + fold.data]
-    variables: list[Formula] = []
-    while after.op == "fn":
-        variables.append(f.fresh(after.data, fold, invariant, *variables))
-        after = f.at(after, variables[-1])
-    at_start, before, at_end = (
-        f.substitute(invariant, {state: x})
-        for x in (starts[fold.data], variables[1 + fold.data], after)
-    )
-    return f.and_(at_start, implies(before, at_end)), variables
-
-
-@rule
-def fold_invariant(fold: Term, state: Variable, invariant: Truth) -> Formula:
-    """What holds at the start of a fold, and is kept by each step, holds of the result."""
-    require(fold.op == "fold" and fold.sort == state.sort, "this is not a fold of that sort")
-    premise, variables = is_kept(fold, state, invariant)
-    return implies(f.for_all(premise, *variables), f.substitute(invariant, {state: fold}))

@@ -17,9 +17,16 @@ from arverify.proving.certificates.wording import Wording
 from arverify.proving.results import Result
 
 _MOST_LINES = 600
-_METHODS = {"representatives": "representatives", "split": "regions"}
-_LOGIC = {"instance", "witness", "congruence", "same_arguments", "definition", "attained"}
-_REWRITING = {"simplify", "restate", "conjunct", "deduce", "generalise"}
+_METHODS = {
+    "allocation": "built outcomes",
+    "by_parts": "order",
+    "pigeonhole": "order",
+    "classes": "classes",
+    "representatives": "representatives",
+    "split": "regions",
+}
+_LOGIC = {"instance", "witness", "congruence", "definition", "attained"}
+_REWRITING = {"simplify", "restate", "conjunct", "deduce", "generalise", "specialise", "rewrite"}
 _FIRST_ORDER = {"premise", "assume", "discharge", "arithmetic", "extreme", *_LOGIC, *_REWRITING}
 
 

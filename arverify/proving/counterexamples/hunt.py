@@ -20,7 +20,8 @@ from arverify.proving.solving.budget import Budget, Exhausted
 from arverify.proving.solving.facts import assume, discharge
 from arverify.proving.solving.recording import recorded
 from arverify.proving.strategy.methods import opening
-from arverify.proving.strategy.refutation import FIRST_ORDER, SUMS, Refuter, Stuck
+from arverify.proving.strategy.plans import FIRST_ORDER, SUMS, Mark
+from arverify.proving.strategy.refutation import Refuter, Stuck
 from arverify.scenarios.drafts import Draft
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
@@ -158,7 +159,7 @@ class Hunt:
         budget = self._budget.within(0.5 * patience, patience)
         with suppress(Declined, Exhausted, Stuck):
             facts, grounder = opening(self.claim, Setting(agents))
-            refuter = Refuter(grounder, budget, (FIRST_ORDER, SUMS), is_subproof=True)
+            refuter = Refuter(grounder, budget, (FIRST_ORDER, SUMS), Mark.QUICK)
             self._sizes.rule_out_agents(agents, refuter.refute(facts))
 
     def _one_each(self, patience: float) -> Iterator[None]:

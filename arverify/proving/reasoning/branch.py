@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Formula
-from arverify.proving.reasoning.grounding import Grounder, is_member
+from arverify.proving.reasoning import instances
+from arverify.proving.reasoning.grounding import Grounder
+from arverify.proving.reasoning.patterns import is_member
 from arverify.proving.solving.budget import Budget
 from arverify.proving.solving.facts import Fact, Simplifier, conjuncts, generalised
 from arverify.proving.solving.leaves import follows, query_for
@@ -28,6 +30,8 @@ class Effort(NamedTuple):
     """Take each product of unknowns as an unknown of its own."""
     plain: bool = False
     """Leave out the facts that relate several sums."""
+    quantified: bool = False
+    """Let Z3 choose the instances."""
 
 
 GLANCE = Effort(work=0.05, linear=True)
@@ -36,6 +40,8 @@ MAIN = Effort()
 FULL = Effort(details=True, focus=None)
 DEEP = Effort(depth=1, focus=None)
 DEEPEST = Effort(details=True, depth=2, focus=None)
+QUANTIFIED = Effort(work=0.25, quantified=True)
+QUANTIFIED_IN_FULL = Effort(details=True, work=0.5, quantified=True)
 _SIDE_WORK = 0.06
 
 
@@ -57,6 +63,7 @@ class Branch:
         self.tried: set[object] = set()
         self.in_view: list[Formula] = []
         self._postponed: list[Lemma] = []
+        self._asked: set[tuple[Effort, frozenset[Formula]]] = set()
         self._assume(map(grounder.simplifier.simplified, stated))
 
     def _assume(self, facts: Iterable[Fact]) -> None:
@@ -68,6 +75,19 @@ class Branch:
         other.lemmas, other._postponed = list(self.lemmas), list(self._postponed)
         other.tried = set(self.tried)
         return other
+
+    def stop_settling(self) -> None:
+        """From now on, algebra asks Z3 only whether something is 0. Other tests cost too much."""
+        known = self.simplifier.shown
+
+        def settle(condition: Formula) -> Fact | None:
+            atom = f.atom_of(condition)
+            if fact := known.get(atom):
+                return fact if fact.formula is condition else None
+            return self._settle(condition) if f.ZERO in atom.args else None
+
+        self.simplifier = Simplifier(self.simplifier.form, settle)
+        self.algebra = self.simplifier.algebra
 
     def simplify(self) -> None:
         """Rewrite the assumptions with what they themselves imply about signs and conditions."""
@@ -96,35 +116,51 @@ class Branch:
         return [fact for fact in facts if not effort.plain or is_plain(fact.formula)]
 
     def contradiction(self, effort: Effort) -> Fact | None:
-        return self.check(f.FALSE, self.facts_for(effort), effort)
+        facts = self.facts_for(effort)
+        question = effort, frozenset(fact.formula for fact in facts)
+        if question in self._asked:
+            return None
+        self._asked.add(question)
+        return self.check(f.FALSE, facts, effort)
 
     def holds(self, statement: Formula, hints: Iterable[Fact] = ()) -> Fact | None:
         """Show a side condition for all values of its variables, from the facts that bear on it."""
         plain = self.grounder.algebra.canonical(statement)
         if plain is f.FALSE:
             return None
-        about = aggregates(plain)
-        facts = [
-            x
-            for x in self.assumed.values()
-            if is_plain(x.formula) or aggregates(x.formula) <= about
-        ]
-        facts += [lemma.fact for lemma in self.lemmas if _bears_on(lemma, about)]
+        facts = self.facts_about(plain)
         facts += map(self.simplifier.simplified, hints)
         focus = frozenset(self.grounder.contents(plain).atoms)
         shown = self.check(plain, facts, Effort(focus=focus, work=_SIDE_WORK))
         return shown and self.grounder.simplifier.restated(shown, statement)
+
+    def facts_about(self, formula: Formula) -> list[Fact]:
+        about = aggregates(formula)
+        facts = [x for y, x in self.assumed.items() if is_plain(y) or aggregates(y) <= about]
+        return facts + [lemma.fact for lemma in self.lemmas if _bears_on(lemma, about)]
 
     def holds_simplified(self, statement: Formula, hints: Iterable[Fact] = ()) -> Fact | None:
         """The same, after simplifying the statement with what is known."""
         shown = self.holds(self.algebra.canonical(statement), hints)
         return shown and self.simplifier.restated(shown, statement)
 
+    def holds_for_all(self, statement: Formula) -> Fact | None:
+        """The same, with the outer quantifiers taken off first, so that algebra can see inside."""
+        if statement.op != "forall":
+            return self.holds_simplified(statement)
+        variable, body = f.opened(statement)
+        shown = self.holds_for_all(body)
+        return shown and generalised(shown, [variable])
+
     def check(self, statement: Formula, facts: Sequence[Fact], effort: Effort) -> Fact | None:
         self.budget.check()
         if statement is f.TRUE:
             return follows(statement, [], self.budget)
-        ground = self.grounder.ground(facts, effort.depth, effort.focus, f.not_(statement))
+        if effort.quantified:
+            work = effort.work * self.budget.patience
+            ground = instances.needed(facts, self.grounder, self.budget, work, effort.details)
+        else:
+            ground = self.grounder.ground(facts, effort.depth, effort.focus, f.not_(statement))
         query, is_side = query_for(statement, ground), statement is not f.FALSE
         answer = solve(query, self.budget, effort.work, linear=effort.linear, is_side=is_side)
         return follows(statement, ground, self.budget, answer) if answer.status == "unsat" else None
@@ -157,6 +193,10 @@ class Branch:
         return list(self.assumed)
 
     @property
+    def main_formulas(self) -> list[Formula]:
+        return [fact.formula for fact in self.facts_for(MAIN)]
+
+    @property
     def plain_assumptions(self) -> list[Fact]:
         return [fact for fact in self.assumed.values() if is_plain(fact.formula)]
 
@@ -177,12 +217,20 @@ class Branch:
 
     def comparisons_at(self, variable: Formula, with_lemmas: bool = False) -> list[Formula]:
         """The comparisons of numbers that the facts make about an arbitrary member."""
-        mention = f.app(f.Symbol("mentioned", f.BOOL, "internal"), variable)
+        found = comparisons(*self.instances_at(variable, with_lemmas))
+        return [x for x in found if x.free == {variable}]
+
+    def instances_at(self, variable: Formula, with_lemmas: bool = False) -> list[Formula]:
         lemmas = (x for x in self.lemmas if with_lemmas or not x.is_detail)
         facts = [*self.assumed.values(), *(x.fact for x in lemmas if _bears_on(x, frozenset()))]
         has_maxima = any(x.op == "max" for x in f.subformulas(*(fact.formula for fact in facts)))
-        ground = self.grounder.ground(facts, 0, None if has_maxima else (), mention)
-        return [x for x in comparisons(*(fact.formula for fact in ground)) if x.free == {variable}]
+        ground = self.grounder.ground(facts, 0, None if has_maxima else (), mention(variable))
+        return [fact.formula for fact in ground if variable in fact.formula.free]
+
+
+def mention(*terms: Formula) -> Formula:
+    """Says nothing, but brings the terms to the notice of grounding."""
+    return f.make("and", f.BOOL, terms)
 
 
 def closed_sums(*formulas: Formula) -> list[Formula]:

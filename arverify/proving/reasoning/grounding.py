@@ -9,18 +9,26 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import ONE, Formula, Symbol
 from arverify.kernel.rules import functions, logic, sums
 from arverify.kernel.smtlib import INTERPRETED
+from arverify.proving.reasoning.patterns import (
+    Arguments,
+    Pattern,
+    arguments_of,
+    is_member,
+    patterns,
+)
 from arverify.proving.solving.facts import EXPANDED, Fact, Simplifier, by, conjuncts, generalised
 
 Schema = Callable[[Formula], Iterator[Fact]]
 POSITIVE, NEGATIVE = 1, -1
 _MOST_INSTANCES = 400
-_MOST_CURVE_POINTS = 12
+_MOST_CURVE_POINTS, _MOST_POWERS = 12, 4
 
 
 @dataclass(frozen=True)
@@ -32,12 +40,12 @@ class _Contents:
     """Members that the formula compares, so that it matters whether they are the same."""
 
 
-def is_member(formula: Formula) -> bool:
-    return formula.sort not in (f.BOOL, f.REAL, "fn")
-
-
 def anyone(sort: str) -> Formula:
     return f.app(Symbol(f"some_{sort}", sort, "internal"))
+
+
+def is_about_anyone(formula: Formula) -> bool:
+    return any(part is anyone(part.sort) for part in f.subformulas(formula) if is_member(part))
 
 
 class Grounder:
@@ -90,25 +98,35 @@ class Grounder:
         return _Grounding(self, depth, focus).run(facts, beside)
 
 
-def _definition(atom: Formula) -> Iterator[Fact]:
+def definition(atom: Formula) -> Iterator[Fact]:
     yield from conjuncts(by(functions.definition, term=atom))
     if atom.op in ("ln", "exp") and atom.args[0].op != "const":
         yield from tangents(curve_point(atom), ONE)
 
 
-def _attained(atom: Formula) -> Iterator[Fact]:
+def as_exponential(power: Formula) -> Iterator[Fact]:
+    base, exponent = power.args
+    constant = exponent.args[0] if exponent.op == "add" else f.ZERO
+    if constant.op == "const" and constant.data > 0:
+        yield by(functions.exponents, base=base, one=f.add(*exponent.args[1:]), other=constant)
+    for law in conjuncts(by(functions.exponents, base=base, one=exponent, other=f.ZERO)):
+        if any(part.op == "exp" for part in f.subformulas(law.formula)):
+            yield law
+
+
+def attained(atom: Formula) -> Iterator[Fact]:
     if atom.op == "max" or f.is_count(atom):
         yield by(functions.attained, term=atom)
 
 
-def _counts_one(atom: Formula) -> Iterator[Fact]:
+def counts_one(atom: Formula) -> Iterator[Fact]:
     if f.is_count(atom):
         member, body = f.opened(atom)
         bound = by(sums.nonnegative_sum, summand=body, variable=member, some=[member])
         yield generalised(bound, [member])
 
 
-def _counts_two(atom: Formula) -> Iterator[Fact]:
+def counts_two(atom: Formula) -> Iterator[Fact]:
     if f.is_count(atom) or f.is_size(atom):
         one, body = f.opened(atom)
         both = [one, f.fresh(one.sort, atom, one)]
@@ -147,7 +165,8 @@ class _Grounding:
                 break
             fact, body = self._grounder.instance(*self._pending[level].popleft())
             self._assert(fact, level + 1, body)
-        for fact in (*self._between_curves(), *self._congruences()):
+        self._relate_powers()
+        for fact in between(self._atoms, self._links):
             self._asserted.setdefault(fact.formula, fact)
         return [fact for fact in self._asserted.values() if fact.formula is not f.TRUE]
 
@@ -182,10 +201,10 @@ class _Grounding:
         self._atoms[atom] = None
         in_focus = self._focus is None or atom in self._focus
         schemas = {
-            _definition: True,
-            _counts_one: in_focus,
-            _counts_two: in_focus and self._depth > 0,
-            _attained: in_focus and level <= self._depth,
+            definition: True,
+            counts_one: in_focus,
+            counts_two: in_focus and self._depth > 0,
+            attained: in_focus and level <= self._depth,
         }
         for schema in (schema for schema, applies in schemas.items() if applies):
             for fact in self._grounder.properties(atom, schema):
@@ -210,38 +229,40 @@ class _Grounding:
         for sort in sorted({universal.args[0].data for universal in self._universals} - inhabited):
             self._meet_member(anyone(sort), 0)
 
-    def _between_curves(self) -> Iterator[Fact]:
-        curves = [a for a in self._atoms if a.op in ("ln", "exp") or a.data == f.POWER]
-        for one, other in combinations(curves[:_MOST_CURVE_POINTS], 2):
-            if "app" not in (one.op, other.op):
-                yield by(functions.monotone, x=curve_point(one), y=curve_point(other))
-            elif one.op == other.op:
-                yield by(logic.same_arguments, one=one, other=other)
+    def _relate_powers(self) -> None:
+        """Two powers are compared through their logarithms."""
+        powers = [atom for atom in self._atoms if atom.data == f.POWER]
+        has_rival = powers[1:] or any(atom.op == "exp" for atom in self._atoms)
+        for atom in powers[:_MOST_POWERS] if has_rival else ():
+            for fact in self._grounder.properties(atom, as_exponential):
+                self._assert(fact, self._depth + 1)
 
-    def _congruences(self) -> Iterator[Fact]:
-        """Atoms are equal if they differ only in members that are equal."""
-        classes = _classes(self._links)
-        if not classes:
-            return
-        applications: dict[tuple[object, ...], list[Formula]] = {}
-        for atom in self._atoms:
-            if atom.op == "app" and any(arg in classes for arg in atom.args):
-                key = (atom.data, *(classes.get(arg, arg) for arg in atom.args))
-                applications.setdefault(key, []).append(atom)
-        for alike in applications.values():
-            for one, other in combinations(alike, 2):
-                yield by(logic.same_arguments, one=one, other=other)
-        binders = [atom for atom in self._atoms if atom.args and atom.args[0].op == "fn"]
-        mentions = {atom: self._grounder.contents(atom).members for atom in binders}
-        for one, other in combinations(classes, 2):
-            if classes[one] is classes[other] and f.eq(one, other) is not f.FALSE:
-                merged: dict[Formula, Formula] = {}
-                for atom in (
-                    atom for atom in binders if one in mentions[atom] or other in mentions[atom]
-                ):
-                    twin = merged.setdefault(f.substitute(atom, {one: other}), atom)
-                    for term in (twin, atom) if twin is not atom else ():
-                        yield by(logic.congruence, term=term, old=one, new=other)
+
+def between(atoms: Collection[Formula], links: list[tuple[Formula, ...]]) -> Iterator[Fact]:
+    """What relates one atom to another: `ln` rises, and equals may be put for equals."""
+    curves = [atom for atom in atoms if atom.op in ("ln", "exp")]
+    for one, other in combinations(curves[:_MOST_CURVE_POINTS], 2):
+        yield by(functions.monotone, x=curve_point(one), y=curve_point(other))
+    classes = _classes(links)
+
+    def may_have_a_twin(atom: Formula) -> bool:
+        is_function = atom.op == "app" or (atom.args and atom.args[0].op == "fn")
+        arguments = arguments_of(atom) if is_function and (classes or atom.op == "app") else ()
+        return any(x in classes or not is_member(x) for x in arguments)
+
+    alike: dict[tuple[Pattern, Arguments], list[Arguments]] = {}
+    for pattern, arguments in patterns(filter(may_have_a_twin, atoms)).values():
+        key = tuple(classes.get(x, x) if is_member(x) else ONE for x in arguments)
+        alike.setdefault((pattern, key), []).append(arguments)
+    for (pattern, _), group in alike.items():
+        for ones, others in combinations(group, 2):
+            if f.FALSE not in map(f.eq, ones, others):
+                yield _congruence(pattern, ones, others)
+
+
+@lru_cache(maxsize=20_000)
+def _congruence(pattern: Pattern, ones: Arguments, others: Arguments) -> Fact:
+    return by(logic.congruence, **pattern._asdict(), ones=ones, others=others)
 
 
 def _classes(links: list[tuple[Formula, ...]]) -> dict[Formula, Formula]:

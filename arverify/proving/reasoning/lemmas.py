@@ -6,10 +6,11 @@ The tactics guess the arguments. A variable that is free in them stands for any 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import TRUE, ZERO, Formula, eq, implies, le
-from arverify.kernel.rules import functions, logic, sums
+from arverify.kernel.rules import functions, logic, order, recurrences, sums
 from arverify.proving.reasoning.branch import Branch
 from arverify.proving.reasoning.grounding import tangents
 from arverify.proving.solving.facts import Fact, applied, by, conjuncts, generalised
@@ -71,8 +72,22 @@ def nonnegative_tuples(branch: Branch, summand: Formula, *variables: Formula) ->
     return sign is not None
 
 
-def swap(branch: Branch, summand: Formula, outer: Formula, inner: Formula) -> None:
-    branch.learn(by(sums.swap, summand=summand, outer=outer, inner=inner))
+def summed_equation(branch: Branch, equation: Fact, difference: Formula, variable: Formula) -> Fact:
+    """From the fact that the difference is 0 for every member, that its sum is."""
+    signs = ((x, branch.surely(le(ZERO, x), equation)) for x in (difference, f.neg(difference)))
+    bounds = [sum_bound(sign, summand, variable) for summand, sign in signs]
+    return branch.surely(eq(f.sum_(variable, difference), ZERO), *bounds)
+
+
+def where_it_applies(branch: Branch, implication: Fact) -> None:
+    """Learn what a rule gives, if those of its conditions that are quantified can be shown."""
+    conditions = [x.args[0] for x in f.disjuncts(implication.formula) if x.op == "not"]
+    shown = []
+    for condition in (x for x in conditions if x.op == "forall"):
+        if (fact := branch.holds_for_all(condition)) is None:
+            return
+        shown.append(fact)
+    branch.learn(by(logic.deduce, known=implication, truths=shown))
 
 
 def named(existential: Fact) -> Fact:
@@ -83,7 +98,7 @@ def named(existential: Fact) -> Fact:
 
 def average_is_reached(branch: Branch, summand: Formula, variable: Formula) -> None:
     """The greatest summand is at least the average."""
-    someone = by(sums.extreme, score=summand, guard=TRUE, variable=variable)
+    someone = by(order.extreme, score=summand, guard=TRUE, variable=variable)
     if someone.formula.op == "not":
         best = logic.witness_of(someone.formula.args[0])
         gap = f.sub(f.substitute(summand, {variable: best}), summand)
@@ -92,7 +107,33 @@ def average_is_reached(branch: Branch, summand: Formula, variable: Formula) -> N
 
 
 def extreme_is_attained(branch: Branch, score: Formula, variable: Formula, guard: Formula) -> None:
-    branch.learn(by(sums.extreme, score=score, guard=guard, variable=variable))
+    branch.learn(by(order.extreme, score=score, guard=guard, variable=variable))
+
+
+class Side(NamedTuple):
+    variable: Formula
+    guard: Formula
+    score: Formula
+
+
+def threshold(branch: Branch, is_below: Fact, low: Side, high: Side) -> Formula:
+    """A number between the sides, from the fact that no low score is above a high one."""
+    level = f.var(f.REAL, "t")
+    below = f.forall(low.variable, implies(low.guard, le(low.score, level)))
+    above = f.forall(high.variable, implies(high.guard, le(level, high.score)))
+    none_is = f.forall(level, f.not_(f.and_(below, above)))
+    facts, candidates = [is_below], []
+    for (variable, guard, score), sign in ((low, f.ONE), (high, f.MINUS_ONE)):
+        someone = by(order.extreme, score=f.mul(sign, score), guard=guard, variable=variable)
+        facts.append(named(someone))
+        best = {variable: logic.witness_of(someone.formula.args[0])}
+        candidates.append((f.substitute(guard, best), f.substitute(score, best)))
+    choice = f.ite(*candidates[0], candidates[1][1])
+    tried = by(logic.instance, universal=none_is, member=choice, form=logic.AS_WRITTEN)
+    is_between = branch.surely(f.not_(f.at(none_is.args[0], choice)), *facts)
+    for side in conjuncts(named(follows(f.not_(none_is), [tried, is_between], branch.budget))):
+        branch.learn(side)
+    return logic.witness_of(none_is)
 
 
 def maximum_between(branch: Branch, maximum: Formula, low: Formula, high: Formula) -> bool:
@@ -123,9 +164,11 @@ def logarithms(branch: Branch, x: Formula, y: Formula) -> None:
 def fold_invariant(branch: Branch, fold: Formula, invariant: Callable[[Formula], Formula]) -> None:
     """What holds of the start, and is kept by each step, holds of the result."""
     state = f.var(fold.sort, "z")
-    condition, variables = sums.is_kept(fold, state, invariant(state))
+    condition, variables = recurrences.is_kept(fold, state, invariant(state))
     if kept := branch.holds(condition):
-        induction = by(sums.fold_invariant, fold=fold, state=state, invariant=invariant(state))
+        induction = by(
+            recurrences.fold_invariant, fold=fold, state=state, invariant=invariant(state)
+        )
         branch.learn(
             follows(invariant(fold), [induction, generalised(kept, variables)], branch.budget)
         )

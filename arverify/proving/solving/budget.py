@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,6 +77,19 @@ class Budget:
     def within(self, work: float, patience: float | None = None) -> Budget:
         limit = min(self.meter.spent + work, self.limit)
         return Budget(self.meter, limit, patience or self.patience)
+
+    @contextmanager
+    def for_now(self, work: float) -> Iterator[None]:
+        """Leave the block once it has done so much, and go on after it."""
+        withheld = max(self.left - work, 0) if math.isfinite(self.limit) else math.inf
+        self.limit = min(self.limit, self.meter.spent + work)
+        try:
+            yield
+        except Exhausted:
+            if not withheld:
+                raise
+        finally:
+            self.limit += withheld
 
     def unlimited(self) -> Budget:
         return Budget(self.meter)

@@ -101,7 +101,7 @@ class Simplifier:
     def __init__(self, form: str = EXPANDED, show: Callable[[Formula], Fact | None] | None = None):
         self.form, self._show = form, show
         self.algebra = FORMS[form](self._decide)
-        self._shown: dict[Formula, Fact] = {}
+        self.shown: dict[Formula, Fact] = {}
 
     def simplified(self, fact: Fact) -> Fact:
         formula = self.algebra.canonical(fact.formula)
@@ -115,7 +115,7 @@ class Simplifier:
 
     def _step(self, formula: Formula, written: Formula, /, **arguments: Any) -> Fact:
         def derive() -> Fact:
-            conditions = _consulted(written, self.form, self._shown)
+            conditions = _consulted(written, self.form, self.shown)
             rule = "restate" if "statement" in arguments else "simplify"
             return Fact(formula, rule, arguments | {"form": self.form, "conditions": conditions})
 
@@ -124,7 +124,7 @@ class Simplifier:
     def _decide(self, condition: Formula) -> bool | None:
         for truth, statement in ((False, f.not_(condition)), (True, condition)):
             if self._show and (fact := self._show(statement)):
-                self._shown[condition] = fact
+                self.shown[condition] = fact
                 return truth
         return None
 

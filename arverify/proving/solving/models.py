@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -9,6 +10,9 @@ from typing import Any
 import z3
 
 from arverify.rationals import simplest
+
+_DEFINITION = re.compile(r"\(define-fun (x\d+) \(\) \w+\s+(.*?)\)\s*(?=\(define-fun|\Z)", re.DOTALL)
+_NUMERAL = re.compile(r"(\d+)(?:\.0)?")
 
 
 @dataclass(frozen=True)
@@ -38,14 +42,19 @@ def nearby(value: Any) -> Fraction:
 
 def values_in(model: Any) -> dict[str, Any]:
     """For each atom's name, a bool, a rational or an `Algebraic`."""
-    atoms = (name for name in model.decls() if name.name().startswith("x"))
-    return {name.name(): _plain(model.eval(name(), model_completion=True)) for name in atoms}
+    values = {}
+    for name, text in _DEFINITION.findall(model.sexpr()):
+        # Reading the text is many times quicker than asking for each value.
+        if text in ("true", "false"):
+            values[name] = text == "true"
+        elif "root-obj" not in text and (numbers := _NUMERAL.findall(text)):
+            top, bottom = (int(x) for x in [*numbers, "1"][:2])
+            values[name] = simplest(Fraction(-top if "-" in text else top, bottom))
+        else:
+            values[name] = _algebraic(model.eval(z3.Real(name, model.ctx)))
+    return values
 
 
-def _plain(value: Any) -> Any:
-    if z3.is_bool(value):
-        return z3.is_true(value)
-    if z3.is_algebraic_value(value):
-        coefficients = [Fraction(c.as_string()) for c in reversed(value.poly())]
-        return Algebraic(coefficients, Fraction(value.approx(40).as_string()))
-    return simplest(Fraction(value.as_string()))
+def _algebraic(value: Any) -> Algebraic:
+    coefficients = [Fraction(c.as_string()) for c in reversed(value.poly())]
+    return Algebraic(coefficients, Fraction(value.approx(40).as_string()))

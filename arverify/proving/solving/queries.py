@@ -18,7 +18,8 @@ from arverify.proving.solving.budget import Budget
 from arverify.proving.solving.models import nearby, values_in
 from arverify.workers import worker
 
-STEPS_PER_UNIT = {LINEAR: 4e6, NLSAT: 4.5e6, CORE: 2e6, ELIMINATING: 2e6}
+WITH_PROOF = "with proof"
+STEPS_PER_UNIT = {WITH_PROOF: 8e5, LINEAR: 4e6, NLSAT: 4.5e6, CORE: 2e6, ELIMINATING: 2e6}
 """How many of the steps that Z3 counts make a unit of work."""
 _WORK_PER_QUERY, _WORK_PER_CHARACTER = 0.002, 1.2e-6
 
@@ -100,7 +101,8 @@ def ask(
         status, asked = solver.ask(script, engine, steps, context)
         return status, asked, values_in(asked.model()) if with_model and status == "sat" else {}
 
-    status, steps, model = metered(script, engine, work, budget, question, afresh)
+    own = z3.Context() if afresh and engine != LINEAR else None
+    status, steps, model = metered(script, engine, work, budget, question, own)
     return Answer(status, query, engine, steps, model or {})
 
 
@@ -110,13 +112,12 @@ def metered(
     work: float,
     budget: Budget,
     question: Callable[[int, Any], tuple[str, Any, Any]],
-    afresh: bool = False,
+    own_context: Any = None,
 ) -> tuple[str, int, Any]:
     """Put a question to Z3. In what it gives, the steps that it took replace the solver."""
     meter, rate = budget.meter, STEPS_PER_UNIT[engine]
-    afresh = afresh and engine != LINEAR
     meter.context = meter.context or z3.Context()
-    context = z3.Context() if afresh else meter.context
+    context = own_context or meter.context
     allowed = int(min(work * rate, solver.MOST_WORK)) + 1
     reply = worker.watched(
         engine + script,
@@ -131,7 +132,7 @@ def metered(
         meter.context, meter.counted = None, 0
     else:
         status, steps, finding = reply[0], _steps_counted(reply[1]), reply[2]
-        if not afresh:
+        if not own_context:
             steps, meter.counted = max(steps - meter.counted, 0), max(steps, meter.counted)
     budget.spend(_WORK_PER_QUERY + _WORK_PER_CHARACTER * len(script) + steps / rate)
     return status, steps, finding

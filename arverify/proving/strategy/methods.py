@@ -17,7 +17,8 @@ from arverify.proving.solving.budget import Budget, Exhausted
 from arverify.proving.solving.facts import Fact, assume, conjuncts, discharge, premise
 from arverify.proving.solving.leaves import follows
 from arverify.proving.solving.recording import recorded
-from arverify.proving.strategy.refutation import LEMMA_METHODS, Refuter, Stuck
+from arverify.proving.strategy.plans import LEMMA_METHODS
+from arverify.proving.strategy.refutation import Refuter, Stuck
 from arverify.terms.claims import Claim
 
 SMALL_SIZES, INDUCTION = "small sizes", "induction"

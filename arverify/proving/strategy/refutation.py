@@ -2,36 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
-from typing import NamedTuple
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.kernel.rules import logic
 from arverify.proving.reasoning import cases
-from arverify.proving.reasoning.branch import (
-    DEEP,
-    DEEPEST,
-    FULL,
-    GLANCE,
-    MAIN,
-    PLAIN,
-    Branch,
-    Effort,
-    aggregates,
-)
+from arverify.proving.reasoning.branch import GLANCE, Branch
 from arverify.proving.reasoning.grounding import Grounder
 from arverify.proving.solving.budget import Budget
-from arverify.proving.solving.facts import WHOLE_SUMS, Fact, assume, by, discharge
+from arverify.proving.solving.facts import Fact, assume, by, discharge
 from arverify.proving.solving.leaves import follows
-from arverify.proving.tactics import bounds, logarithms, one_sum, regions, signs
+from arverify.proving.strategy.plans import LEMMA_METHODS, SUMS, Mark, Restart, Step, plan
+from arverify.proving.tactics import bounds, signs
 
-FIRST_ORDER, SUMS, REGIONS, REPRESENTATIVES = "first order", "sums", "regions", "representatives"
-LEMMA_METHODS = (FIRST_ORDER, SUMS, REGIONS, REPRESENTATIVES)
-_MOST_CASES, _MOST_SPLITS = 200, 10
+_MOST_CASES, _MOST_SPLITS, _WORK_TO_RESTART = 200, 10, 2.5
 
 
 class Stuck(Exception):
@@ -41,20 +30,14 @@ class Stuck(Exception):
         self.branch = branch
 
 
-class _Step(NamedTuple):
-    method: str
-    tactics: list[signs.Tactic]
-    efforts: list[Effort]
-    """The tries at a contradiction that follow."""
-    on: Callable[[Branch], Branch] = lambda branch: branch
-
-
 @dataclass(frozen=True)
 class Refuter:
     grounder: Grounder
     budget: Budget
     methods: Collection[str] = LEMMA_METHODS
-    is_subproof: bool = False
+    stop_at: Mark | None = None
+    restarts: frozenset[str] = frozenset()
+    """How the facts have been restated already."""
     _cases: Iterator[int] = field(default_factory=count)
 
     def refute(self, facts: list[Fact], parent: Branch | None = None, splits: int = 0) -> Fact:
@@ -97,83 +80,28 @@ class Refuter:
         if SUMS in self.methods:
             signs.of_each_sum(branch)
         branch.simplify()
-        asked: set[tuple[Effort, frozenset[Formula]]] = set()
-        for step in self._plan(branch):
-            if step.method not in self.methods:
-                continue
-            tried = step.on(branch)
-            for tactic in step.tactics:
-                tactic(tried)
-            for effort in step.efforts:
-                question = effort, frozenset(fact.formula for fact in tried.facts_for(effort))
-                if question not in asked and (contradiction := tried.contradiction(effort)):
-                    return contradiction
-                asked.add(question)
+        for step in plan(branch, partial(self._subproof, branch)):
+            if isinstance(step, Mark):
+                if step is self.stop_at:
+                    break
+            elif step.method in self.methods and (contradiction := self._take(step, branch)):
+                return contradiction
         raise Stuck(branch)
 
-    def _plan(self, branch: Branch) -> Iterator[_Step]:
-        parts = {part.op for part in f.subformulas(*branch.written)}
-        sums = [s for s in branch.sums() if not f.is_size(s)]
-        squares: list[signs.Tactic] = [signs.of_sums_as_written, signs.cauchy_schwarz]
-        as_written = _Step(SUMS, squares, [MAIN], _as_written)
-        by_region = _Step(REGIONS, [regions.by_region], [MAIN, FULL], Branch.fork)
-        yield _Step(FIRST_ORDER, [signs.fold_invariants], [GLANCE, PLAIN])
-        if not aggregates(f.and_(*branch.assumptions)):
-            yield _Step(FIRST_ORDER, [], [FULL, DEEP])
-        if "sqrt" in parts:
-            yield as_written
-        if sums and all(map(f.is_whole, sums)):
-            yield by_region
-        yield _Step(SUMS, [one_sum.over_pairs], [GLANCE])
-        yield _Step(SUMS, [signs.of_constant_terms], [])
-        if parts & {"ln", "exp"}:
-            yield _Step(SUMS, [logarithms.tangents], [GLANCE, PLAIN, MAIN, FULL])
-        yield _Step(SUMS, [one_sum.over_members], [GLANCE])
-        yield _Step(SUMS, [signs.of_sums_as_written, signs.swaps], [GLANCE, MAIN, FULL])
-        yield _Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
-        yield _Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
-        if "ln" in parts:
-            yield _Step(SUMS, [logarithms.between_amounts], [MAIN], Branch.fork)
-        widened = [
-            Branch.widen,
-            signs.of_sums_as_written,
-            signs.swaps,
-            one_sum.over_members,
-            signs.of_universal_facts,
-        ]
-        for average in signs.averages(branch.fork()) if SUMS in self.methods else ():
-            yield _Step(
-                SUMS, [Branch.widen, average, signs.of_universal_facts], [DEEP], Branch.fork
-            )
-        if self.is_subproof:
-            return
-        for extreme in signs.extremes(branch):
-            yield _Step(FIRST_ORDER, [extreme], [DEEP], Branch.fork)
-        yield _Step(SUMS, [partial(signs.of_universal_facts, in_pairs=True)], [MAIN], Branch.fork)
-        yield by_region
-        yield as_written
-        yield _Step(SUMS, widened, [FULL, DEEP], Branch.fork)
-        prove = partial(self._subproof, branch)
-        yield _Step(SUMS, [partial(one_sum.over_members_with_subproofs, prove=prove)], [MAIN, FULL])
-        yield _Step(
-            REGIONS, [partial(regions.by_region, set_aside_named=True)], [MAIN], Branch.fork
-        )
-        yield _Step(SUMS, [bounds.by_double_counting], [MAIN], Branch.fork)
-        yield _Step(REPRESENTATIVES, [regions.representatives], [MAIN], Branch.fork)
-        yield _Step(FIRST_ORDER, [], [DEEP, DEEPEST])
+    def _take(self, step: Step | Restart, branch: Branch) -> Fact | None:
+        if isinstance(step, Step):
+            return step.contradiction(branch)
+        if step.name in self.restarts or not (facts := step.restate(branch)):
+            return None
+        restarts = self.restarts | {step.name}
+        if step.is_final:
+            return replace(self, restarts=restarts).refute(facts)
+        with suppress(Stuck, Declined), self.budget.for_now(_WORK_TO_RESTART * self.budget.patience):
+            return replace(self, restarts=restarts, stop_at=Mark.LIKELY).refute(facts)
+        return None
 
     def _subproof(self, branch: Branch, statement: Formula) -> Fact | None:
         """A statement about any one member, from the plainer assumptions."""
-        try:
-            return replace(self, is_subproof=True).show(statement, branch.plain_assumptions)
-        except Stuck:
-            return None
-
-
-def _as_written(branch: Branch) -> Branch:
-    """The same case with its sums unexpanded, so that a variance is one unknown and not three."""
-    shallow = Branch(Grounder(branch.grounder.listings, WHOLE_SUMS), branch.budget, branch.stated)
-    signs.of_sums_as_written(shallow)
-    bounds.of_tails(shallow)
-    shallow.simplify()
-    return shallow
+        with suppress(Stuck):
+            return replace(self, stop_at=Mark.LIKELY).show(statement, branch.plain_assumptions)
+        return None

@@ -7,7 +7,7 @@ from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import ONE, ZERO
 from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import Branch, comparisons
-from arverify.proving.tactics import signs, summands
+from arverify.proving.tactics import summands, swapping
 
 
 def of_rates(branch: Branch) -> None:
@@ -77,7 +77,7 @@ def by_double_counting(branch: Branch) -> None:
         for fact in islice(summands.pointwise_polynomials(branch, variable), 6):
             if any(atom.op == "sum" and atom.free for atom in p.atoms(fact)):
                 summands.either_sign(branch, p.to_formula(fact), variable)
-    signs.swaps(branch)
+    swapping.swaps(branch)
     for whole in branch.sums():
         variable = summands.member_variable(whole.args[0].data)
         if f.is_whole(whole) and (summand := f.at(whole.args[0], variable)).op == "sum":

@@ -1,25 +1,31 @@
 """Tangent bounds for sums of logarithms and exponentials, as in Jensen's inequality."""
 
 from collections.abc import Iterator
-from itertools import combinations, islice
+from itertools import combinations, islice, permutations
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.algebra import ShallowAlgebra
 from arverify.kernel.formulas.formula import ONE, Formula
+from arverify.kernel.rules import functions
 from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import Branch
+from arverify.proving.solving.facts import by
 from arverify.proving.tactics import summands
 
 _MOST_POINTS = 5
 
 
-def tangents(branch: Branch) -> None:
+def tangents(branch: Branch, at_rivals: bool = False) -> None:
+    """At the means and the named numbers; or else at a member's other amounts."""
     known = set(branch.sums())
     points = _ground_points(branch)
     touched: dict[Formula, None] = {}
-    for variable, weight, x in _weighted_logarithms(branch):
-        for point in dict.fromkeys([*_means(branch, variable, weight, x, known), ONE, *points]):
+    weighted = list(_weighted_logarithms(branch))
+    for variable, weight, x in weighted:
+        rivals = [y for other, _, y in weighted if other is variable and y is not x]
+        means = _means(branch, variable, weight, x, known)
+        for point in rivals[:_MOST_POINTS] if at_rivals else dict.fromkeys([*means, ONE, *points]):
             hints = lemmas.logarithm_facts(x, point)
             for summand in _bounds(branch, weight, x, point):
                 polynomial = branch.algebra.expand(summand)
@@ -34,6 +40,39 @@ def tangents(branch: Branch) -> None:
         points += touched
     for x, y in combinations(islice(dict.fromkeys([ONE, *points]), _MOST_POINTS), 2):
         lemmas.logarithms(branch, x, y)
+
+
+def of_powers(branch: Branch) -> None:
+    """A power with an unknown exponent, against its tangents."""
+    known, parts = set(branch.sums()), summands.opened_parts(branch.written)
+    powers = [(x, *pair) for x in parts if (pair := _base_and_exponent(x))]
+    for _, base, exponent in (x for x in powers if len(x[1].free) == 1):
+        (variable,) = base.free
+        for point in dict.fromkeys([*_means(branch, variable, ONE, base, known), ONE]):
+            line = f.mul(
+                functions.raised(point, exponent), f.add(point, f.mul(exponent, f.sub(base, point)))
+            )
+            hint = by(functions.bernoulli, x=base, y=point, exponent=exponent)
+            for power in dict.fromkeys(x[0] for x in powers if x[1:] == (base, exponent)):
+                if summands.first_time(
+                    branch, "power", variable, branch.algebra.expand(f.sub(power, line))
+                ):
+                    summands.both_signs(branch, f.sub(f.mul(point, power), line), variable, [hint])
+    ground = f.subformulas(*branch.assumptions, under_binders=False)
+    pairs = [pair for x in ground if (pair := _base_and_exponent(x))]
+    for (x, exponent), (y, other) in permutations(pairs[:_MOST_POINTS], 2):
+        if exponent is other:
+            branch.learn(by(functions.bernoulli, x=x, y=y, exponent=exponent))
+
+
+def _base_and_exponent(term: Formula) -> tuple[Formula, Formula] | None:
+    if term.data == f.POWER:
+        return term.args[0], term.args[1]
+    factors = term.args[0].args if term.op == "exp" and term.args[0].op == "mul" else ()
+    logarithms = [x for x in factors if x.op == "ln"]
+    if len(logarithms) != 1:
+        return None
+    return logarithms[0].args[0], f.mul(*(x for x in factors if x.op != "ln"))
 
 
 def between_amounts(branch: Branch) -> None:

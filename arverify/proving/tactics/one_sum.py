@@ -10,7 +10,7 @@ from arverify.kernel.formulas.formula import Formula
 from arverify.kernel.formulas.polynomials import Monomial, Polynomial
 from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import Branch, comparisons
-from arverify.proving.tactics import summands
+from arverify.proving.tactics import groupings, summands
 
 _MOST_COMPARISONS, _MOST_PREFERENCES = 12, 4
 
@@ -56,6 +56,30 @@ def over_pairs(branch: Branch) -> None:
                     break
 
 
+def over_triples(branch: Branch) -> None:
+    for algebra, polynomial, sort in _differences(branch):
+        variables = [summands.member_variable(sort, number) for number in range(3)]
+        if max(_degree(algebra, term, sort) for term in polynomial) != len(variables):
+            continue
+        for variable in variables:
+            summand = _opened(algebra, polynomial, variable, None, f.inv(f.size(sort)))
+            polynomial = algebra.expand(summand)
+        if summands.first_time(branch, "triples", variables[0], branch.algebra.expand(summand)):
+            for signed in (summand, f.neg(summand)):
+                lemmas.nonnegative_tuples(branch, signed, *variables)
+
+
+def _degree(algebra: Algebra, term: Monomial, sort: str) -> int:
+    """The length of the tuples that the term sums over."""
+    degree = 0
+    for whole in _sums_in(term, sort):
+        inner = algebra.expand(f.at(whole.args[0], summands.unused_variable(sort, whole)))
+        degree += dict(term)[whole] * (
+            1 + max((_degree(algebra, x, sort) for x in inner), default=0)
+        )
+    return degree
+
+
 def _differences(branch: Branch) -> Iterator[tuple[Algebra, Polynomial, str]]:
     """The compared differences that involve sums, in normal form and as written."""
     shallow = ShallowAlgebra(branch.algebra.decided)
@@ -77,30 +101,13 @@ def _single_readings(branch: Branch) -> Iterator[tuple[Formula, Formula]]:
     for algebra, polynomial, sort in _differences(branch):
         variable = summands.member_variable(sort)
         if sort == f.LABEL:
-            yield from (
-                (_by_group(polynomial, variable, key), variable) for key in _group_keys(polynomial)
-            )
+            for key in groupings.label_keys(p.atoms(polynomial)):
+                yield _by_group(polynomial, variable, key), variable
         contested = [a for term in polynomial for a in _sums_in(term, sort)[1:]]
         for preferred in [None, *list(dict.fromkeys(contested))[:_MOST_PREFERENCES]]:
             yield _opened(algebra, polynomial, variable, preferred, f.inv(f.size(sort))), variable
         if any(not _sums_in(term, sort) for term in polynomial):
             yield _opened(algebra, polynomial, variable, None, f.ZERO), variable
-
-
-def _group_keys(polynomial: Polynomial) -> list[f.Symbol]:
-    parts = f.subformulas(*p.atoms(polynomial))
-    return sorted(
-        {
-            x.data
-            for x in parts
-            if x.op == "app"
-            and x.sort == f.LABEL
-            and x.loose
-            and x.args[0].sort == f.AGENT
-            and len(x.args) == 1
-            and not x.data.about
-        }
-    )
 
 
 def _by_group(polynomial: Polynomial, label: Formula, key: f.Symbol) -> Formula:
@@ -109,7 +116,7 @@ def _by_group(polynomial: Polynomial, label: Formula, key: f.Symbol) -> Formula:
     grouped = {term: c for term, c in polynomial.items() if _sums_in(term, f.LABEL)}
     average = f.inv(f.size(f.AGENT))
     others = _opened(Algebra(), p.minus(polynomial, grouped), agent, None, average)
-    in_group = f.sum_(agent, f.where(f.eq(f.app(key, agent), label), others))
+    in_group = groupings.in_group(others, agent, key, label)
     return f.add(_opened(Algebra(), grouped, label, None, f.ZERO), in_group)
 
 

@@ -8,10 +8,12 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import ONE, TRUE, ZERO, Formula
 from arverify.proving.reasoning import grounding, lemmas
-from arverify.proving.reasoning.branch import Branch, closed_sums
-from arverify.proving.tactics import summands
+from arverify.proving.reasoning.branch import Branch
+from arverify.proving.solving.facts import Fact
+from arverify.proving.tactics import summands, swapping
 
-Tactic = Callable[[Branch], None]
+Tactic = Callable[[Branch], Fact | None]
+"""Learns lemmas, and gives the contradiction if it comes upon one."""
 _MOST_GUESSES, _LARGEST_SUMMAND = 40, 150
 
 
@@ -43,36 +45,11 @@ def of_constant_terms(branch: Branch) -> None:
         )
 
 
-def swaps(branch: Branch) -> None:
-    """Each double sum in the other order too."""
-    for whole in branch.sums():
-        outer = summands.member_variable(whole.args[0].data)
-        term = summands.summand_of(branch.algebra, whole, outer)
-        for atom, exponent in term:
-            if atom.op == "sum" and exponent == 1 and (whole, atom) not in branch.tried:
-                branch.tried.add((whole, atom))
-                inner = summands.member_variable(atom.args[0].data, 1)
-                rest = p.term_formula(tuple(pair for pair in term if pair[0] is not atom))
-                summand = f.mul(rest, f.at(atom.args[0], inner))
-                if _worth_swapping(branch, whole, f.total(summand, inner, outer)):
-                    lemmas.swap(branch, summand, outer, inner)
-
-
-def _worth_swapping(branch: Branch, whole: Formula, swapped: Formula) -> bool:
-    """Whether the other order meets sums of the same sort, or makes one of the two vanish."""
-    others = closed_sums(branch.grounder.algebra.canonical(swapped))
-    sort = swapped.args[0].data if swapped.op == "sum" else None
-    met = [s for s in branch.sums(sort) if s is not whole and not f.is_size(s)]
-    return bool(met) or all(s.args[0].data != sort for s in others)
-
-
 def of_universal_facts(branch: Branch, in_pairs: bool = False) -> None:
     """Add up what holds of every member, alone or multiplied so as to meet the known sums."""
-    swaps(branch)
+    swapping.swaps(branch)
     known = set(branch.sums())
-    for sort in sorted(
-        {x.data for x in f.subformulas(*branch.assumptions) if x.op == "fn"} - {f.REAL, f.BOOL}
-    ):
+    for sort in summands.quantified_sorts(branch):
         variable = summands.member_variable(sort)
         facts = list(islice(summands.pointwise_polynomials(branch, variable), _MOST_GUESSES))
         summed = [summands.summand_of(branch.algebra, s, variable) for s in branch.sums(sort)]
@@ -125,6 +102,19 @@ def cauchy_schwarz(branch: Branch) -> None:
             for x, y in combinations(squared, 2):
                 if is_summed(x, y) and not (_is_indicator(x) and _is_indicator(y)):
                     lemmas.cauchy_schwarz(branch, x, y, guard, variable)
+
+
+def cauchy_schwarz_over_pairs(branch: Branch) -> None:
+    """The variance of what is summed over pairs is not negative."""
+    known = set(branch.sums())
+    for one, outer in summands.outermost_sums(branch.written):
+        if outer.op == "sum" and not f.is_size(outer):
+            other = summands.unused_variable(outer.args[0].data, outer)
+            summand = f.at(outer.args[0], other)
+            if summands.is_familiar(branch, f.total(f.power(summand, 2), one, other), known):
+                scaled = f.mul(f.size(one.sort), f.size(other.sort), summand)
+                square = f.power(f.sub(scaled, f.sum_(one, outer)), 2)
+                lemmas.nonnegative_sum(branch, f.sum_(other, square), one)
 
 
 def _is_indicator(term: Formula) -> bool:

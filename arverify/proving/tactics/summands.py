@@ -23,12 +23,19 @@ def summed_sorts(branch: Branch) -> list[str]:
     return sorted({s.args[0].data for s in branch.sums()})
 
 
+def quantified_sorts(branch: Branch) -> list[str]:
+    binders = (x for x in f.subformulas(*branch.assumptions) if x.op == "fn")
+    return sorted({x.data for x in binders} - {f.REAL, f.BOOL})
+
+
 def opened_parts(formulas: list[Formula]) -> list[Formula]:
     """Every subformula, inner ones first, with the variables of enclosing binders left free."""
     found: dict[Formula, None] = {}
 
     def visit(formula: Formula) -> None:
-        if formula not in found and formula.op != "fold":
+        if formula.op == "fold":
+            found[formula] = None
+        elif formula not in found:
             is_binder = formula.op == "fn"
             for part in (
                 [f.at(formula, unused_variable(formula.data, formula))]
@@ -75,6 +82,16 @@ def quotient(term: Monomial, divisor: Monomial) -> Monomial | None:
 def summand_of(algebra: Algebra, whole: Formula, variable: Formula) -> Monomial:
     """The monomial inside a canonical sum."""
     return next(iter(algebra.expand(f.at(whole.args[0], variable))), ())
+
+
+def opened(term: Monomial, variable: Formula) -> Iterator[Formula]:
+    """The term with one of its sums over the variable's sort taken off."""
+    wholes = [
+        x for x, power in term if power > 0 and x.op == "sum" and x.args[0].data == variable.sort
+    ]
+    for whole in [x for x in wholes if not f.is_size(x)] or wholes:
+        rest = p.monomial((atom, power - (atom is whole)) for atom, power in term)
+        yield f.mul(p.term_formula(rest), f.at(whole.args[0], variable))
 
 
 def is_familiar(branch: Branch, term: Formula, known: set[Formula]) -> bool:

@@ -16,7 +16,7 @@ from arverify.proving.strategy.refutation import Stuck
 from arverify.proving.verdicts.obstacles import obstacle_text
 from arverify.terms.claims import Claim
 
-_WORK_TO_PROVE = 5
+_WORK_TO_PROVE = 15
 _SHARES_OF_THE_HUNT = ((0.3, 0.3), (1.5, 0.25))
 
 

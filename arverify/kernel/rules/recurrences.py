@@ -1,0 +1,56 @@
+"""The rules for folds."""
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.algebra import Algebra
+from arverify.kernel.formulas.formula import ONE, ZERO, Formula, eq, implies, lt
+from arverify.kernel.rejection import Rejected, require
+from arverify.kernel.rules.signatures import Fold, Truth, Variable, rule
+
+
+def one_step(fold: Formula, *avoided: Formula) -> tuple[Formula, Formula, Formula, list[Formula]]:
+    """The fold's value at the start, before a step and after it, and the step's variables."""
+    _, *cells = fold.args
+    after = cells[len(cells) // 2 + fold.data]
+    variables: list[Formula] = []
+    while after.op == "fn":
+        variables.append(f.fresh(after.data, fold, *avoided, *variables))
+        after = f.at(after, variables[-1])
+    return cells[fold.data], variables[1 + fold.data], after, variables
+
+
+def is_kept(fold: Formula, state: Formula, invariant: Formula) -> tuple[Formula, list[Formula]]:
+    """That the invariant holds at the start and after a step, and the variables of the step."""
+    *values, variables = one_step(fold, invariant)
+    at_start, before, after = (f.substitute(invariant, {state: x}) for x in values)
+    return f.and_(at_start, implies(before, after)), variables
+
+
+@rule
+def fold_invariant(fold: Fold, state: Variable, invariant: Truth) -> Formula:
+    """What holds at the start of a fold, and is kept by each step, holds of the result."""
+    require(fold.sort == state.sort, "this is not a fold of that sort")
+    premise, variables = is_kept(fold, state, invariant)
+    return implies(f.for_all(premise, *variables), f.substitute(invariant, {state: fold}))
+
+
+def as_product(fold: Formula) -> tuple[Formula, Formula, Formula] | None:
+    """The start, the member and the factor of a fold that only multiplies."""
+    start, before, after, (member, *states) = one_step(fold)
+    if fold.sort != f.REAL:
+        return None
+    factor = f.substitute(after, {before: ONE})
+    multiplies = Algebra().canonical(f.sub(after, f.mul(before, factor))) is ZERO
+    return (start, member, factor) if multiplies and factor.free.isdisjoint(states) else None
+
+
+@rule
+def product(fold: Fold) -> Formula:
+    """A product is 0 if a factor is, and else as large as exp of the sum of the logarithms."""
+    parts = as_product(fold)
+    if parts is None:
+        raise Rejected("this is not a product")
+    start, member, factor = parts
+    size = f.mul(start, f.function("exp", f.sum_(member, f.function("ln", factor))))
+    is_opposite = f.and_(f.exists(member, lt(factor, ZERO)), eq(fold, f.neg(size)))
+    has_zero = f.exists(member, eq(factor, ZERO))
+    return f.ite(has_zero, eq(fold, ZERO), f.or_(eq(fold, size), is_opposite))

@@ -1,0 +1,170 @@
+"""Which tactics to try on a case, and in which order, by the shape of what is in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from enum import Enum
+from functools import partial
+from typing import NamedTuple
+
+from arverify.kernel.formulas import formula as f
+from arverify.proving.reasoning import lemmas
+from arverify.proving.reasoning.branch import (
+    DEEP,
+    DEEPEST,
+    FULL,
+    GLANCE,
+    MAIN,
+    PLAIN,
+    QUANTIFIED,
+    QUANTIFIED_IN_FULL,
+    Branch,
+    Effort,
+    aggregates,
+)
+from arverify.proving.reasoning.grounding import Grounder
+from arverify.proving.solving.facts import WHOLE_SUMS, Fact
+from arverify.proving.tactics import (
+    bounds,
+    logarithms,
+    one_sum,
+    ordering,
+    outcomes,
+    regions,
+    restating,
+    signs,
+    swapping,
+)
+from arverify.proving.tactics.cuts import stages
+from arverify.proving.tactics.signs import Tactic
+
+FIRST_ORDER, QUANTIFIERS, SUMS, REGIONS = "first order", "quantifiers", "sums", "regions"
+REPRESENTATIVES, CUTS, ORDER = "representatives", "cuts", "order"
+RESTATING, OUTCOMES = "restating", "built outcomes"
+LEMMA_METHODS = (
+    FIRST_ORDER,
+    SUMS,
+    REGIONS,
+    REPRESENTATIVES,
+    QUANTIFIERS,
+    CUTS,
+    ORDER,
+    RESTATING,
+    OUTCOMES,
+)
+
+
+_WORK_PER_STEP = 2.5
+
+
+class Step(NamedTuple):
+    method: str
+    tactics: Sequence[Tactic]
+    efforts: Sequence[Effort] = ()
+    """The tries at a contradiction that follow."""
+    on: Callable[[Branch], Branch] = lambda branch: branch
+    """Where the lemmas go, if they would only be in the way of later steps."""
+
+    def contradiction(self, branch: Branch) -> Fact | None:
+        tried, budget = self.on(branch), branch.budget
+        with budget.for_now(_WORK_PER_STEP * budget.patience):
+            for tactic in self.tactics:
+                if found := tactic(tried):
+                    return found
+            return next(filter(None, map(tried.contradiction, self.efforts)), None)
+        return None
+
+
+class Restart(NamedTuple):
+    """The whole search again, from facts that say the same in another way."""
+
+    method: str
+    name: str
+    restate: Callable[[Branch], list[Fact]]
+    is_final: bool = False
+
+
+class Mark(Enum):
+    """Where a search that is only one guess among many gives up."""
+
+    QUICK, LIKELY = range(2)
+
+
+def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark]:
+    start = branch.fork()
+
+    def afresh(_: Branch) -> Branch:
+        return start.fork()
+
+    parts = {part.op for part in f.subformulas(*branch.written)}
+    has_curves = bool(parts & {"ln", "exp"}) or any(
+        x.data == f.POWER for x in f.subformulas(*branch.written)
+    )
+    is_logic = not aggregates(f.and_(*branch.assumptions))
+    sums = [s for s in branch.sums() if not f.is_size(s)]
+    as_written = Step(SUMS, [signs.of_sums_as_written, signs.cauchy_schwarz], [MAIN], _as_written)
+    by_region = Step(REGIONS, [regions.by_region], [MAIN, FULL], Branch.fork)
+
+    yield Step(FIRST_ORDER, [signs.fold_invariants], [GLANCE, PLAIN])
+    if is_logic:
+        yield Step(FIRST_ORDER, [], [FULL])
+        yield Step(QUANTIFIERS, [], [QUANTIFIED])
+        for least in ordering.least_counterexamples(branch):
+            yield Step(ORDER, [least], [QUANTIFIED], afresh)
+    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.unchanged))
+    yield Restart(RESTATING, "definitions", restating.by_definitions, is_final=True)
+    yield Restart(RESTATING, "logarithms", restating.by_logarithms, is_final=True)
+    if "sqrt" in parts:
+        yield as_written
+    if sums and all(map(f.is_whole, sums)):
+        yield by_region
+    if "ln" in parts:
+        yield Step(SUMS, [logarithms.between_amounts], [MAIN], Branch.fork)
+    yield Step(SUMS, [one_sum.over_pairs], [GLANCE])
+    yield Step(SUMS, [signs.of_constant_terms])
+    if has_curves:
+        yield Step(SUMS, [logarithms.of_powers], [GLANCE, MAIN], Branch.fork)
+        yield Step(SUMS, [logarithms.tangents], [GLANCE, PLAIN, MAIN, FULL])
+    yield Step(SUMS, [one_sum.over_members], [GLANCE])
+    yield Step(SUMS, [signs.of_sums_as_written, swapping.swaps], [GLANCE, MAIN, FULL])
+    yield Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
+    yield Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
+    if "ln" in parts:
+        yield Step(SUMS, [logarithms.between_amounts], [MAIN], Branch.fork)
+    yield Mark.QUICK
+    if has_curves:
+        yield Step(SUMS, [partial(logarithms.tangents, at_rivals=True)], [GLANCE, MAIN], afresh)
+    yield Step(SUMS, [one_sum.over_triples, signs.cauchy_schwarz_over_pairs], [GLANCE, MAIN], afresh)
+    yield Restart(ORDER, "ranks", restating.by_ranks)
+    yield Step(ORDER, [stages.by_parts], [], afresh)
+    yield Step(ORDER, [stages.with_thresholds], [], afresh)
+    yield Step(CUTS, [stages.with_summed_facts], [], afresh)
+    for average in signs.averages(branch.fork()):
+        yield Step(SUMS, [Branch.widen, average, signs.of_universal_facts], [DEEP], Branch.fork)
+    yield Mark.LIKELY
+
+    for extreme in signs.extremes(branch):
+        yield Step(FIRST_ORDER, [extreme], [DEEP], Branch.fork)
+    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.one_moved))
+    yield Step(SUMS, [partial(signs.of_universal_facts, in_pairs=True)], [MAIN], Branch.fork)
+    yield by_region
+    yield as_written
+    yield Step(SUMS, [partial(one_sum.over_members_with_subproofs, prove=prove)], [MAIN, FULL])
+    yield Step(QUANTIFIERS, [], [QUANTIFIED_IN_FULL])
+    widened = [Branch.widen, signs.of_sums_as_written, swapping.swaps, one_sum.over_members]
+    yield Step(SUMS, [*widened, signs.of_universal_facts], [FULL, DEEP], Branch.fork)
+    yield Step(REGIONS, [partial(regions.by_region, set_aside_named=True)], [MAIN], Branch.fork)
+    yield Step(SUMS, [bounds.by_double_counting], [MAIN], Branch.fork)
+    yield Step(CUTS, [stages.with_products], [], afresh)
+    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.bundles_exchanged))
+    yield Step(REPRESENTATIVES, [regions.representatives], [MAIN], Branch.fork)
+    yield Step(FIRST_ORDER, [], [DEEP, DEEPEST])
+
+
+def _as_written(branch: Branch) -> Branch:
+    """The same case with its sums unexpanded, so that a variance is one unknown and not three."""
+    shallow = Branch(Grounder(branch.grounder.listings, WHOLE_SUMS), branch.budget, branch.stated)
+    signs.of_sums_as_written(shallow)
+    bounds.of_tails(shallow)
+    shallow.simplify()
+    return shallow

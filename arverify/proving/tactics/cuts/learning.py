@@ -1,0 +1,132 @@
+"""Asking for a model and cutting it off, until there is none or no cut is found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import combinations
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Formula
+from arverify.kernel.smtlib import Query
+from arverify.proving.reasoning.branch import MAIN, Branch, aggregates, mention
+from arverify.proving.reasoning.grounding import is_about_anyone
+from arverify.proving.reasoning.patterns import arguments_of, is_member
+from arverify.proving.solving.facts import Fact
+from arverify.proving.solving.leaves import follows, query_for
+from arverify.proving.solving.queries import Answer, solve
+from arverify.proving.solving.valuations import Valuation
+from arverify.proving.tactics import groupings, summands, swapping
+from arverify.proving.tactics.cuts import vocabulary
+from arverify.proving.tactics.cuts.separators import Separator
+from arverify.proving.tactics.cuts.views import View
+from arverify.proving.tactics.cuts.vocabulary import Vocabulary
+
+_MOST_ROUNDS, _MOST_SUMMANDS, _MOST_SET_ASIDE, _MOST_LITERALS = 40, 32, 3, 30
+_LIGHT, _HEAVY = 4, 10
+"""Bounds on the total weight of a cut. Light ones are the likely ones."""
+
+
+def contradiction(branch: Branch, terms: Vocabulary) -> Fact | None:
+    return _Learner(branch, terms).run()
+
+
+class _Learner:
+    def __init__(self, branch: Branch, terms: Vocabulary) -> None:
+        self._branch = branch
+        branch.stop_settling()
+        wholes = dict.fromkeys(atom for term in terms for atom, _ in term if atom.op == "sum")
+        swapped = [x for whole in wholes for x in swapping.other_orders(branch, whole)]
+        self._terms = list(dict.fromkeys(terms + vocabulary.of(branch.algebra, swapped)))
+        self._inner: dict[tuple[View, tuple[Formula, ...]], Separator] = {}
+        self._is_linear = False
+
+    def run(self) -> Fact | None:
+        plain = [x for view in self._views() if (x := self._separator(view))]
+        beside_named = [x for view in self._views_beside_named() if (x := self._separator(view))]
+        totals = mention(*(x for separator in plain + beside_named for x in separator.totals))
+        for _ in range(_MOST_ROUNDS * bool(plain)):
+            ground = self._branch.grounder.ground(self._branch.facts_for(MAIN), 0, (), totals)
+            answer = self._solve(query_for(f.FALSE, ground))
+            if answer.status == "unsat":
+                return follows(f.FALSE, ground, self._branch.budget, answer)
+            if answer.status != "sat":
+                break
+            model = Valuation(answer)
+            tiers = (
+                (plain, _LIGHT),
+                (beside_named, _LIGHT),
+                (plain + beside_named, _HEAVY),
+                (self._in_the_case(plain + beside_named, ground, model), _LIGHT),
+            )
+            if not any(sum(x.cut(model, most) for x in tier) for tier, most in tiers):
+                break
+        return None
+
+    def _solve(self, query: Query) -> Answer:
+        """Once products have been too hard, the models are those of the linear part."""
+        budget = self._branch.budget
+        linear = solve(query.linearised(), budget, MAIN.work, with_model=True)
+        if linear.status == "unsat" or query.is_linear or self._is_linear:
+            return linear
+        answer = solve(query, budget, MAIN.work / 2, is_side=True, with_model=True)
+        self._is_linear = answer.status == "unknown"
+        return linear if self._is_linear else answer
+
+    def _sorts(self) -> list[str]:
+        return sorted({x.args[0].data for term in self._terms for x, _ in term if x.op == "sum"})
+
+    def _views(self) -> Iterator[View]:
+        variables = [summands.member_variable(sort) for sort in self._sorts()]
+        for variable in variables:
+            yield View((variable,))
+            yield from (View((variable,), keys) for keys in groupings.keys(self._branch, variable))
+            yield View((variable, summands.member_variable(variable.sort, 1)))
+        yield from (View(pair) for pair in combinations(variables, 2))
+
+    def _views_beside_named(self) -> Iterator[View]:
+        ground = self._branch.grounder.ground(self._branch.assumed.values(), 0, ())
+        atoms = Query(tuple(fact.formula for fact in ground)).atoms
+        members = dict.fromkeys(x for atom in atoms for x in arguments_of(atom) if is_member(x))
+        for sort in self._sorts():
+            of_sort = [x for x in members if x.sort == sort != f.LABEL and not is_about_anyone(x)]
+            if named := tuple(of_sort[:_MOST_SET_ASIDE]):
+                yield View((summands.member_variable(sort),), set_aside=named)
+
+    def _separator(self, view: View) -> Separator | None:
+        found = view.summands(self._branch.algebra, self._terms)
+        if view.variables[0].sort == f.LABEL and len(view.variables) == 1:
+            found += groupings.by_group(self._branch, self._terms, view.variables[0])
+        if len(found) < 2:
+            return None
+        deepen = partial(self._deepen, view) if not view.set_aside else None
+        return Separator(self._branch, view, found[:_MOST_SUMMANDS], deepen)
+
+    def _deepen(self, outer: View, formulas: Sequence[Formula], model: Valuation) -> bool:
+        """Cut off the model of one piece by the sums inside that piece."""
+        algebra, parameters = self._branch.algebra, mention(*outer.variables)
+        inner = [x for x in Query(tuple(formulas)).atoms if x.op == "sum" and x.free]
+        for sort in sorted({whole.args[0].data for whole in inner}):
+            view = View((summands.unused_variable(sort, parameters),))
+            closed = [x for x in Query(tuple(formulas)).atoms if x.op == "sum" and not x.free]
+            terms = vocabulary.of(algebra, inner + closed)
+            found = tuple(view.summands(algebra, terms)[:_MOST_SUMMANDS])
+            if (view, found) not in self._inner:
+                self._inner[view, found] = Separator(self._branch, view, found)
+            if self._inner[view, found].cut(model, _LIGHT):
+                return True
+        return False
+
+    def _in_the_case(
+        self, separators: list[Separator], ground: list[Fact], model: Valuation
+    ) -> Iterator[Separator]:
+        """The same, given what the model says of everything but the sums over the whole."""
+        formulas = [fact.formula for fact in ground]
+        parts = f.subformulas(*formulas, under_binders=False)
+        tests = [x for x in parts if x.sort == f.BOOL and x.op in ("forall", "app", "eq", "lt")]
+        open_ones = (x for x in tests if x not in formulas and f.not_(x) not in formulas)
+        plain = (x for x in open_ones if not is_about_anyone(x) and not x.free)
+        useful = (x for x in plain if (model[x] if x.op == "forall" else len(aggregates(x)) < 2))
+        case = [x if model[x] else f.not_(x) for x in useful][:_MOST_LITERALS]
+        for separator in separators if case else ():
+            yield Separator(self._branch, separator.view, separator.summands, case=case)

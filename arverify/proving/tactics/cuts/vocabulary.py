@@ -1,0 +1,100 @@
+"""The sums that a cut may speak of. A wider vocabulary finds more, and takes longer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations, islice, product
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
+from arverify.kernel.formulas.algebra import Algebra
+from arverify.kernel.formulas.formula import Formula
+from arverify.kernel.formulas.polynomials import Monomial
+from arverify.proving.reasoning.branch import MAIN, Branch, comparisons
+from arverify.proving.reasoning.grounding import is_about_anyone
+from arverify.proving.tactics import summands
+
+Vocabulary = list[Monomial]
+_MOST_GUARDS, _MOST_FACTS = 3, 12
+
+
+def of(algebra: Algebra, terms: Iterable[Formula]) -> Vocabulary:
+    """The monomials that have a sum as a factor, and each such sum alone."""
+    expanded = (x for term in terms for x in algebra.expand(term))
+    monomials = [x for x in expanded if _sums_in(x) and not is_about_anyone(p.term_formula(x))]
+    alone = [((whole, 1),) for term in monomials for whole in _sums_in(term)]
+    numeric = (tuple(pair for pair in term if pair[0].sort != f.BOOL) for term in monomials)
+    return list(dict.fromkeys([*numeric, *alone]))
+
+
+def compared(algebra: Algebra, formulas: Iterable[Formula]) -> Vocabulary:
+    return of(algebra, (side for x in comparisons(*formulas) for side in x.args))
+
+
+def at_hand(branch: Branch) -> Vocabulary:
+    """What the facts compare, also once they are taken at the members that they name."""
+    facts = branch.facts_for(MAIN)
+    ground = branch.grounder.ground(facts, 0, ())
+    return compared(branch.grounder.algebra, (fact.formula for fact in (*facts, *ground)))
+
+
+def summed_facts(branch: Branch, known: Vocabulary, in_pairs: bool = False) -> Vocabulary:
+    """The sums that come of adding up what holds of every member, times what seems to fit."""
+    totals = []
+    for sort in summands.quantified_sorts(branch):
+        variable = summands.member_variable(sort)
+        facts = list(islice(_guarded_facts(branch, variable), _MOST_FACTS))
+        wholes = [x for term in known for x in _sums_in(term) if x.args[0].data == sort]
+        summed = [summands.summand_of(branch.algebra, x, variable) for x in dict.fromkeys(wholes)]
+        for fact, guards in facts:
+            quotients = (
+                summands.quotient(summand, own)
+                for summand, term in product(summed, fact)
+                if (own := p.split(term, variable)[0])
+            )
+            weights = [f.ONE, *(p.term_formula(x) for x in quotients if x)]
+            for weight, guard in product(dict.fromkeys(weights), guards):
+                totals += [
+                    f.sum_(variable, f.where(guard, f.mul(weight, p.term_formula(x)))) for x in fact
+                ]
+        for (one, _), (other, _) in combinations(facts, 2) if in_pairs else ():
+            totals += [
+                f.sum_(variable, p.term_formula(x)) for x in branch.algebra.product(one, other)
+            ]
+    return of(branch.algebra, totals)
+
+
+def times(algebra: Algebra, known: Vocabulary, multipliers: Iterable[Formula]) -> Vocabulary:
+    wholes = dict.fromkeys(x for term in known for x in _sums_in(term))
+    return of(algebra, (f.mul(x, whole) for x in multipliers for whole in wholes))
+
+
+def coefficients(known: Vocabulary) -> list[Formula]:
+    """The factors beside the sums."""
+    others = (tuple(pair for pair in term if pair[0].op != "sum") for term in known)
+    return [p.term_formula(x) for x in dict.fromkeys(others) if x]
+
+
+def _sums_in(term: Monomial) -> list[Formula]:
+    return [atom for atom, power in term if atom.op == "sum" and power > 0]
+
+
+def _guarded_facts(
+    branch: Branch, variable: Formula
+) -> Iterator[tuple[p.Polynomial, list[Formula]]]:
+    """What the facts compare with 0 at any one member, with the conditions that stand beside it."""
+    seen = set()
+    for instance in filter(_is_stated, branch.instances_at(variable)):
+        own = [x for x in f.subformulas(instance, under_binders=False) if x.free == {variable}]
+        tests = [x for x in own if x.sort == f.BOOL and x.op not in ("and", "or", "not")]
+        for test in filter(f.compares_numbers, tests):
+            difference = summands.difference(branch.algebra, test)
+            guards = [x for x in tests if x is not test][:_MOST_GUARDS]
+            if len(difference) > 1 and (test, *guards) not in seen:
+                seen.add((test, *guards))
+                yield difference, [f.TRUE, *guards]
+
+
+def _is_stated(instance: Formula) -> bool:
+    """Whether it is an instance of a quantifier, and not just what a count always obeys."""
+    return any(part.op == "not" and part.args[0].op == "forall" for part in f.disjuncts(instance))

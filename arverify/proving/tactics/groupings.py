@@ -1,0 +1,60 @@
+"""The keys by which the facts group members into classes."""
+
+from collections.abc import Iterable, Iterator
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Formula
+from arverify.kernel.formulas.polynomials import Monomial
+from arverify.kernel.smtlib import Query
+from arverify.proving.reasoning.branch import Branch
+from arverify.proving.tactics import summands
+
+_MOST_GROUPINGS = 3
+
+
+def keys(branch: Branch, variable: Formula) -> list[tuple[Formula, ...]]:
+    """From each fact about the sums over those who are like any one member."""
+    peer = summands.unused_variable(variable.sort, variable)
+    found: dict[tuple[Formula, ...], None] = {}
+    inside = [f.at(x.args[0], variable) for x in branch.sums(variable.sort)]
+    for formula in (*branch.instances_at(variable), *inside):
+        conditions = [
+            [x for x, _ in summands.summand_of(branch.algebra, whole, peer) if x.sort == f.BOOL]
+            for whole in Query((formula,)).atoms
+            if whole.op == "sum" and whole.args[0].data == variable.sort and whole.free
+        ]
+        shared = [x for x in conditions[0] if all(x in y for y in conditions)] if conditions else []
+        own = [x for test in shared for x in _key_of(test, variable, peer)]
+        if own:
+            guards = [f.substitute(x, {peer: variable}) for x in shared if x.free == {peer}]
+            found[tuple(sorted({*own, *guards}, key=f.order))] = None
+    return list(found)[:_MOST_GROUPINGS]
+
+
+def _key_of(test: Formula, variable: Formula, peer: Formula) -> Iterator[Formula]:
+    for own, theirs in (test.args, test.args[::-1]) if test.op == "eq" else ():
+        if own.free == {variable} and f.substitute(own, {variable: peer}) is theirs:
+            yield own
+
+
+def label_keys(formulas: Iterable[Formula]) -> list[f.Symbol]:
+    """The attributes whose labels some sum runs over."""
+    labels = (
+        x for x in f.subformulas(*formulas) if x.op == "app" and x.sort == f.LABEL and x.loose
+    )
+    return sorted({x.data for x in labels if [y.sort for y in x.args] == [f.AGENT]}, key=str)
+
+
+def in_group(summand: Formula, agent: Formula, key: f.Symbol, label: Formula) -> Formula:
+    return f.sum_(agent, f.where(f.eq(f.app(key, agent), label), summand))
+
+
+def by_group(branch: Branch, terms: list[Monomial], label: Formula) -> list[Formula]:
+    """Summands over labels whose sums are the terms' sums over agents."""
+    agent = summands.member_variable(f.AGENT)
+    return [
+        branch.algebra.canonical(in_group(summand, agent, key, label))
+        for key in label_keys(atom for term in terms for atom, _ in term)
+        for term in terms
+        for summand in summands.opened(term, agent)
+    ]

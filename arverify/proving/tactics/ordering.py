@@ -1,0 +1,165 @@
+"""Arguments from an order: ranks, running totals, thresholds, and the least counterexample."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice, permutations, product
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
+from arverify.kernel.formulas.formula import ONE, TRUE, ZERO, Formula
+from arverify.kernel.rules import order
+from arverify.proving.reasoning import lemmas
+from arverify.proving.reasoning.branch import Branch
+from arverify.proving.reasoning.clauses import clauses_of
+from arverify.proving.reasoning.lemmas import Side
+from arverify.proving.solving.facts import Fact, by, generalised
+from arverify.proving.tactics import summands
+from arverify.proving.tactics.slopes import slope
+
+_MOST_VALUES, _MOST_THRESHOLDS, _MOST_SCORES, _MOST_GUARDS = 8, 2, 3, 3
+
+
+def _literals(branch: Branch) -> list[tuple[Formula, ...]]:
+    return [f.disjuncts(x.formula) for x in clauses_of(branch.stated, branch.budget)]
+
+
+def _about(variable: Formula, term: Formula) -> tuple[Formula, Formula]:
+    """The usual variable of its sort, and the term about that one."""
+    usual = summands.member_variable(variable.sort)
+    return usual, f.substitute(term, {variable: usual})
+
+
+def ranks(branch: Branch) -> Iterator[tuple[Formula, Formula, Fact]]:
+    """Where whole values differ and fill their range, each is a count. Gives such equations."""
+    literals = [f.atom_of(x) for clause in _literals(branch) for x in clause]
+    bounds = [(x, y) for test in literals if test.op == "lt" for x, y in permutations(test.args)]
+    for test in (x for x in literals if x.op == "eq" and len(x.free) == 2):
+        value = test.args[0]
+        if value.op != "app" or len(value.args) != 1 or not f.is_whole(value) or not value.free:
+            continue
+        ends = [y for x, y in bounds if x.data == value.data and not y.free and f.is_whole(y)]
+        member, value = _about(value.args[0], value)
+        for low, high in permutations(dict.fromkeys([*ends, ZERO]), 2):
+            yield from _rank(branch, value, member, low, high)
+
+
+def _rank(
+    branch: Branch, value: Formula, member: Formula, low: Formula, high: Formula
+) -> Iterator[tuple[Formula, Formula, Fact]]:
+    other = summands.unused_variable(member.sort, member)
+    theirs = f.substitute(value, {member: other})
+    for top in (high, f.sub(high, ONE)):
+        if not branch.holds(f.and_(f.le(low, value), f.le(value, top))):
+            continue
+        up_to = f.le(theirs, value)
+        ranges = ((up_to, low, value), (f.not_(up_to), f.add(value, ONE), top), (TRUE, low, top))
+        room = [
+            by(order.pigeonhole, value=theirs, guard=guard, variable=other, low=x, high=y)
+            for guard, x, y in ranges
+        ]
+        branch.learn(room[-1])
+        count = f.add(low, f.MINUS_ONE, f.sum_(other, f.indicator(up_to)))
+        if equation := branch.holds_simplified(f.eq(value, count), room[:-1]):
+            yield value, count, equation
+
+
+def by_parts(branch: Branch) -> None:
+    """Where the facts bound a running total at every level, bound the sum at falling values."""
+    for sort in summands.summed_sorts(branch):
+        level, variable = (summands.member_variable(sort, number) for number in (1, 0))
+        for test in branch.comparisons_at(level):
+            weights = _running_weights(branch, summands.difference(branch.algebra, test), variable)
+            if not weights or not summands.first_time(
+                branch, "by parts", level, weights[next(iter(weights))]
+            ):
+                continue
+            keys, amounts = list(weights), list(map(p.to_formula, weights.values()))
+            for values in islice(_falling(branch, variable, keys, amounts), _MOST_VALUES):
+                for signed in (amounts, list(map(f.neg, amounts))):
+                    rule = by(
+                        order.by_parts, variable=variable, keys=keys, weights=signed, values=values
+                    )
+                    lemmas.where_it_applies(branch, rule)
+
+
+def _running_weights(
+    branch: Branch, polynomial: p.Polynomial, variable: Formula
+) -> dict[Formula, p.Polynomial]:
+    """The weight of each key, if the polynomial adds up weights as far as some level."""
+    weights: dict[Formula, p.Polynomial] = {}
+    for term, coefficient in polynomial.items():
+        inner = (
+            x for opened in summands.opened(term, variable) for x in branch.algebra.expand(opened)
+        )
+        for factors in inner:
+            tests = [x for x, _ in factors if x.op == "lt" and len(x.free) == 2]
+            rest = tuple(pair for pair in factors if pair[0] not in tests)
+            if len(tests) == 1 and p.term_formula(rest).free <= {variable}:
+                below, above = tests[0].args
+                key = above if above.free == {variable} else f.neg(below)
+                weights[key] = p.plus(weights.get(key, {}), {rest: coefficient})
+    return {key: weight for key, weight in weights.items() if weight and key.free == {variable}}
+
+
+def _falling(
+    branch: Branch, variable: Formula, keys: Sequence[Formula], weights: Sequence[Formula]
+) -> Iterator[list[Formula]]:
+    """Values that the claim suggests, and that fall as the keys rise."""
+    summed = [x for v, x in summands.outermost_sums(branch.written) if v is variable]
+    amounts = [x for x in f.subformulas(*weights, *keys) if x.op == "app" and x.free]
+    if len(keys) == 1:
+        slopes = [slope(summand, x) for summand in summed for x in amounts if x.sort == f.REAL]
+        guesses = [[x] for x in (*slopes, *amounts, *keys) if x.sort == f.REAL]
+    else:
+        atoms = [next(x for x in f.subformulas(key) if x.op == "app" and x.free) for key in keys]
+        guesses = [[f.substitute(x, {old: new}) for new in atoms] for x in summed for old in atoms]
+    other = summands.unused_variable(variable.sort, variable)
+    for guess, sign in product(dict.fromkeys(map(tuple, guesses)), (ONE, f.MINUS_ONE)):
+        values = [f.mul(sign, x) for x in guess]
+        key, value = (f.substitute(x[-1], {variable: other}) for x in (keys, values))
+        falls = f.implies(f.le(keys[0], key), f.le(value, values[0]))
+        if variable in values[0].free and branch.holds_simplified(falls):
+            yield values
+
+
+def thresholds(branch: Branch) -> list[Formula]:
+    """Where all of some members are below all of some others, a number that lies between."""
+    found: dict[tuple[Side, ...], Formula] = {}
+    for clause in clauses_of(branch.stated, branch.budget):
+        literals = f.disjuncts(clause.formula)
+        joint = [x for x in literals if len(x.free) > 1]
+        test = f.atom_of(joint[0]) if len(joint) == 1 else TRUE
+        if test.op != "lt" or [len(side.free) for side in test.args] != [1, 1]:
+            continue
+        low, high = test.args if test is joint[0] else test.args[::-1]
+        sides = tuple(_side(term, literals) for term in (low, high))
+        if sides not in found and len(found) < _MOST_THRESHOLDS:
+            found[sides] = lemmas.threshold(branch, generalised(clause), *sides)
+    return list(found.values())
+
+
+def _side(term: Formula, literals: Sequence[Formula]) -> Side:
+    (own,) = term.free
+    variable, score = _about(own, term)
+    guard = f.not_(f.or_(*(x for x in literals if x.free <= {own})))
+    return Side(variable, _about(own, guard)[1], score)
+
+
+def least_counterexamples(branch: Branch) -> Iterator[partial[None]]:
+    """In place of any member for whom something fails, the first or the last by some number."""
+    parts = summands.opened_parts(branch.assumptions)
+    failures = [
+        x.data.about[0] for x in parts if x.op == "app" and x.data.name == "witness" and not x.args
+    ]
+    for universal in islice(failures, _MOST_GUARDS):
+        variable = summands.member_variable(universal.args[0].data)
+        guard = f.not_(f.at(universal.args[0], variable))
+        compared = (side for x in parts if x.op == "lt" and len(x.free) > 1 for side in x.args)
+        own = (x for x in compared if [y.sort for y in x.free] == [variable.sort])
+        scores = dict.fromkeys(f.substitute(x, dict.fromkeys(x.free, variable)) for x in own)
+        for score, sign in product(islice(scores, _MOST_SCORES), (f.MINUS_ONE, ONE)):
+            yield partial(
+                lemmas.extreme_is_attained, score=f.mul(sign, score), variable=variable, guard=guard
+            )

@@ -1,0 +1,94 @@
+"""Putting the facts in another way, from which the whole search can start again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import permutations
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import ZERO, Formula
+from arverify.kernel.rules import logic, recurrences
+from arverify.proving.reasoning import grounding
+from arverify.proving.reasoning.branch import Branch
+from arverify.proving.reasoning.clauses import clauses_of
+from arverify.proving.solving.facts import Fact, by, generalised
+from arverify.proving.solving.leaves import follows
+from arverify.proving.tactics import ordering, summands
+
+Equation = tuple[Formula, Formula, Fact]
+"""An attribute of arbitrary members, what it equals, and the fact that says so."""
+
+
+def by_definitions(branch: Branch) -> list[Fact]:
+    """With each attribute that the givens define replaced by its definition."""
+    facts, defined = branch.stated, dict[f.Symbol, Fact]()
+    for left, right, equation in _definitions(branch):
+        is_circular = any(x.data in defined for x in f.subformulas(left, right) if x.op == "app")
+        if not is_circular:
+            defined[left.data] = generalised(equation)
+            facts = _rewritten(facts, left, right, equation)
+    return [*facts, *defined.values()] if defined else []
+
+
+def by_ranks(branch: Branch) -> list[Fact]:
+    """With ranks as counts, in the comparisons of sums."""
+    for equation in ordering.ranks(branch):
+        compared = [x for x in branch.stated if f.compares_numbers(f.atom_of(x.formula))]
+        rewritten = _rewritten(compared, *equation)
+        if rewritten != compared:
+            return [*rewritten, *(x for x in branch.stated if x not in compared)]
+    return []
+
+
+def by_logarithms(branch: Branch) -> list[Fact]:
+    """With each product as exp of a sum."""
+    laws = []
+    for fold in summands.opened_parts(branch.written):
+        if fold.op == "fold" and (parts := recurrences.as_product(fold)):
+            start, member, factor = parts
+            law = by(recurrences.product, fold=fold)
+            size = f.mul(start, f.function("exp", f.sum_(member, f.function("ln", factor))))
+            if sign := branch.holds_simplified(f.lt(ZERO, factor)):
+                law = branch.surely(f.eq(fold, size), law, generalised(sign, [member]))
+            laws.append(generalised(law))
+    return [*branch.stated, *laws] if laws else []
+
+
+def _rewritten(facts: Iterable[Fact], left: Formula, right: Formula, equation: Fact) -> list[Fact]:
+    return [by(logic.rewrite, known=x, equation=equation, left=left, right=right) for x in facts]
+
+
+def _definitions(branch: Branch) -> Iterator[Equation]:
+    for clause in clauses_of(branch.stated, branch.budget):
+        options = [x.args for x in f.disjuncts(clause.formula) if x.op == "eq"]
+        if len(options) != len(f.disjuncts(clause.formula)):
+            continue
+        for left, right in permutations(options[0]):
+            if not _is_attribute(left):
+                continue
+            if len(options) == 1:
+                yield from _equation(left, right, clause)
+            elif (
+                len(options) == 2
+                and options[1][0] is left
+                and right.op == options[1][1].op == "const"
+            ):
+                # An attribute with two values is a count, which is a whole number.
+                usual, special = sorted((right, options[1][1]), key=lambda x: x is not ZERO)
+                value = f.ite(f.eq(left, special), special, usual)
+                yield left, value, follows(f.eq(left, value), [clause], branch.budget)
+
+
+def _is_attribute(term: Formula) -> bool:
+    is_general = 0 < len(term.args) == len(term.free) and set(term.args) == term.free
+    return term.op == "app" and term.data.kind == "attribute" and is_general
+
+
+def _equation(left: Formula, right: Formula, clause: Fact) -> Iterator[Equation]:
+    """A variable on the right alone can be anyone, as when all agents value resources alike."""
+    spare = sorted(right.free - left.free, key=f.order)
+    anyones = [grounding.anyone(x.sort) for x in spare]
+    mentions = [x for x in f.subformulas(right) if x.op == "app" and x.data == left.data]
+    if not mentions or (spare and mentions == [right]):
+        equation = by(logic.specialise, known=clause, variables=spare, terms=anyones)
+        yield left, logic.with_terms(right, spare, anyones), equation
