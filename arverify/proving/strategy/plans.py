@@ -134,7 +134,9 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
     yield Mark.QUICK
     if has_curves:
         yield Step(SUMS, [partial(logarithms.tangents, at_rivals=True)], [GLANCE, MAIN], afresh)
-    yield Step(SUMS, [one_sum.over_triples, signs.cauchy_schwarz_over_pairs], [GLANCE, MAIN], afresh)
+    yield Step(
+        SUMS, [one_sum.over_triples, signs.cauchy_schwarz_over_pairs], [GLANCE, MAIN], afresh
+    )
     yield Restart(ORDER, "ranks", restating.by_ranks)
     yield Step(ORDER, [stages.by_parts], [], afresh)
     yield Step(ORDER, [stages.with_thresholds], [], afresh)

@@ -96,7 +96,10 @@ class Refuter:
         restarts = self.restarts | {step.name}
         if step.is_final:
             return replace(self, restarts=restarts).refute(facts)
-        with suppress(Stuck, Declined), self.budget.for_now(_WORK_TO_RESTART * self.budget.patience):
+        with (
+            suppress(Stuck, Declined),
+            self.budget.for_now(_WORK_TO_RESTART * self.budget.patience),
+        ):
             return replace(self, restarts=restarts, stop_at=Mark.LIKELY).refute(facts)
         return None
 

@@ -31,7 +31,7 @@ def bundles_exchanged(relation: Formula) -> Formula:
 
 
 def added(branch: Branch, change: Change) -> list[Fact]:
-    """The facts with those instances, for any choice of the agents and the resource that the change involves."""
+    """The facts with those instances, for any agents and resource that the change involves."""
     parts = summands.opened_parts(branch.written)
     maxima = [x for x in parts if x.op == "max" and x.args[0].data == ALLOCATION]
     bounds = [by(functions.definition, term=x) for x in maxima]
