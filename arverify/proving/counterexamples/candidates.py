@@ -20,7 +20,7 @@ from arverify.terms.claims import Claim
 from arverify.terms.frames import Frame
 from arverify.terms.nodes import RECEIVES, Node
 
-_WORK_PER_SCENARIO, _WORK_PER_CELL, _WORK_PER_NODE = 2e-4, 1e-5, 2.5e-6
+_WORK_PER_SCENARIO, _WORK_PER_CELL, _WORK_PER_NODE = 2e-4, 1e-5, 3.5e-6
 _IRRATIONAL, _SLOWER_IF_IRRATIONAL = {"ln", "exp", "sqrt"}, 15
 
 

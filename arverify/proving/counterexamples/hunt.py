@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -14,6 +15,7 @@ from arverify.kernel.formulas.formula import AGENT, RESOURCE, Declined, Formula
 from arverify.kernel.settings import Setting
 from arverify.proving.counterexamples import crowds, plainer, sampling
 from arverify.proving.counterexamples.candidates import one_each, refutes
+from arverify.proving.counterexamples.climbing import Climber
 from arverify.proving.counterexamples.fixed_size import Problem, setting_for
 from arverify.proving.counterexamples.sizes import CROWD, UNROLLED_AGENTS, Size, Sizes, smaller_than
 from arverify.proving.solving.budget import Budget, Exhausted
@@ -27,7 +29,7 @@ from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
 _TINY, _FEW, _SMALL_CROWD = 3, 4, 60
-_WORK_PER_SAMPLE = 0.001
+_WORK_PER_SAMPLE, _MOST_PARTS = 0.001, 8_000
 
 
 class Hunt:
@@ -42,6 +44,7 @@ class Hunt:
         self._sizes = Sizes(claim, max_agents, max_resources)
         self._too_large_to_rule_out: set[int] = set()
         self._cases: list[list[Formula]] | None = None
+        self._climbers: dict[Size, Climber | None] = {}
         self._random = Random(0)
 
     def tiny(self) -> None:
@@ -58,15 +61,18 @@ class Hunt:
         yield from self._unroll(self._sizes.to_unroll(below=5), patience / 2)
         if self._is_about_counts:
             yield from self._crowds(patience)
-        yield from self._sample(300 * patience, sample)
-        if not self._is_about_counts:
-            yield from self._crowds(patience)
+        yield from self._sample(100 * patience, sample)
         if patience == 1:
             yield from self._lopsided()
+        yield from self._climb(self._sizes.ladder(), 0.05 * patience)
+        if not self._is_about_counts:
+            yield from self._crowds(patience)
         yield from self._one_each(2 * patience)
+        yield from self._climb(self._sizes.ladder(), 0.2 * patience)
         yield from self._unroll(self._sizes.to_unroll(below=7), patience)
         for kinds in (2, 3) if patience == 1 else (2, 3, 4, 6):
             yield from self._crowds(patience, kinds)
+        yield from self._leap(patience / 2)
         yield from self._unroll(self._sizes.to_unroll(), patience)
 
     @property
@@ -87,11 +93,12 @@ class Hunt:
             yield from self._thin_the_crowd()
         for round_ in count():
             before = self._open_below_best()
-            yield from self._unroll(before, 4**round_)
+            yield from self._unroll(before, 4**round_ / 4)
             for size in self._open_below_best()[:4]:
                 sample = partial(sampling.of_size, self.claim, self._random, *size)
-                yield from self._sample(300, sample)
-            if not (after := self._open_below_best()) or (round_ and after == before):
+                yield from self._sample(50, sample)
+            yield from self._climb(self._open_below_best()[:8], 0.1 * 2**round_)
+            if not (after := self._open_below_best()) or (round_ > 1 and after == before):
                 return
 
     def parts_below_best(self) -> list[dict[str, Any]] | None:
@@ -161,6 +168,40 @@ class Hunt:
             facts, grounder = opening(self.claim, Setting(agents))
             refuter = Refuter(grounder, budget, (FIRST_ORDER, SUMS), Mark.QUICK)
             self._sizes.rule_out_agents(agents, refuter.refute(facts))
+
+    def _climb(self, sizes: list[Size], work: float) -> Iterator[None]:
+        for size in sizes:
+            is_smaller = self.best is None or sum(size) < self.best.size
+            if (
+                is_smaller
+                and not self._sizes.is_ruled_out(size)
+                and (climber := self._climber(size))
+            ):
+                self._offer(climber.climb(work))
+                yield
+
+    def _climber(self, size: Size) -> Climber | None:
+        """None where the formula would be too large, to judge by the sizes below."""
+        if size not in self._climbers:
+            cells, growth = size[0] * size[1], 1
+            if "all_allocation" in self.claim.builtins:
+                growth = size[0] ** size[1]
+            below = (
+                (a * r, x) for (a, r), x in self._climbers.items() if a <= size[0] and r <= size[1]
+            )
+            guesses = [x.parts * cells / fewer if x else math.inf for fewer, x in below]
+            self._climbers[size] = None
+            if max([*guesses, growth * cells * 4]) <= _MOST_PARTS:
+                with suppress(Declined):
+                    self._climbers[size] = Climber(self.claim, size, self._random, self._budget)
+        return self._climbers[size]
+
+    def _leap(self, patience: float) -> Iterator[None]:
+        """A size that is hard to rule out does not keep the solver from those above it."""
+        for size in self._sizes.ladder():
+            if not self._sizes.is_ruled_out(size) and self._climber(size):
+                self._decide_at(*size, patience)
+                yield
 
     def _one_each(self, patience: float) -> Iterator[None]:
         if n.RECEIVES not in self.claim.attributes or "all_allocation" in self.claim.builtins:
@@ -237,7 +278,7 @@ class Hunt:
         is_smaller = f.lt(f.add(f.size(AGENT), f.size(RESOURCE)), f.number(total))
         with suppress(Declined, Exhausted, Stuck):
             facts, grounder = opening(self.claim, Setting())
-            refuter = Refuter(grounder, self._budget.within(2.5, patience=3))
+            refuter = Refuter(grounder, self._budget.within(6, patience=3))
             bound = discharge(is_smaller, refuter.refute([*facts, assume(is_smaller)]))
             self._sizes.rule_out(smaller_than(total), Setting(), bound)
             return True

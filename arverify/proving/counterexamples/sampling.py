@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from random import Random
 from typing import Any
@@ -58,11 +59,22 @@ def sample(claim: Claim, random: Random, most_agents: int, most_resources: int) 
     return draft.copying(AGENT, originals[:most_agents])
 
 
+@lru_cache(maxsize=4)
+def _written(claim: Claim) -> list[n.Node]:
+    parts = (x for term in (claim.goal, *claim.givens) for x in n.walk(term))
+    return [x for x in parts if isinstance(x, n.Number | n.Text)]
+
+
+def labels_of(claim: Claim) -> list[str]:
+    return ["g1", "g2", "g3", *(x.value for x in _written(claim) if isinstance(x, n.Text))]
+
+
 def of_size(claim: Claim, random: Random, agents: int, resources: int) -> Draft:
     blank = Draft(claim.attributes, {AGENT: agents, RESOURCE: resources}, {})
-    written = [x for term in (claim.goal, *claim.givens) for x in n.walk(term)]
-    constants = [x.value for x in written if isinstance(x, n.Number)]
-    labels = ["g1", "g2", "g3", *(x.value for x in written if isinstance(x, n.Text))]
+    constants, labels = (
+        [x.value for x in _written(claim) if isinstance(x, n.Number)],
+        labels_of(claim),
+    )
     pools = {a: random.choice((*_POOLS, (0, 1, *constants))) for a in claim.attributes}
 
     def value(cell: Cell) -> Any:

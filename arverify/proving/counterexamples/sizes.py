@@ -14,6 +14,11 @@ Evidence = tuple[Setting, Fact]
 
 UNROLLED_AGENTS, UNROLLED_RESOURCES = 6, 5
 CROWD = 300
+_LADDER = (
+    *((2, 2), (3, 1), (3, 2), (2, 3), (4, 1), (3, 3), (5, 1), (2, 5), (4, 4), (7, 1), (3, 5)),
+    *((5, 3), (6, 4), (3, 7), (5, 5), (2, 9), (7, 3), (4, 8), (7, 7), (3, 12), (5, 12), (7, 12)),
+)
+"""A counterexample can often be padded, so a few sizes stand for those between them."""
 
 
 def smaller_than(total: int) -> list[Size]:
@@ -24,6 +29,7 @@ class Sizes:
     def __init__(self, claim: Claim, max_agents: int | None, max_resources: int | None) -> None:
         self._most_agents = min(max_agents or UNROLLED_AGENTS, CROWD)
         self._most_resources = min(max_resources or UNROLLED_RESOURCES, CROWD)
+        self._limits = max_agents or CROWD, max_resources or CROWD
         self._agents_matter = claim.depends_on(AGENT)
         self._resources_matter = claim.depends_on(RESOURCE)
         self._evidence: dict[Size, Evidence] = {}
@@ -35,6 +41,11 @@ class Sizes:
         agents, resources = self.stand_in(most)
         sizes = product(range(1, agents + 1), range(1, resources + 1))
         return sorted((size for size in sizes if sum(size) < below), key=lambda s: (sum(s), s[1]))
+
+    def ladder(self) -> list[Size]:
+        most_agents, most_resources = self._limits
+        sizes = (self.stand_in((min(a, most_agents), min(r, most_resources))) for a, r in _LADDER)
+        return list(dict.fromkeys(sizes))
 
     def stand_in(self, size: Size) -> Size:
         """One member stands for any number of a sort that the claim never looks at."""

@@ -120,8 +120,11 @@ class Branch:
         question = effort, frozenset(fact.formula for fact in facts)
         if question in self._asked:
             return None
+        if found := self.check(f.FALSE, facts, effort):
+            return found
+        self.budget.check()
         self._asked.add(question)
-        return self.check(f.FALSE, facts, effort)
+        return None
 
     def holds(self, statement: Formula, hints: Iterable[Fact] = ()) -> Fact | None:
         """Show a side condition for all values of its variables, from the facts that bear on it."""

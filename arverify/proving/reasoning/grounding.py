@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, islice
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import ONE, Formula, Symbol
@@ -27,7 +27,7 @@ from arverify.proving.solving.facts import EXPANDED, Fact, Simplifier, by, conju
 
 Schema = Callable[[Formula], Iterator[Fact]]
 POSITIVE, NEGATIVE = 1, -1
-_MOST_INSTANCES = 400
+_MOST_INSTANCES, _MOST_TWINS = 400, 2_000
 _MOST_CURVE_POINTS, _MOST_POWERS = 12, 4
 
 
@@ -254,10 +254,10 @@ def between(atoms: Collection[Formula], links: list[tuple[Formula, ...]]) -> Ite
     for pattern, arguments in patterns(filter(may_have_a_twin, atoms)).values():
         key = tuple(classes.get(x, x) if is_member(x) else ONE for x in arguments)
         alike.setdefault((pattern, key), []).append(arguments)
-    for (pattern, _), group in alike.items():
-        for ones, others in combinations(group, 2):
-            if f.FALSE not in map(f.eq, ones, others):
-                yield _congruence(pattern, ones, others)
+    twins = ((x, *pair) for (x, _), group in alike.items() for pair in combinations(group, 2))
+    for pattern, ones, others in islice(twins, _MOST_TWINS):
+        if f.FALSE not in map(f.eq, ones, others):
+            yield _congruence(pattern, ones, others)
 
 
 @lru_cache(maxsize=20_000)

@@ -52,9 +52,7 @@ LEMMA_METHODS = (
     RESTATING,
     OUTCOMES,
 )
-
-
-_WORK_PER_STEP = 2.5
+PATIENT_METHODS = (ORDER, CUTS, OUTCOMES)
 
 
 class Step(NamedTuple):
@@ -66,13 +64,11 @@ class Step(NamedTuple):
     """Where the lemmas go, if they would only be in the way of later steps."""
 
     def contradiction(self, branch: Branch) -> Fact | None:
-        tried, budget = self.on(branch), branch.budget
-        with budget.for_now(_WORK_PER_STEP * budget.patience):
-            for tactic in self.tactics:
-                if found := tactic(tried):
-                    return found
-            return next(filter(None, map(tried.contradiction, self.efforts)), None)
-        return None
+        tried = self.on(branch)
+        for tactic in self.tactics:
+            if found := tactic(tried):
+                return found
+        return next(filter(None, map(tried.contradiction, self.efforts)), None)
 
 
 class Restart(NamedTuple):
@@ -85,7 +81,10 @@ class Restart(NamedTuple):
 
 
 class Mark(Enum):
-    """Where a search that is only one guess among many gives up."""
+    """Where a search that is only one guess among many gives up.
+
+    Past the first mark, no step builds on another, so each can be broken off and begun again.
+    """
 
     QUICK, LIKELY = range(2)
 
@@ -129,8 +128,6 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
     yield Step(SUMS, [signs.of_sums_as_written, swapping.swaps], [GLANCE, MAIN, FULL])
     yield Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
     yield Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
-    if "ln" in parts:
-        yield Step(SUMS, [logarithms.between_amounts], [MAIN], Branch.fork)
     yield Mark.QUICK
     if has_curves:
         yield Step(SUMS, [partial(logarithms.tangents, at_rivals=True)], [GLANCE, MAIN], afresh)
@@ -140,16 +137,16 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
     yield Restart(ORDER, "ranks", restating.by_ranks)
     yield Step(ORDER, [stages.by_parts], [], afresh)
     yield Step(ORDER, [stages.with_thresholds], [], afresh)
-    yield Step(CUTS, [stages.with_summed_facts], [], afresh)
     for average in signs.averages(branch.fork()):
         yield Step(SUMS, [Branch.widen, average, signs.of_universal_facts], [DEEP], Branch.fork)
-    yield Mark.LIKELY
-
-    for extreme in signs.extremes(branch):
-        yield Step(FIRST_ORDER, [extreme], [DEEP], Branch.fork)
-    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.one_moved))
     yield Step(SUMS, [partial(signs.of_universal_facts, in_pairs=True)], [MAIN], Branch.fork)
     yield by_region
+    yield Step(CUTS, [stages.with_summed_facts], [], afresh)
+    yield Mark.LIKELY
+
+    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.one_moved))
+    for extreme in signs.extremes(branch):
+        yield Step(FIRST_ORDER, [extreme], [DEEP], Branch.fork)
     yield as_written
     yield Step(SUMS, [partial(one_sum.over_members_with_subproofs, prove=prove)], [MAIN, FULL])
     yield Step(QUANTIFIERS, [], [QUANTIFIED_IN_FULL])

@@ -17,10 +17,19 @@ from arverify.proving.reasoning.grounding import Grounder
 from arverify.proving.solving.budget import Budget
 from arverify.proving.solving.facts import Fact, assume, by, discharge
 from arverify.proving.solving.leaves import follows
-from arverify.proving.strategy.plans import LEMMA_METHODS, SUMS, Mark, Restart, Step, plan
+from arverify.proving.strategy.plans import (
+    LEMMA_METHODS,
+    PATIENT_METHODS,
+    SUMS,
+    Mark,
+    Restart,
+    Step,
+    plan,
+)
 from arverify.proving.tactics import bounds, signs
 
-_MOST_CASES, _MOST_SPLITS, _WORK_TO_RESTART = 200, 10, 2.5
+_MOST_CASES, _MOST_SPLITS = 200, 10
+_WORK_AT_FIRST, _WORK_PER_STEP = 0.4, 3
 
 
 class Stuck(Exception):
@@ -80,27 +89,35 @@ class Refuter:
         if SUMS in self.methods:
             signs.of_each_sum(branch)
         branch.simplify()
+        work, broken_off = _WORK_PER_STEP, []
         for step in plan(branch, partial(self._subproof, branch)):
+            if step is self.stop_at:
+                break
             if isinstance(step, Mark):
-                if step is self.stop_at:
-                    break
-            elif step.method in self.methods and (contradiction := self._take(step, branch)):
+                work = _WORK_AT_FIRST
+            elif step.method in self.methods:
+                start = self.budget.meter.spent
+                if contradiction := self._take(step, branch, work):
+                    return contradiction
+                if work is _WORK_AT_FIRST and self.budget.meter.spent - start >= work:
+                    broken_off.append(step)
+        # Those that were cut short get more work, the ones that are the likeliest to use it first.
+        for step in sorted(broken_off, key=lambda step: step.method not in PATIENT_METHODS):
+            if contradiction := self._take(step, branch, _WORK_PER_STEP):
                 return contradiction
         raise Stuck(branch)
 
-    def _take(self, step: Step | Restart, branch: Branch) -> Fact | None:
+    def _take(self, step: Step | Restart, branch: Branch, work: float) -> Fact | None:
+        limited = self.budget.for_now(work * self.budget.patience)
         if isinstance(step, Step):
-            return step.contradiction(branch)
-        if step.name in self.restarts or not (facts := step.restate(branch)):
-            return None
-        restarts = self.restarts | {step.name}
-        if step.is_final:
-            return replace(self, restarts=restarts).refute(facts)
-        with (
-            suppress(Stuck, Declined),
-            self.budget.for_now(_WORK_TO_RESTART * self.budget.patience),
-        ):
-            return replace(self, restarts=restarts, stop_at=Mark.LIKELY).refute(facts)
+            with limited:
+                return step.contradiction(branch)
+        elif step.name not in self.restarts and (facts := step.restate(branch)):
+            again = replace(self, restarts=self.restarts | {step.name})
+            if step.is_final:
+                return again.refute(facts)
+            with suppress(Stuck, Declined), limited:
+                return replace(again, stop_at=Mark.LIKELY).refute(facts)
         return None
 
     def _subproof(self, branch: Branch, statement: Formula) -> Fact | None:

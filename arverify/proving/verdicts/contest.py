@@ -17,7 +17,7 @@ from arverify.proving.verdicts.obstacles import obstacle_text
 from arverify.terms.claims import Claim
 
 _WORK_TO_PROVE = 15
-_SHARES_OF_THE_HUNT = ((0.3, 0.3), (1.5, 0.25))
+_SHARES_OF_THE_HUNT = ((0.5, 0.2), (1.5, 0.5))
 
 
 class _Found(Exception):

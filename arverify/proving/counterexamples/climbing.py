@@ -1,0 +1,106 @@
+"""Annealing from random drafts of one size towards a counterexample."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import AGENT, RESOURCE
+from arverify.kernel.settings import Setting, premises
+from arverify.proving.counterexamples import sampling
+from arverify.proving.counterexamples.candidates import refutes
+from arverify.proving.counterexamples.fixed_size import WORK_PER_PART
+from arverify.proving.counterexamples.landscape import Landscape
+from arverify.proving.counterexamples.plainer import rounded
+from arverify.proving.counterexamples.sizes import Size
+from arverify.proving.solving.budget import Budget
+from arverify.scenarios.drafts import Cell, Draft
+from arverify.terms.claims import Claim
+
+_WORK_PER_OPERATION, _MOVES_PER_CELL, _MOST_UNCONFIRMED = 4e-7, 25, 5
+_TEMPERATURES = (0.0001, 0.003, 0.02, 0.1)
+
+
+class Climber:
+    def __init__(self, claim: Claim, size: Size, random: Random, budget: Budget) -> None:
+        self._claim, self._size, self._random, self._budget = claim, size, random, budget
+        self._blank = Draft(claim.attributes, dict(zip((AGENT, RESOURCE), size, strict=True)), {})
+        wanted = f.and_(*premises(claim, (), Setting(*size))[: 1 + len(claim.conditions)])
+        self._landscape = Landscape(wanted, list(self._blank.cells()))
+        self._labels, self._unconfirmed = sampling.labels_of(claim), 0
+        self._kin = {
+            attribute: [cell for cell in self._landscape.cells if cell[0] is attribute]
+            for attribute in claim.attributes
+        }
+        self.parts = sum(1 for _ in f.subformulas(wanted))
+        budget.spend(WORK_PER_PART * self.parts)
+
+    def climb(self, work: float) -> Draft | None:
+        budget = self._budget.within(work)
+        while budget.left > 0 and self._landscape.cells and self._unconfirmed < _MOST_UNCONFIRMED:
+            if summit := self._ascent(budget):
+                draft = rounded(summit, 4096)
+                if refutes(draft, self._claim, budget):
+                    return draft
+                self._unconfirmed += 1
+        return None
+
+    def _ascent(self, budget: Budget) -> Draft | None:
+        random, landscape = self._random, self._landscape
+        start = sampling.of_size(self._claim, random, *self._size)
+        values = {cell: start.value(cell) for cell in start.cells()}
+        margin, temperature = landscape.margin(values), random.choice(_TEMPERATURES)
+        for _ in range(_MOVES_PER_CELL * len(landscape.cells) * random.choice((1, 1, 4))):
+            budget.spend(_WORK_PER_OPERATION * landscape.evaluated)
+            landscape.evaluated = 0
+            if margin > 0 or budget.left <= 0 or margin == float("-inf"):
+                break
+            change = dict(self._move(values, random.choice(landscape.cells)))
+            after = landscape.margin(change)
+            if after >= margin - temperature * random.expovariate(1):
+                margin = after
+                values |= change
+            else:
+                landscape.undo()
+        return self._blank.changed(values) if margin > 0 else None
+
+    def _move(self, values: dict[Cell, Any], cell: Cell) -> Iterator[tuple[Cell, Any]]:
+        random, (attribute, owners) = self._random, cell
+        other, type_, chance = (
+            random.choice(self._kin[attribute]),
+            attribute.type.name,
+            random.random(),
+        )
+        if chance < 0.15:
+            yield from ((cell, values[other]), (other, values[cell]))
+        elif chance < 0.25:
+            yield cell, values[other]
+        elif type_ == f.BOOL and len(owners) == 2 and chance < 0.65:
+            # One holder for the resource, or one resource for the agent.
+            axis = random.choice((0, 1, 1))
+            yield from ((x, x == cell) for x in self._kin[attribute] if x[1][axis] == owners[axis])
+        elif type_ == f.BOOL:
+            yield cell, not values[cell]
+        elif type_ == f.LABEL:
+            yield cell, random.choice(self._labels)
+        elif type_ in self._blank.sizes:
+            yield cell, random.randrange(self._blank.sizes[type_])
+        else:
+            moved = self._nudged(values[cell], type_)
+            yield cell, moved
+            # A transfer keeps the total, as givens often require.
+            rest = values[other] + values[cell] - moved
+            if chance < 0.45 and other != cell and (rest >= 0 or type_ != "nat"):
+                yield other, rest
+
+    def _nudged(self, value: Any, type_: str) -> Any:
+        random = self._random
+        step = random.choice((1, 1, abs(value) / 2, abs(value), abs(value) * random.random() ** 3))
+        moved = random.choice((value + step, value - step) * 6 + (0, 1, 8 * value, value / 8))
+        # Sums of sixty-fourths are exact in floats.
+        moved = max(
+            min(round(moved * 64) / 64 if type_ == "real" else round(moved), 10**7), -(10**7)
+        )
+        return abs(moved) if type_ == "nat" else moved
