@@ -1,5 +1,6 @@
 """Each rule of the kernel gives a true formula, for random arguments in random scenarios."""
 
+from fractions import Fraction
 from functools import partial
 from inspect import getdoc
 from itertools import product
@@ -17,7 +18,7 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.algebra import FORMS
 from arverify.kernel.formulas.formula import Declined
 from arverify.kernel.normal_form.formula_values import Scalar, as_number, as_truth
-from arverify.kernel.normal_form.normaliser import Normaliser
+from arverify.kernel.normal_form.normaliser import RECEIVES, Normaliser
 from arverify.kernel.rejection import Rejected
 from arverify.kernel.rules import RULES, logic, sums
 from arverify.kernel.smtlib import Query
@@ -143,17 +144,87 @@ def deducing(draw):
 def replacing(draw):
     term = draw.choice([draw.number(A, B), draw.truth(A, B), draw.aggregate()])
     if draw.choice([0, 1]):
-        return {"term": term, "old": A, "new": draw.member(B)}
-    numbers = [x for x in f.subformulas(term, f.ONE) if x.sort == f.REAL and not x.loose]
-    return {"term": term, "old": draw.choice(numbers), "new": draw.number(B)}
+        return {"term": term, "variables": [A], "ones": [A], "others": [draw.member(B)]}
+    ones, others = ([draw.number(A), draw.member(A)] for _ in range(2))
+    term = f.add(f.function("floor", Z), draw.number(B))
+    return {"term": term, "variables": [Z, B], "ones": ones, "others": others}
 
 
-def applications(draw):
-    form = draw.choice(["need({})", "group({})", "k ^ children({})", "need({}) ^ children(c)"])
-    return {
-        "one": draw.formula(form.format("a")).value,
-        "other": draw.formula(form.format("b")).value,
-    }
+def specialising(draw):
+    terms = [draw.member(A, B), draw.member(A, B)]
+    return {"known": draw.known(A, B), "variables": [A, B], "terms": terms}
+
+
+def rewriting(draw):
+    """The equation is true: each agent's need is written out as it is in the model."""
+    left, right = draw.formula("need(a)").value, f.ZERO
+    for position, agent in enumerate(draw.model.domain(f.AGENT)):
+        need = f.number(draw.model.value(left, {A: agent}))
+        right = f.ite(f.eq(f.index(A), f.number(position)), need, right)
+    total = f.sum_(B, f.substitute(f.mul(left, left), {A: B}))
+    known = f.and_(draw.known(A, B), f.eq(total, f.number(draw.model.value(total))))
+    return {"known": known, "equation": f.eq(left, right), "left": left, "right": right}
+
+
+def allocating(draw):
+    every = draw.choice(["length(bundle(a)) <= resource_count", "worth(a, a) <= worth(b, b) + 3"])
+    every = draw.choice([every, "sum(all_agent, x -> length(bundle(x))) == resource_count"] * 2)
+    every = draw.choice([every, "allocation", "unshared"])
+    universal = draw.formula(f"forall o in all_allocation: ({every}) with (receives = o)").value
+    what, who = f.var(f.RESOURCE, "what"), draw.choice([A, C])
+    held = f.app(RECEIVES, who, what)
+    relation = draw.choice(
+        [held, f.eq(who, B), f.ite(f.app(RECEIVES, A, what), f.eq(who, B), held)]
+    )
+    universal = next(x for x in f.subformulas(universal) if is_about_allocations(x))
+    return {"universal": universal, "relation": relation, "agent": who, "resource": what}
+
+
+def is_about_allocations(formula):
+    return formula.op == "forall" and formula.args[0].data == f.ALLOCATION
+
+
+def whole(draw, *variables):
+    names = [f"{name}({x.data})" for x in variables for name in ("children", "adults")]
+    return f.sub(draw.formula(draw.choice([*names, "2"])).value, f.number(draw.choice([0, 1, 3])))
+
+
+def in_classes(draw):
+    keys = [
+        draw.choice([draw.truth(A), whole(draw, A), draw.formula("group(a)").value]),
+        draw.truth(A, B),
+    ]
+    summand = f.mul(draw.choice([f.ONE, draw.number(A)]), f.add(draw.number(A), whole(draw, A)))
+    return {"summand": summand, "variable": A, "keys": keys[: draw.choice([1, 2])]}
+
+
+def crowding(draw):
+    value = draw.choice([f.index(A), whole(draw, A)])
+    ends = {"low": whole(draw, B), "high": whole(draw, B)}
+    return {"value": value, "guard": draw.truth(A), "variable": A} | ends
+
+
+def in_parts(draw):
+    keys = [draw.number(A), whole(draw, A)][: draw.choice([1, 2])]
+    amount = draw.number(A)
+    weights = draw.choice([[amount, f.neg(amount)], [f.ONE, f.MINUS_ONE], [amount, f.ONE]])
+    shift, sign = f.number(draw.choice([0, 9])), draw.choice([f.MINUS_ONE] * 3 + [f.ONE])
+    values = [f.add(shift, f.mul(sign, key)) for key in keys]
+    return {"variable": A, "keys": keys, "weights": weights[: len(keys)], "values": values}
+
+
+def multiplying(draw):
+    factor = draw.choice(
+        ["children(x)", "need(x)", "need(x) - k", "if protected(x) then 2 else -1"]
+    )
+    fold = f"all_agent | fold({draw.choice(['1', '2', 'k'])}, (z, x) -> z * ({factor}))"
+    return {"fold": draw.formula(fold).value}
+
+
+def raising(draw):
+    exponent = f.number(draw.choice([-2, Fraction(-1, 2), 0, Fraction(1, 2), 1, 2, 3]))
+    x, y = (draw.choice([whole(draw, v), f.number(draw.choice([1, 2, 9]))]) for v in (A, B))
+    return {"x": x, "y": y, "exponent": exponent}
 
 
 def splitting(draw):
@@ -188,7 +259,15 @@ ARGUMENTS = {
     "instance": lambda d: {"universal": d.universal(), "member": d.member(A, B), "form": d.form()},
     "witness": lambda d: {"universal": d.universal(), "form": d.form()},
     "congruence": replacing,
-    "same_arguments": applications,
+    "specialise": specialising,
+    "rewrite": rewriting,
+    "allocation": allocating,
+    "classes": in_classes,
+    "pigeonhole": crowding,
+    "by_parts": in_parts,
+    "product": multiplying,
+    "exponents": lambda d: {"base": d.number(A), "one": whole(d, A), "other": whole(d, B)},
+    "bernoulli": raising,
     "definition": lambda d: {"term": d.operation()},
     "attained": lambda d: {"term": d.aggregate()},
     "monotone": lambda d: {"x": d.number(A), "y": d.number(B)},

@@ -7,35 +7,58 @@ from random import Random
 from typing import Any
 
 from arverify.kernel.formulas import formula as f
-from arverify.kernel.formulas.formula import AGENT, RESOURCE
-from arverify.kernel.settings import Setting, premises
+from arverify.kernel.formulas.formula import AGENT, RESOURCE, Declined, Formula
+from arverify.kernel.normal_form.formula_values import Value
+from arverify.kernel.normal_form.normaliser import Normaliser, Sizes
 from arverify.proving.counterexamples import sampling
 from arverify.proving.counterexamples.candidates import refutes
-from arverify.proving.counterexamples.fixed_size import WORK_PER_PART
 from arverify.proving.counterexamples.landscape import Landscape
 from arverify.proving.counterexamples.plainer import rounded
 from arverify.proving.counterexamples.sizes import Size
 from arverify.proving.solving.budget import Budget
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
+from arverify.terms.frames import Frame
+from arverify.terms.nodes import Node
 
 _WORK_PER_OPERATION, _MOVES_PER_CELL, _MOST_UNCONFIRMED = 4e-7, 25, 5
+_WORK_PER_NODE, _MOST_NODES = 1e-5, 40_000
 _TEMPERATURES = (0.0001, 0.003, 0.02, 0.1)
+
+
+class _Unroller(Normaliser):
+    """Charges for its work, and declines a size at which the formula is too large to climb on."""
+
+    def __init__(self, sizes: Sizes, budget: Budget) -> None:
+        super().__init__(sizes)
+        self._budget, self._nodes = budget, 0
+
+    def value(self, node: Node, frame: Frame) -> Value:
+        self._nodes += 1
+        self._budget.meter.spent += _WORK_PER_NODE
+        if self._nodes > _MOST_NODES:
+            raise Declined("the formula is too large")
+        return super().value(node, frame)
+
+    def counterexample_to(self, claim: Claim) -> Formula:
+        met = f.TRUE
+        for given in claim.conditions:
+            if (met := f.and_(met, self.holds(given))) is f.FALSE:
+                return met
+        return f.and_(met, f.not_(self.holds(claim.goal)))
 
 
 class Climber:
     def __init__(self, claim: Claim, size: Size, random: Random, budget: Budget) -> None:
         self._claim, self._size, self._random, self._budget = claim, size, random, budget
         self._blank = Draft(claim.attributes, dict(zip((AGENT, RESOURCE), size, strict=True)), {})
-        wanted = f.and_(*premises(claim, (), Setting(*size))[: 1 + len(claim.conditions)])
+        wanted = _Unroller(self._blank.sizes, budget).counterexample_to(claim)
         self._landscape = Landscape(wanted, list(self._blank.cells()))
         self._labels, self._unconfirmed = sampling.labels_of(claim), 0
         self._kin = {
             attribute: [cell for cell in self._landscape.cells if cell[0] is attribute]
             for attribute in claim.attributes
         }
-        self.parts = sum(1 for _ in f.subformulas(wanted))
-        budget.spend(WORK_PER_PART * self.parts)
 
     def climb(self, work: float) -> Draft | None:
         budget = self._budget.within(work)

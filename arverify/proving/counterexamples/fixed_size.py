@@ -24,7 +24,7 @@ from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
 
 _MOST_REFINEMENTS = 12
-_WORK, WORK_PER_PART = 0.25, 4e-5
+_WORK, _WORK_PER_PART = 0.25, 4e-5
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Problem:
         cls, claim: Claim, sizes: Sizes, budget: Budget, fixed: Mapping[Cell, bool] | None = None
     ) -> Problem:
         facts, grounder = opening(claim, setting_for(claim, sizes))
-        budget.spend(WORK_PER_PART * sum(1 for _ in f.subformulas(*(x.formula for x in facts))))
+        budget.spend(_WORK_PER_PART * sum(1 for _ in f.subformulas(*(x.formula for x in facts))))
         if known := as_formulas(fixed or {}):
             facts = [assume(f.substitute(fact.formula, known)) for fact in facts]
             facts += [assume(f.eq(*pair)) for pair in known.items()]

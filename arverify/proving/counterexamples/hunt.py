@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -29,7 +28,7 @@ from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
 _TINY, _FEW, _SMALL_CROWD = 3, 4, 60
-_WORK_PER_SAMPLE, _MOST_PARTS = 0.001, 8_000
+_WORK_PER_SAMPLE = 0.001
 
 
 class Hunt:
@@ -181,17 +180,11 @@ class Hunt:
                 yield
 
     def _climber(self, size: Size) -> Climber | None:
-        """None where the formula would be too large, to judge by the sizes below."""
+        """None where the formula is too large, here or at a size below."""
         if size not in self._climbers:
-            cells, growth = size[0] * size[1], 1
-            if "all_allocation" in self.claim.builtins:
-                growth = size[0] ** size[1]
-            below = (
-                (a * r, x) for (a, r), x in self._climbers.items() if a <= size[0] and r <= size[1]
-            )
-            guesses = [x.parts * cells / fewer if x else math.inf for fewer, x in below]
             self._climbers[size] = None
-            if max([*guesses, growth * cells * 4]) <= _MOST_PARTS:
+            below = (x for (a, r), x in self._climbers.items() if a <= size[0] and r <= size[1])
+            if list(below).count(None) == 1:
                 with suppress(Declined):
                     self._climbers[size] = Climber(self.claim, size, self._random, self._budget)
         return self._climbers[size]

@@ -102,7 +102,9 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
     is_logic = not aggregates(f.and_(*branch.assumptions))
     sums = [s for s in branch.sums() if not f.is_size(s)]
     as_written = Step(SUMS, [signs.of_sums_as_written, signs.cauchy_schwarz], [MAIN], _as_written)
-    by_region = Step(REGIONS, [regions.by_region], [MAIN, FULL], Branch.fork)
+    by_region = Step(
+        REGIONS, [bounds.of_small_counts, regions.by_region], [MAIN, FULL], Branch.fork
+    )
 
     yield Step(FIRST_ORDER, [signs.fold_invariants], [GLANCE, PLAIN])
     if is_logic:

@@ -7,7 +7,10 @@ from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import ONE, ZERO
 from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import Branch, comparisons
+from arverify.proving.solving.leaves import follows
 from arverify.proving.tactics import summands, swapping
+
+_FEW = 40
 
 
 def of_rates(branch: Branch) -> None:
@@ -82,3 +85,15 @@ def by_double_counting(branch: Branch) -> None:
         variable = summands.member_variable(whole.args[0].data)
         if f.is_whole(whole) and (summand := f.at(whole.args[0], variable)).op == "sum":
             summands.either_sign(branch, f.sub(summand, ONE), variable)
+
+
+def of_small_counts(branch: Branch) -> None:
+    """Among few members, name each value of a count that divides, so that products are linear."""
+    tests = (x for x in comparisons(*branch.written) if any(map(f.is_size, f.subformulas(x))))
+    limits = [y for x in tests for y in x.args if y.op == "const" and 0 < y.data <= _FEW]
+    inverses = (x for x in f.subformulas(*branch.written) if x.op == "inv" and not x.loose)
+    for count in (x.args[0] for x in inverses if limits and f.is_whole(x.args[0])):
+        values = range(int(max(limit.data for limit in limits)) + 1)
+        outside = f.lt(count, ZERO), f.lt(f.number(values[-1]), count)
+        one_of = f.or_(*outside, *(f.eq(count, f.number(value)) for value in values))
+        branch.learn(follows(one_of, [], branch.budget))
