@@ -120,6 +120,7 @@ def test_z3_pinned_to_a_scenario_agrees_with_the_evaluator(seed):
         scalar = Normaliser(sizes).scalar(node)
     except Declined:
         reject()
+    assume(scalar.defined.size < 10_000)  # A fold that doubles its list nests past the stack.
     if isinstance(expected, Undefined):
         agrees = f.not_(scalar.defined)
     else:

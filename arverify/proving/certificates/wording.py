@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import Formula, Symbol
 from arverify.notation.abbreviations import Abbreviations
 from arverify.notation.phrases import variable_names
@@ -36,6 +37,8 @@ class Wording:
             is_witness = formula.op == "app" and formula.data.about
             data = self._name(formula.data) if is_witness else formula.data
             args = tuple(map(self._with_names, formula.args))
+            if f.compares_numbers(formula):
+                args = _balanced(*args)
             self._renamed[formula] = f.make(formula.op, formula.sort, args, data)
         return self._renamed[formula]
 
@@ -47,3 +50,18 @@ class Wording:
             if (name := f"{letter}{self._counts[letter]}") not in self._taken:
                 self._names[symbol] = Symbol(name, symbol.type, "internal")
         return self._names[symbol]
+
+
+def _balanced(left: Formula, right: Formula) -> tuple[Formula, Formula]:
+    """`x >= 2 * y` reads better than `x - y - y >= 0`."""
+    if f.ZERO not in (left, right) or "add" not in (left.op, right.op):
+        return left, right
+    return p.sides(p.minus(_terms(left), _terms(right)))
+
+
+def _terms(formula: Formula) -> p.Polynomial:
+    if formula.op == "add":
+        return p.plus(*map(_terms, formula.args))
+    if formula.op == "mul" and formula.args[0].op == "const":
+        return p.scaled(_terms(f.mul(*formula.args[1:])), formula.args[0].data)
+    return p.constant(formula.data) if formula.op == "const" else p.atom(formula)

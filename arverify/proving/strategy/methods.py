@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from arverify.kernel.formulas import formula as f
@@ -17,7 +17,7 @@ from arverify.proving.solving.budget import Budget, Exhausted
 from arverify.proving.solving.facts import Fact, assume, conjuncts, discharge, premise
 from arverify.proving.solving.leaves import follows
 from arverify.proving.solving.recording import recorded
-from arverify.proving.strategy.plans import LEMMA_METHODS
+from arverify.proving.strategy.plans import LEMMA_METHODS, Mark
 from arverify.proving.strategy.refutation import Refuter, Stuck
 from arverify.terms.claims import Claim
 
@@ -42,11 +42,15 @@ class Prover:
     lemmas: tuple[Proof, ...] = ()
     without: Collection[int] = ()
     """The conjuncts of the givens that the proof is not to use, counted from 1."""
+    stop_at: Mark | None = None
 
     def prove(self) -> Proof:
         """Raises Stuck, Declined or Exhausted if no method finds a proof."""
         obstacles: list[Exception] = []
-        for method in (self.by_small_sizes, self.directly, self.by_induction):
+        # With a fold, induction must not wait for the end of a long search.
+        hasty = replace(self, stop_at=Mark.QUICK)
+        early = (hasty.directly, hasty.by_induction) if "fold" in self.claim.builtins else ()
+        for method in (self.by_small_sizes, *early, self.directly, self.by_induction):
             try:
                 if parts := method():
                     return Proof(self.claim, parts, self.lemmas)
@@ -64,7 +68,8 @@ class Prover:
         for position, lemma in enumerate(self.lemmas, first):
             others = [*facts[1:position], *facts[first + len(self.lemmas) :]]
             facts[position] = self._applied(lemma.claim, facts[position], others, setting, grounder)
-        return recorded(setting, Refuter(grounder, self.budget, self.methods).refute(facts))
+        refuter = Refuter(grounder, self.budget, self.methods, self.stop_at)
+        return recorded(setting, refuter.refute(facts))
 
     def _applied(
         self, lemma: Claim, fact: Fact, others: list[Fact], setting: Setting, grounder: Grounder
