@@ -10,9 +10,11 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, Formula, Symbol
 from arverify.kernel.normal_form import formula_values as s
 from arverify.kernel.normal_form import sequences as seq
-from arverify.kernel.normal_form.normaliser import Normaliser, members
+from arverify.kernel.normal_form.normaliser import Normaliser, members, symbol_of
 from arverify.kernel.rejection import require
-from arverify.terms.claims import Claim
+from arverify.kernel.rules.logic import with_terms
+from arverify.terms.claims import Claim, Replacements
+from arverify.terms.nodes import Attribute
 
 ONE_MEMBER, ONE_MORE_LAST, ONE_MORE_FIRST = STAGES = "one", "one more last", "one more first"
 _LARGEST_SIZE = 1_000
@@ -49,7 +51,8 @@ def premises(claim: Claim, lemmas: tuple[Claim, ...], setting: Setting) -> tuple
     """The goal fails; each conjunct of a given holds; so does each lemma; and the setting's own."""
 
     def denial(normaliser: Normaliser) -> tuple[Formula, ...]:
-        known = (f.not_(f.and_(*_denial(lemma, normaliser))) for lemma in lemmas)
+        denials = (denials_of(lemma, claim, normaliser) for lemma in lemmas)
+        known = (f.and_(*(f.not_(f.and_(*x)) for x in each)) for each in denials)
         return *_denial(claim, normaliser), *known
 
     if setting.growing:
@@ -62,6 +65,39 @@ def premises(claim: Claim, lemmas: tuple[Claim, ...], setting: Setting) -> tuple
 
 def _denial(claim: Claim, normaliser: Normaliser) -> tuple[Formula, ...]:
     return f.not_(normaliser.holds(claim.goal)), *map(normaliser.holds, claim.conditions)
+
+
+def denials_of(lemma: Claim, claim: Claim, normaliser: Normaliser) -> list[tuple[Formula, ...]]:
+    """A lemma holds whatever its attributes are, so also with those that the claim names."""
+    return [
+        tuple(f.replaced(x, _putting(replacements, normaliser)) for x in _denial(lemma, normaliser))
+        if replacements
+        else _denial(lemma, normaliser)
+        for replacements in claim.instances_of(lemma)
+    ]
+
+
+def _putting(
+    replacements: Replacements, normaliser: Normaliser
+) -> Callable[[Formula], Formula | None]:
+    terms = {}
+    for attribute, node in replacements:
+        assert isinstance(attribute, Attribute)
+        owners = [s.new_variable(owner.name) for owner in attribute.owners]
+        term = normaliser.scalar(node, *owners).value
+        # Where the replacement is undefined, it must still be of the attribute's type.
+        if attribute.type.name in ("nat", "int") and not f.is_whole(term):
+            term = f.function("floor", term)
+        if attribute.type.name == "nat" and not f.is_nonnegative(term):
+            term = f.larger(f.ZERO, term)
+        if term.sort == symbol_of(attribute).sort:
+            terms[symbol_of(attribute), *(x.sort for x in owners)] = term, owners
+
+    def put(part: Formula) -> Formula | None:
+        key = part.data, *(x.sort for x in part.args)
+        return with_terms(*terms[key], part.args) if key in terms else None
+
+    return put
 
 
 def listing(sort: str, size: int) -> Formula:

@@ -9,7 +9,7 @@ from arverify.terms.claims import Claim
 
 
 def fingerprint(claim: Claim) -> str:
-    used = {d for node in (claim.goal, *claim.givens) for d in node.uses}
+    used = claim.uses
     meaning = [
         claim_text(claim),
         *sorted(f"{d.origin == 'library'} {declaration_text(d)}" for d in used),
@@ -22,7 +22,7 @@ def fingerprint(claim: Claim) -> str:
 def _namesakes(claim: Claim) -> str:
     """What each name refers to, in the order of writing. The text alone does not say."""
     numbers: dict[n.Declaration, int] = {}
-    references, terms = [], [claim.goal, *claim.givens]
+    references, terms = [], [claim.goal, *claim.givens, *claim.steps]
     for node in (part for term in terms for part in n.walk(term)):
         replaced = [d for d, _ in node.replacements] if isinstance(node, n.With) else []
         for declaration in [node.declaration] if isinstance(node, n.Reference) else replaced:

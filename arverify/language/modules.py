@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,12 @@ from typing import Any
 import lark
 
 from arverify import limits
-from arverify.errors import InputError, suggestion
+from arverify.errors import InputError, InputWarning, suggestion
 from arverify.files import FilePath, read_text
-from arverify.language.expressions import Builder, Scope
+from arverify.language.expressions import Builder, Scope, replacing
 from arverify.language.syntax import parse_tree
 from arverify.terms import nodes as n
-from arverify.terms.claims import EXPECTATIONS, Claim
+from arverify.terms.claims import EXPECTATIONS, Claim, Replacements
 from arverify.terms.typechecking import declared_type, require, type_of
 from arverify.terms.types import (
     AGENT,
@@ -170,21 +171,54 @@ class _Reading:
         if expected is not None and expected not in EXPECTATIONS:
             near = suggestion(expected, EXPECTATIONS)
             raise InputError(f"expected proved, refuted or vacuous{near}", build.place(expected))
-        givens = tuple(build.node(c.children[0]) for c in clauses if c.data == "given")
+        givens, steps = (
+            tuple(build.node(c.children[0]) for c in clauses if c.data == kind)
+            for kind in ("given", "have")
+        )
         shown = build.node(goal)
-        for given in givens:
-            require(given, BOOL, "a given")
-        require(shown, BOOL, "the goal")
-        using = [lemma for c in clauses if c.data == "using" for lemma in c.children]
-        for lemma in using:
-            earlier = [*self._claims, *(claim.name for claim in self.module.imported_claims)]
-            if lemma not in earlier:
-                message = f"no earlier claim is called `{lemma}`{suggestion(lemma, earlier)}"
-                raise InputError(message, build.place(lemma))
-        expectation, lemmas = str(expected or "proved"), tuple(map(str, using))
-        claim = Claim(str(name), shown, givens, expectation, lemmas, build.place(name))
+        for role, nodes in (("a given", givens), ("a step", steps), ("the goal", [shown])):
+            for node in nodes:
+                require(node, BOOL, role)
+        lemmas = [
+            self._lemma(*x.children) for c in clauses if c.data == "using" for x in c.children
+        ]
+        claim = Claim(
+            str(name),
+            shown,
+            givens,
+            str(expected or "proved"),
+            tuple(dict.fromkeys(lemma for lemma, _ in lemmas)),
+            build.place(name),
+            steps,
+            tuple(lemmas) if any(replaced for _, replaced in lemmas) else (),
+        )
         self._claims[claim.name] = claim
         self.module.claims.append(claim)
+
+    def _lemma(self, name: lark.Token, *settings: Any) -> tuple[str, Replacements]:
+        build = self._build
+        earlier = {claim.name: claim for claim in self.module.imported_claims} | self._claims
+        if name not in earlier:
+            message = f"no earlier claim is called `{name}`{suggestion(name, earlier)}"
+            raise InputError(message, build.place(name))
+        pairs = (setting.children for setting in settings)
+        return instance(earlier[name], [(build.replaced(x), build.node(y)) for x, y in pairs])
+
+
+def instance(
+    lemma: Claim, replacements: list[tuple[n.Declaration, n.Node]]
+) -> tuple[str, Replacements]:
+    """`lemma with (...)`, with a warning for each replacement that cannot take effect."""
+    type_of(replacing(n.TupleOf((lemma.goal, *lemma.givens)), replacements))
+    for declaration, value in replacements:
+        if isinstance(declaration, n.Definition):
+            message = (
+                f"`{lemma.name}` was proved for this definition of `{declaration.name}` alone, so "
+                "replacing it does nothing; state the lemma for an attribute or a parameter"
+            )
+            marked = value.place.mark(message) if value.place else message
+            warnings.warn(marked, InputWarning, stacklevel=2)
+    return lemma.name, tuple(x for x in replacements if isinstance(x[0], n.Attribute))
 
 
 def parameter(name: str, type_: Type, origin: str, description: str = "") -> n.Attribute:

@@ -72,7 +72,8 @@ def by_text(nodes: Iterable[n.Node]) -> dict[str, n.Node]:
 
 def claim_text(claim: Claim) -> str:
     givens = [f"given {to_text(given)}" for given in claim.givens]
-    return " ".join([*givens, f"show {to_text(claim.goal)}"])
+    steps = [f"have {to_text(step)}" for step in claim.steps]
+    return " ".join([*givens, *steps, f"show {to_text(claim.goal)}"])
 
 
 def _listed(nodes: tuple[n.Node, ...]) -> str:

@@ -1,11 +1,13 @@
 """Text to a parse tree, with syntax errors in the user's terms."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import lark
+from lark.lark import PostLex
 
 from arverify import limits
 from arverify.errors import InputError, Place, suggestion
@@ -20,7 +22,8 @@ KEYWORDS = frozenset(
 _OPERATORS = {"IFF", "IMPLIES", "OR", "AND", "COMPARE", "JOIN", "PLUS", "MINUS", "TIMES", "OVER"}
 _CONTINUATIONS = _OPERATORS | {"POWER", "VBAR", "WITH", "LPAR"}
 _DECLARATIONS = {"IMPORT", "ATTRIBUTE", "PARAMETER", "DEF", "MEASURE", "CLAIM"}
-_WORDS = {"NAME": "a name", "STRING": "text in double quotes", "$END": "the end"}
+_ENDS_OF_OPERANDS = {"NAME", "NUMBER", "STRING", "TRUE", "FALSE", "RPAR", "RSQB"}
+_WORDS = {"_HAVE": "`have`", "NAME": "a name", "STRING": "text in double quotes", "$END": "the end"}
 _HABITS = {
     "=": "to compare, write `==`",
     "&": "write `and`",
@@ -30,11 +33,29 @@ _HABITS = {
 }
 
 
+class _Have(PostLex):
+    """`have` is a keyword only where no name can stand, so that it stays free as a name."""
+
+    def process(self, stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
+        before = ""
+        for token in stream:
+            is_keyword = (token.type, token) == ("NAME", "have") and before in _ENDS_OF_OPERANDS
+            before = "_HAVE" if is_keyword else token.type
+            yield token.update(before) if is_keyword else token
+
+
 @cache
 def _parser() -> lark.Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
     starts = ["file", "expression", "setting"]
-    return lark.Lark(grammar, parser="lalr", lexer="basic", start=starts, propagate_positions=True)
+    return lark.Lark(
+        grammar,
+        parser="lalr",
+        lexer="basic",
+        postlex=_Have(),
+        start=starts,
+        propagate_positions=True,
+    )
 
 
 def parse_tree(text: str, origin: str, start: str) -> Tree:

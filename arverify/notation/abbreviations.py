@@ -40,14 +40,10 @@ class Abbreviations:
         if not isinstance(result, Atomic) or any(sort not in (AGENT, RESOURCE) for sort in sorts):
             return
         variables = [s.new_variable(str(sort)) for sort in sorts]
-        normaliser = Normaliser()
-        value = normaliser.value(n.Reference(definition), normaliser.root)
-        if variables:
-            arguments = tuple(map(s.Scalar, variables))
-            value = s.invoke(value, arguments[0] if len(arguments) == 1 else s.Tuple(arguments))
+        value = Normaliser().scalar(n.Reference(definition), *variables)
         if s.defined(value) is not f.TRUE or value.value.op in ("app", "const", "var"):
             return
-        if variables or (value.value.op in ("sum", "mul") and not f.is_size(value.value)):
+        if variables or (value.value.op in ("sum", "mul", "fold") and not f.is_size(value.value)):
             symbol = Symbol(definition.name, result.name, "definition")
             for form in dict.fromkeys((value.value, Algebra().canonical(value.value))):
                 self._forms.append((symbol, variables, form))

@@ -53,6 +53,8 @@ class _Reader:
                 return Phrase(formula.sort, data=formula.data)
             case "var" | "bound":
                 return Phrase("variable", data=formula.data if op == "var" else f"_{formula.data}")
+            case "app" if formula.data == f.POWER:
+                return Phrase("^", self._all(args))
             case "app":
                 return Phrase("call", self._all(args), formula.data)
             case "not":
@@ -73,10 +75,10 @@ class _Reader:
                 return self._choice(*args)
             case "forall" | "sum" | "max" | "best":
                 return self._binder(op, formula)
-            case "region" | "product":
+            case "region":
                 return self.of(args[0])
             case "fold":
-                return Phrase("fold", data=formula)
+                return self._fold(formula)
         return Phrase(op, self._all(args))
 
     def _all(self, formulas: tuple[Formula, ...] | list[Formula]) -> tuple[Phrase, ...]:
@@ -155,6 +157,17 @@ class _Reader:
         body = {"exists": f.not_, "min": f.neg}.get(kind, lambda x: x)(body)
         inner = _Reader(self.taken | {name})
         return Phrase(kind, (inner.of(guard), inner.of(body)), (name, sort))
+
+    def _fold(self, formula: Formula) -> Phrase:
+        """Its parts are each state's start and then each one's step. Its data are their names."""
+        starts = formula.args[1 : len(formula.args) // 2 + 1]
+        steps, taken, names = formula.args[len(starts) + 1 :], self.taken, []
+        while steps[0].op == "fn":
+            names.append(next(x for x in variable_names(steps[0].data) if x not in taken))
+            taken |= {names[-1]}
+            steps = tuple(f.at(step, f.var(step.data, names[-1])) for step in steps)
+        parts = self._all(starts) + _Reader(taken)._all(steps)
+        return Phrase("fold", parts, (names[0], names[1:], formula.data))
 
 
 def _coefficient(term: Formula) -> Rational:

@@ -54,7 +54,7 @@ def _atom(phrase: Phrase) -> str:
         case "size":
             return f"{data}_count"
         case "fold":
-            return f"fold#{data.key % 997}"
+            return _fold(list(map(phrase_text, parts)), *data)
         case "sum" | "max" | "min" | "best":
             guard = "" if parts[0] == ALWAYS else f" where {phrase_text(parts[0])}"
             if kind == "sum" and parts[1] == Phrase("number", data=1):
@@ -62,3 +62,9 @@ def _atom(phrase: Phrase) -> str:
             return f"{kind}({data[0]}{guard}: {phrase_text(parts[1])})"
     name: str = data.name if kind == "call" else FUNCTION_NAMES.get(kind, kind)
     return f"{name}({', '.join(map(phrase_text, parts))})" if parts else name
+
+
+def _fold(texts: list[str], member: str, states: list[str], wanted: int) -> str:
+    starts = ", ".join(f"{x} from {start}" for x, start in zip(states, texts, strict=False))
+    whole = f"fold({member}, {starts}: {', '.join(texts[len(states) :])})"
+    return f"{whole}.{states[wanted]}" if states[1:] else whole

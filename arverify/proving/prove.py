@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 from arverify.authoring.declaring import as_list, scope_of
 from arverify.authoring.term import Term, to_node
-from arverify.errors import InputError
+from arverify.errors import InputError, suggestion
 from arverify.files import FilePath
 from arverify.kernel.proposal import Proof
-from arverify.language.modules import ModuleReader
+from arverify.language.modules import ModuleReader, instance
 from arverify.language.printer import to_text
 from arverify.library import library
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.proving.certificates.folder import Folder
-from arverify.proving.results import PROVED, Result, Settings
+from arverify.proving.results import PROVED, Instance, Result, Settings
 from arverify.proving.verdicts.batch import (
     Batch,
     decide_all,
@@ -25,7 +26,7 @@ from arverify.proving.verdicts.batch import (
 )
 from arverify.proving.verdicts.schedule import Attempts
 from arverify.terms import nodes as n
-from arverify.terms.claims import Claim
+from arverify.terms.claims import Claim, Replacements
 from arverify.terms.typechecking import require
 from arverify.terms.types import BOOL
 from arverify.workers import pool
@@ -41,14 +42,34 @@ def nodes_of(terms: list[Any], given: Any, using: Any) -> tuple[list[n.Node], tu
     return [to_node(term, scope) for term in terms], givens
 
 
-def claim_of(goal: Any, given: Any = (), using: Any = ()) -> Claim:
+def claim_of(
+    goal: Any, given: Any = (), using: Any = (), have: Any = (), lemmas: Any = ()
+) -> Claim:
     if isinstance(goal, Claim):
-        if as_list(given):
-            raise InputError("a claim from a file has its givens already")
+        if as_list(given) or as_list(have):
+            raise InputError("a claim from a file has its givens and steps already")
         return goal
-    (node,), givens = nodes_of([goal], given, using)
+    (node, *steps), givens = nodes_of([goal, *as_list(have)], given, using)
     require(node, BOOL, "the goal")
-    return Claim(to_text(node), node, givens)
+    for step in steps:
+        require(step, BOOL, "a step")
+    claim = Claim(to_text(node), node, givens, steps=tuple(steps))
+    if not any(isinstance(lemma, Instance) for lemma in as_list(lemmas)):
+        return claim
+    instances = tuple(_instance(lemma, claim, using) for lemma in as_list(lemmas))
+    return replace(claim, using=tuple(dict(instances)), instances=instances)
+
+
+def _instance(lemma: Result | Instance, claim: Claim, using: Any) -> tuple[str, Replacements]:
+    if not isinstance(lemma, Instance):
+        return lemma.name, ()
+    proved = lemma.lemma.claim
+    declared = {x.name: x for x in sorted(proved.uses, key=lambda x: x.origin != "library")}
+    scope = {**declared, **scope_of(as_list(using)), **{x.name: x for x in claim.uses}}
+    for name in lemma.replacements.keys() - declared.keys():
+        raise InputError(f"the lemma does not use `{name}`{suggestion(name, declared)}")
+    pairs = [(declared[name], to_node(x, scope)) for name, x in lemma.replacements.items()]
+    return instance(proved, pairs)
 
 
 def prove(
@@ -56,6 +77,7 @@ def prove(
     given: Any = (),
     *,
     using: Any = (),
+    have: Any = (),
     lemmas: Any = (),
     timeout: float = DEFAULT_TIMEOUT,
     max_agents: int | None = None,
@@ -67,8 +89,10 @@ def prove(
 ) -> Result:
     """Prove or refute that the goal is true in every scenario in which the givens are.
 
-    `lemmas` are results of earlier calls whose verdict is "proved". With `suggest`, a refuted
-    claim's result has `missing_givens`. `certificates` is a folder to try first, and to store in.
+    `have` are steps to prove on the way. `lemmas` are results of earlier calls whose verdict is
+    "proved", or `result.with_(...)`. With `suggest`, a refuted claim's result has `missing_givens`
+    and an undecided one's `suggested_steps`. `certificates` is a folder to try first, and to store
+    in.
     """
     pool.warm_up()
     proofs = _proofs_of(lemmas)
@@ -79,7 +103,7 @@ def prove(
         _folder(certificates),
         [proof.claim for proof in proofs],
         (lambda: proofs) if proofs else None,
-        Attempts(claim_of(goal, given, using), settings),
+        Attempts(claim_of(goal, given, using, have, lemmas), settings),
     )
 
 
@@ -89,6 +113,7 @@ def check(
     *,
     certificates: FilePath,
     using: Any = (),
+    have: Any = (),
     lemmas: Any = (),
     timeout: float = DEFAULT_TIMEOUT,
     explain: bool = False,
@@ -96,8 +121,9 @@ def check(
 ) -> Result:
     """What `prove` gave, from the certificate that it stored. Nothing is searched for."""
     settings = Settings(timeout, explain=explain, recheck=recheck)
-    attempts = Attempts(claim_of(goal, given, using), settings)
-    return replay_stored(Folder(certificates), [x.claim for x in _proofs_of(lemmas)], attempts)
+    earlier = [proof.claim for proof in _proofs_of(lemmas)]
+    attempts = Attempts(claim_of(goal, given, using, have, lemmas), settings)
+    return replay_stored(Folder(certificates), earlier, attempts)
 
 
 def prove_file(
@@ -133,7 +159,7 @@ def _folder(path: FilePath | None) -> Folder | None:
 
 
 def _proofs_of(lemmas: Any) -> list[Proof]:
-    results = as_list(lemmas)
+    results = [x.lemma if isinstance(x, Instance) else x for x in as_list(lemmas)]
     if any(getattr(x, "verdict", None) != PROVED or x.certificate is None for x in results):
         raise InputError('a lemma is a result of `prove` whose verdict is "proved"')
-    return [result.certificate.proof for result in results]
+    return [result.certificate.proof for result in results if result.certificate]

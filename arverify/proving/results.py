@@ -15,8 +15,6 @@ from arverify.terms.claims import Claim
 from arverify.terms.nodes import Node
 
 PROVED, REFUTED, VACUOUS, BOUNDED, UNKNOWN = "proved", "refuted", "vacuous", "bounded", "unknown"
-ALL_ROUNDS = range(8)
-"""Each round of a search has four times the patience of the one before."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,9 @@ class Settings:
     suggest: bool = False
     """Look for the givens that an unexpectedly refuted claim lacks."""
     quick: bool = False
-    """Stop after the first round."""
+    """Give up after a few seconds' work."""
+    is_stage: bool = False
+    """The claim is part of another, which shows for both that the givens can be met."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,12 @@ class Result(Report):
     timed_out: bool = False
     """The timeout ended the work, so another run may get further."""
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
+    step: int | None = None
+    """The position, from 1, of the `have` step that was not proved."""
+    step_result: Result | None = field(default=None, repr=False)
+    """The verdict on that step, with its own counterexample if it is false."""
+    suggested_steps: tuple[str, ...] = ()
+    """For an undecided claim: `have` steps that seem true, and from which the goal follows."""
 
     @property
     def name(self) -> str:
@@ -113,14 +119,28 @@ class Result(Report):
             "unneeded_givens": list(self.unneeded_givens) if self.proof else None,
             "recheck": self.recheck,
             "missing_givens": list(map(list, self.missing_givens)) or None,
+            "step": self.step,
+            "step_counterexample": getattr(self.step_result, "scenario_data", None),
+            "step_reason": getattr(self.step_result, "reason", None),
+            "suggested_steps": list(self.suggested_steps) or None,
             "timed_out": self.timed_out or None,
         }
         basics = {"name": self.name, "verdict": self.verdict, "expected": self.expected}
         present = {key: value for key, value in details.items() if value is not None}
         return basics | {"seconds": round(self.seconds, 3)} | present
 
+    def with_(self, /, **replacements: Any) -> Instance:
+        """For `lemmas=`: this claim, with other terms for some attributes and parameters."""
+        return Instance(self, replacements)
+
     def __bool__(self) -> bool:
         raise TypeError('a result has five verdicts, not two; write result.verdict == "proved"')
+
+
+@dataclass(frozen=True)
+class Instance:
+    lemma: Result
+    replacements: dict[str, Any]
 
 
 def unestablished(claim: Claim, rejection: Exception) -> Result:

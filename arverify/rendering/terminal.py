@@ -76,19 +76,28 @@ def advice(result: Result) -> list[str]:
         lines.append(
             f"to leave such scenarios out, add: given defined({to_text(result.undefined_part)})"
         )
+    lines += [f"seems true, and gives the goal: have {x}" for x in result.suggested_steps]
     lines += [f"provable with: given {' and '.join(givens)}" for givens in result.missing_givens]
     return lines
+
+
+def step_lines(result: Result) -> list[str]:
+    failure = result.step_result
+    if failure is None:
+        return []
+    heading = f"step {result.step}, have {to_text(failure.claim.goal)}, is {verdict_text(failure)}"
+    return [heading, *indented(result_lines(failure))]
 
 
 def result_lines(result: Result, with_counterexample: bool = True) -> list[str]:
     """What follows the verdict."""
     scenario = result.counterexample
     if scenario is None:
-        return [*advice(result), *result.proof]
-    return (
-        joined(scenario_lines(scenario), result.why, advice(result)).split("\n")
-        * with_counterexample
-    )
+        own = [*advice(result), *result.proof]
+    else:
+        own = joined(scenario_lines(scenario), result.why, advice(result)).split("\n")
+    shown = joined(step_lines(result), own * (with_counterexample or scenario is None))
+    return shown.split("\n") if shown else []
 
 
 def result_text(result: Result) -> str:

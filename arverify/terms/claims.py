@@ -1,12 +1,24 @@
 """A statement to be proved or refuted."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from arverify.errors import InputError, Place
-from arverify.terms.nodes import Attribute, Builtin, Node, attributes_of, builtins_of, conjuncts
+from arverify.terms.nodes import (
+    Attribute,
+    Boolean,
+    Builtin,
+    Declaration,
+    Node,
+    attributes_of,
+    builtins_of,
+    conjuncts,
+)
 
 EXPECTATIONS = ("proved", "refuted", "vacuous")
+Replacements = tuple[tuple[Declaration, Node], ...]
 
 
 @dataclass(frozen=True)
@@ -20,10 +32,37 @@ class Claim:
     using: tuple[str, ...] = ()
     """Earlier claims to try as lemmas before anything else."""
     place: Place | None = None
+    steps: tuple[Node, ...] = ()
+    """To be proved in turn, on the way to the goal."""
+    instances: tuple[tuple[str, Replacements], ...] = ()
+    """Each `lemma with (...)`."""
 
     def __post_init__(self) -> None:
         self._refuse_named_entities()
         self._refuse_clashing_attributes()
+        self.stages  # noqa: B018 - they are refused for the same faults
+
+    @cached_property
+    def stages(self) -> list[Claim]:
+        """If it has steps: a claim for each, and one for the goal, each given the steps before."""
+        last = Boolean(False) if self.expected == "vacuous" else self.goal
+        plain = replace(self, steps=(), expected="proved") if self.steps else self
+        return [
+            replace(
+                plain,
+                name=f"{self.name}, step {done + 1}",
+                goal=goal,
+                givens=self.givens + self.steps[:done],
+            )
+            for done, goal in enumerate((*self.steps, last) if self.steps else ())
+        ]
+
+    def instances_of(self, lemma: Claim) -> list[Replacements]:
+        return [replaced for name, replaced in self.instances if name == lemma.name] or [()]
+
+    @cached_property
+    def uses(self) -> frozenset[Declaration]:
+        return self.goal.uses.union(*(node.uses for node in (*self.givens, *self.steps)))
 
     @cached_property
     def attributes(self) -> list[Attribute]:

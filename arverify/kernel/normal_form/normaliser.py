@@ -39,8 +39,11 @@ class Normaliser:
         self.root = Frame()
         self._sources: dict[str, Sequence] = {}
 
-    def scalar(self, node: n.Node) -> Scalar:
+    def scalar(self, node: n.Node, *arguments: Formula) -> Scalar:
         value = self.value(node, self.root)
+        if arguments:
+            given = tuple(map(Scalar, arguments))
+            value = s.invoke(value, Tuple(given) if given[1:] else given[0])
         if not isinstance(value, Scalar | None):
             raise Declined("the value is not a number, a bool or a label")
         return s.as_truth(value)

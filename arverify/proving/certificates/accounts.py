@@ -31,12 +31,21 @@ _FIRST_ORDER = {"premise", "assume", "discharge", "arithmetic", "extreme", *_LOG
 
 
 def method_of(theorem: Theorem) -> str:
-    rules = {step.rule for part in theorem.parts for step in part.steps}
+    stages = _stages(theorem) or [theorem]
+    rules = {step.rule for stage in stages for part in stage.parts for step in part.steps}
     usual = "first order" if rules <= _FIRST_ORDER else "sums"
     strongest = next((name for rule, name in _METHODS.items() if rule in rules), usual)
+    if _stages(theorem):
+        return f"steps, {strongest}"
     if any(part.setting.growing for part in theorem.parts):
         return f"induction, {strongest}"
     return f"small sizes, {strongest}" if theorem.parts[1:] else strongest
+
+
+def _stages(theorem: Theorem) -> list[Theorem]:
+    """The proofs of the claim's steps and of its goal, if it was proved that way."""
+    names = [stage.name for stage in theorem.claim.stages]
+    return [lemma for lemma in theorem.lemmas if lemma.claim.name in names]
 
 
 def premises_used(theorem: Theorem) -> set[int]:
@@ -48,6 +57,8 @@ def premises_used(theorem: Theorem) -> set[int]:
 
 
 def lemmas_used(theorem: Theorem) -> tuple[str, ...]:
+    if stages := _stages(theorem):
+        return tuple(dict.fromkeys(name for stage in stages for name in lemmas_used(stage)))
     numbered, used = (
         enumerate(theorem.lemmas, 1 + len(theorem.claim.conditions)),
         premises_used(theorem),
@@ -64,14 +75,23 @@ def explained(result: Result, theorem: Theorem) -> Result:
     lines += [f"Givens used: {'; '.join(needed)}."] * bool(needed)
     lines += [f"Givens not needed: {'; '.join(spare)}."] * bool(spare)
     lines += [f"Earlier claims used: {', '.join(result.lemmas)}."] * bool(result.lemmas)
-    lines += [f"Suppose that the givens hold{' and the goal does not' * (0 in used)}."]
+    for position, stage in enumerate(_stages(theorem), 1):
+        title = f"Step {position}" if position <= len(theorem.claim.steps) else "The goal"
+        lines += [f"{title}: {to_text(stage.claim.goal)}", *(f"  {x}" for x in _argument(stage))]
+    lines += [] if _stages(theorem) else _argument(theorem)
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = ["... The certificate has the remaining steps."]
+    return replace(result, proof=tuple(lines), unneeded_givens=spare)
+
+
+def _argument(theorem: Theorem) -> list[str]:
+    denial = " and the goal does not" * (0 in premises_used(theorem))
+    lines = [f"Suppose that the givens hold{denial}."]
     for part in theorem.parts:
         account = _Account(theorem, part)
         lines += [f"{_title(part)}:"] * bool(theorem.parts[1:])
         lines += islice(account.of(part.steps[-1], "  " * bool(theorem.parts[1:])), _MOST_LINES + 1)
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES:] = ["... The certificate has the remaining steps."]
-    return replace(result, proof=tuple(lines), unneeded_givens=spare)
+    return lines
 
 
 def _title(part: Part) -> str:

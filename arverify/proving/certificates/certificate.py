@@ -47,6 +47,7 @@ class Certificate:
         require(isinstance(data, dict) and FORMAT in data, "it is not a certificate")
         require(data[FORMAT] == VERSION, "it is of a format that this release does not know")
         lemmas: list[Proof] = []
+        earlier = [*earlier, *(stage for x in (*earlier, claim) for stage in x.stages)]
 
         def proof(about: Claim, entry: Any) -> Proof:
             require(len(entry["using"]) <= len(lemmas) <= _MOST_LEMMAS, "it has too many lemmas")

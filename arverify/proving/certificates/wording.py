@@ -17,7 +17,7 @@ _LONGEST = 600
 class Wording:
     def __init__(self, claim: Claim) -> None:
         self._abbreviations = Abbreviations(claim.goal, *claim.givens)
-        self._taken = {d.name for node in (claim.goal, *claim.givens) for d in node.uses}
+        self._taken = {d.name for d in claim.uses}
         self._counts: Counter[str] = Counter()
         self._names: dict[Symbol, Symbol] = {}
         self._renamed: dict[Formula, Formula] = {}

@@ -83,7 +83,7 @@ class Landscape:
         slots: dict[Formula, int] = {}
         reads = [1 << slot for slot in range(len(cells))]
         for part in sorted(f.subformulas(formula), key=f.order):
-            cell = part.data, tuple(x.data if x.op == "const" else None for x in part.args)
+            cell: Any = part.data, tuple(x.data if x.op == "const" else None for x in part.args)
             slots[part] = self._slots.get(cell, len(reads)) if part.op == "app" else len(reads)
             if slots[part] < len(reads):
                 continue

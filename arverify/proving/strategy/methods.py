@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, Declined
+from arverify.kernel.normal_form.normaliser import Normaliser
 from arverify.kernel.proposal import Proof
-from arverify.kernel.settings import ONE_MEMBER, ONE_MORE_FIRST, ONE_MORE_LAST, Setting, premises
+from arverify.kernel.settings import (
+    ONE_MEMBER,
+    ONE_MORE_FIRST,
+    ONE_MORE_LAST,
+    Setting,
+    denials_of,
+    premises,
+)
 from arverify.proving.reasoning.branch import GLANCE, Branch, comparisons
 from arverify.proving.reasoning.grounding import Grounder
 from arverify.proving.solving.budget import Budget, Exhausted
@@ -43,6 +50,7 @@ class Prover:
     without: Collection[int] = ()
     """The conjuncts of the givens that the proof is not to use, counted from 1."""
     stop_at: Mark | None = None
+    watch: Callable[[Branch], None] | None = None
 
     def prove(self) -> Proof:
         """Raises Stuck, Declined or Exhausted if no method finds a proof."""
@@ -65,22 +73,32 @@ class Prover:
     def _part(self, setting: Setting) -> dict[str, Any]:
         facts, grounder = self._opening(setting)
         first = 1 + len(self.claim.conditions) - len(self.without)
-        for position, lemma in enumerate(self.lemmas, first):
-            others = [*facts[1:position], *facts[first + len(self.lemmas) :]]
-            facts[position] = self._applied(lemma.claim, facts[position], others, setting, grounder)
-        refuter = Refuter(grounder, self.budget, self.methods, self.stop_at)
-        return recorded(setting, refuter.refute(facts))
+        last = first + len(self.lemmas)
+        known = [*facts[1:first], *facts[last:]]
+        for lemma, fact in zip(self.lemmas, facts[first:], strict=False):
+            known += self._applied(lemma.claim, fact, known, setting, grounder)
+        watch = None if setting != Setting() else self.watch
+        refuter = Refuter(grounder, self.budget, self.methods, self.stop_at, watch=watch)
+        return recorded(setting, refuter.refute([facts[0], *known]))
 
     def _applied(
-        self, lemma: Claim, fact: Fact, others: list[Fact], setting: Setting, grounder: Grounder
-    ) -> Fact:
+        self, lemma: Claim, fact: Fact, known: list[Fact], setting: Setting, grounder: Grounder
+    ) -> list[Fact]:
         """A lemma's goal, if its givens can be shown. Otherwise only a named one is of use."""
-        stated = premises(lemma, (), setting)[: 1 + len(lemma.conditions)]
-        budget = self.budget.within(self.budget.left / (2 * len(self.lemmas)))
-        with suppress(Stuck, Declined, Exhausted):
-            given = Refuter(grounder, budget, self.methods).show(f.and_(*stated[1:]), others)
-            return follows(f.not_(stated[0]), [fact, given], budget)
-        return fact if lemma.name in self.claim.using else follows(f.TRUE, [], budget)
+        is_named = lemma.name in self.claim.using
+        if setting.growing:
+            return [fact] * (is_named or not lemma.givens)
+        found: list[Fact] = []
+        denials = denials_of(lemma, self.claim, Normaliser(setting.sizes))
+        for denied_goal, *givens in denials:
+            budget = self.budget.within(self.budget.left / (3 * len(self.lemmas) * len(denials)))
+            refuter = Refuter(grounder, budget, self.methods, Mark.LIKELY)
+            try:
+                given = refuter.show(f.and_(*givens), [*known, *found])
+                found.append(follows(f.not_(denied_goal), [fact, given], budget))
+            except (Stuck, Declined, Exhausted):
+                found += [follows(f.not_(f.and_(denied_goal, *givens)), [fact], budget)] * is_named
+        return found
 
     def directly(self) -> Parts:
         return [self._part(Setting())]
@@ -125,3 +143,9 @@ class Prover:
         if stuck:
             raise stuck
         return None
+
+
+def from_stages(claim: Claim, stages: Sequence[Proof], budget: Budget) -> Proof:
+    """Each stage gives the next what it takes as given, and the last gives the goal."""
+    facts, _ = opening(claim, Setting(), *(stage.claim for stage in stages))
+    return Proof(claim, [recorded(Setting(), follows(f.FALSE, facts, budget))], tuple(stages))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -29,7 +29,7 @@ from arverify.proving.strategy.plans import (
 from arverify.proving.tactics import bounds, signs
 
 _MOST_CASES, _MOST_SPLITS = 200, 10
-_WORK_AT_FIRST, _WORK_PER_STEP = 0.4, 3
+_WORK_AT_FIRST, _WORK_PER_STEP = 0.4, 3.0
 
 
 class Stuck(Exception):
@@ -47,6 +47,8 @@ class Refuter:
     stop_at: Mark | None = None
     restarts: frozenset[str] = frozenset()
     """How the facts have been restated already."""
+    watch: Callable[[Branch], None] | None = None
+    """Is shown each case that takes more than a glance, in the terms of the claim."""
     _cases: Iterator[int] = field(default_factory=count)
 
     def refute(self, facts: list[Fact], parent: Branch | None = None, splits: int = 0) -> Fact:
@@ -86,6 +88,8 @@ class Refuter:
 
     def _close(self, branch: Branch) -> Fact:
         """Learn ever more lemmas, cheap and likely ones first, until they give a contradiction."""
+        if self.watch:
+            self.watch(branch)
         if SUMS in self.methods:
             signs.of_each_sum(branch)
         branch.simplify()
@@ -113,7 +117,7 @@ class Refuter:
             with limited:
                 return step.contradiction(branch)
         elif step.name not in self.restarts and (facts := step.restate(branch)):
-            again = replace(self, restarts=self.restarts | {step.name})
+            again = replace(self, restarts=self.restarts | {step.name}, watch=None)
             if step.is_final:
                 return again.refute(facts)
             with suppress(Stuck, Declined), limited:
@@ -123,5 +127,6 @@ class Refuter:
     def _subproof(self, branch: Branch, statement: Formula) -> Fact | None:
         """A statement about any one member, from the plainer assumptions."""
         with suppress(Stuck):
-            return replace(self, stop_at=Mark.LIKELY).show(statement, branch.plain_assumptions)
+            hasty = replace(self, stop_at=Mark.LIKELY, watch=None)
+            return hasty.show(statement, branch.plain_assumptions)
         return None

@@ -15,6 +15,7 @@ from arverify.language.modules import Module
 from arverify.proving.certificates.certificate import Certificate
 from arverify.proving.certificates.folder import Folder
 from arverify.proving.results import PROVED, Result, Settings, unestablished
+from arverify.proving.strategy.earlier_claims import likely_lemmas
 from arverify.proving.verdicts.schedule import Attempts, Lemmas
 from arverify.terms.claims import Claim
 from arverify.workers import pool
@@ -78,7 +79,8 @@ class Agenda:
             for position, other in enumerate(before):
                 if other.name in claim.using:
                     self.submit(other, before[:position])
-            usable = [self._futures[id(other)] for other in before if id(other) in self._futures]
+            likely = {id(other) for other in likely_lemmas(claim, before)} & self._futures.keys()
+            usable = [self._futures[id(other)] for other in before if id(other) in likely]
             lemmas = partial(_proofs_among, usable) if usable else None
             work = partial(decide_and_store, self._folder, before, lemmas)
             self._futures[id(claim)] = self._batch.start(claim, self._settings, work)

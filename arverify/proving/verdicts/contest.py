@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 from arverify.kernel.formulas.formula import Declined
 from arverify.kernel.proposal import Proof
+from arverify.proving.advice.obstacles import obstacle_text
+from arverify.proving.advice.suggested_steps import suggested_steps
 from arverify.proving.counterexamples.hunt import Hunt
-from arverify.proving.results import ALL_ROUNDS, BOUNDED, UNKNOWN, Result, Settings
+from arverify.proving.reasoning.branch import Branch
+from arverify.proving.results import BOUNDED, UNKNOWN, Result, Settings
 from arverify.proving.solving.budget import Budget, Exhausted
 from arverify.proving.strategy.methods import Prover
 from arverify.proving.strategy.refutation import Stuck
-from arverify.proving.verdicts.obstacles import obstacle_text
 from arverify.terms.claims import Claim
 
-_WORK_TO_PROVE = 15
+_WORK_TO_PROVE, _WORK_TO_ADVISE, _ROUNDS = 15, 2, 8
 _SHARES_OF_THE_HUNT = ((0.5, 0.2), (1.5, 0.5))
 
 
@@ -32,6 +36,8 @@ class Contest:
     without: Collection[int] = ()
     """The conjuncts of the givens to leave out, counted from 1."""
     report: Callable[[Result], None] | None = None
+    work: float = math.inf
+    """For finding a proof or a counterexample. Making the latter smaller may take more."""
     proof: Proof | None = None
 
     def __post_init__(self) -> None:
@@ -40,15 +46,18 @@ class Contest:
         self.hunt = Hunt(hunted, self.budget, self.settings.max_agents, self.settings.max_resources)
         self._steps: Iterator[None] = iter(())
         self._hunting, self._start = 0.0, self.budget.meter.spent
-        self._obstacle: Exception | None = None
-        self._reason, self._reported = obstacle_text(self.claim, None), Result(self.claim, UNKNOWN)
+        self.budget = self.budget.within(self.work)
+        self._obstacle: Branch | Exception | None = None
+        self._suggested: tuple[str, ...] = ()
+        self._reported = Result(self.claim, UNKNOWN)
+        self._in_words = lru_cache(maxsize=1)(partial(obstacle_text, self.claim))
 
-    def run(self, rounds: range = ALL_ROUNDS) -> Contest:
+    def run(self, advise: bool = False) -> Contest:
         may_prove = True
         with suppress(_Found):
             self.hunt.tiny()
             self._take_stock()
-            for patience in (4**round_ for round_ in rounds):
+            for patience in (4**round_ for round_ in range(_ROUNDS)):
                 self._steps = (
                     iter(())
                     if self.hunt.is_finished and patience > 1
@@ -57,6 +66,11 @@ class Contest:
                 may_prove = may_prove and self._try_to_prove(patience)
                 if not self.proof:
                     self._hunt_for(self.budget.left)
+                if advise and patience == 1 and not self.proof:
+                    self._suggested = suggested_steps(
+                        self.claim, self.budget.within(_WORK_TO_ADVISE)
+                    )
+                    self._take_stock()
                 if self.proof or self.budget.left <= 0 or (self.hunt.is_finished and not may_prove):
                     break
         return self
@@ -66,11 +80,13 @@ class Contest:
         attempt = self.budget.within(_WORK_TO_PROVE * patience, patience)
         attempt.meanwhile = self._give_the_hunt_its_turn
         try:
-            self.proof = Prover(self.claim, attempt, without=self.without).prove()
+            self.proof = Prover(self.claim, attempt, without=self.without, watch=self._note).prove()
         except (Stuck, Declined, Exhausted) as obstacle:
-            if not isinstance(self._obstacle, Stuck):
-                self._obstacle, self._reason = obstacle, obstacle_text(self.claim, obstacle)
+            self._obstacle = self._obstacle or obstacle
         return attempt.gave_up
+
+    def _note(self, case: Branch) -> None:
+        self._obstacle = case
 
     def _give_the_hunt_its_turn(self) -> None:
         # Most proofs come quickly, so the longer this one takes, the more the hunt gets.
@@ -98,5 +114,11 @@ class Contest:
 
     def undecided(self) -> Result:
         bounds = self.hunt.bounds
-        reason = self.hunt.obstacle if self.hunt.obstacle and not bounds else self._reason
-        return Result(self.claim, BOUNDED if bounds else UNKNOWN, bounds=bounds, reason=reason)
+        is_too_large = self.hunt.obstacle and not bounds
+        return Result(
+            self.claim,
+            BOUNDED if bounds else UNKNOWN,
+            bounds=bounds,
+            reason=self.hunt.obstacle if is_too_large else self._in_words(self._obstacle),
+            suggested_steps=self._suggested,
+        )

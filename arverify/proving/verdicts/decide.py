@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,6 +12,8 @@ from arverify.kernel import checker
 from arverify.kernel.formulas.formula import Declined
 from arverify.kernel.proposal import Proof
 from arverify.kernel.rejection import Rejected
+from arverify.proving.advice.missing_givens import missing_givens
+from arverify.proving.advice.obstacles import obstacle_text
 from arverify.proving.certificates import accounts
 from arverify.proving.certificates.certificate import Certificate
 from arverify.proving.certificates.checking import check
@@ -19,27 +22,27 @@ from arverify.proving.counterexamples.hunt import Hunt
 from arverify.proving.results import PROVED, REFUTED, UNKNOWN, VACUOUS, Result, Settings
 from arverify.proving.solving.budget import Budget, Exhausted
 from arverify.proving.strategy.earlier_claims import prove_from
-from arverify.proving.strategy.methods import Prover
+from arverify.proving.strategy.methods import Prover, from_stages
 from arverify.proving.strategy.refutation import Stuck
 from arverify.proving.verdicts.contest import Contest
-from arverify.proving.verdicts.missing_givens import missing_givens
-from arverify.proving.verdicts.obstacles import obstacle_text
 from arverify.scenarios.drafts import Draft
 from arverify.terms.claims import Claim
 from arverify.workers import worker
 
-_WORK_TO_SUGGEST, _WORK_FOR_A_WITNESS, _WORK_WITH_LEMMAS, _WORK_TO_DROP_A_GIVEN = 4, 3, 4, 1.5
+_WORK_TO_SUGGEST, _WORK_FOR_A_WITNESS, _WORK_TO_DROP_A_GIVEN = 4, 3, 1.5
+_WORK_WITH_LEMMAS, _WORK_WITH_NAMED_LEMMAS = 1.5, 8
 
 
-def decide(claim: Claim, settings: Settings, rounds: range, seconds: float) -> Result:
+def decide(claim: Claim, settings: Settings, work: float, seconds: float) -> Result:
     budget = Budget.until(seconds)
-    contest = Contest(claim, settings, budget, report=worker.so_far).run(rounds)
+    contest = Contest(claim, settings, budget, report=worker.so_far, work=work)
+    contest.run(advise=settings.suggest and work == math.inf)
     if contest.proof:
         return _proved(contest.proof, settings, budget)
     if not contest.hunt.best:
         return contest.undecided()
     result = _refuted(contest.hunt, settings, budget)
-    if settings.suggest and claim.expected != REFUTED:
+    if settings.suggest and claim.expected != REFUTED and not settings.is_stage:
         worker.so_far(result)
         settle = partial(_settled, budget=budget.within(_WORK_TO_SUGGEST))
         return replace(result, missing_givens=missing_givens(result, settle))
@@ -51,15 +54,26 @@ def decide_from(
 ) -> Result | None:
     """Try to prove a claim with the help of claims that have been proved."""
     budget = Budget.until(seconds)
-    proof = prove_from(claim, lemmas, budget.within(_WORK_WITH_LEMMAS * (1 + bool(claim.using))))
+    work = _WORK_WITH_NAMED_LEMMAS if claim.using else _WORK_WITH_LEMMAS
+    proof = prove_from(claim, lemmas, budget.within(work))
     return _proved(proof, settings, budget) if proof else None
+
+
+def conclude(claim: Claim, settings: Settings, stages: Sequence[Proof], seconds: float) -> Result:
+    budget = Budget.until(seconds)
+    if claim.expected != VACUOUS:
+        return _proved(from_stages(claim, stages, budget), settings, budget)
+    proof = replace(from_stages(checker.absurd(claim), stages, budget), claim=claim)
+    return check(Certificate(VACUOUS, proof), settings)
 
 
 def only_prove(claim: Claim, seconds: float) -> Result:
     try:
         proof = Prover(claim, replace(Budget.until(seconds), patience=2)).prove()
     except (Stuck, Declined, Exhausted) as obstacle:
-        return Result(claim, UNKNOWN, reason=obstacle_text(claim, obstacle))
+        return Result(
+            claim, UNKNOWN, reason=obstacle_text(claim, getattr(obstacle, "branch", obstacle))
+        )
     return check(Certificate(PROVED, proof), Settings())
 
 
@@ -94,7 +108,7 @@ def _refuted(hunt: Hunt, settings: Settings, budget: Budget) -> Result:
 
 def _proved(proof: Proof, settings: Settings, budget: Budget) -> Result:
     claim, certificate = proof.claim, Certificate(PROVED, proof)
-    if claim.givens:
+    if claim.givens and not settings.is_stage:
         # A counterexample to `false` is a scenario that meets the givens.
         attempt = budget if claim.expected == VACUOUS else budget.within(_WORK_FOR_A_WITNESS)
         contest = Contest(checker.absurd(claim), Settings(), attempt)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
@@ -13,12 +14,13 @@ from arverify.errors import InputError, import_extra
 from arverify.kernel.proposal import Proof
 from arverify.proving.certificates.certificate import Certificate
 from arverify.proving.certificates.recheck import rechecked
-from arverify.proving.results import ALL_ROUNDS, UNKNOWN, Result, Settings
+from arverify.proving.results import BOUNDED, PROVED, UNKNOWN, Result, Settings
 from arverify.terms.claims import Claim
 from arverify.workers import pool
 
 _DECIDE, _CHECK = "arverify.proving.verdicts.decide", "arverify.proving.certificates.checking:check"
-_FIRST_ROUND, _LATER_ROUNDS = ALL_ROUNDS[:1], ALL_ROUNDS[1:]
+_QUICK_WORK, _WORK_BEFORE_LEMMAS = 4, 2
+_SHARE_OF_A_STAGE = 0.8
 Lemmas = Callable[[], Sequence[Proof]]
 """Waits for the proofs of the claims that may serve as lemmas."""
 
@@ -54,25 +56,59 @@ class Attempts:
             found = self._run(_CHECK, stored, self.settings, share=0.5)
             if found is not None and found.is_decided and not self._lacks_advice(found):
                 return self._finished(found)
-        may_retry = lemmas is not None and not self.claim.using
-        result = self._from(lemmas) if self.claim.using else None
-        if result is None:
-            result = self._search(_FIRST_ROUND if may_retry or self.settings.quick else ALL_ROUNDS)
-        if may_retry and not (result is not None and result.is_decided):
+        return self._finished((self._by_steps if self.claim.steps else self._at_once)(lemmas))
+
+    def _at_once(self, lemmas: Lemmas | None) -> Result | None:
+        # Most claims need no lemma, and need not wait for the claims before them.
+        result = self._search(_WORK_BEFORE_LEMMAS) if lemmas and not self.claim.using else None
+        if not _is_decided(result):
             result = _better(result, self._from(lemmas))
-            if not (self.settings.quick or (result is not None and result.is_decided)):
-                result = _better(result, self._search(_LATER_ROUNDS))
-        return self._finished(result)
+        if not _is_decided(result):
+            result = _better(result, self._search(_QUICK_WORK if self.settings.quick else math.inf))
+        return result
+
+    def _by_steps(self, lemmas: Lemmas | None) -> Result | None:
+        proofs = []
+        for position, stage in enumerate(self.claim.stages, 1):
+            found = self._stage(stage, lemmas)
+            if found.verdict != PROVED or not found.certificate:
+                return self._despite(position, found, lemmas)
+            proofs.append(found.certificate.proof)
+        return self._run(f"{_DECIDE}:conclude", self.claim, self.settings, proofs)
+
+    def _stage(self, stage: Claim, lemmas: Lemmas | None) -> Result:
+        settings = Settings(
+            max((self.settings.timeout - self._used) * _SHARE_OF_A_STAGE, 1e-3),
+            self.settings.max_agents,
+            self.settings.max_resources,
+            suggest=self.settings.suggest,
+            is_stage=True,
+        )
+        found = Attempts(stage, settings, self.cancelled, self.executor).decide(lemmas)
+        self._used += found.seconds
+        self._trouble = pool.TIME_RAN_OUT if found.timed_out else ""
+        return found
+
+    def _despite(self, position: int, failure: Result, lemmas: Lemmas | None) -> Result:
+        """A stage that fails decides nothing about the claim, which is tried without steps."""
+        result = self._at_once(lemmas)
+        result = Result(self.claim, UNKNOWN, reason=self._trouble) if result is None else result
+        self._trouble = pool.TIME_RAN_OUT if failure.timed_out else self._trouble
+        if position <= len(self.claim.steps):
+            return replace(result, step=position, step_result=failure)
+        return result if result.is_decided or failure.is_decided else failure
 
     def prove_without_search(self) -> Result:
         """For a claim about arbitrary functions, which no scenario could hold."""
         return self._finished(self._run(f"{_DECIDE}:only_prove", self.claim))
 
     def _lacks_advice(self, result: Result) -> bool:
+        if self.claim.steps and not (result.method or "").startswith("steps"):
+            return True  # Only a search can say which step fails.
         return self.settings.suggest and result.smallest is not None and not result.is_expected
 
-    def _search(self, rounds: range) -> Result | None:
-        return self._run(f"{_DECIDE}:decide", self.claim, self.settings, rounds)
+    def _search(self, work: float) -> Result | None:
+        return self._run(f"{_DECIDE}:decide", self.claim, self.settings, work)
 
     def _from(self, lemmas: Lemmas | None) -> Result | None:
         proofs = lemmas() if lemmas else ()
@@ -104,10 +140,21 @@ class Attempts:
         return result
 
 
+def _is_decided(result: Result | None) -> bool:
+    return result is not None and result.is_decided
+
+
 def _better(earlier: Result | None, later: Result | None) -> Result | None:
     if earlier is None or later is None:
         return later if earlier is None else earlier
-    is_wider = (later.bounds or (0, 0)) > (earlier.bounds or (0, 0))
-    if later.is_decided or not is_wider:
-        return later if later.is_decided else earlier
-    return replace(later, reason=earlier.reason)
+    if later.is_decided:
+        return later
+    return (
+        replace(later, bounds=earlier.bounds, verdict=BOUNDED)
+        if _is_wider(earlier, later)
+        else later
+    )
+
+
+def _is_wider(one: Result, other: Result) -> bool:
+    return (one.bounds or (0, 0)) > (other.bounds or (0, 0))

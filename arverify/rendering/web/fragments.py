@@ -18,7 +18,7 @@ from arverify.rendering.formulas.first_order import first_order
 from arverify.rendering.formulas.typesetting import MathML
 from arverify.rendering.grids import Grid, rates_grid, scenario_grids
 from arverify.rendering.markup import Content, Markup, markup, tag
-from arverify.rendering.terminal import advice, verdict_text
+from arverify.rendering.terminal import advice, step_lines, verdict_text
 from arverify.rendering.web.pictures import outcome_picture
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
@@ -94,6 +94,7 @@ def result(shown: Result, title: str | None = None, **attributes: str) -> Markup
     claim, counterexample = shown.claim, shown.counterexample
     clauses = [
         *(("given", x) for given in claim.givens for x in n.conjuncts(given)),
+        *(("have", step) for step in claim.steps),
         ("show", claim.goal),
     ]
     proof = (
@@ -112,7 +113,7 @@ def result(shown: Result, title: str | None = None, **attributes: str) -> Markup
         scenario(counterexample, reasons(claim.goal, counterexample).offenders)
         if counterexample
         else None,
-        lines([*shown.why, *advice(shown)]),
+        lines([*shown.why, *advice(shown), *step_lines(shown)]),
         proof,
         **{"class_": "card", **attributes},
     )

@@ -1,0 +1,1 @@
+"""What a user might do about a claim that was not proved."""

@@ -1,0 +1,85 @@
+"""What stood in the way of a proof, in the user's own terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from arverify.errors import clipped
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.kernel.normal_form.normaliser import Normaliser
+from arverify.kernel.settings import Setting, premises
+from arverify.language.printer import to_text
+from arverify.proving.certificates.wording import Wording
+from arverify.proving.reasoning.branch import Branch
+from arverify.terms import nodes as n
+from arverify.terms.claims import Claim
+
+_LONGEST = 240
+
+
+def obstacle_text(claim: Claim, obstacle: Branch | Exception | None) -> str:
+    if isinstance(obstacle, Declined):
+        return f"no proof method applies, since {obstacle}"
+    if not isinstance(obstacle, Branch):
+        return "the proof methods were not exhausted"
+    denial = _denial(claim, obstacle)
+    part = _open_part(claim, obstacle)
+    words = [f"no proof was found of `{clipped(to_text(part), _LONGEST)}`"]
+    if len(case := Wording(claim).text(denial)) <= _LONGEST:
+        words.append(f"nothing rules out that {case}")
+    return "; ".join([*words, _way_on(claim, part, denial)])
+
+
+def goal_parts(goal: n.Node) -> list[n.Node]:
+    """Statements that together say what the goal says."""
+    match goal:
+        case n.Operation("and", operands):
+            return [part for operand in operands for part in goal_parts(operand)]
+        case n.Operation("<=>", (left, right)):
+            return [n.Operation("=>", (left, right)), n.Operation("=>", (right, left))]
+        case n.Operation("=>", (premise, conclusion)):
+            return [n.Operation("=>", (premise, part)) for part in goal_parts(conclusion)]
+        case n.Comparison(operators, operands):
+            links = zip(operators, operands, operands[1:], strict=False)
+            return [n.Comparison((operator,), (x, y)) for operator, x, y in links]
+        case n.Reference(n.Definition(body=body)) if goal_parts(body)[1:]:
+            return goal_parts(body)
+    return [goal]
+
+
+def _denial(claim: Claim, case: Branch) -> Formula:
+    """What the case assumes beyond the givens."""
+    givens = set(premises(claim, (), Setting())[1:])
+    return f.and_(*(fact.formula for fact in case.stated if not fact.roots <= givens))
+
+
+def _open_part(claim: Claim, case: Branch) -> n.Node:
+    """The least part of the goal that fails in this case."""
+    assumed = {x for fact in case.stated for root in fact.roots for x in f.conjuncts(root)}
+
+    def fails(formula: Formula) -> bool:
+        joins = {"and": all, "or": any}.get(formula.op)
+        return formula in assumed or bool(joins and joins(map(fails, formula.args)))
+
+    def failing() -> Iterator[n.Node]:
+        for part in goal_parts(claim.goal):
+            sides = part.operands if isinstance(part, n.Comparison) else (part,)
+            for statement in (*(n.call("defined", side) for side in sides), part):
+                if fails(f.not_(Normaliser().holds(statement))):
+                    yield statement
+
+    return next(failing(), claim.goal)
+
+
+def _way_on(claim: Claim, part: n.Node, denial: Formula) -> str:
+    inside = list(f.subformulas(denial))
+    if denial.op == "forall" and denial.args[0].data == f.ALLOCATION:
+        return "try naming the allocation in a step: have ... with (receives = (a, r) -> ...)"
+    if any(x.op == "fold" for x in inside):
+        return "try a step that says more of the fold, so that one member's turn keeps it true"
+    if to_text(part) != to_text(claim.goal):
+        return f"try the step `have {clipped(to_text(part), _LONGEST)}`, and others that lead to it"
+    if any(x.op == "sum" and not f.is_size(x) for x in inside):
+        return "try a step that bounds one summand: have forall a in all_agent: ..."
+    return "try `have` steps that lead to it"

@@ -1,0 +1,79 @@
+"""For an undecided claim: comparisons of its own terms that seem true, and that give the goal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice, permutations
+
+from arverify.errors import InputError
+from arverify.kernel import checker
+from arverify.kernel.formulas.formula import Declined
+from arverify.kernel.rejection import Rejected
+from arverify.language.printer import to_text
+from arverify.proving.advice.obstacles import goal_parts
+from arverify.proving.certificates.accounts import premises_used
+from arverify.proving.counterexamples.candidates import is_counterexample
+from arverify.proving.counterexamples.hunt import Hunt
+from arverify.proving.solving.budget import Budget, Exhausted
+from arverify.proving.strategy.methods import Prover
+from arverify.proving.strategy.plans import Mark
+from arverify.proving.strategy.refutation import Stuck
+from arverify.scenarios.scenario import Scenario
+from arverify.terms import nodes as n
+from arverify.terms.claims import Claim
+from arverify.terms.typechecking import type_of
+from arverify.terms.types import REAL, fits
+
+_MOST_TERMS, _STEPS_OF_A_HUNT = 6, 100
+
+
+def suggested_steps(claim: Claim, budget: Budget) -> tuple[str, ...]:
+    with suppress(Stuck, Declined, Exhausted, Rejected, InputError):
+        guesses = list(_unrefuted(claim, budget.within(budget.left / 2)))
+        helped = replace(claim, givens=(*claim.givens, *guesses))
+        used = premises_used(checker.proved(Prover(helped, budget, stop_at=Mark.QUICK).prove()))
+        needed = [x for i, x in enumerate(guesses, 1 + len(claim.conditions)) if i in used]
+        if not any(_is_refuted(replace(claim, goal=step), budget) for step in needed):
+            return tuple(map(to_text, needed))
+    return ()
+
+
+def _unrefuted(claim: Claim, budget: Budget) -> Iterator[n.Node]:
+    counterexamples: list[Scenario] = []
+    for guess in _guesses(claim.goal):
+        # With the goal given, every counterexample has all the attributes of the claim.
+        guessed = replace(claim, goal=guess, givens=(*claim.givens, claim.goal))
+        if budget.left > 0 and not any(is_counterexample(x, guessed) for x in counterexamples):
+            hunt = Hunt(guessed, budget, None, None)
+            hunt.tiny()
+            if hunt.best:
+                counterexamples.append(Scenario.from_dict(hunt.best.to_dict()))
+            else:
+                yield guess
+
+
+def _is_refuted(step: Claim, budget: Budget) -> bool:
+    hunt = Hunt(step, budget, None, None)
+    return any(hunt.best for _ in islice(hunt.steps(1), _STEPS_OF_A_HUNT))
+
+
+def _guesses(goal: n.Node) -> Iterator[n.Node]:
+    """None compares two terms that the goal compares, which would only restate it."""
+    compared = [set(map(to_text, x.children)) for x in goal_parts(goal)]
+    terms = list({to_text(term): term for term in _amounts(goal)}.values())[:_MOST_TERMS]
+    zero, one = n.Number(Fraction(0)), n.Number(Fraction(1))
+    bounds = [x for term in terms for x in ((zero, term), (term, zero), (term, one), (one, term))]
+    for pair in (*bounds, *permutations(terms, 2)):
+        if set(map(to_text, pair)) not in compared:
+            yield n.Comparison(("<=",), pair)
+
+
+def _amounts(goal: n.Node) -> Iterator[n.Node]:
+    for node in n.walk(goal):
+        if isinstance(node, n.With):
+            return
+        if node.uses and not node.free_variables and fits(type_of(node), REAL):
+            yield node

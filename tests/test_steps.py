@@ -1,0 +1,149 @@
+"""`have` steps, `using lemma with (...)`, and what an undecided result says."""
+
+import json
+
+import pytest
+
+from arverify import InputError, InputWarning, check, check_file, load, prove, prove_file
+from arverify.kernel.settings import Setting, premises
+from arverify.proving.advice.obstacles import obstacle_text
+from arverify.proving.advice.suggested_steps import suggested_steps
+from arverify.proving.prove import claim_of
+from arverify.proving.solving.budget import Budget
+from arverify.proving.strategy.methods import Prover
+from arverify.proving.strategy.refutation import Stuck
+
+POSITIVE = "forall a in all_agent: income(a) > 0"
+SUM_IS_POSITIVE = f"claim lemma given {POSITIVE} show sum(all_agent, income) > 0\n"
+
+
+def verdicts(write, text):
+    return [result.verdict for result in prove_file(write("steps.ar", text), timeout=20)]
+
+
+def test_steps_are_proved_in_turn_and_explained(tmp_path):
+    claim = {"goal": "0 < jain <= 1", "given": "nonnegative and total > 0"}
+    claim |= {"have": ["defined(jain)", "jain > 0"], "certificates": tmp_path}
+    result = prove(**claim, explain=True)
+    assert (result.verdict, result.step) == ("proved", None)
+    assert result.method.startswith("steps")
+    assert {"Step 1: defined(jain)", "Step 2: jain > 0"} <= set(result.proof)
+    assert check(**claim).verdict == "proved"
+
+
+def test_a_false_step_has_a_counterexample_of_its_own(tmp_path):
+    for _ in ("searched", "stored"):
+        result = prove(
+            "equity", "strict_equity", have=["equity", "equality"], certificates=tmp_path
+        )
+        data = result.to_dict()
+        assert (data["verdict"], data["step"]) == ("proved", 2)
+        assert "counterexample" not in data
+        assert len(data["step_counterexample"]["agents"]) == 2
+        assert "step 2, have equality, is refuted" in str(result)
+
+
+def test_a_false_claim_is_refuted_whatever_its_steps():
+    for steps in (["strict_equity"], ["equity"], ["false"]):
+        assert prove("strict_equity", "equity", have=steps).verdict == "refuted"
+
+
+def test_a_certificate_cannot_skip_a_step(write, tmp_path):
+    text = "claim c given equity have {} show {}"
+    prove_file(write("c.ar", text.format("equity", "equity")), certificates=tmp_path / "found")
+    (stored,) = (tmp_path / "found").iterdir()
+    false = write("c.ar", text.format("equality", "equality"))
+    assert check_file(false, stored.parent)[0].verdict == "unknown"
+    data = json.loads(stored.read_text())
+    stored.write_text(json.dumps(data | {"lemmas": data["lemmas"][1:], "using": [0, 0]}))
+    assert check_file(false, stored.parent)[0].verdict == "unknown"
+
+
+def test_steps_can_show_that_givens_conflict(write):
+    text = (
+        f"claim c given {POSITIVE} and sum(all_agent, income) < 0 have sum(all_agent, income) > 0"
+    )
+    assert verdicts(write, f"{text} show equity expect vacuous") == ["vacuous"]
+
+
+def test_have_is_still_free_as_a_name(write):
+    text = "def have = 3 claim have given have > 1 have have > 2 show forall have in [1]: have == 1"
+    assert verdicts(write, text) == ["proved"]
+
+
+def test_a_step_is_a_condition(write):
+    with pytest.raises(InputError, match="a step must be bool"):
+        load(write("c.ar", "claim c have total show equity"))
+
+
+def test_a_lemma_serves_for_other_attributes(write, tmp_path):
+    text = """claim c using lemma with (income = a -> need(a) ^ 2 + 1), lemma with (income = need)
+      show sum(all_agent, a -> need(a) ^ 2 + 1) > 0"""
+    path = write("c.ar", SUM_IS_POSITIVE + text)
+    assert prove_file(path, certificates=tmp_path / "found")[1].lemmas == ("lemma",)
+    assert check_file(path, tmp_path / "found")[1].verdict == "proved"
+
+
+def test_a_lemma_serves_for_other_attributes_in_python():
+    lemma = prove("sum(all_agent, income) > 0", POSITIVE)
+    result = prove(
+        "sum(all_agent, a -> exp(need(a))) > 0", lemmas=lemma.with_(income="a -> exp(need(a))")
+    )
+    assert result.lemmas == (lemma.name,)
+    with pytest.raises(InputError, match="does not use `incme`"):
+        prove("equity", lemmas=lemma.with_(incme="need"))
+
+
+def test_an_instance_keeps_the_givens_and_the_types_of_its_lemma(write):
+    text = f"""{SUM_IS_POSITIVE}
+      parameter k: nat
+      claim whole show k >= 0 and floor(k) == k
+      claim other using lemma with (income = need) given {POSITIVE} show sum(all_agent, need) > 0
+      claim empty using whole with (k = maximum(map(filter(all_agent, actual), a -> 1)))
+        show exists a in all_agent: actual(a)"""
+    assert verdicts(write, text) == ["proved", "proved", "refuted", "refuted"]
+    with pytest.raises(InputError, match="a replacement for `k`"):
+        load(write("c.ar", f"{text} claim c using whole with (k = -1) show false"))
+
+
+def test_replacements_are_made_all_at_once(write):
+    text = """parameter x: real parameter y: real
+      claim one given x < y show x < y + 1
+      claim other given y < x show y < x + 1
+      claim c using one with (x = y, y = x) show true"""
+    one, other, claim = load(write("c.ar", text)).claims.values()
+    assert premises(claim, (one,), Setting())[1] is premises(claim, (other,), Setting())[1]
+
+
+def test_a_lemma_says_nothing_of_another_definition(write):
+    text = """def amount = 1 claim one show amount == 1
+      claim c using one with (amount = 2) show 2 == 1"""
+    with pytest.warns(InputWarning, match="for this definition of `amount` alone"):
+        assert verdicts(write, text) == ["proved", "refuted"]
+
+
+def stuck_on(goal, given=()):
+    claim = claim_of(goal, given)
+    with pytest.raises(Stuck) as stuck:
+        Prover(claim, Budget.untimed(10), methods=()).prove()
+    return obstacle_text(claim, stuck.value.branch)
+
+
+def test_the_open_part_of_the_goal_is_named():
+    assert "`jain <= 1`" in stuck_on("0 <= jain <= 1", "defined(jain)")
+    assert "`defined(jain)`" in stuck_on("jain >= 0", "nonnegative and total > 0")
+
+
+def test_folds_and_powers_are_written_out():
+    text = stuck_on("all_agent | needs | fold(1, (z, x) -> z * z + 2 ^ agent_count) > 0")
+    assert "fold(a, x from 1: " in text
+    assert "2^agent_count" in text
+    assert "#" not in text
+
+
+def test_steps_are_suggested_if_they_give_the_goal():
+    claim = claim_of("jain * gini_complement <= 1", "nonnegative and total > 0")
+    steps = suggested_steps(claim, Budget.untimed(20))
+    assert steps
+    assert prove(claim.goal, claim.givens, have=steps).method.startswith("steps")
+    assert not suggested_steps(claim_of("jain + jain <= 1", "total > 0"), Budget.untimed(5))
