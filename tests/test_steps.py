@@ -142,8 +142,8 @@ def test_folds_and_powers_are_written_out():
 
 
 def test_steps_are_suggested_if_they_give_the_goal():
-    claim = claim_of("jain * gini_complement <= 1", "nonnegative and total > 0")
-    steps = suggested_steps(claim, Budget.untimed(20))
-    assert steps
-    assert prove(claim.goal, claim.givens, have=steps).method.startswith("steps")
+    claim = "jain * gini_complement <= 1", "nonnegative and total > 0"
+    steps = suggested_steps(claim_of(*claim), Budget.untimed(5))
+    assert "jain <= 1" in steps
+    assert prove(*claim, have=steps).method.startswith("steps")
     assert not suggested_steps(claim_of("jain + jain <= 1", "total > 0"), Budget.untimed(5))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice, permutations
+from itertools import permutations
 
 from arverify.errors import InputError
 from arverify.kernel import checker
@@ -27,17 +27,20 @@ from arverify.terms.claims import Claim
 from arverify.terms.typechecking import type_of
 from arverify.terms.types import REAL, fits
 
-_MOST_TERMS, _STEPS_OF_A_HUNT = 6, 100
+_MOST_TERMS = 6
 
 
 def suggested_steps(claim: Claim, budget: Budget) -> tuple[str, ...]:
-    with suppress(Stuck, Declined, Exhausted, Rejected, InputError):
-        guesses = list(_unrefuted(claim, budget.within(budget.left / 2)))
-        helped = replace(claim, givens=(*claim.givens, *guesses))
-        used = premises_used(checker.proved(Prover(helped, budget, stop_at=Mark.QUICK).prove()))
-        needed = [x for i, x in enumerate(guesses, 1 + len(claim.conditions)) if i in used]
-        if not any(_is_refuted(replace(claim, goal=step), budget) for step in needed):
-            return tuple(map(to_text, needed))
+    """Bounds on single terms are likelier to be proved, so they are tried alone first."""
+    guesses = list(_unrefuted(claim, budget.within(budget.left / 2)))
+    bounds = [x for x in guesses if any(isinstance(side, n.Number) for side in x.children)]
+    for steps in filter(None, (bounds, guesses)):
+        helped = replace(claim, givens=(*claim.givens, *steps))
+        with suppress(Stuck, Declined, Exhausted, Rejected, InputError):
+            proof = Prover(helped, budget.within(budget.left / 2), stop_at=Mark.QUICK).prove()
+            used = premises_used(checker.proved(proof))
+            numbered = enumerate(steps, 1 + len(claim.conditions))
+            return tuple(to_text(step) for position, step in numbered if position in used)
     return ()
 
 
@@ -48,16 +51,11 @@ def _unrefuted(claim: Claim, budget: Budget) -> Iterator[n.Node]:
         guessed = replace(claim, goal=guess, givens=(*claim.givens, claim.goal))
         if budget.left > 0 and not any(is_counterexample(x, guessed) for x in counterexamples):
             hunt = Hunt(guessed, budget, None, None)
-            hunt.tiny()
+            hunt.glance()
             if hunt.best:
                 counterexamples.append(Scenario.from_dict(hunt.best.to_dict()))
-            else:
+            elif budget.left > 0:
                 yield guess
-
-
-def _is_refuted(step: Claim, budget: Budget) -> bool:
-    hunt = Hunt(step, budget, None, None)
-    return any(hunt.best for _ in islice(hunt.steps(1), _STEPS_OF_A_HUNT))
 
 
 def _guesses(goal: n.Node) -> Iterator[n.Node]:

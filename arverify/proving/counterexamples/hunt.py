@@ -52,6 +52,12 @@ class Hunt:
             if self.best:
                 return
 
+    def glance(self) -> None:
+        """Enough to turn down most wrong guesses."""
+        self.tiny()
+        for _ in self._sample(60, partial(sampling.sample, self.claim, self._random, 6, 6)):
+            pass
+
     def steps(self, patience: int) -> Iterator[None]:
         """One round of the search, a little at a time."""
         sample = partial(
