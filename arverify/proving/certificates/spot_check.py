@@ -15,7 +15,7 @@ BUG_REPORT = (
     "please report it, with the claim"
 )
 _SIZES = ((1, 1), (2, 1), (2, 2), (3, 1), (3, 2), (3, 3), (4, 2))
-_WORK = 0.1
+_WORK = 0.04
 
 
 def contradiction(claim: Claim, witness: dict[str, Any] | None = None) -> dict[str, Any] | None:

@@ -134,7 +134,12 @@ class Branch:
         facts = self.facts_about(plain)
         facts += map(self.simplifier.simplified, hints)
         focus = frozenset(self.grounder.contents(plain).atoms)
+        question = plain, frozenset(fact.formula for fact in facts), self.budget.patience
+        if question in self.budget.meter.failures:
+            return None
         shown = self.check(plain, facts, Effort(focus=focus, work=_SIDE_WORK))
+        if not shown and self.budget.left > 0:
+            self.budget.meter.failures.add(question)
         return shown and self.grounder.simplifier.restated(shown, statement)
 
     def facts_about(self, formula: Formula) -> list[Fact]:

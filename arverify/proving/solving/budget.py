@@ -9,7 +9,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from arverify.workers.worker import TimedOut
@@ -29,6 +29,9 @@ class Meter:
     """Z3's answers depend on what its context has seen, so each job has its own."""
     counted: int = 0
     """The steps that Z3 has counted in that context."""
+    failures: set[object] = field(default_factory=set)
+    """The side conditions that could not be shown."""
+    answers: dict[object, Any] = field(default_factory=dict)
 
     @property
     def seconds_left(self) -> float:

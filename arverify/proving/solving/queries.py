@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import z3
@@ -95,6 +95,11 @@ def ask(
     with_model: bool = False,
     afresh: bool = False,
 ) -> Answer:
+    key = frozenset(query.formulas), engine
+    known: Answer | None = None if with_model or afresh else budget.meter.answers.get(key)
+    if known and (known.status != "unknown" or known.steps >= work * STEPS_PER_UNIT[engine]):
+        budget.spend(_WORK_PER_QUERY / 10)
+        return replace(known, query=query)
     script = script_for(query, engine)
 
     def question(steps: int, context: Any) -> tuple[str, Any, Any]:
@@ -103,6 +108,7 @@ def ask(
 
     own = z3.Context() if afresh and engine != LINEAR else None
     status, steps, model = metered(script, engine, work, budget, question, own)
+    budget.meter.answers[key] = Answer(status, Query(()), engine, steps)
     return Answer(status, query, engine, steps, model or {})
 
 

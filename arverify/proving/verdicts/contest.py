@@ -14,14 +14,14 @@ from arverify.proving.advice.obstacles import obstacle_text
 from arverify.proving.advice.suggested_steps import suggested_steps
 from arverify.proving.counterexamples.hunt import Hunt
 from arverify.proving.reasoning.branch import Branch
-from arverify.proving.results import BOUNDED, UNKNOWN, Result, Settings
+from arverify.proving.results import BOUNDED, REFUTED, UNKNOWN, Result, Settings
 from arverify.proving.solving.budget import Budget, Exhausted
 from arverify.proving.strategy.methods import Prover
 from arverify.proving.strategy.refutation import Stuck
 from arverify.terms.claims import Claim
 
 _WORK_TO_PROVE, _WORK_TO_ADVISE, _ROUNDS = 15, 2, 8
-_SHARES_OF_THE_HUNT = ((0.5, 0.2), (1.5, 0.5))
+_SHARES_OF_THE_HUNT, _SHARES_IF_DOUBTED = ((0.5, 0.2), (1.5, 0.3)), ((0, 0.75),)
 
 
 class _Found(Exception):
@@ -91,7 +91,8 @@ class Contest:
     def _give_the_hunt_its_turn(self) -> None:
         # Most proofs come quickly, so the longer this one takes, the more the hunt gets.
         spent = self.budget.meter.spent - self._start
-        due = sum(max(spent - since, 0) * share for since, share in _SHARES_OF_THE_HUNT)
+        shares = _SHARES_IF_DOUBTED if self.claim.expected == REFUTED else _SHARES_OF_THE_HUNT
+        due = sum(max(spent - since, 0) * share for since, share in shares)
         if due > self._hunting:
             self._hunt_for(min(due - self._hunting, self.budget.left))
 

@@ -14,7 +14,7 @@ from arverify.errors import InputError, import_extra
 from arverify.kernel.proposal import Proof
 from arverify.proving.certificates.certificate import Certificate
 from arverify.proving.certificates.recheck import rechecked
-from arverify.proving.results import BOUNDED, PROVED, UNKNOWN, Result, Settings
+from arverify.proving.results import BOUNDED, PROVED, REFUTED, UNKNOWN, Result, Settings
 from arverify.terms.claims import Claim
 from arverify.workers import pool
 
@@ -60,7 +60,8 @@ class Attempts:
 
     def _at_once(self, lemmas: Lemmas | None) -> Result | None:
         # Most claims need no lemma, and need not wait for the claims before them.
-        result = self._search(_WORK_BEFORE_LEMMAS) if lemmas and not self.claim.using else None
+        work = _WORK_BEFORE_LEMMAS * (5 if self.claim.expected == REFUTED else 1)
+        result = self._search(work) if lemmas and not self.claim.using else None
         if not _is_decided(result):
             result = _better(result, self._from(lemmas))
         if not _is_decided(result):
