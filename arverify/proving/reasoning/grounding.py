@@ -38,6 +38,8 @@ class _Contents:
     quantifiers: tuple[tuple[Formula, int], ...]
     links: tuple[tuple[Formula, ...], ...]
     """Members that the formula compares, so that it matters whether they are the same."""
+    gaps: tuple[Formula, ...]
+    """The differences of floors and other whole numbers that it compares."""
 
 
 def anyone(sort: str) -> Formula:
@@ -177,6 +179,9 @@ class _Grounding:
     def _meet(self, formula: Formula, level: int) -> None:
         contents = self._grounder.contents(formula)
         self._links += contents.links
+        for gap in contents.gaps:
+            for fact in self._grounder.properties(gap, definition):
+                self._asserted.setdefault(fact.formula, fact)
         for member in contents.members:
             self._meet_member(member, level)
         for atom in contents.atoms:
@@ -282,7 +287,7 @@ def _classes(links: list[tuple[Formula, ...]]) -> dict[Formula, Formula]:
 
 def _contents_of(root: Formula) -> _Contents:
     atoms: dict[Formula, None] = {}
-    quantifiers, links = [], []
+    quantifiers, links, gaps = [], [], []
     seen = set()
     pending = [(root, POSITIVE)]
     while pending:
@@ -296,6 +301,8 @@ def _contents_of(root: Formula) -> _Contents:
             quantifiers.append(visit)
         if formula.op in ("eq", "index") and is_member(formula.args[0]):
             links.append(formula.args)
+        if f.compares_numbers(formula) and _is_about_floors(difference := f.sub(*formula.args)):
+            gaps += [difference, f.sub(*formula.args[::-1])]
         for arg in formula.args:
             if formula.op in ("and", "or", "region", "not"):
                 pending.append((arg, -polarity if formula.op == "not" else polarity))
@@ -304,4 +311,8 @@ def _contents_of(root: Formula) -> _Contents:
                     [(arg, POSITIVE), (arg, NEGATIVE)] if arg.sort == f.BOOL else [(arg, POSITIVE)]
                 )
     found = [x for x in f.subformulas(root) if is_member(x) and not x.loose and x.op != "ite"]
-    return _Contents(tuple(atoms), tuple(found), tuple(quantifiers), tuple(links))
+    return _Contents(tuple(atoms), tuple(found), tuple(quantifiers), tuple(links), tuple(gaps))
+
+
+def _is_about_floors(term: Formula) -> bool:
+    return f.is_whole(term) and any(x.op == "floor" for x in f.subformulas(term))

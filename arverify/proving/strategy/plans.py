@@ -26,6 +26,7 @@ from arverify.proving.reasoning.grounding import Grounder
 from arverify.proving.solving.facts import WHOLE_SUMS, Fact
 from arverify.proving.tactics import (
     bounds,
+    classes,
     logarithms,
     one_sum,
     ordering,
@@ -40,7 +41,7 @@ from arverify.proving.tactics.signs import Tactic
 
 FIRST_ORDER, QUANTIFIERS, SUMS, REGIONS = "first order", "quantifiers", "sums", "regions"
 REPRESENTATIVES, CUTS, ORDER = "representatives", "cuts", "order"
-RESTATING, OUTCOMES = "restating", "built outcomes"
+RESTATING, OUTCOMES, CLASSES = "restating", "built outcomes", "classes"
 LEMMA_METHODS = (
     FIRST_ORDER,
     SUMS,
@@ -51,6 +52,7 @@ LEMMA_METHODS = (
     ORDER,
     RESTATING,
     OUTCOMES,
+    CLASSES,
 )
 PATIENT_METHODS = (ORDER, CUTS, OUTCOMES)
 
@@ -115,12 +117,15 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
     yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.unchanged))
     yield Restart(RESTATING, "definitions", restating.by_definitions, is_final=True)
     yield Restart(RESTATING, "logarithms", restating.by_logarithms, is_final=True)
+    yield Restart(CLASSES, "classes", classes.summed)
     if "sqrt" in parts:
         yield as_written
     if sums and all(map(f.is_whole, sums)):
         yield by_region
     if "ln" in parts:
         yield Step(SUMS, [logarithms.between_amounts], [MAIN], Branch.fork)
+    if "floor" in parts:
+        yield Step(SUMS, [bounds.of_floors], [MAIN, FULL])
     yield Step(SUMS, [one_sum.over_pairs], [GLANCE])
     yield Step(SUMS, [signs.of_constant_terms])
     if has_curves:
@@ -131,6 +136,10 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
     yield Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
     yield Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
     yield Mark.QUICK
+    yield Restart(OUTCOMES, "holders", restating.by_holders)
+    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.one_moved))
+    yield Restart(QUANTIFIERS, "witnesses", restating.with_witnesses)
+    yield Step(CUTS, [stages.through_relations], [], afresh)
     if has_curves:
         yield Step(SUMS, [partial(logarithms.tangents, at_rivals=True)], [GLANCE, MAIN], afresh)
     yield Step(

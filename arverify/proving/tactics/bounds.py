@@ -56,6 +56,17 @@ def of_tails(branch: Branch) -> None:
                             summands.either_sign(branch, bound, variable)
 
 
+def of_floors(branch: Branch) -> None:
+    """Each floor in a sum is at most its argument, and less than 1 below it."""
+    for whole in branch.sums():
+        variable = summands.member_variable(whole.args[0].data)
+        term = summands.summand_of(branch.algebra, whole, variable)
+        for floor in (x for x, power in term if x.op == "floor" and power == 1):
+            weight = p.term_formula(tuple(pair for pair in term if pair[0] is not floor))
+            for gap in (f.sub(floor.args[0], floor), f.sub(f.add(floor, ONE), floor.args[0])):
+                summands.either_sign(branch, f.mul(weight, gap), variable)
+
+
 def of_powers(branch: Branch) -> None:
     """Jensen's inequality: a power of an amount against its tangent at the mean."""
     known = set(branch.sums())

@@ -24,14 +24,14 @@ def keys(branch: Branch, variable: Formula) -> list[tuple[Formula, ...]]:
             if whole.op == "sum" and whole.args[0].data == variable.sort and whole.free
         ]
         shared = [x for x in conditions[0] if all(x in y for y in conditions)] if conditions else []
-        own = [x for test in shared for x in _key_of(test, variable, peer)]
+        own = [x for test in shared for x in key_of(test, variable, peer)]
         if own:
             guards = [f.substitute(x, {peer: variable}) for x in shared if x.free == {peer}]
             found[tuple(sorted({*own, *guards}, key=f.order))] = None
     return list(found)[:_MOST_GROUPINGS]
 
 
-def _key_of(test: Formula, variable: Formula, peer: Formula) -> Iterator[Formula]:
+def key_of(test: Formula, variable: Formula, peer: Formula) -> Iterator[Formula]:
     for own, theirs in (test.args, test.args[::-1]) if test.op == "eq" else ():
         if own.free == {variable} and f.substitute(own, {variable: peer}) is theirs:
             yield own

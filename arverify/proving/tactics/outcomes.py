@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import combinations, islice, product
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, ALLOCATION, RESOURCE, Formula
@@ -13,21 +14,31 @@ from arverify.proving.solving.facts import Fact, by, generalised
 from arverify.proving.tactics import summands
 
 _WHO, _WHAT = f.var(AGENT, "who"), f.var(RESOURCE, "what")
-_TAKER, _GIVER, _MOVED = f.var(AGENT, "i"), f.var(AGENT, "j"), f.var(RESOURCE, "x")
-Change = Callable[[Formula], Formula]
+_MOST_BUILT = 6
+
+Change = Callable[[Branch, Formula], Iterable[Formula]]
+"""Gives the relations that come of one. They may have variables, which stand for anyone."""
 
 
-def unchanged(relation: Formula) -> Formula:
-    return relation
+def unchanged(_: Branch, relation: Formula) -> Iterator[Formula]:
+    yield relation
 
 
-def one_moved(relation: Formula) -> Formula:
-    return f.ite(f.eq(_WHAT, _MOVED), f.eq(_WHO, _TAKER), relation)
+def one_moved(branch: Branch, relation: Formula) -> Iterator[Formula]:
+    for moved, taker in product(_choices(branch, RESOURCE), _choices(branch, AGENT)):
+        yield f.ite(f.eq(_WHAT, moved), f.eq(_WHO, taker), relation)
 
 
-def bundles_exchanged(relation: Formula) -> Formula:
-    taken, given = (f.substitute(relation, {_WHO: x}) for x in (_GIVER, _TAKER))
-    return f.ite(f.eq(_WHO, _TAKER), taken, f.ite(f.eq(_WHO, _GIVER), given, relation))
+def bundles_exchanged(branch: Branch, relation: Formula) -> Iterator[Formula]:
+    for one, other in combinations(_choices(branch, AGENT, 2), 2):
+        taken, given = (f.substitute(relation, {_WHO: x}) for x in (other, one))
+        yield f.ite(f.eq(_WHO, one), taken, f.ite(f.eq(_WHO, other), given, relation))
+
+
+def _choices(branch: Branch, sort: str, least: int = 1) -> list[Formula]:
+    """The members that the facts name, with variables if those are too few."""
+    named = [x for x in branch.named_members(sort) if not x.args]
+    return named + [f.var(sort, f"{sort} {i}") for i in range(least - len(named))]
 
 
 def added(branch: Branch, change: Change) -> list[Fact]:
@@ -38,8 +49,8 @@ def added(branch: Branch, change: Change) -> list[Fact]:
     parts += (x for bound in bounds for x in f.conjuncts(bound.formula))
     universals = [x for x in parts if x.op == "forall" and x.args[0].data == ALLOCATION]
     found = []
-    for base in _at_hand(branch, parts, change is not unchanged) if universals else ():
-        relation = change(base)
+    bases = _at_hand(branch, parts, change is not unchanged) if universals else ()
+    for relation in islice((x for base in bases for x in change(branch, base)), _MOST_BUILT):
         is_allocation = f.forall(_WHAT, f.eq(f.sum_(_WHO, f.indicator(relation)), f.ONE))
         if (shown := branch.holds_for_all(is_allocation)) is None:
             continue
@@ -63,5 +74,8 @@ def _at_hand(branch: Branch, parts: list[Formula], with_named: bool) -> Iterator
     pairs = (x for x in parts if x.op == "app" and [y.sort for y in x.args] == [AGENT, RESOURCE])
     for symbol in dict.fromkeys(x.data for x in pairs if x.sort == f.BOOL):
         yield f.app(symbol, _WHO, _WHAT)
+    holders = (x for x in parts if x.sort == AGENT and [y.sort for y in x.args] == [RESOURCE])
+    for symbol in dict.fromkeys(x.data for x in holders if x.op == "app"):
+        yield f.eq(_WHO, f.app(symbol, _WHAT))
     for outcome in branch.named_members(ALLOCATION)[:1] if with_named else ():
         yield f.eq(_WHO, f.app(f.OWNER, outcome, _WHAT))

@@ -6,14 +6,16 @@ from collections.abc import Iterable, Iterator
 from itertools import permutations
 
 from arverify.kernel.formulas import formula as f
-from arverify.kernel.formulas.formula import ZERO, Formula
-from arverify.kernel.rules import logic, recurrences
+from arverify.kernel.formulas.formula import ONE, ZERO, Formula
+from arverify.kernel.rules import functions, logic, recurrences, sums
 from arverify.proving.reasoning import grounding
 from arverify.proving.reasoning.branch import Branch
 from arverify.proving.reasoning.clauses import clauses_of
 from arverify.proving.solving.facts import Fact, by, generalised
 from arverify.proving.solving.leaves import follows
 from arverify.proving.tactics import ordering, summands
+
+_MOST_INSTANCES = 4
 
 Equation = tuple[Formula, Formula, Fact]
 """An attribute of arbitrary members, what it equals, and the fact that says so."""
@@ -22,12 +24,54 @@ Equation = tuple[Formula, Formula, Fact]
 def by_definitions(branch: Branch) -> list[Fact]:
     """With each attribute that the givens define replaced by its definition."""
     facts, defined = branch.stated, dict[f.Symbol, Fact]()
-    for left, right, equation in _definitions(branch):
+    for left, right, equation in sorted(_definitions(branch), key=_involves_anyone):
         is_circular = any(x.data in defined for x in f.subformulas(left, right) if x.op == "app")
         if not is_circular:
             defined[left.data] = generalised(equation)
             facts = _rewritten(facts, left, right, equation)
     return [*facts, *defined.values()] if defined else []
+
+
+def _involves_anyone(equation: Equation) -> bool:
+    return grounding.is_about_anyone(equation[1])
+
+
+def by_holders(branch: Branch) -> list[Fact]:
+    """Where each resource has one holder, `receives(a, r)` is `a == holder(r)`, and sums collapse."""
+    for fact in (x for x in branch.stated if x.formula.op == "forall"):
+        held, body = f.opened(fact.formula)
+        if body.op != "eq" or body.args[1] is not ONE or not f.is_count(count := body.args[0]):
+            continue
+        member, summand = f.opened(count)
+        relation = f.guard_and_body(summand)[0]
+        if _is_attribute(relation) and (held.sort, member.sort) == (f.RESOURCE, f.AGENT):
+            someone = by(functions.attained, term=count)
+            nobody = next(x.args[0] for x in f.disjuncts(someone.formula) if x.op == "not")
+            holder = logic.witness_of(nobody)
+            only = by(sums.nonnegative_sum, summand=summand, variable=member, some=[member, holder])
+            named = by(logic.witness, universal=nobody, form=logic.AS_WRITTEN)
+            is_holder = f.eq(member, holder)
+            equation = branch.surely(f.eq(relation, is_holder), fact, someone, named, only)
+            return _rewritten(branch.stated, relation, is_holder, equation)
+    return []
+
+
+def with_witnesses(branch: Branch) -> list[Fact]:
+    """With what the facts say there is for each named member, which then gets a name too."""
+    instances = (x for fact in branch.stated for x in _at_named(branch, fact))
+    existential = [x for x in instances if any(map(_says_there_is, f.disjuncts(x.formula)))]
+    return [*branch.stated, *existential[:_MOST_INSTANCES]] if existential else []
+
+
+def _says_there_is(formula: Formula) -> bool:
+    return any(x.op == "not" and x.args[0].op == "forall" for x in f.conjuncts(formula))
+
+
+def _at_named(branch: Branch, fact: Fact) -> Iterator[Fact]:
+    universal = fact.formula
+    for member in branch.named_members(universal.args[0].data) if universal.op == "forall" else ():
+        instance = by(logic.instance, universal=universal, member=member, form=logic.AS_WRITTEN)
+        yield by(logic.deduce, known=instance, truths=[fact])
 
 
 def by_ranks(branch: Branch) -> list[Fact]:
@@ -42,16 +86,22 @@ def by_ranks(branch: Branch) -> list[Fact]:
 
 def by_logarithms(branch: Branch) -> list[Fact]:
     """With each product as exp of a sum."""
-    laws = []
-    for fold in summands.opened_parts(branch.written):
-        if fold.op == "fold" and (parts := recurrences.as_product(fold)):
+    folded = [x for x in branch.stated if any(y.op == "fold" for y in f.subformulas(x.formula))]
+    facts = [*branch.stated, *(x for fact in folded for x in _at_named(branch, fact))]
+    laws, signs = [], list[Fact]()
+    folds = (x for x in summands.opened_parts([x.formula for x in facts]) if x.op == "fold")
+    for fold in sorted(folds, key=lambda fold: (len(fold.free), fold.size)):
+        if parts := recurrences.as_product(fold):
             start, member, factor = parts
+            for variable, summand in summands.nested_sums([factor]):
+                summands.either_sign(branch, summand, variable)
             law = by(recurrences.product, fold=fold)
             size = f.mul(start, f.function("exp", f.sum_(member, f.function("ln", factor))))
-            if sign := branch.holds_simplified(f.lt(ZERO, factor)):
-                law = branch.surely(f.eq(fold, size), law, generalised(sign, [member]))
+            if sign := branch.holds_simplified(f.lt(ZERO, factor), [law, *signs]):
+                signs.append(generalised(sign, [member]))
+                law = branch.surely(f.eq(fold, size), law, signs[-1])
             laws.append(generalised(law))
-    return [*branch.stated, *laws] if laws else []
+    return [*facts, *laws, *map(generalised, signs)] if laws else []
 
 
 def _rewritten(facts: Iterable[Fact], left: Formula, right: Formula, equation: Fact) -> list[Fact]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations, islice, product
+from itertools import combinations, islice, permutations, product
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
@@ -62,6 +62,27 @@ def summed_facts(branch: Branch, known: Vocabulary, in_pairs: bool = False) -> V
                 f.sum_(variable, p.term_formula(x)) for x in branch.algebra.product(one, other)
             ]
     return of(branch.algebra, totals)
+
+
+def through_relations(branch: Branch) -> Vocabulary:
+    """The pairs of a relation that the facts count, by what the counts ask of either end."""
+    counts = [x for x in summands.opened_parts(branch.assumptions) if f.is_count(x)]
+    agent, resource = (summands.member_variable(sort) for sort in (f.AGENT, f.RESOURCE))
+    tests = [
+        f.guard_and_body(f.at(x.args[0], summands.member_variable(x.args[0].data)))[0]
+        for x in counts
+    ]
+    relations = dict.fromkeys(x for x in tests if x.free == {agent, resource})
+    terms = []
+    for own, other in permutations((agent, resource)):
+        guards = [x for test in tests if test.free == {own} for x in f.conjuncts(test)]
+        guards += [f.exists(other, x) for x in relations if len(relations) > 1 or not guards]
+        for guard, relation in product((f.TRUE, *dict.fromkeys(guards)), relations):
+            terms += [
+                f.sum_(own, f.where(guard, x))
+                for x in (f.ONE, f.sum_(other, f.indicator(relation)))
+            ]
+    return of(branch.algebra, terms)
 
 
 def times(algebra: Algebra, known: Vocabulary, multipliers: Iterable[Formula]) -> Vocabulary:
