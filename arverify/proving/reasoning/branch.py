@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Formula
@@ -42,7 +42,7 @@ DEEP = Effort(depth=1, focus=None)
 DEEPEST = Effort(details=True, depth=2, focus=None)
 QUANTIFIED = Effort(work=0.25, quantified=True)
 QUANTIFIED_IN_FULL = Effort(details=True, work=0.5, quantified=True)
-_SIDE_WORK = 0.06
+_SIDE_WORK, _WORK_PER_INSTANCE, _WORK_PER_FACT = 0.06, 2.5e-4, 1.5e-5
 
 
 class Lemma(NamedTuple):
@@ -142,6 +142,12 @@ class Branch:
             self.budget.meter.failures.add(question)
         return shown and self.grounder.simplifier.restated(shown, statement)
 
+    def holds_at_length(self, statement: Formula) -> Fact | None:
+        """The same, with instances at members that the statement does not name."""
+        focus = frozenset(self.grounder.contents(statement).atoms)
+        effort = Effort(depth=1, focus=focus, work=_SIDE_WORK, linear=True)
+        return self.check(statement, self.plain_assumptions, effort)
+
     def facts_about(self, formula: Formula) -> list[Fact]:
         about = aggregates(formula)
         facts = [x for y, x in self.assumed.items() if is_plain(y) or aggregates(y) <= about]
@@ -168,10 +174,18 @@ class Branch:
             work = effort.work * self.budget.patience
             ground = instances.needed(facts, self.grounder, self.budget, work, effort.details)
         else:
-            ground = self.grounder.ground(facts, effort.depth, effort.focus, f.not_(statement))
+            ground = self.ground(facts, effort.depth, effort.focus, f.not_(statement))
         query, is_side = query_for(statement, ground), statement is not f.FALSE
         answer = solve(query, self.budget, effort.work, linear=effort.linear, is_side=is_side)
         return follows(statement, ground, self.budget, answer) if answer.status == "unsat" else None
+
+    def ground(self, *arguments: Any) -> list[Fact]:
+        """`Grounder.ground`, charged to the budget."""
+        before = self.grounder.instances_made
+        ground = self.grounder.ground(*arguments)
+        made = self.grounder.instances_made - before
+        self.budget.spend(_WORK_PER_INSTANCE * made + _WORK_PER_FACT * len(ground))
+        return ground
 
     def surely(self, statement: Formula, *facts: Fact) -> Fact:
         """What follows from these facts in a few plain steps, which are found only if needed."""
@@ -210,7 +224,7 @@ class Branch:
 
     def widen(self) -> None:
         """Let the search also look at the instances of the facts at the members that they name."""
-        ground = self.grounder.ground(self.assumed.values(), 0, None)
+        ground = self.ground(self.assumed.values(), 0, None)
         self.in_view = [x for x in comparisons(*(y.formula for y in ground)) if closed_sums(x)]
         self.tried = set()
 
@@ -232,7 +246,7 @@ class Branch:
         lemmas = (x for x in self.lemmas if with_lemmas or not x.is_detail)
         facts = [*self.assumed.values(), *(x.fact for x in lemmas if _bears_on(x, frozenset()))]
         has_maxima = any(x.op == "max" for x in f.subformulas(*(fact.formula for fact in facts)))
-        ground = self.grounder.ground(facts, 0, None if has_maxima else (), mention(variable))
+        ground = self.ground(facts, 0, None if has_maxima else (), mention(variable))
         return [fact.formula for fact in ground if variable in fact.formula.free]
 
 

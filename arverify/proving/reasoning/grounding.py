@@ -6,6 +6,7 @@ it fails at a witness.
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -62,6 +63,10 @@ class Grounder:
         self._instances: dict[tuple[Formula, Formula | None], tuple[Fact, Formula]] = {}
         self._properties: dict[tuple[Formula, Schema], list[Fact]] = {}
 
+    @property
+    def instances_made(self) -> int:
+        return len(self._instances)
+
     def instance(self, universal: Formula, member: Formula | None) -> tuple[Fact, Formula]:
         """The step to an instance, or with no member to a failure; and what it then gives."""
         if (universal, member) not in self._instances:
@@ -92,12 +97,14 @@ class Grounder:
         depth: int = 0,
         focus: Collection[Formula] | None = (),
         beside: Formula = f.TRUE,
+        most: float = math.inf,
     ) -> list[Fact]:
         """The facts, with instances at members up to `depth` steps away from them and `beside`.
 
         The counts and maxima in `focus` are tied to particular members; None stands for all.
+        It stops early once it has the `most` that are of use.
         """
-        return _Grounding(self, depth, focus).run(facts, beside)
+        return _Grounding(self, depth, focus).run(facts, beside, most)
 
 
 def definition(atom: Formula) -> Iterator[Fact]:
@@ -155,7 +162,7 @@ class _Grounding:
         self._links: list[tuple[Formula, ...]] = []
         self._pending: list[deque[tuple[Formula, Formula]]] = [deque() for _ in range(depth + 1)]
 
-    def run(self, facts: Iterable[Fact], beside: Formula) -> list[Fact]:
+    def run(self, facts: Iterable[Fact], beside: Formula, most: float) -> list[Fact]:
         self._meet(beside, 0)
         for fact in facts:
             self._assert(fact, 0)
@@ -163,7 +170,7 @@ class _Grounding:
             if not any(self._pending):
                 self._inhabit_sorts()
             level = next((level for level, queue in enumerate(self._pending) if queue), None)
-            if level is None:
+            if level is None or len(self._asserted) > most:
                 break
             fact, body = self._grounder.instance(*self._pending[level].popleft())
             self._assert(fact, level + 1, body)

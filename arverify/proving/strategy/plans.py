@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from enum import Enum
 from functools import partial
 from typing import NamedTuple
@@ -73,15 +73,6 @@ class Step(NamedTuple):
         return next(filter(None, map(tried.contradiction, self.efforts)), None)
 
 
-class Restart(NamedTuple):
-    """The whole search again, from facts that say the same in another way."""
-
-    method: str
-    name: str
-    restate: Callable[[Branch], list[Fact]]
-    is_final: bool = False
-
-
 class Mark(Enum):
     """Where a search that is only one guess among many gives up.
 
@@ -91,7 +82,19 @@ class Mark(Enum):
     QUICK, LIKELY = range(2)
 
 
-def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark]:
+class Restart(NamedTuple):
+    """The whole search again, from facts that say the same in another way."""
+
+    method: str
+    name: str
+    restate: Callable[[Branch], list[Fact]]
+    until: Mark | None = Mark.LIKELY
+    """With no mark, there is no coming back."""
+
+
+def plan(
+    branch: Branch, prove: lemmas.Prover, restarts: Collection[str]
+) -> Iterator[Step | Restart | Mark]:
     start = branch.fork()
 
     def afresh(_: Branch) -> Branch:
@@ -114,10 +117,13 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
         yield Step(QUANTIFIERS, [], [QUANTIFIED])
         for least in ordering.least_counterexamples(branch):
             yield Step(ORDER, [least], [QUANTIFIED], afresh)
-    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.unchanged))
-    yield Restart(RESTATING, "definitions", restating.by_definitions, is_final=True)
-    yield Restart(RESTATING, "logarithms", restating.by_logarithms, is_final=True)
+    yield Restart(RESTATING, "definitions", restating.by_definitions, None)
+    yield Restart(RESTATING, "logarithms", restating.by_logarithms, None)
+    yield _built(outcomes.unchanged, Mark.QUICK)
+    if "holders" in restarts:
+        yield _built(outcomes.one_moved, Mark.QUICK)
     yield Restart(CLASSES, "classes", classes.summed)
+    yield Restart(ORDER, "ranks", restating.by_ranks)
     if "sqrt" in parts:
         yield as_written
     if sums and all(map(f.is_whole, sums)):
@@ -135,17 +141,18 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
     yield Step(SUMS, [signs.of_sums_as_written, swapping.swaps], [GLANCE, MAIN, FULL])
     yield Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
     yield Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
+    if "witnesses" in restarts:
+        yield Step(SUMS, [Branch.widen, one_sum.of_rivals], [MAIN, FULL], Branch.fork)
     yield Mark.QUICK
-    yield Restart(OUTCOMES, "holders", restating.by_holders)
-    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.one_moved))
-    yield Restart(QUANTIFIERS, "witnesses", restating.with_witnesses)
+    yield Step(SUMS, [bounds.by_double_counting], [MAIN, FULL], afresh)
     yield Step(CUTS, [stages.through_relations], [], afresh)
+    yield Restart(OUTCOMES, "holders", restating.by_holders)
+    yield Restart(QUANTIFIERS, "witnesses", restating.with_witnesses, Mark.QUICK)
     if has_curves:
         yield Step(SUMS, [partial(logarithms.tangents, at_rivals=True)], [GLANCE, MAIN], afresh)
     yield Step(
         SUMS, [one_sum.over_triples, signs.cauchy_schwarz_over_pairs], [GLANCE, MAIN], afresh
     )
-    yield Restart(ORDER, "ranks", restating.by_ranks)
     yield Step(ORDER, [stages.by_parts], [], afresh)
     yield Step(ORDER, [stages.with_thresholds], [], afresh)
     for average in signs.averages(branch.fork()):
@@ -155,7 +162,8 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
     yield Step(CUTS, [stages.with_summed_facts], [], afresh)
     yield Mark.LIKELY
 
-    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.one_moved))
+    yield _built(outcomes.unchanged)
+    yield _built(outcomes.one_moved)
     for extreme in signs.extremes(branch):
         yield Step(FIRST_ORDER, [extreme], [DEEP], Branch.fork)
     yield as_written
@@ -164,11 +172,14 @@ def plan(branch: Branch, prove: lemmas.Prover) -> Iterator[Step | Restart | Mark
     widened = [Branch.widen, signs.of_sums_as_written, swapping.swaps, one_sum.over_members]
     yield Step(SUMS, [*widened, signs.of_universal_facts], [FULL, DEEP], Branch.fork)
     yield Step(REGIONS, [partial(regions.by_region, set_aside_named=True)], [MAIN], Branch.fork)
-    yield Step(SUMS, [bounds.by_double_counting], [MAIN], Branch.fork)
     yield Step(CUTS, [stages.with_products], [], afresh)
-    yield Restart(OUTCOMES, "outcome", partial(outcomes.added, change=outcomes.bundles_exchanged))
+    yield _built(outcomes.bundles_exchanged)
     yield Step(REPRESENTATIVES, [regions.representatives], [MAIN], Branch.fork)
     yield Step(FIRST_ORDER, [], [DEEP, DEEPEST])
+
+
+def _built(change: outcomes.Change, until: Mark = Mark.LIKELY) -> Restart:
+    return Restart(OUTCOMES, "outcome", partial(outcomes.added, change=change), until)
 
 
 def _as_written(branch: Branch) -> Branch:

@@ -94,16 +94,17 @@ class Refuter:
             signs.of_each_sum(branch)
         branch.simplify()
         work, broken_off = _WORK_PER_STEP, []
-        for step in plan(branch, partial(self._subproof, branch)):
+        for step in plan(branch, partial(self._subproof, branch), self.restarts):
             if step is self.stop_at:
                 break
             if isinstance(step, Mark):
                 work = _WORK_AT_FIRST
             elif step.method in self.methods:
                 start = self.budget.meter.spent
-                if contradiction := self._take(step, branch, work):
+                allowed = work * (1 + (work is _WORK_AT_FIRST and step.method in PATIENT_METHODS))
+                if contradiction := self._take(step, branch, allowed):
                     return contradiction
-                if work is _WORK_AT_FIRST and self.budget.meter.spent - start >= work:
+                if work is _WORK_AT_FIRST and self.budget.meter.spent - start >= allowed:
                     broken_off.append(step)
         # Those that were cut short get more work, the ones that are the likeliest to use it first.
         for step in sorted(broken_off, key=lambda step: step.method not in PATIENT_METHODS):
@@ -118,10 +119,11 @@ class Refuter:
                 return step.contradiction(branch)
         elif step.name not in self.restarts and (facts := step.restate(branch)):
             again = replace(self, restarts=self.restarts | {step.name}, watch=None)
-            if step.is_final:
+            if step.until is None:
                 return again.refute(facts)
             with suppress(Stuck, Declined), limited:
-                return replace(again, stop_at=Mark.LIKELY).refute(facts)
+                hasty = Mark.QUICK if self.stop_at is Mark.QUICK else step.until
+                return replace(again, stop_at=hasty).refute(facts)
         return None
 
     def _subproof(self, branch: Branch, statement: Formula) -> Fact | None:

@@ -95,7 +95,10 @@ def by_double_counting(branch: Branch) -> None:
     for whole in branch.sums():
         variable = summands.member_variable(whole.args[0].data)
         if f.is_whole(whole) and (summand := f.at(whole.args[0], variable)).op == "sum":
-            summands.either_sign(branch, f.sub(summand, ONE), variable)
+            excess = f.sub(summand, ONE)
+            summands.either_sign(branch, excess, variable)
+            if f.is_count(summand) and not branch.holds(f.le(ZERO, excess)):
+                lemmas.nonnegative_sum(branch, excess, variable, prove=branch.holds_at_length)
 
 
 def of_small_counts(branch: Branch) -> None:

@@ -1,7 +1,7 @@
 """Reading a comparison between sums as one sum, over members or over pairs, with a sign."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import combinations, islice
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
@@ -12,12 +12,22 @@ from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import Branch, comparisons
 from arverify.proving.tactics import groupings, summands
 
-_MOST_COMPARISONS, _MOST_PREFERENCES = 12, 4
+_MOST_COMPARISONS, _MOST_PREFERENCES, _MOST_RIVALS = 12, 4, 45
 
 
 def over_members(branch: Branch) -> None:
     for summand, variable in _single_readings(branch):
         summands.either_sign(branch, summand, variable)
+
+
+def of_rivals(branch: Branch) -> None:
+    """Two sums over the same members are compared member by member."""
+    for one, other in islice(combinations(branch.sums(), 2), _MOST_RIVALS):
+        variable = summands.member_variable(one.args[0].data)
+        if one.args[0].data == other.args[0].data:
+            x, y = (f.at(whole.args[0], variable) for whole in (one, other))
+            if f.guard_and_body(x)[0] is f.guard_and_body(y)[0]:
+                summands.either_sign(branch, f.sub(x, y), variable)
 
 
 def over_members_with_subproofs(branch: Branch, prove: lemmas.Prover) -> None:

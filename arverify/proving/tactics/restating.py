@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import permutations
+from itertools import islice, permutations
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import ONE, ZERO, Formula
@@ -37,7 +37,7 @@ def _involves_anyone(equation: Equation) -> bool:
 
 
 def by_holders(branch: Branch) -> list[Fact]:
-    """Where each resource has one holder, `receives(a, r)` is `a == holder(r)`, and sums collapse."""
+    """If each resource has one holder, `receives(a, r)` is `a == holder(r)`, and sums collapse."""
     for fact in (x for x in branch.stated if x.formula.op == "forall"):
         held, body = f.opened(fact.formula)
         if body.op != "eq" or body.args[1] is not ONE or not f.is_count(count := body.args[0]):
@@ -58,9 +58,13 @@ def by_holders(branch: Branch) -> list[Fact]:
 
 def with_witnesses(branch: Branch) -> list[Fact]:
     """With what the facts say there is for each named member, which then gets a name too."""
-    instances = (x for fact in branch.stated for x in _at_named(branch, fact))
-    existential = [x for x in instances if any(map(_says_there_is, f.disjuncts(x.formula)))]
-    return [*branch.stated, *existential[:_MOST_INSTANCES]] if existential else []
+    facts: list[Fact] = []
+    for fact in branch.stated:
+        instances = islice(_at_named(branch, fact), _MOST_INSTANCES)
+        facts += [x for x in instances if any(map(_says_there_is, f.disjuncts(x.formula)))] or [
+            fact
+        ]
+    return facts if facts != branch.stated else []
 
 
 def _says_there_is(formula: Formula) -> bool:

@@ -21,7 +21,7 @@ from arverify.proving.strategy.refutation import Stuck
 from arverify.terms.claims import Claim
 
 _WORK_TO_PROVE, _WORK_TO_ADVISE, _ROUNDS = 15, 2, 8
-_SHARES_OF_THE_HUNT, _SHARES_IF_DOUBTED = ((0.5, 0.2), (1.5, 0.3)), ((0, 0.75),)
+_SHARES_OF_THE_HUNT, _SHARES_IF_DOUBTED = ((0.5, 0.2), (1.5, 0.2)), ((0, 0.75),)
 
 
 class _Found(Exception):

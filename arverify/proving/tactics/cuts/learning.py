@@ -46,7 +46,7 @@ class _Learner:
         beside_named = [x for view in self._views_beside_named() if (x := self._separator(view))]
         totals = mention(*(x for separator in plain + beside_named for x in separator.totals))
         for _ in range(_MOST_ROUNDS * bool(plain)):
-            ground = self._branch.grounder.ground(self._branch.facts_for(MAIN), 0, (), totals)
+            ground = self._branch.ground(self._branch.facts_for(MAIN), 0, (), totals)
             answer = self._solve(query_for(f.FALSE, ground))
             if answer.status == "unsat":
                 return follows(f.FALSE, ground, self._branch.budget, answer)
@@ -85,7 +85,7 @@ class _Learner:
         yield from (View(pair) for pair in combinations(variables, 2))
 
     def _views_beside_named(self) -> Iterator[View]:
-        ground = self._branch.grounder.ground(self._branch.assumed.values(), 0, ())
+        ground = self._branch.ground(self._branch.assumed.values(), 0, ())
         atoms = Query(tuple(fact.formula for fact in ground)).atoms
         members = dict.fromkeys(x for atom in atoms for x in arguments_of(atom) if is_member(x))
         for sort in self._sorts():

@@ -105,7 +105,7 @@ class Separator:
             for pair in combinations(map(grounding.curve_point, curves[:_MOST_CURVES]), 2):
                 facts += map(branch.simplifier.simplified, grounding.tangents(*pair))
             focus = frozenset(branch.grounder.contents(pieces).atoms)
-            deep = branch.grounder.ground(facts, 1, focus, pieces)
+            deep = branch.ground(facts, 1, focus, pieces, _MOST_DEEP_FACTS)
             is_small = len(deep) <= _MOST_DEEP_FACTS
-            self._ground = deep if is_small else branch.grounder.ground(facts, 0, focus, pieces)
+            self._ground = deep if is_small else branch.ground(facts, 0, focus, pieces)
         return self._ground

@@ -34,7 +34,7 @@ def compared(algebra: Algebra, formulas: Iterable[Formula]) -> Vocabulary:
 def at_hand(branch: Branch) -> Vocabulary:
     """What the facts compare, also once they are taken at the members that they name."""
     facts = branch.facts_for(MAIN)
-    ground = branch.grounder.ground(facts, 0, ())
+    ground = branch.ground(facts, 0, ())
     return compared(branch.grounder.algebra, (fact.formula for fact in (*facts, *ground)))
 
 
