@@ -29,7 +29,8 @@ def loaded(script: str, engine: str, work: int, context: Any) -> Any:
     solver = z3.Then(*tactics, ctx=context).solver() if tactics else z3.SimpleSolver(ctx=context)
     solver.set("rlimit", min(work, MOST_WORK))
     if engine == CORE:
-        solver.set("arith.nl.nra", False)  # It does not keep to the limit, and nlsat has its turn.
+        # These two do not keep to the limit, and nlsat has its turn.
+        solver.set("arith.nl.nra", False, "arith.nl.optimize_bounds", False)
     solver.from_string(script)
     return solver
 

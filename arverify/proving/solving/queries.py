@@ -69,7 +69,7 @@ def solve(
     elif query.is_whole and not is_side:
         turns = [(NLSAT, work / 4), (ELIMINATING, 2 * work)]
     else:
-        turns = [(NLSAT, work / 4), (CORE, work / 2), (NLSAT, work)]
+        turns = [(NLSAT, work / 4), (CORE, work / (2 if query.has_integers else 6)), (NLSAT, work)]
     relaxed_is_sat = False
     for engine, allowed in turns:
         if engine == NLSAT and relaxed_is_sat:

@@ -119,6 +119,10 @@ def plan(
             yield Step(ORDER, [least], [QUANTIFIED], afresh)
     yield Restart(RESTATING, "definitions", restating.by_definitions, None)
     yield Restart(RESTATING, "logarithms", restating.by_logarithms, None)
+    if any(
+        x.op == "max" and x.args[0].data == f.ALLOCATION for x in f.subformulas(*branch.written)
+    ):
+        yield Restart(RESTATING, "extremes", restating.without_extremes)
     yield _built(outcomes.unchanged, Mark.QUICK)
     if "holders" in restarts:
         yield _built(outcomes.one_moved, Mark.QUICK)
@@ -135,8 +139,12 @@ def plan(
     yield Step(SUMS, [one_sum.over_pairs], [GLANCE])
     yield Step(SUMS, [signs.of_constant_terms])
     if has_curves:
-        yield Step(SUMS, [logarithms.of_powers], [GLANCE, MAIN], Branch.fork)
-        yield Step(SUMS, [logarithms.tangents], [GLANCE, PLAIN, MAIN, FULL])
+        yield Step(
+            SUMS, [logarithms.of_powers, logarithms.of_comparisons], [GLANCE, MAIN], Branch.fork
+        )
+        yield Step(
+            SUMS, [logarithms.tangents, logarithms.of_comparisons], [GLANCE, PLAIN, MAIN, FULL]
+        )
     yield Step(SUMS, [one_sum.over_members], [GLANCE])
     yield Step(SUMS, [signs.of_sums_as_written, swapping.swaps], [GLANCE, MAIN, FULL])
     yield Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
@@ -144,10 +152,11 @@ def plan(
     if "witnesses" in restarts:
         yield Step(SUMS, [Branch.widen, one_sum.of_rivals], [MAIN, FULL], Branch.fork)
     yield Mark.QUICK
-    yield Step(SUMS, [bounds.by_double_counting], [MAIN, FULL], afresh)
+    yield Step(SUMS, [bounds.by_double_counting, one_sum.of_rivals], [MAIN, FULL], afresh)
     yield Step(CUTS, [stages.through_relations], [], afresh)
     yield Restart(OUTCOMES, "holders", restating.by_holders)
     yield Restart(QUANTIFIERS, "witnesses", restating.with_witnesses, Mark.QUICK)
+    yield Restart(RESTATING, "extremes", restating.without_extremes)
     if has_curves:
         yield Step(SUMS, [partial(logarithms.tangents, at_rivals=True)], [GLANCE, MAIN], afresh)
     yield Step(
@@ -162,6 +171,10 @@ def plan(
     yield Step(CUTS, [stages.with_summed_facts], [], afresh)
     yield Mark.LIKELY
 
+    for least in ordering.least_counterexamples(branch):
+        if is_logic:
+            yield Step(ORDER, [least], [QUANTIFIED_IN_FULL], afresh)
+        yield Restart(ORDER, "least", partial(restating.with_lemmas, tactic=least), Mark.QUICK)
     yield _built(outcomes.unchanged)
     yield _built(outcomes.one_moved)
     for extreme in signs.extremes(branch):

@@ -8,8 +8,8 @@ from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.algebra import ShallowAlgebra
 from arverify.kernel.formulas.formula import ONE, Formula
 from arverify.kernel.rules import functions
-from arverify.proving.reasoning import lemmas
-from arverify.proving.reasoning.branch import Branch
+from arverify.proving.reasoning import grounding, lemmas
+from arverify.proving.reasoning.branch import Branch, comparisons
 from arverify.proving.solving.facts import by
 from arverify.proving.tactics import summands
 
@@ -82,6 +82,18 @@ def between_amounts(branch: Branch) -> None:
     ]
     for x, y in combinations(points[:_MOST_POINTS], 2):
         lemmas.logarithms(branch, x, y)
+
+
+def of_comparisons(branch: Branch) -> None:
+    """Two products compare as their logarithms do, and those are sums."""
+    parts = f.subformulas(*branch.assumptions, under_binders=False)
+    for power in [x for x in parts if x.data == f.POWER]:
+        for law in grounding.as_exponential(power):
+            branch.learn(law)
+    for test in list(comparisons(*branch.main_formulas)):
+        has_curve = any(x.op == "exp" for x in f.subformulas(test, under_binders=False))
+        if has_curve and all(len(branch.algebra.expand(side)) == 1 for side in test.args):
+            branch.learn(by(functions.monotone, x=test.args[0], y=test.args[1]))
 
 
 def _ground_points(branch: Branch) -> list[Formula]:

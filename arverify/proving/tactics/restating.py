@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, permutations
 
 from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import ONE, ZERO, Formula
 from arverify.kernel.rules import functions, logic, recurrences, sums
-from arverify.proving.reasoning import grounding
-from arverify.proving.reasoning.branch import Branch
+from arverify.kernel.smtlib import Query
+from arverify.proving.reasoning import cases, grounding, lemmas
+from arverify.proving.reasoning.branch import GLANCE, Branch
 from arverify.proving.reasoning.clauses import clauses_of
 from arverify.proving.solving.facts import Fact, by, generalised
 from arverify.proving.solving.leaves import follows
@@ -56,6 +58,32 @@ def by_holders(branch: Branch) -> list[Fact]:
     return []
 
 
+def without_extremes(branch: Branch) -> list[Fact]:
+    """A bound on a maximum is one on every candidate, or on some one."""
+    facts = branch.stated
+    while (opened := cases.propagated([_at_candidates(branch, x) for x in facts])) != facts:
+        facts = opened
+    return facts if facts != branch.stated else []
+
+
+def _at_candidates(branch: Branch, fact: Fact) -> Fact:
+    maxima = [x for x in Query((fact.formula,)).atoms if x.op == "max"]
+    if len(maxima) == 1 and f.compares_numbers(f.atom_of(fact.formula)):
+        variable, guard, body = f.opened(maxima[0])
+        bound = f.substitute(fact.formula, {maxima[0]: body})
+        every, some = (
+            f.forall(variable, f.implies(guard, bound)),
+            f.exists(variable, f.and_(guard, bound)),
+        )
+        meaning = [by(rule, term=maxima[0]) for rule in (functions.definition, functions.attained)]
+        for statement in (every, some):
+            plain = branch.grounder.algebra.canonical(statement)
+            known = list(map(branch.grounder.simplifier.simplified, (fact, *meaning)))
+            if shown := branch.check(plain, known, GLANCE._replace(depth=1)):
+                return branch.grounder.simplifier.restated(shown, statement)
+    return fact
+
+
 def with_witnesses(branch: Branch) -> list[Fact]:
     """With what the facts say there is for each named member, which then gets a name too."""
     facts: list[Fact] = []
@@ -65,6 +93,13 @@ def with_witnesses(branch: Branch) -> list[Fact]:
             fact
         ]
     return facts if facts != branch.stated else []
+
+
+def with_lemmas(branch: Branch, tactic: Callable[[Branch], None]) -> list[Fact]:
+    """With what a tactic learns, so that the members of which it speaks have names."""
+    fork = branch.fork()
+    tactic(fork)
+    return [*branch.stated, *(lemma.fact for lemma in fork.lemmas[len(branch.lemmas) :])]
 
 
 def _says_there_is(formula: Formula) -> bool:
@@ -79,13 +114,34 @@ def _at_named(branch: Branch, fact: Fact) -> Iterator[Fact]:
 
 
 def by_ranks(branch: Branch) -> list[Fact]:
-    """With ranks as counts, in the comparisons of sums."""
-    for equation in ordering.ranks(branch):
-        compared = [x for x in branch.stated if f.compares_numbers(f.atom_of(x.formula))]
-        rewritten = _rewritten(compared, *equation)
-        if rewritten != compared:
-            return [*rewritten, *(x for x in branch.stated if x not in compared)]
+    """With ranks as counts, where they are amounts in the comparisons of sums."""
+    for rank in ordering.ranks(Branch(branch.grounder, branch.budget, branch.plain_assumptions)):
+        facts = [_with_counts(branch, fact, rank) for fact in branch.assumed.values()]
+        if facts != list(branch.assumed.values()):
+            return facts
     return []
+
+
+def _with_counts(branch: Branch, fact: Fact, rank: Equation) -> Fact:
+    value, count, equation = rank
+    (member,), counts, equations = value.free, {}, []
+    for atom in (atoms := Query((fact.formula,)).atoms):
+        if atom.op == "app" and atom.data == value.data:
+            counts[atom] = f.substitute(count, {member: atom.args[0]})
+            equations.append(
+                by(logic.specialise, known=equation, variables=[member], terms=atom.args)
+            )
+        elif atom.op == "sum" and atom.args[0].data == member.sort:
+            term = summands.summand_of(branch.algebra, atom, member)
+            if (value, 1) in term:
+                weight = p.term_formula(tuple(x for x in term if x[0] is not value))
+                counts[atom] = f.sum_(member, f.mul(weight, count))
+                difference = f.mul(weight, f.sub(value, count))
+                summed = lemmas.summed_equation(branch, generalised(equation), difference, member)
+                equations.append(summed)
+    # An atom stands for itself, so that the ranks inside sums stay as they are.
+    new = f.substitute(fact.formula, {x: counts.get(x, x) for x in atoms})
+    return branch.surely(new, fact, *equations) if counts else fact
 
 
 def by_logarithms(branch: Branch) -> list[Fact]:

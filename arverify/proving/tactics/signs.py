@@ -7,9 +7,10 @@ from itertools import combinations, islice
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import ONE, TRUE, ZERO, Formula
+from arverify.kernel.rules import sums
 from arverify.proving.reasoning import grounding, lemmas
 from arverify.proving.reasoning.branch import Branch
-from arverify.proving.solving.facts import Fact
+from arverify.proving.solving.facts import Fact, by
 from arverify.proving.tactics import summands, swapping
 
 Tactic = Callable[[Branch], Fact | None]
@@ -114,7 +115,7 @@ def cauchy_schwarz_over_pairs(branch: Branch) -> None:
             if summands.is_familiar(branch, f.total(f.power(summand, 2), one, other), known):
                 scaled = f.mul(f.size(one.sort), f.size(other.sort), summand)
                 square = f.power(f.sub(scaled, f.sum_(one, outer)), 2)
-                lemmas.nonnegative_sum(branch, f.sum_(other, square), one)
+                branch.learn(by(sums.nonnegative_sum, summand=f.sum_(other, square), variable=one))
 
 
 def _is_indicator(term: Formula) -> bool:
