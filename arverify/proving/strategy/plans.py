@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Formula
 from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import (
     DEEP,
@@ -27,6 +28,7 @@ from arverify.proving.solving.facts import WHOLE_SUMS, Fact
 from arverify.proving.tactics import (
     bounds,
     classes,
+    double_counting,
     logarithms,
     one_sum,
     ordering,
@@ -146,13 +148,14 @@ def plan(
             SUMS, [logarithms.tangents, logarithms.of_comparisons], [GLANCE, PLAIN, MAIN, FULL]
         )
     yield Step(SUMS, [one_sum.over_members], [GLANCE])
+    if any(map(_is_about_own_sums, branch.assumptions)):
+        yield Step(SUMS, [double_counting.totals, one_sum.of_rivals], [MAIN, FULL], afresh)
     yield Step(SUMS, [signs.of_sums_as_written, swapping.swaps], [GLANCE, MAIN, FULL])
     yield Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
     yield Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
     if "witnesses" in restarts:
         yield Step(SUMS, [Branch.widen, one_sum.of_rivals], [MAIN, FULL], Branch.fork)
     yield Mark.QUICK
-    yield Step(SUMS, [bounds.by_double_counting, one_sum.of_rivals], [MAIN, FULL], afresh)
     yield Step(CUTS, [stages.through_relations], [], afresh)
     yield Restart(OUTCOMES, "holders", restating.by_holders)
     yield Restart(QUANTIFIERS, "witnesses", restating.with_witnesses, Mark.QUICK)
@@ -189,6 +192,12 @@ def plan(
     yield _built(outcomes.bundles_exchanged)
     yield Step(REPRESENTATIVES, [regions.representatives], [MAIN], Branch.fork)
     yield Step(FIRST_ORDER, [], [DEEP, DEEPEST])
+
+
+def _is_about_own_sums(fact: Formula) -> bool:
+    """Whether it says something of each agent's resources, or of each resource's agents."""
+    inner = (x for x in f.subformulas(fact) if x.op == "sum" and x.loose)
+    return fact.op == "forall" and any(x.args[0].data != fact.args[0].data for x in inner)
 
 
 def _built(change: outcomes.Change, until: Mark = Mark.LIKELY) -> Restart:

@@ -1,17 +1,16 @@
-"""Classic ways to bound one sum by another: ratios, thresholds, tangents and double counting."""
+"""Classic ways to bound one sum by another: ratios, thresholds, floors and tangents."""
 
-from collections.abc import Iterator
 from itertools import islice
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
-from arverify.kernel.formulas.formula import ONE, ZERO, Formula
+from arverify.kernel.formulas.formula import ONE, ZERO
 from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import Branch, comparisons
 from arverify.proving.solving.leaves import follows
-from arverify.proving.tactics import summands, swapping
+from arverify.proving.tactics import summands
 
-_FEW, _MOST_FACTS = 40, 6
+_FEW = 40
 
 
 def of_rates(branch: Branch) -> None:
@@ -83,39 +82,6 @@ def of_powers(branch: Branch) -> None:
                 summands.either_sign(
                     branch, f.mul(weight, f.sub(f.power(x, exponent), tangent)), variable
                 )
-
-
-def by_double_counting(branch: Branch) -> None:
-    """Add up a fact about each resource and read the total agent by agent, or the reverse."""
-    for sort in (f.AGENT, f.RESOURCE):
-        variable = summands.member_variable(sort)
-        facts = list(islice(summands.pointwise_polynomials(branch, variable), _MOST_FACTS))
-        for fact in facts:
-            if any(atom.op == "sum" and atom.free for atom in p.atoms(fact)):
-                whole = p.to_formula(fact)
-                # Between whole numbers, less means at least 1 less.
-                for shift in (ZERO, ONE, f.MINUS_ONE)[: 3 if f.is_whole(whole) else 1]:
-                    summands.either_sign(branch, f.add(whole, shift), variable)
-                for weight in _scales(branch, variable):
-                    summands.either_sign(branch, f.mul(weight, whole), variable)
-    swapping.swaps(branch)
-    for whole in branch.sums():
-        variable = summands.member_variable(whole.args[0].data)
-        if f.is_whole(whole) and (summand := f.at(whole.args[0], variable)).op == "sum":
-            excess = f.sub(summand, ONE)
-            summands.either_sign(branch, excess, variable)
-            if f.is_count(summand) and not branch.holds(f.le(ZERO, excess)):
-                lemmas.nonnegative_sum(branch, excess, variable, prove=branch.holds_at_length)
-
-
-def _scales(branch: Branch, variable: Formula) -> Iterator[Formula]:
-    """What the facts divide or multiply a member's values by."""
-    products = (
-        x for x in summands.opened_parts(branch.written) if x.op == "mul" and len(x.free) > 1
-    )
-    own = (x for part in products for x in part.args if [y.sort for y in x.free] == [variable.sort])
-    scales = (f.substitute(x, dict.fromkeys(x.free, variable)) for x in own if x.size < 5)
-    return islice(dict.fromkeys(scales), 2)
 
 
 def of_small_counts(branch: Branch) -> None:

@@ -12,7 +12,7 @@ from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import Branch, comparisons
 from arverify.proving.tactics import groupings, summands
 
-_MOST_COMPARISONS, _MOST_PREFERENCES, _MOST_RIVALS = 12, 4, 45
+_MOST_COMPARISONS, _MOST_PREFERENCES, _MOST_RIVALS = 12, 4, 20
 
 
 def over_members(branch: Branch) -> None:
@@ -22,12 +22,12 @@ def over_members(branch: Branch) -> None:
 
 def of_rivals(branch: Branch) -> None:
     """Two sums over the same members are compared member by member."""
-    for one, other in islice(combinations(branch.sums(), 2), _MOST_RIVALS):
-        variable = summands.member_variable(one.args[0].data)
-        if one.args[0].data == other.args[0].data:
-            x, y = (f.at(whole.args[0], variable) for whole in (one, other))
-            if f.guard_and_body(x)[0] is f.guard_and_body(y)[0]:
-                summands.either_sign(branch, f.sub(x, y), variable)
+    for sort in summands.summed_sorts(branch):
+        variable = summands.member_variable(sort)
+        pairs = combinations((f.at(whole.args[0], variable) for whole in branch.sums(sort)), 2)
+        rivals = (f.sub(x, y) for x, y in pairs if f.guard_and_body(x)[0] is f.guard_and_body(y)[0])
+        for difference in islice(rivals, _MOST_RIVALS):
+            summands.either_sign(branch, difference, variable)
 
 
 def over_members_with_subproofs(branch: Branch, prove: lemmas.Prover) -> None:

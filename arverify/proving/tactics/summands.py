@@ -13,6 +13,8 @@ from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import Branch, closed_sums
 from arverify.proving.solving.facts import Fact
 
+_MOST_GUARDS = 3
+
 
 def member_variable(sort: str, number: int = 0) -> Formula:
     """A variable that algebra never picks for itself."""
@@ -137,3 +139,22 @@ def pointwise_polynomials(
         if polynomial and p.to_formula(polynomial) not in seen:
             seen |= {p.to_formula(polynomial), p.to_formula(p.scaled(polynomial, -1))}
             yield polynomial
+
+
+def stated_facts(branch: Branch, variable: Formula) -> Iterator[tuple[Polynomial, list[Formula]]]:
+    """What the facts compare with 0 at any one member, with the conditions that stand beside it."""
+    seen = set()
+    for instance in filter(_is_stated, branch.instances_at(variable)):
+        own = [x for x in f.subformulas(instance, under_binders=False) if x.free == {variable}]
+        tests = [x for x in own if x.sort == f.BOOL and x.op not in ("and", "or", "not")]
+        for test in filter(f.compares_numbers, tests):
+            polynomial = difference(branch.algebra, test)
+            guards = [x for x in tests if x is not test][:_MOST_GUARDS]
+            if len(polynomial) > 1 and (test, *guards) not in seen:
+                seen.add((test, *guards))
+                yield polynomial, [f.TRUE, *guards]
+
+
+def _is_stated(instance: Formula) -> bool:
+    """Whether it is an instance of a quantifier, and not just what a count always obeys."""
+    return any(part.op == "not" and part.args[0].op == "forall" for part in f.disjuncts(instance))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import combinations, islice, permutations, product
 
 from arverify.kernel.formulas import formula as f
@@ -15,7 +15,7 @@ from arverify.proving.reasoning.grounding import is_about_anyone
 from arverify.proving.tactics import summands
 
 Vocabulary = list[Monomial]
-_MOST_GUARDS, _MOST_FACTS = 3, 12
+_MOST_FACTS = 12
 
 
 def of(algebra: Algebra, terms: Iterable[Formula]) -> Vocabulary:
@@ -43,7 +43,7 @@ def summed_facts(branch: Branch, known: Vocabulary, in_pairs: bool = False) -> V
     totals = []
     for sort in summands.quantified_sorts(branch):
         variable = summands.member_variable(sort)
-        facts = list(islice(_guarded_facts(branch, variable), _MOST_FACTS))
+        facts = list(islice(summands.stated_facts(branch, variable), _MOST_FACTS))
         wholes = [x for term in known for x in _sums_in(term) if x.args[0].data == sort]
         summed = [summands.summand_of(branch.algebra, x, variable) for x in dict.fromkeys(wholes)]
         for fact, guards in facts:
@@ -98,24 +98,3 @@ def coefficients(known: Vocabulary) -> list[Formula]:
 
 def _sums_in(term: Monomial) -> list[Formula]:
     return [atom for atom, power in term if atom.op == "sum" and power > 0]
-
-
-def _guarded_facts(
-    branch: Branch, variable: Formula
-) -> Iterator[tuple[p.Polynomial, list[Formula]]]:
-    """What the facts compare with 0 at any one member, with the conditions that stand beside it."""
-    seen = set()
-    for instance in filter(_is_stated, branch.instances_at(variable)):
-        own = [x for x in f.subformulas(instance, under_binders=False) if x.free == {variable}]
-        tests = [x for x in own if x.sort == f.BOOL and x.op not in ("and", "or", "not")]
-        for test in filter(f.compares_numbers, tests):
-            difference = summands.difference(branch.algebra, test)
-            guards = [x for x in tests if x is not test][:_MOST_GUARDS]
-            if len(difference) > 1 and (test, *guards) not in seen:
-                seen.add((test, *guards))
-                yield difference, [f.TRUE, *guards]
-
-
-def _is_stated(instance: Formula) -> bool:
-    """Whether it is an instance of a quantifier, and not just what a count always obeys."""
-    return any(part.op == "not" and part.args[0].op == "forall" for part in f.disjuncts(instance))

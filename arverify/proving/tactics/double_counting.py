@@ -1,0 +1,64 @@
+"""Adding up what holds of each agent, and reading the total resource by resource; or the reverse."""
+
+from collections.abc import Iterator
+from itertools import islice, product
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas import polynomials as p
+from arverify.kernel.formulas.formula import ONE, ZERO, Formula
+from arverify.proving.reasoning import lemmas
+from arverify.proving.reasoning.branch import Branch
+from arverify.proving.solving.facts import Fact
+from arverify.proving.tactics import summands, swapping
+
+_MOST_FACTS, _MOST_NAMED = 8, 3
+
+
+def totals(branch: Branch) -> None:
+    start = branch.fork()
+    for sort in (f.AGENT, f.RESOURCE):
+        variable = summands.member_variable(sort)
+        facts = (x for x, _ in summands.stated_facts(start, variable) if _has_own_sums(x))
+        for fact in islice(dict.fromkeys(map(p.to_formula, facts)), _MOST_FACTS):
+            for weight, sign in product((ONE, *_scales(start, variable)), (ONE, f.MINUS_ONE)):
+                _add_up(branch, start, f.mul(sign, weight, fact), variable)
+    swapping.swaps(branch)
+    for whole in branch.sums():
+        variable = summands.member_variable(whole.args[0].data)
+        term = summands.summand_of(branch.algebra, whole, variable)
+        for count in (x for x, power in term if f.is_count(x) and power == 1):
+            weight = p.term_formula(tuple(pair for pair in term if pair[0] is not count))
+            excess = f.mul(weight, f.sub(count, ONE))
+            for summand in (excess, f.neg(excess)):
+                holds = start.holds_at_length if weight is ONE else start.holds_simplified
+                if shown := holds(f.le(ZERO, summand)):
+                    _learn(branch, shown, summand, variable)
+
+
+def _has_own_sums(polynomial: p.Polynomial) -> bool:
+    return any(x.op == "sum" and x.free for x in p.atoms(polynomial))
+
+
+def _add_up(branch: Branch, start: Branch, summand: Formula, variable: Formula) -> None:
+    """A whole number may be bounded by 1 or -1 as well as by 0."""
+    for shift in (f.MINUS_ONE, ZERO, ONE) if f.is_whole(summand) else (ZERO,):
+        shifted = f.add(summand, shift)
+        if sign := start.holds_simplified(f.le(ZERO, shifted)):
+            _learn(branch, sign, shifted, variable)
+            return
+
+
+def _learn(branch: Branch, sign: Fact, summand: Formula, variable: Formula) -> None:
+    branch.learn(lemmas.sum_bound(sign, summand, variable))
+    for member in branch.named_members(variable.sort)[:_MOST_NAMED]:
+        branch.learn(lemmas.sum_bound(sign, summand, variable, member), is_detail=True)
+
+
+def _scales(branch: Branch, variable: Formula) -> Iterator[Formula]:
+    """What the facts divide or multiply a member's values by."""
+    products = (
+        x for x in summands.opened_parts(branch.written) if x.op == "mul" and len(x.free) > 1
+    )
+    own = (x for part in products for x in part.args if [y.sort for y in x.free] == [variable.sort])
+    scales = (f.substitute(x, dict.fromkeys(x.free, variable)) for x in own if x.size < 5)
+    return islice(dict.fromkeys(scales), 2)
