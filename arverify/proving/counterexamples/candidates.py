@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from arverify.engines.dispatch import INDEXED_FROM, Accelerated
@@ -63,9 +63,19 @@ def refutes(draft: Draft, claim: Claim, budget: Budget) -> bool:
         return False
 
 
-def one_each(agents: int, resources: int) -> dict[Cell, bool]:
-    """Each agent receives a resource of their own, so that amounts are plain unknowns."""
-    return {(RECEIVES, (a, r)): a == r for a in range(agents) for r in range(resources)}
+def dealt(bundles: Sequence[int]) -> dict[Cell, bool]:
+    """The allocation with bundles of these sizes. Once it is fixed, amounts are plain unknowns."""
+    holders = [agent for agent, size in enumerate(bundles) for _ in range(size)]
+    agents = range(len(bundles))
+    return {(RECEIVES, (a, r)): a == holder for a in agents for r, holder in enumerate(holders)}
+
+
+def bundle_sizes(agents: int, resources: int, most: int) -> Iterator[tuple[int, ...]]:
+    """Every way to split the resources but for the order of the agents, the most even first."""
+    if agents == 0:
+        yield ()
+    for size in range(-(-resources // agents), min(most, resources) + 1) if agents else ():
+        yield from ((size, *rest) for rest in bundle_sizes(agents - 1, resources - size, size))
 
 
 def as_formulas(values: Mapping[Cell, bool]) -> dict[Formula, Formula]:

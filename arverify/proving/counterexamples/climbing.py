@@ -60,6 +60,13 @@ class Climber:
             for attribute in claim.attributes
         }
 
+        by_owner: dict[object, list[Cell]] = {}
+        self._parallel = {}
+        """The cells of one owner and type, such as an income before and after, are often equal."""
+        for cell in self._blank.cells():
+            self._parallel[cell] = by_owner.setdefault((cell[0].owners, cell[0].type, cell[1]), [])
+            self._parallel[cell].append(cell)
+
     def climb(self, work: float) -> Draft | None:
         budget = self._budget.within(work)
         while budget.left > 0 and self._landscape.cells and self._unconfirmed < _MOST_UNCONFIRMED:
@@ -74,6 +81,8 @@ class Climber:
         random, landscape = self._random, self._landscape
         start = sampling.of_size(self._claim, random, *self._size)
         values = {cell: start.value(cell) for cell in start.cells()}
+        if random.random() < 0.5:
+            values = {cell: values[self._parallel[cell][0]] for cell in values}
         margin, temperature = landscape.margin(values), random.choice(_TEMPERATURES)
         for _ in range(_MOVES_PER_CELL * len(landscape.cells) * random.choice((1, 1, 4))):
             budget.spend(_WORK_PER_OPERATION * landscape.evaluated)
@@ -100,6 +109,8 @@ class Climber:
             yield from ((cell, values[other]), (other, values[cell]))
         elif chance < 0.25:
             yield cell, values[other]
+        elif chance < 0.3 and self._parallel[cell][1:]:
+            yield cell, values[random.choice(self._parallel[cell])]
         elif type_ == f.BOOL and len(owners) == 2 and chance < 0.65:
             # One holder for the resource, or one resource for the agent.
             axis = random.choice((0, 1, 1))
@@ -112,10 +123,11 @@ class Climber:
             yield cell, random.randrange(self._blank.sizes[type_])
         else:
             moved = self._nudged(values[cell], type_)
-            yield cell, moved
+            twins = [x for x in self._parallel[cell] if values[x] == values[cell]]
+            yield from ((x, moved) for x in (twins if chance > 0.75 else [cell]))
             # A transfer keeps the total, as givens often require.
             rest = values[other] + values[cell] - moved
-            if chance < 0.45 and other != cell and (rest >= 0 or type_ != "nat"):
+            if chance < 0.5 and other != cell and (rest >= 0 or type_ != "nat"):
                 yield other, rest
 
     def _nudged(self, value: Any, type_: str) -> Any:

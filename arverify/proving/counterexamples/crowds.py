@@ -11,7 +11,7 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, Formula, Symbol
 from arverify.kernel.normal_form.normaliser import Sizes, members
 from arverify.kernel.settings import Setting, listing
-from arverify.proving.counterexamples.candidates import as_formulas, one_each
+from arverify.proving.counterexamples.candidates import as_formulas, dealt
 from arverify.proving.counterexamples.fixed_size import Problem
 from arverify.proving.reasoning import cases
 from arverify.proving.reasoning.branch import GLANCE, Branch
@@ -85,7 +85,7 @@ def by_kind(claim: Claim, ways: list[list[Formula]], kinds: int) -> Iterator[Cro
     yield from _crowds(claim, ways, {AGENT: kinds, RESOURCE: 1}, {}, fewest_copies=1)
     if RECEIVES in claim.attributes and any(a.type != BOOL for a in claim.attributes):
         yield from _crowds(
-            claim, ways, {AGENT: kinds, RESOURCE: kinds}, one_each(kinds, kinds), fewest_copies=1
+            claim, ways, {AGENT: kinds, RESOURCE: kinds}, dealt([1] * kinds), fewest_copies=1
         )
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from random import Random
 from typing import Any
 
@@ -13,7 +14,7 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, Declined, Formula
 from arverify.kernel.settings import Setting
 from arverify.proving.counterexamples import crowds, plainer, sampling
-from arverify.proving.counterexamples.candidates import one_each, refutes
+from arverify.proving.counterexamples.candidates import bundle_sizes, dealt, refutes
 from arverify.proving.counterexamples.climbing import Climber
 from arverify.proving.counterexamples.fixed_size import Problem, setting_for
 from arverify.proving.counterexamples.sizes import CROWD, UNROLLED_AGENTS, Size, Sizes, smaller_than
@@ -26,8 +27,9 @@ from arverify.proving.strategy.refutation import Refuter, Stuck
 from arverify.scenarios.drafts import Draft
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
+from arverify.terms.types import REAL
 
-_TINY, _FEW, _SMALL_CROWD = 3, 4, 60
+_TINY, _FEW, _SMALL_CROWD, _MOST_ALLOCATIONS = 3, 4, 60, 600
 _WORK_PER_SAMPLE = 0.001
 
 
@@ -69,6 +71,7 @@ class Hunt:
         yield from self._sample(100 * patience, sample)
         if patience == 1:
             yield from self._lopsided()
+        yield from self._deal(self._sizes.ladder(), patience)
         yield from self._climb(self._sizes.ladder(), 0.05 * patience)
         if not self._is_about_counts:
             yield from self._crowds(patience)
@@ -102,6 +105,7 @@ class Hunt:
             for size in self._open_below_best()[:4]:
                 sample = partial(sampling.of_size, self.claim, self._random, *size)
                 yield from self._sample(50, sample)
+            yield from self._deal(self._open_below_best() * (round_ == 0), 1)
             yield from self._climb(self._open_below_best()[:8], 0.1 * 2**round_)
             if not (after := self._open_below_best()) or (round_ > 1 and after == before):
                 return
@@ -206,18 +210,41 @@ class Hunt:
         if n.RECEIVES not in self.claim.attributes or "all_allocation" in self.claim.builtins:
             return
         for size in range(2, min(UNROLLED_AGENTS, self._most_agents, self._most_resources) + 1):
-            budget = self._budget.within(patience, patience)
-            try:
-                if not self._sizes.is_ruled_out((size, size)):
-                    problem = Problem.of(
-                        self.claim, {AGENT: size, RESOURCE: size}, budget, one_each(size, size)
-                    )
-                    self._offer(problem.decide(budget).counterexample)
-            except (Declined, Exhausted):
-                return
+            is_decided = self._sizes.is_ruled_out((size, size)) or self._decide_with(
+                [1] * size, patience
+            )
             yield
-            if budget.gave_up:
+            if not is_decided:
                 return
+
+    def _deal(self, sizes: list[Size], patience: float) -> Iterator[None]:
+        """Where agents value bundles, what is left once the bundles are fixed is mostly linear."""
+        valued = (x for x in self.claim.attributes if len(x.owners) == 2 and x.type == REAL)
+        if n.RECEIVES not in self.claim.attributes or not any(valued):
+            return
+        most = _MOST_ALLOCATIONS * patience if "all_allocation" in self.claim.builtins else math.inf
+        for agents, resources in sizes:
+            is_open = not self._sizes.is_ruled_out((agents, resources))
+            if not is_open or resources < max(agents, 3) or agents**resources > most:
+                continue
+            for bundles in islice(bundle_sizes(agents, resources, resources), int(5 * patience)):
+                if self.best and self.best.size <= agents + resources:
+                    break
+                is_decided = self._decide_with(bundles, patience / 2)
+                yield
+                if not is_decided:
+                    most = min(most, agents**resources - 1)
+                    break
+
+    def _decide_with(self, bundles: Sequence[int], patience: float) -> bool:
+        """Whether the solver could tell."""
+        budget = self._budget.within(patience, patience)
+        sizes = {AGENT: len(bundles), RESOURCE: sum(bundles)}
+        with suppress(Declined, Exhausted):
+            problem = Problem.of(self.claim, sizes, budget, dealt(bundles))
+            self._offer(problem.decide(budget).counterexample)
+            return not budget.gave_up
+        return False
 
     def _lopsided(self) -> Iterator[None]:
         for draft in sampling.lopsided(self.claim, self._most_agents):

@@ -1,4 +1,4 @@
-"""Adding up what holds of each agent, and reading the total resource by resource; or the reverse."""
+"""Adding up what holds of each agent and reading the total by resource, or the reverse."""
 
 from collections.abc import Iterator
 from itertools import islice, product
