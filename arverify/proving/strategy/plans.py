@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Sequence
 from enum import Enum
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from arverify.kernel.formulas import formula as f
@@ -56,6 +57,7 @@ LEMMA_METHODS = (
     OUTCOMES,
     CLASSES,
 )
+_MOST_LEAST = 4
 PATIENT_METHODS = (ORDER, CUTS, OUTCOMES)
 
 
@@ -106,6 +108,8 @@ def plan(
     has_curves = bool(parts & {"ln", "exp"}) or any(
         x.data == f.POWER for x in f.subformulas(*branch.written)
     )
+    has_allocations = any(x.data == f.ALLOCATION for x in f.subformulas(*branch.written))
+    witnesses = Restart(QUANTIFIERS, "witnesses", restating.with_witnesses, Mark.QUICK)
     is_logic = not aggregates(f.and_(*branch.assumptions))
     sums = [s for s in branch.sums() if not f.is_size(s)]
     as_written = Step(SUMS, [signs.of_sums_as_written, signs.cauchy_schwarz], [MAIN], _as_written)
@@ -118,13 +122,13 @@ def plan(
         yield Step(FIRST_ORDER, [], [FULL])
         yield Step(QUANTIFIERS, [], [QUANTIFIED])
         for least in ordering.least_counterexamples(branch):
-            yield Step(ORDER, [least], [QUANTIFIED], afresh)
+            yield Step(ORDER, [least.learn], [QUANTIFIED], afresh)
     yield Restart(RESTATING, "definitions", restating.by_definitions, None)
     yield Restart(RESTATING, "logarithms", restating.by_logarithms, None)
-    if any(
-        x.op == "max" and x.args[0].data == f.ALLOCATION for x in f.subformulas(*branch.written)
-    ):
+    if has_allocations:
         yield Restart(RESTATING, "extremes", restating.without_extremes)
+    if has_allocations or "least" in restarts:
+        yield witnesses
     yield _built(outcomes.unchanged, Mark.QUICK)
     if "holders" in restarts:
         yield _built(outcomes.one_moved, Mark.QUICK)
@@ -154,11 +158,13 @@ def plan(
     yield Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
     yield Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
     if "witnesses" in restarts:
-        yield Step(SUMS, [Branch.widen, one_sum.of_rivals], [MAIN, FULL], Branch.fork)
+        yield Step(
+            SUMS, [Branch.widen, one_sum.of_rivals, one_sum.over_members], [MAIN, FULL], Branch.fork
+        )
     yield Mark.QUICK
     yield Step(CUTS, [stages.through_relations], [], afresh)
     yield Restart(OUTCOMES, "holders", restating.by_holders)
-    yield Restart(QUANTIFIERS, "witnesses", restating.with_witnesses, Mark.QUICK)
+    yield witnesses
     yield Restart(RESTATING, "extremes", restating.without_extremes)
     if has_curves:
         yield Step(SUMS, [partial(logarithms.tangents, at_rivals=True)], [GLANCE, MAIN], afresh)
@@ -174,10 +180,8 @@ def plan(
     yield Step(CUTS, [stages.with_summed_facts], [], afresh)
     yield Mark.LIKELY
 
-    for least in ordering.least_counterexamples(branch):
-        if is_logic:
-            yield Step(ORDER, [least], [QUANTIFIED_IN_FULL], afresh)
-        yield Restart(ORDER, "least", partial(restating.with_lemmas, tactic=least), Mark.QUICK)
+    for least in islice(ordering.least_counterexamples(branch), _MOST_LEAST):
+        yield Restart(ORDER, "least", partial(restating.by_least, least=least), Mark.QUICK)
     yield _built(outcomes.unchanged)
     yield _built(outcomes.one_moved)
     for extreme in signs.extremes(branch):

@@ -30,7 +30,8 @@ def totals(branch: Branch) -> None:
             weight = p.term_formula(tuple(pair for pair in term if pair[0] is not count))
             excess = f.mul(weight, f.sub(count, ONE))
             for summand in (excess, f.neg(excess)):
-                holds = start.holds_at_length if weight is ONE else start.holds_simplified
+                is_promising = weight is ONE and any(map(f.is_size, start.sums()))
+                holds = start.holds_at_length if is_promising else start.holds_simplified
                 if shown := holds(f.le(ZERO, summand)):
                     _learn(branch, shown, summand, variable)
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import islice, permutations, product
+from typing import NamedTuple
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
@@ -147,7 +147,17 @@ def _side(term: Formula, literals: Sequence[Formula]) -> Side:
     return Side(variable, _about(own, guard)[1], score)
 
 
-def least_counterexamples(branch: Branch) -> Iterator[partial[None]]:
+class Least(NamedTuple):
+    """Of those for whom a universal fails, one with the greatest score."""
+
+    universal: Formula
+    side: Side
+
+    def learn(self, branch: Branch) -> None:
+        lemmas.extreme_is_attained(branch, **self.side._asdict())
+
+
+def least_counterexamples(branch: Branch) -> Iterator[Least]:
     """In place of any member for whom something fails, the first or the last by some number."""
     parts = summands.opened_parts(branch.assumptions)
     failures = [
@@ -160,6 +170,4 @@ def least_counterexamples(branch: Branch) -> Iterator[partial[None]]:
         own = (x for x in compared if [y.sort for y in x.free] == [variable.sort])
         scores = dict.fromkeys(f.substitute(x, dict.fromkeys(x.free, variable)) for x in own)
         for score, sign in product(islice(scores, _MOST_SCORES), (f.MINUS_ONE, ONE)):
-            yield partial(
-                lemmas.extreme_is_attained, score=f.mul(sign, score), variable=variable, guard=guard
-            )
+            yield Least(universal, Side(variable, guard, f.mul(sign, score)))

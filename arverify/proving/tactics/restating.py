@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice, permutations
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import ONE, ZERO, Formula
-from arverify.kernel.rules import functions, logic, recurrences, sums
+from arverify.kernel.rules import functions, logic, order, recurrences, sums
 from arverify.kernel.smtlib import Query
 from arverify.proving.reasoning import cases, grounding, lemmas
 from arverify.proving.reasoning.branch import GLANCE, Branch
@@ -92,14 +92,32 @@ def with_witnesses(branch: Branch) -> list[Fact]:
         facts += [x for x in instances if any(map(_says_there_is, f.disjuncts(x.formula)))] or [
             fact
         ]
-    return facts if facts != branch.stated else []
+    if facts == branch.stated:
+        return []
+    # A new allocation is the likely member for what holds of all allocations.
+    named = Branch(branch.grounder, branch.budget, cases.propagated(facts))
+    return [
+        x
+        for fact in named.stated
+        for x in (_is_about_allocations(fact) and list(_at_named(named, fact))) or [fact]
+    ]
 
 
-def with_lemmas(branch: Branch, tactic: Callable[[Branch], None]) -> list[Fact]:
-    """With what a tactic learns, so that the members of which it speaks have names."""
-    fork = branch.fork()
-    tactic(fork)
-    return [*branch.stated, *(lemma.fact for lemma in fork.lemmas[len(branch.lemmas) :])]
+def _is_about_allocations(fact: Fact) -> bool:
+    return fact.formula.op == "forall" and fact.formula.args[0].data == f.ALLOCATION
+
+
+def by_least(branch: Branch, least: ordering.Least) -> list[Fact]:
+    """With the least member for whom something fails, in place of an arbitrary one."""
+    variable, guard, score = least.side
+    someone = by(order.extreme, score=score, guard=guard, variable=variable)
+    if someone.formula.op != "not":
+        return []
+    best, old = lemmas.named(someone), logic.witness_of(least.universal)
+    fails = f.substitute(guard, {variable: logic.witness_of(someone.formula.args[0])})
+    shown = branch.holds(fails, [best])
+    others = [x for x in branch.stated if old not in f.subformulas(x.formula)]
+    return [*others, best, shown] if shown else []
 
 
 def _says_there_is(formula: Formula) -> bool:
