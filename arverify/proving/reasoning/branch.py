@@ -142,12 +142,6 @@ class Branch:
             self.budget.meter.failures.add(question)
         return shown and self.grounder.simplifier.restated(shown, statement)
 
-    def holds_at_length(self, statement: Formula) -> Fact | None:
-        """The same, with instances at members that the statement does not name."""
-        focus = frozenset(self.grounder.contents(statement).atoms)
-        effort = Effort(depth=1, focus=focus, work=_SIDE_WORK, linear=True)
-        return self.check(statement, self.plain_assumptions, effort)
-
     def facts_about(self, formula: Formula) -> list[Fact]:
         about = aggregates(formula)
         facts = [x for y, x in self.assumed.items() if is_plain(y) or aggregates(y) <= about]
@@ -178,6 +172,15 @@ class Branch:
         query, is_side = query_for(statement, ground), statement is not f.FALSE
         answer = solve(query, self.budget, effort.work, linear=effort.linear, is_side=is_side)
         return follows(statement, ground, self.budget, answer) if answer.status == "unsat" else None
+
+    def shown(self, statement: Formula, facts: Iterable[Fact], effort: Effort) -> Fact | None:
+        """From these facts alone."""
+        simplifier = self.grounder.simplifier
+        plain = simplifier.algebra.canonical(statement)
+        focus = frozenset(self.grounder.contents(plain).atoms)
+        known = [simplifier.simplified(fact) for fact in facts]
+        shown = self.check(plain, known, effort._replace(focus=focus))
+        return shown and simplifier.restated(shown, statement)
 
     def ground(self, *arguments: Any) -> list[Fact]:
         """`Grounder.ground`, charged to the budget."""

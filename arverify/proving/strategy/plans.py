@@ -25,6 +25,7 @@ from arverify.proving.reasoning.branch import (
     aggregates,
 )
 from arverify.proving.reasoning.grounding import Grounder
+from arverify.proving.reasoning.patterns import arguments_of
 from arverify.proving.solving.facts import WHOLE_SUMS, Fact
 from arverify.proving.tactics import (
     bounds,
@@ -110,7 +111,7 @@ def plan(
     )
     has_allocations = any(x.data == f.ALLOCATION for x in f.subformulas(*branch.written))
     witnesses = Restart(QUANTIFIERS, "witnesses", restating.with_witnesses, Mark.QUICK)
-    is_logic = not aggregates(f.and_(*branch.assumptions))
+    is_logic = all(map(_counts_for_someone, aggregates(f.and_(*branch.assumptions))))
     sums = [s for s in branch.sums() if not f.is_size(s)]
     as_written = Step(SUMS, [signs.of_sums_as_written, signs.cauchy_schwarz], [MAIN], _as_written)
     by_region = Step(
@@ -146,6 +147,12 @@ def plan(
     yield Step(SUMS, [signs.of_constant_terms])
     if has_curves:
         yield Step(
+            SUMS,
+            [logarithms.common_factors, logarithms.of_comparisons],
+            [GLANCE, MAIN],
+            Branch.fork,
+        )
+        yield Step(
             SUMS, [logarithms.of_powers, logarithms.of_comparisons], [GLANCE, MAIN], Branch.fork
         )
         yield Step(
@@ -180,10 +187,10 @@ def plan(
     yield Step(CUTS, [stages.with_summed_facts], [], afresh)
     yield Mark.LIKELY
 
+    yield _built(outcomes.one_moved)
+    yield _built(outcomes.unchanged)
     for least in islice(ordering.least_counterexamples(branch), _MOST_LEAST):
         yield Restart(ORDER, "least", partial(restating.by_least, least=least), Mark.QUICK)
-    yield _built(outcomes.unchanged)
-    yield _built(outcomes.one_moved)
     for extreme in signs.extremes(branch):
         yield Step(FIRST_ORDER, [extreme], [DEEP], Branch.fork)
     yield as_written
@@ -196,6 +203,11 @@ def plan(
     yield _built(outcomes.bundles_exchanged)
     yield Step(REPRESENTATIVES, [regions.representatives], [MAIN], Branch.fork)
     yield Step(FIRST_ORDER, [], [DEEP, DEEPEST])
+
+
+def _counts_for_someone(whole: Formula) -> bool:
+    """As the holders of one resource are counted."""
+    return f.is_count(whole) and any(x.sort == f.RESOURCE for x in arguments_of(whole))
 
 
 def _is_about_own_sums(fact: Formula) -> bool:

@@ -16,12 +16,13 @@ from arverify.kernel.formulas.algebra import Algebra
 from arverify.kernel.formulas.formula import ONE, ZERO, Formula
 from arverify.kernel.rules import sums
 from arverify.proving.reasoning import lemmas
-from arverify.proving.reasoning.branch import Branch, Effort, closed_sums
+from arverify.proving.reasoning.branch import Branch, Effort, closed_sums, comparisons
 from arverify.proving.reasoning.clauses import clauses_of
 from arverify.proving.solving.facts import Fact, applied, by, conjuncts, generalised
 from arverify.proving.tactics import groupings, summands
 
 _MOST_WEIGHTS, _MOST_ROUNDS = 8, 2
+_EFFORT = Effort(work=0.1)
 
 
 class Balance(NamedTuple):
@@ -55,8 +56,14 @@ def _balances(branch: Branch, fact: Fact) -> Iterator[Balance]:
         literals = f.disjuncts(_with_keys_for_labels(clause.formula))
         for test in (f.atom_of(x) for x in literals if f.compares_numbers(f.atom_of(x))):
             others = [x for x in literals if f.atom_of(x) is not test]
-            if balance := _balance(test, others):
-                yield balance
+            yield from filter(None, (_balance(x, others) for x in _without_choices(test)))
+
+
+def _without_choices(test: Formula) -> list[Formula]:
+    """A bound on an absolute value, a greater or a lesser may be one on either alternative."""
+    parts = f.subformulas(test, under_binders=False)
+    choice = next((x for x in parts if x.op == "ite" and x.args[0].op == "lt"), None)
+    return [f.substitute(test, {choice: x}) for x in choice.args[1:]] if choice else [test]
 
 
 def _with_keys_for_labels(clause: Formula) -> Formula:
@@ -118,7 +125,7 @@ def _totals(branch: Branch, fact: Fact, balance: Balance) -> Iterator[Fact]:
         weighted = f.where(guard, f.mul(weight, f.substitute(summand, values)))
         for signed in (weighted, f.neg(weighted)):
             statement = f.le(ZERO, sums.over_class(signed, variable, keys))
-            if sign := _shown(branch, statement, fact):
+            if sign := branch.shown(statement, [fact], _EFFORT):
                 rule = by(sums.classes, summand=signed, variable=variable, keys=keys)
                 bounds = conjuncts(applied(rule, sign, variable))
                 yield generalised(next(x for x in bounds if variable not in x.formula.free))
@@ -145,6 +152,12 @@ def _weights(branch: Branch, balance: Balance) -> dict[Formula, dict[Formula, Fo
         for weight in (fixed, *(x for x in lower if x is not None)):
             own = tuple(x for x in weight if x[0] not in keys or x[0].sort != f.BOOL)
             found.setdefault(p.term_formula(own), values)
+    for test in comparisons(*branch.instances_at(variable)):
+        is_plain = test.op == "lt" and not any(
+            x.op == "sum" and x.free for x in f.subformulas(test)
+        )
+        if is_plain and test.free == {variable} and variable not in f.substitute(test, anyone).free:
+            found.setdefault(f.indicator(test), {})
     return found
 
 
@@ -156,17 +169,8 @@ def _ranges(branch: Branch, fact: Fact, balance: Balance) -> Iterator[Fact]:
         signs = []
         for part in (counted, f.neg(counted), f.add(ONE, counted), f.sub(ONE, counted)):
             peer, inside = f.opened(sums.over_class(f.where(guard, part), variable, keys))
-            if sign := _shown(branch, f.le(ZERO, inside)):
+            if sign := branch.shown(f.le(ZERO, inside), [], _EFFORT):
                 signs.append(generalised(lemmas.sum_bound(sign, inside, peer)))
         within = f.implies(guard, f.and_(f.le(ZERO, key), f.le(key, ONE)))
-        if shown := _shown(branch, within, fact, *signs):
+        if shown := branch.shown(within, [fact, *signs], _EFFORT):
             yield generalised(shown)
-
-
-def _shown(branch: Branch, statement: Formula, *facts: Fact) -> Fact | None:
-    simplifier = branch.grounder.simplifier
-    plain = simplifier.algebra.canonical(statement)
-    known = [simplifier.simplified(fact) for fact in facts]
-    focus = frozenset(branch.grounder.contents(plain).atoms)
-    shown = branch.check(plain, known, Effort(focus=focus, work=0.1))
-    return shown and simplifier.restated(shown, statement)

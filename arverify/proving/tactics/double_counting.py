@@ -7,11 +7,12 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.formula import ONE, ZERO, Formula
 from arverify.proving.reasoning import lemmas
-from arverify.proving.reasoning.branch import Branch
+from arverify.proving.reasoning.branch import Branch, Effort
 from arverify.proving.solving.facts import Fact
 from arverify.proving.tactics import summands, swapping
 
 _MOST_FACTS, _MOST_NAMED = 8, 3
+_AT_LENGTH = Effort(depth=1, work=0.06, linear=True)
 
 
 def totals(branch: Branch) -> None:
@@ -30,9 +31,10 @@ def totals(branch: Branch) -> None:
             weight = p.term_formula(tuple(pair for pair in term if pair[0] is not count))
             excess = f.mul(weight, f.sub(count, ONE))
             for summand in (excess, f.neg(excess)):
-                is_promising = weight is ONE and any(map(f.is_size, start.sums()))
-                holds = start.holds_at_length if is_promising else start.holds_simplified
-                if shown := holds(f.le(ZERO, summand)):
+                shown = start.holds_simplified(f.le(ZERO, summand))
+                if not shown and weight is ONE and any(map(f.is_size, start.sums())):
+                    shown = start.shown(f.le(ZERO, summand), start.plain_assumptions, _AT_LENGTH)
+                if shown:
                     _learn(branch, shown, summand, variable)
 
 

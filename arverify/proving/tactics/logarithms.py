@@ -84,6 +84,22 @@ def between_amounts(branch: Branch) -> None:
         lemmas.logarithms(branch, x, y)
 
 
+def common_factors(branch: Branch) -> None:
+    """The part of an exponent that all members share comes out of the sum."""
+    for whole in branch.sums():
+        variable = summands.member_variable(whole.args[0].data)
+        summand = f.at(whole.args[0], variable)
+        for power, _ in summands.summand_of(branch.algebra, whole, variable):
+            exponent = branch.algebra.expand(power.args[0]) if power.op == "exp" else {}
+            shared = {x: c for x, c in exponent.items() if not p.split(x, variable)[0]}
+            if shared:
+                parts = (p.to_formula(x) for x in (shared, p.minus(exponent, shared)))
+                split = f.mul(*(f.function("exp", x) for x in parts))
+                difference = f.sub(summand, f.substitute(summand, {power: split}))
+                same = by(functions.monotone, x=power, y=split)
+                summands.both_signs(branch, difference, variable, [same])
+
+
 def of_comparisons(branch: Branch) -> None:
     """Two products compare as their logarithms do, and those are sums."""
     parts = f.subformulas(*branch.assumptions, under_binders=False)

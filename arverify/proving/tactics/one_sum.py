@@ -103,8 +103,18 @@ def _differences(branch: Branch) -> Iterator[tuple[Algebra, Polynomial, str]]:
             x for x in polynomials if len(x) > 1 and any(a.op == "sum" for a in p.atoms(x))
         )
         for polynomial in islice(with_sums, _MOST_COMPARISONS):
+            for factor in _nonzero_factors(branch, algebra):
+                quotient = summands.divided(algebra, polynomial, factor)
+                polynomial = quotient if len(quotient) > 1 else polynomial
             for sort in sorted({a.args[0].data for a in p.atoms(polynomial) if a.op == "sum"}):
                 yield algebra, polynomial, sort
+
+
+def _nonzero_factors(branch: Branch, algebra: Algebra) -> Iterator[Polynomial]:
+    """Denominators that are sums of several terms. Clearing them may leave them as a factor."""
+    for test in (x.args[0] for x in branch.assumptions if x.op == "not" and x.args[0].op == "eq"):
+        if f.compares_numbers(test) and len(factor := summands.difference(algebra, test)) > 1:
+            yield factor
 
 
 def _single_readings(branch: Branch) -> Iterator[tuple[Formula, Formula]]:

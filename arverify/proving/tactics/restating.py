@@ -11,7 +11,7 @@ from arverify.kernel.formulas.formula import ONE, ZERO, Formula
 from arverify.kernel.rules import functions, logic, order, recurrences, sums
 from arverify.kernel.smtlib import Query
 from arverify.proving.reasoning import cases, grounding, lemmas
-from arverify.proving.reasoning.branch import GLANCE, Branch
+from arverify.proving.reasoning.branch import GLANCE, Branch, aggregates
 from arverify.proving.reasoning.clauses import clauses_of
 from arverify.proving.solving.facts import Fact, by, generalised
 from arverify.proving.solving.leaves import follows
@@ -67,21 +67,23 @@ def without_extremes(branch: Branch) -> list[Fact]:
 
 
 def _at_candidates(branch: Branch, fact: Fact) -> Fact:
-    maxima = [x for x in Query((fact.formula,)).atoms if x.op == "max"]
-    if len(maxima) == 1 and f.compares_numbers(f.atom_of(fact.formula)):
-        variable, guard, body = f.opened(maxima[0])
-        bound = f.substitute(fact.formula, {maxima[0]: body})
-        every, some = (
-            f.forall(variable, f.implies(guard, bound)),
-            f.exists(variable, f.and_(guard, bound)),
-        )
-        meaning = [by(rule, term=maxima[0]) for rule in (functions.definition, functions.attained)]
-        for statement in (every, some):
-            plain = branch.grounder.algebra.canonical(statement)
-            known = list(map(branch.grounder.simplifier.simplified, (fact, *meaning)))
-            if shown := branch.check(plain, known, GLANCE._replace(depth=1)):
-                return branch.grounder.simplifier.restated(shown, statement)
-    return fact
+    """Where there are several maxima, those that give a witness come first."""
+    is_comparison = f.compares_numbers(f.atom_of(fact.formula))
+    maxima = [x for x in Query((fact.formula,)).atoms if x.op == "max" and is_comparison]
+    opened = filter(None, (_opened(branch, fact, maximum) for maximum in maxima))
+    return min(opened, key=lambda x: x.formula.op == "forall", default=fact)
+
+
+def _opened(branch: Branch, fact: Fact, maximum: Formula) -> Fact | None:
+    variable, guard, body = f.opened(maximum)
+    bound = f.substitute(fact.formula, {maximum: body})
+    every, some = (
+        f.forall(variable, f.implies(guard, bound)),
+        f.exists(variable, f.and_(guard, bound)),
+    )
+    meaning = [by(rule, term=maximum) for rule in (functions.definition, functions.attained)]
+    shown = (branch.shown(x, [fact, *meaning], GLANCE._replace(depth=1)) for x in (every, some))
+    return next(filter(None, shown), None)
 
 
 def with_witnesses(branch: Branch) -> list[Fact]:
@@ -133,7 +135,8 @@ def _at_named(branch: Branch, fact: Fact) -> Iterator[Fact]:
 
 def by_ranks(branch: Branch) -> list[Fact]:
     """With ranks as counts, where they are amounts in the comparisons of sums."""
-    for rank in ordering.ranks(Branch(branch.grounder, branch.budget, branch.plain_assumptions)):
+    about_members = [fact for x, fact in branch.assumed.items() if not aggregates(x)]
+    for rank in ordering.ranks(Branch(branch.grounder, branch.budget, about_members)):
         facts = [_with_counts(branch, fact, rank) for fact in branch.assumed.values()]
         if facts != list(branch.assumed.values()):
             return facts
@@ -188,6 +191,7 @@ def _rewritten(facts: Iterable[Fact], left: Formula, right: Formula, equation: F
 
 def _definitions(branch: Branch) -> Iterator[Equation]:
     for clause in clauses_of(branch.stated, branch.budget):
+        yield from _but_for_some(branch, clause)
         options = [x.args for x in f.disjuncts(clause.formula) if x.op == "eq"]
         if len(options) != len(f.disjuncts(clause.formula)):
             continue
@@ -205,6 +209,21 @@ def _definitions(branch: Branch) -> Iterator[Equation]:
                 usual, special = sorted((right, options[1][1]), key=lambda x: x is not ZERO)
                 value = f.ite(f.eq(left, special), special, usual)
                 yield left, value, follows(f.eq(left, value), [clause], branch.budget)
+
+
+def _but_for_some(branch: Branch, clause: Fact) -> Iterator[Equation]:
+    """An attribute that is defined for all but some named members, as after a transfer."""
+    literals = f.disjuncts(clause.formula)
+    exceptions = [x for x in literals if x.op == "eq" and clause.formula.free & set(x.args)]
+    rules = [x for x in literals if x not in exceptions]
+    if exceptions and len(clause.formula.free) == len(rules) == 1 and rules[0].op == "eq":
+        (member,) = clause.formula.free
+        for left, value in permutations(rules[0].args):
+            if _is_attribute(left) and left not in f.subformulas(value):
+                for test in exceptions:
+                    own = f.substitute(left, {member: test.args[test.args[0] is member]})
+                    value = f.ite(test, own, value)
+                yield left, value, branch.surely(f.eq(left, value), clause)
 
 
 def _is_attribute(term: Formula) -> bool:

@@ -1,6 +1,7 @@
 """Ways to take formulas apart that several tactics share."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import islice
 
 from arverify.kernel.formulas import formula as f
@@ -12,6 +13,7 @@ from arverify.notation.phrases import variable_names
 from arverify.proving.reasoning import lemmas
 from arverify.proving.reasoning.branch import Branch, closed_sums
 from arverify.proving.solving.facts import Fact
+from arverify.rationals import simplest
 
 _MOST_GUARDS = 3
 
@@ -79,6 +81,25 @@ def quotient(term: Monomial, divisor: Monomial) -> Monomial | None:
             return None
         powers[atom] -= exponent
     return p.monomial(powers.items())
+
+
+def divided(algebra: Algebra, polynomial: Polynomial, divisor: Polynomial) -> Polynomial:
+    """The quotient, or nothing if the division leaves a rest."""
+    atoms = p.atoms(polynomial)
+
+    def powers(term: Monomial) -> list[int]:
+        return [dict(term).get(atom, 0) for atom in atoms]
+
+    result, lead = {}, max(divisor, key=powers)
+    for _ in range(len(polynomial)):
+        term = max(polynomial, key=powers)
+        if (factor := quotient(term, lead)) is None:
+            break
+        result[factor] = simplest(Fraction(polynomial[term]) / divisor[lead])
+        polynomial = p.minus(polynomial, algebra.product({factor: result[factor]}, divisor))
+        if not polynomial:
+            return result
+    return {}
 
 
 def summand_of(algebra: Algebra, whole: Formula, variable: Formula) -> Monomial:

@@ -66,7 +66,7 @@ def summed_facts(branch: Branch, known: Vocabulary, in_pairs: bool = False) -> V
 
 def through_relations(branch: Branch) -> Vocabulary:
     """The pairs of a relation that the facts count, by what the counts ask of either end."""
-    counts = [x for x in summands.opened_parts(branch.assumptions) if f.is_count(x)]
+    counts = [x for x in summands.opened_parts(branch.assumptions) if x.op == "sum"]
     agent, resource = (summands.member_variable(sort) for sort in (f.AGENT, f.RESOURCE))
     tests = [
         f.guard_and_body(f.at(x.args[0], summands.member_variable(x.args[0].data)))[0]
