@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import count, islice
+from itertools import chain, count, islice
 from random import Random
 from typing import Any
 
@@ -71,17 +71,29 @@ class Hunt:
         yield from self._sample(100 * patience, sample)
         if patience == 1:
             yield from self._lopsided()
-        yield from self._deal(self._sizes.ladder(), patience)
-        yield from self._climb(self._sizes.ladder(), 0.05 * patience)
-        if not self._is_about_counts:
-            yield from self._crowds(patience)
-        yield from self._one_each(2 * patience)
-        yield from self._climb(self._sizes.ladder(), 0.2 * patience)
-        yield from self._unroll(self._sizes.to_unroll(below=7), patience)
-        for kinds in (2, 3) if patience == 1 else (2, 3, 4, 6):
-            yield from self._crowds(patience, kinds)
-        yield from self._leap(patience / 2)
-        yield from self._unroll(self._sizes.to_unroll(), patience)
+        ladder, kinds = self._sizes.ladder(), (2, 3) if patience == 1 else (2, 3, 4, 6)
+        yield from self._in_turns(
+            chain(self._deal(ladder, patience), self._one_each(2 * patience)),
+            chain(self._climb(ladder, 0.05 * patience), self._climb(ladder, 0.2 * patience)),
+            chain(
+                () if self._is_about_counts else self._crowds(patience),
+                self._unroll(self._sizes.to_unroll(below=7), patience),
+                *(self._crowds(patience, how_many) for how_many in kinds),
+                self._leap(patience / 2),
+                self._unroll(self._sizes.to_unroll(), patience),
+            ),
+        )
+
+    def _in_turns(self, *searches: Iterator[None]) -> Iterator[None]:
+        """Each gets an equal share of the work, so that none holds up the others."""
+        meter, spent = self._budget.meter, dict.fromkeys(searches, 0.0)
+        while spent:
+            search, start = min(spent, key=spent.__getitem__), meter.spent
+            if list(islice(search, 1)):
+                spent[search] += meter.spent - start
+                yield
+            else:
+                del spent[search]
 
     @property
     def is_finished(self) -> bool:

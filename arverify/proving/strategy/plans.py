@@ -111,6 +111,7 @@ def plan(
     )
     has_allocations = any(x.data == f.ALLOCATION for x in f.subformulas(*branch.written))
     witnesses = Restart(QUANTIFIERS, "witnesses", restating.with_witnesses, Mark.QUICK)
+    holders = Restart(OUTCOMES, "holders", restating.by_holders)
     is_logic = all(map(_counts_for_someone, aggregates(f.and_(*branch.assumptions))))
     sums = [s for s in branch.sums() if not f.is_size(s)]
     as_written = Step(SUMS, [signs.of_sums_as_written, signs.cauchy_schwarz], [MAIN], _as_written)
@@ -170,7 +171,8 @@ def plan(
         )
     yield Mark.QUICK
     yield Step(CUTS, [stages.through_relations], [], afresh)
-    yield Restart(OUTCOMES, "holders", restating.by_holders)
+    if has_allocations:
+        yield holders
     yield witnesses
     yield Restart(RESTATING, "extremes", restating.without_extremes)
     if has_curves:
@@ -185,7 +187,11 @@ def plan(
     yield Step(SUMS, [partial(signs.of_universal_facts, in_pairs=True)], [MAIN], Branch.fork)
     yield by_region
     yield Step(CUTS, [stages.with_summed_facts], [], afresh)
+    if not has_allocations:
+        yield holders
     yield Mark.LIKELY
+    with_subproofs = partial(one_sum.over_members_with_subproofs, prove=prove)
+    yield Step(SUMS, [with_subproofs], [MAIN, FULL], Branch.fork)
 
     yield _built(outcomes.one_moved)
     yield _built(outcomes.unchanged)
@@ -194,7 +200,6 @@ def plan(
     for extreme in signs.extremes(branch):
         yield Step(FIRST_ORDER, [extreme], [DEEP], Branch.fork)
     yield as_written
-    yield Step(SUMS, [partial(one_sum.over_members_with_subproofs, prove=prove)], [MAIN, FULL])
     yield Step(QUANTIFIERS, [], [QUANTIFIED_IN_FULL])
     widened = [Branch.widen, signs.of_sums_as_written, swapping.swaps, one_sum.over_members]
     yield Step(SUMS, [*widened, signs.of_universal_facts], [FULL, DEEP], Branch.fork)

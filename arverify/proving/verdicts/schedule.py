@@ -19,7 +19,7 @@ from arverify.terms.claims import Claim
 from arverify.workers import pool
 
 _DECIDE, _CHECK = "arverify.proving.verdicts.decide", "arverify.proving.certificates.checking:check"
-_QUICK_WORK, _WORK_BEFORE_LEMMAS = 4, 2
+_QUICK_WORK, _WORK_BEFORE_LEMMAS = 4, 4
 _SHARE_OF_A_STAGE = 0.8
 Lemmas = Callable[[], Sequence[Proof]]
 """Waits for the proofs of the claims that may serve as lemmas."""
@@ -60,7 +60,7 @@ class Attempts:
 
     def _at_once(self, lemmas: Lemmas | None) -> Result | None:
         # Most claims need no lemma, and need not wait for the claims before them.
-        work = _WORK_BEFORE_LEMMAS * (5 if self.claim.expected == REFUTED else 1)
+        work = _WORK_BEFORE_LEMMAS * (3 if self.claim.expected == REFUTED else 1)
         result = self._search(work) if lemmas and not self.claim.using else None
         if not _is_decided(result):
             result = _better(result, self._from(lemmas))
