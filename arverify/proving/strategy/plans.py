@@ -120,19 +120,25 @@ def plan(
     )
 
     yield Step(FIRST_ORDER, [signs.fold_invariants], [GLANCE, PLAIN])
-    if is_logic:
+    if not is_logic:
+        yield Step(FIRST_ORDER, [], [GLANCE._replace(focus=None)], _without_universals)
+    else:
         yield Step(FIRST_ORDER, [], [FULL])
         yield Step(QUANTIFIERS, [], [QUANTIFIED])
         for least in ordering.least_counterexamples(branch):
             yield Step(ORDER, [least.learn], [QUANTIFIED], afresh)
     yield Restart(RESTATING, "definitions", restating.by_definitions, None)
-    yield Restart(RESTATING, "logarithms", restating.by_logarithms, None)
+    yield Restart(RESTATING, f"logarithms {'outcome' in restarts}", restating.by_logarithms, None)
+    if has_curves:
+        yield Step(SUMS, [logarithms.of_products], [GLANCE, MAIN], Branch.fork)
+    if has_allocations and branch.named_members(f.RESOURCE):
+        yield _built(outcomes.one_moved, Mark.QUICK)
     if has_allocations:
         yield Restart(RESTATING, "extremes", restating.without_extremes)
     if has_allocations or "least" in restarts:
         yield witnesses
     yield _built(outcomes.unchanged, Mark.QUICK)
-    if "holders" in restarts:
+    if "holders" in restarts and not branch.named_members(f.RESOURCE):
         yield _built(outcomes.one_moved, Mark.QUICK)
     yield Restart(CLASSES, "classes", classes.summed)
     yield Restart(ORDER, "ranks", restating.by_ranks)
@@ -165,6 +171,7 @@ def plan(
     yield Step(SUMS, [signs.of_sums_as_written, swapping.swaps], [GLANCE, MAIN, FULL])
     yield Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
     yield Step(SUMS, [bounds.of_tails, bounds.of_powers, bounds.of_rates], [MAIN])
+    yield Step(SUMS, [one_sum.over_triples], [GLANCE, MAIN], afresh)
     if "witnesses" in restarts:
         yield Step(
             SUMS, [Branch.widen, one_sum.of_rivals, one_sum.over_members], [MAIN, FULL], Branch.fork
@@ -173,13 +180,12 @@ def plan(
     yield Step(CUTS, [stages.through_relations], [], afresh)
     if has_allocations:
         yield holders
+    yield Restart(QUANTIFIERS, "named", restating.about_the_named)
     yield witnesses
     yield Restart(RESTATING, "extremes", restating.without_extremes)
     if has_curves:
         yield Step(SUMS, [partial(logarithms.tangents, at_rivals=True)], [GLANCE, MAIN], afresh)
-    yield Step(
-        SUMS, [one_sum.over_triples, signs.cauchy_schwarz_over_pairs], [GLANCE, MAIN], afresh
-    )
+    yield Step(SUMS, [signs.cauchy_schwarz_over_pairs], [GLANCE, MAIN], afresh)
     yield Step(ORDER, [stages.by_parts], [], afresh)
     yield Step(ORDER, [stages.with_thresholds], [], afresh)
     for average in signs.averages(branch.fork()):
@@ -232,3 +238,9 @@ def _as_written(branch: Branch) -> Branch:
     bounds.of_tails(shallow)
     shallow.simplify()
     return shallow
+
+
+def _without_universals(branch: Branch) -> Branch:
+    """Many cases fail by what they say of the named members alone."""
+    particular = [fact for x, fact in branch.assumed.items() if x.op != "forall"]
+    return Branch(branch.grounder, branch.budget, particular)

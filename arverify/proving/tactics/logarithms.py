@@ -7,7 +7,7 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.algebra import ShallowAlgebra
 from arverify.kernel.formulas.formula import ONE, Formula
-from arverify.kernel.rules import functions
+from arverify.kernel.rules import functions, logic
 from arverify.proving.reasoning import grounding, lemmas
 from arverify.proving.reasoning.branch import Branch, comparisons
 from arverify.proving.solving.facts import by
@@ -110,6 +110,25 @@ def of_comparisons(branch: Branch) -> None:
         has_curve = any(x.op == "exp" for x in f.subformulas(test, under_binders=False))
         if has_curve and all(len(branch.algebra.expand(side)) == 1 for side in test.args):
             branch.learn(by(functions.monotone, x=test.args[0], y=test.args[1]))
+
+
+def of_products(branch: Branch) -> None:
+    """Where all but a few logarithms cancel, those few compare as products."""
+    parts = f.subformulas(*branch.main_formulas, under_binders=False)
+    exponents = [x.args[0] for x in parts if x.op == "exp"][:_MOST_POINTS]
+    gaps = [f.sub(*x) for x in combinations(exponents, 2)]
+    gaps += (f.sub(*x.args) for x in comparisons(*branch.assumptions))
+    for gap in map(branch.algebra.expand, gaps):
+        powers = {x[0][0]: c for x, c in gap.items() if len(x) == 1 and x[0][0].op == "ln"}
+        if 2 < len(gap) == len(powers) <= _MOST_POINTS and set(powers.values()) <= {1, -1}:
+            # On variables, the algebra splits a logarithm before it multiplies the factors out.
+            names = {x: f.var(f.REAL, f"factor {i}") for i, x in enumerate(powers)}
+            x, y = (f.mul(*(names[x] for x in powers if powers[x] == sign)) for sign in (1, -1))
+            law = branch.grounder.simplifier.simplified(by(functions.monotone, x=x, y=y))
+            factors = [x.args[0] for x in names]
+            branch.learn(
+                by(logic.specialise, known=law, variables=[*names.values()], terms=factors)
+            )
 
 
 def _ground_points(branch: Branch) -> list[Formula]:

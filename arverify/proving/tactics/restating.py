@@ -17,7 +17,7 @@ from arverify.proving.solving.facts import Fact, by, generalised
 from arverify.proving.solving.leaves import follows
 from arverify.proving.tactics import ordering, summands
 
-_MOST_INSTANCES = 4
+_MOST_INSTANCES, _MOST_NESTED = 4, 3
 
 Equation = tuple[Formula, Formula, Fact]
 """An attribute of arbitrary members, what it equals, and the fact that says so."""
@@ -90,7 +90,7 @@ def with_witnesses(branch: Branch) -> list[Fact]:
     """With what the facts say there is for each named member, which then gets a name too."""
     facts: list[Fact] = []
     for fact in branch.stated:
-        instances = islice(_at_named(branch, fact), _MOST_INSTANCES)
+        instances = _at_few(branch, fact)
         facts += [x for x in instances if any(map(_says_there_is, f.disjuncts(x.formula)))] or [
             fact
         ]
@@ -103,6 +103,27 @@ def with_witnesses(branch: Branch) -> list[Fact]:
         for fact in named.stated
         for x in (_is_about_allocations(fact) and list(_at_named(named, fact))) or [fact]
     ]
+
+
+def about_the_named(branch: Branch) -> list[Fact]:
+    """With what the facts say of the named members' own sums, in place of everyone's."""
+    facts = branch.stated
+    for _ in range(_MOST_NESTED):
+        facts = cases.propagated(
+            [x for fact in facts for x in (_has_own_sums(fact) and _at_few(branch, fact)) or [fact]]
+        )
+    return facts if facts != branch.stated else []
+
+
+def _has_own_sums(fact: Fact) -> bool:
+    if fact.formula.op != "forall":
+        return False
+    variable, body = f.opened(fact.formula)
+    return any(x.op in ("sum", "max") and variable in x.free for x in f.subformulas(body))
+
+
+def _at_few(branch: Branch, fact: Fact) -> list[Fact]:
+    return list(islice(_at_named(branch, fact), _MOST_INSTANCES))
 
 
 def _is_about_allocations(fact: Fact) -> bool:
