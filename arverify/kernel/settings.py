@@ -52,7 +52,9 @@ def premises(claim: Claim, lemmas: tuple[Claim, ...], setting: Setting) -> tuple
 
     def denial(normaliser: Normaliser) -> tuple[Formula, ...]:
         denials = (denials_of(lemma, claim, normaliser) for lemma in lemmas)
-        known = (f.and_(*(f.not_(f.and_(*x)) for x in each)) for each in denials)
+        known = (
+            f.and_(*(_for_anyone(f.not_(f.and_(*x)), claim) for x in each)) for each in denials
+        )
         return *_denial(claim, normaliser), *known
 
     if setting.growing:
@@ -75,6 +77,16 @@ def denials_of(lemma: Claim, claim: Claim, normaliser: Normaliser) -> list[tuple
         else _denial(lemma, normaliser)
         for replacements in claim.instances_of(lemma)
     ]
+
+
+def _for_anyone(lemma: Formula, claim: Claim) -> Formula:
+    """What a lemma says of an agent or resource that the claim does not name, it says of all."""
+    named = {symbol_of(x) for x in claim.attributes}
+    parameters = (x for x in f.subformulas(lemma) if x.op == "app" and x.data.kind == "parameter")
+    for other in [x for x in parameters if x.sort in (AGENT, RESOURCE) and x.data not in named]:
+        anyone = f.fresh(other.sort, lemma)
+        lemma = f.forall(anyone, f.substitute(lemma, {other: anyone}))
+    return lemma
 
 
 def _putting(

@@ -56,9 +56,12 @@ class Hunt:
 
     def glance(self) -> None:
         """Enough to turn down most wrong guesses."""
-        self.tiny()
-        for _ in self._sample(60, partial(sampling.sample, self.claim, self._random, 6, 6)):
-            pass
+        sample = partial(sampling.sample, self.claim, self._random, 6, 6)
+        for _ in chain(
+            self._unroll(self._sizes.to_unroll(below=6), 0.25), self._sample(60, sample)
+        ):
+            if self.best:
+                return
 
     def steps(self, patience: int) -> Iterator[None]:
         """One round of the search, a little at a time."""

@@ -45,7 +45,7 @@ from arverify.proving.tactics.signs import Tactic
 
 FIRST_ORDER, QUANTIFIERS, SUMS, REGIONS = "first order", "quantifiers", "sums", "regions"
 REPRESENTATIVES, CUTS, ORDER = "representatives", "cuts", "order"
-RESTATING, OUTCOMES, CLASSES = "restating", "built outcomes", "classes"
+RESTATING, OUTCOMES, CLASSES, NAMED = "restating", "built outcomes", "classes", "instances"
 LEMMA_METHODS = (
     FIRST_ORDER,
     SUMS,
@@ -57,9 +57,10 @@ LEMMA_METHODS = (
     RESTATING,
     OUTCOMES,
     CLASSES,
+    NAMED,
 )
 _MOST_LEAST = 4
-PATIENT_METHODS = (ORDER, CUTS, OUTCOMES)
+PATIENT_METHODS = (NAMED, ORDER, CUTS, OUTCOMES)
 
 
 class Step(NamedTuple):
@@ -112,6 +113,7 @@ def plan(
     has_allocations = any(x.data == f.ALLOCATION for x in f.subformulas(*branch.written))
     witnesses = Restart(QUANTIFIERS, "witnesses", restating.with_witnesses, Mark.QUICK)
     holders = Restart(OUTCOMES, "holders", restating.by_holders)
+    names_a_resource = bool(branch.named_members(f.RESOURCE))
     is_logic = all(map(_counts_for_someone, aggregates(f.and_(*branch.assumptions))))
     sums = [s for s in branch.sums() if not f.is_size(s)]
     as_written = Step(SUMS, [signs.of_sums_as_written, signs.cauchy_schwarz], [MAIN], _as_written)
@@ -128,17 +130,17 @@ def plan(
         for least in ordering.least_counterexamples(branch):
             yield Step(ORDER, [least.learn], [QUANTIFIED], afresh)
     yield Restart(RESTATING, "definitions", restating.by_definitions, None)
+    if has_allocations and names_a_resource:
+        yield _built(outcomes.one_moved, Mark.QUICK)
     yield Restart(RESTATING, f"logarithms {'outcome' in restarts}", restating.by_logarithms, None)
     if has_curves:
         yield Step(SUMS, [logarithms.of_products], [GLANCE, MAIN], Branch.fork)
-    if has_allocations and branch.named_members(f.RESOURCE):
-        yield _built(outcomes.one_moved, Mark.QUICK)
     if has_allocations:
         yield Restart(RESTATING, "extremes", restating.without_extremes)
     if has_allocations or "least" in restarts:
         yield witnesses
     yield _built(outcomes.unchanged, Mark.QUICK)
-    if "holders" in restarts and not branch.named_members(f.RESOURCE):
+    if "holders" in restarts and not names_a_resource:
         yield _built(outcomes.one_moved, Mark.QUICK)
     yield Restart(CLASSES, "classes", classes.summed)
     yield Restart(ORDER, "ranks", restating.by_ranks)
@@ -180,7 +182,7 @@ def plan(
     yield Step(CUTS, [stages.through_relations], [], afresh)
     if has_allocations:
         yield holders
-    yield Restart(QUANTIFIERS, "named", restating.about_the_named)
+    yield Restart(NAMED, "named", restating.about_the_named)
     yield witnesses
     yield Restart(RESTATING, "extremes", restating.without_extremes)
     if has_curves:

@@ -27,10 +27,13 @@ from arverify.proving.strategy.refutation import Stuck
 from arverify.proving.verdicts.contest import Contest
 from arverify.scenarios.drafts import Draft
 from arverify.terms.claims import Claim
+from arverify.terms.nodes import builtins_of, conjuncts
 from arverify.workers import worker
 
 _WORK_TO_SUGGEST, _WORK_FOR_A_WITNESS, _WORK_TO_DROP_A_GIVEN = 4, 3, 1.5
-_WORK_WITH_LEMMAS, _WORK_WITH_NAMED_LEMMAS = 1.5, 8
+_WORK_WITH_LEMMAS, _WORK_WITH_NAMED_LEMMAS, _WORK_FROM_STEPS = 1.5, 8, 4
+_HARD_AGGREGATES = {"all_equal", "maximum", "minimum", "fold", "all_allocation"}
+_AGGREGATES = _HARD_AGGREGATES | {"sum", "length", "average"}
 
 
 def decide(claim: Claim, settings: Settings, work: float, seconds: float) -> Result:
@@ -57,6 +60,23 @@ def decide_from(
     work = _WORK_WITH_NAMED_LEMMAS if claim.using else _WORK_WITH_LEMMAS
     proof = prove_from(claim, lemmas, budget.within(work))
     return _proved(proof, settings, budget) if proof else None
+
+
+def decide_from_steps(
+    stage: Claim, settings: Settings, stated: int, seconds: float
+) -> Result | None:
+    """A step mostly follows from the steps before it, and the first givens are then in the way."""
+    budget, uses = Budget.until(seconds), [builtins_of(x) for x in stage.conditions]
+    last_step = len(uses) - len(conjuncts(stage.givens[-1]))
+    choices = ((last_step, _AGGREGATES), (stated, _AGGREGATES), (stated, _HARD_AGGREGATES))
+    for without in dict.fromkeys(
+        tuple(i for i, names in enumerate(uses[:end], 1) if heavy & names.keys())
+        for end, heavy in choices
+    ):
+        attempt = budget.within(_WORK_FROM_STEPS)
+        if without and (proof := Contest(stage, Settings(), attempt, without).run().proof):
+            return _proved(proof, settings, budget)
+    return None
 
 
 def conclude(claim: Claim, settings: Settings, stages: Sequence[Proof], seconds: float) -> Result:

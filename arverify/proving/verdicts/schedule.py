@@ -85,7 +85,10 @@ class Attempts:
             suggest=self.settings.suggest,
             is_stage=True,
         )
-        found = Attempts(stage, settings, self.cancelled, self.executor).decide(lemmas)
+        attempts = Attempts(stage, settings, self.cancelled, self.executor)
+        job, stated = f"{_DECIDE}:decide_from_steps", len(self.claim.conditions)
+        found = attempts._run(job, stage, settings, stated) if stage.conditions[stated:] else None
+        found = attempts.decide(lemmas) if found is None else attempts._finished(found)
         self._used += found.seconds
         self._trouble = pool.TIME_RAN_OUT if found.timed_out else ""
         return found
