@@ -28,13 +28,24 @@ from arverify.library import library
 from arverify.proving.counterexamples.hunt import Hunt
 from arverify.proving.solving.budget import Budget, Exhausted
 from arverify.proving.strategy.methods import INDUCTION, METHODS, SMALL_SIZES, Prover
-from arverify.proving.strategy.plans import LEMMA_METHODS
+from arverify.proving.strategy.plans import (
+    CLASSES,
+    FIRST_ORDER,
+    LEMMA_METHODS,
+    NAMED,
+    ORDER,
+    OUTCOMES,
+    RESTATING,
+    SUMS,
+)
 from arverify.proving.strategy.refutation import Stuck
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.rewriting import with_children
 from arverify.workers import pool
 
+# These only put the facts in another way, so they need the two plainest methods to finish.
+RESTARTING = (CLASSES, NAMED, ORDER, OUTCOMES, RESTATING)
 RELATIONS = ["<", "<=", "<=", "==", "!=", ">=", ">=", ">"]
 SUMMANDS = [
     *["need(a)", "need(a) ^ 2", "1", "abs(need(a))", "need(a) * weight(a)", "weight(a) ^ 2"],
@@ -111,13 +122,13 @@ def fresh_claim(random, method):
 
 @cache
 def true_claims():
-    files = sorted((Path(__file__).parent.parent / "proofs").glob("*.ar"))
+    root = Path(__file__).parent.parent
+    files = sorted([*root.glob("proofs/*.ar"), *root.glob("benchmarks/claims/*.ar")])
     modules = [ModuleReader(library()).file(path) for path in files if path.stem != "definitions"]
     return [claim for module in modules for claim in module.claims if claim.expected == "proved"]
 
 
-def mutated_claim(random):
-    claim = random.choice(true_claims())
+def mutated(claim, random):
     parts = [claim.goal, *(part for given in claim.givens for part in n.conjuncts(given))]
     if len(parts) > 1 and random.random() < 0.35:
         del parts[random.randrange(1, len(parts))]
@@ -129,7 +140,7 @@ def mutated_claim(random):
             return mutation(node, random) if node is target else with_children(node, changed)
 
         parts = [changed(part) for part in parts]
-    return replace(claim, goal=parts[0], givens=tuple(parts[1:]))
+    return replace(claim, goal=parts[0], givens=tuple(parts[1:]), steps=())
 
 
 def mutation(node, random):
@@ -151,7 +162,8 @@ def proof_by(method, claim, work):
 
     A proof that the kernel turns down is a fault in the search, so that is not caught here.
     """
-    prover = Prover(claim, Budget.untimed(work), (method,) if method in LEMMA_METHODS else METHODS)
+    alone = (method, FIRST_ORDER, SUMS) if method in RESTARTING else (method,)
+    prover = Prover(claim, Budget.untimed(work), alone if method in LEMMA_METHODS else METHODS)
     ways = {SMALL_SIZES: prover.by_small_sizes, INDUCTION: prover.by_induction}
     try:
         parts = ways.get(method, prover.directly)()
@@ -173,8 +185,8 @@ def counterexample(claim, random):
                 and evaluator.value(claim.goal) is not True
             ):
                 return scenario.to_dict()
-    hunt = Hunt(claim, Budget.untimed(0.2), None, None)
-    hunt.tiny()
+    hunt = Hunt(claim, Budget.untimed(1), None, None)
+    hunt.glance()
     return hunt.best and hunt.best.to_dict()
 
 
@@ -185,8 +197,12 @@ def attack(seed, _seconds=None):
     is_mutant = seed % 10 == 0
     method = random.choice([*LEMMA_METHODS, LEMMA_METHODS[1]] if is_mutant else METHODS)
     try:
-        claim = mutated_claim(random) if is_mutant else fresh_claim(random, method)
-        proof = proof_by(method, claim, 0.4 if is_mutant else 0.1)
+        claim = (
+            mutated(random.choice(true_claims()), random)
+            if is_mutant
+            else fresh_claim(random, method)
+        )
+        proof = proof_by(method, claim, 0.6 if is_mutant else 0.1)
     except InputError:
         return attack(seed + 10**9)
     wrong = proof and counterexample(claim, random)

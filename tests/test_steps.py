@@ -147,3 +147,12 @@ def test_steps_are_suggested_if_they_give_the_goal():
     assert "jain <= 1" in steps
     assert prove(*claim, have=steps).method.startswith("steps")
     assert not suggested_steps(claim_of("jain + jain <= 1", "total > 0"), Budget.untimed(5))
+
+
+def test_a_lemma_holds_of_every_agent_that_the_claim_does_not_name(write):
+    text = """parameter poor: agent parameter rich: agent
+      claim one given need(poor) < need(rich) show need(poor) < need(rich) + 1
+      claim c using one show need(rich) == need(rich)
+      claim all show forall a in all_agent: need(a) < need(rich) => need(a) < need(rich) + 1"""
+    one, claim, every = load(write("c.ar", text)).claims.values()
+    assert premises(claim, (one,), Setting())[1] is premises(claim, (every,), Setting())[1]

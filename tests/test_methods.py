@@ -1,0 +1,47 @@
+"""Each method proves claims of its kind, and none of their false variants."""
+
+from random import Random
+
+import pytest
+from soundness import counterexample, mutated, proof_by, true_claims
+
+from arverify import InputError
+from arverify.proving.prove import claim_of
+
+KINDS = [
+    ("quantifiers", "matching_opposite_interests"),
+    ("regions", "order_median_voter"),
+    ("classes", "calibration_in_groups_gives_the_base_rate"),
+    ("classes", "parity_in_cells_gives_parity_in_groups"),
+    ("order", "order_gini_from_ranks"),
+    ("order", "order_top_k_is_best"),
+    ("restating", "geometric_mean_is_at_most_the_mean"),
+    ("restating", "apportion_jefferson_lower_quota"),
+    ("built outcomes", "the_greatest_total_gives_each_good_to_who_values_it_most"),
+    ("cuts", "halls_condition_is_necessary"),
+    ("sums", "ineq_progressive_tax_lowers_gini"),
+]
+
+
+@pytest.mark.parametrize(("method", "name"), KINDS)
+def test_a_method_proves_its_kind_and_no_false_variant(method, name):
+    (claim,) = (claim for claim in true_claims() if claim.name == name)
+    assert proof_by(method, claim, 5)
+    random, false = Random(0), 0
+    while false < 2:
+        try:
+            variant = mutated(claim, random)
+        except InputError:
+            continue
+        if counterexample(variant, random):
+            false += 1
+            assert proof_by(method, variant, 1.5) is None
+
+
+def test_facts_are_read_at_the_members_that_the_goal_names():
+    claim = claim_of(
+        "forall a, b in all_agent: protected(a) and protected(b) => worth(a, b) <= worth(b, b)",
+        "forall a, b in all_agent: protected(a) and protected(b) and worth(a, b) > worth(b, b) => "
+        "(forall r in all_resource: value(a, r) <= value(b, r))",
+    )
+    assert proof_by("instances", claim, 5)
