@@ -182,7 +182,6 @@ def plan(
     yield Step(CUTS, [stages.through_relations], [], afresh)
     if has_allocations:
         yield holders
-    yield Restart(NAMED, "named", restating.about_the_named)
     yield witnesses
     yield Restart(RESTATING, "extremes", restating.without_extremes)
     if has_curves:
@@ -195,11 +194,12 @@ def plan(
     yield Step(SUMS, [partial(signs.of_universal_facts, in_pairs=True)], [MAIN], Branch.fork)
     yield by_region
     yield Step(CUTS, [stages.with_summed_facts], [], afresh)
-    if not has_allocations:
-        yield holders
+    yield Restart(NAMED, "named", restating.about_the_named)
     yield Mark.LIKELY
     with_subproofs = partial(one_sum.over_members_with_subproofs, prove=prove)
-    yield Step(SUMS, [with_subproofs], [MAIN, FULL], Branch.fork)
+    yield Step(NAMED, [with_subproofs], [MAIN, FULL], Branch.fork)
+    if not has_allocations:
+        yield holders
 
     yield _built(outcomes.one_moved)
     yield _built(outcomes.unchanged)
