@@ -12,6 +12,8 @@ from arverify.library import library
 PRELUDE = """
 parameter k: real
 parameter someone: agent
+parameter f: real -> real
+attribute knows(agent, agent): bool
 attribute other(agent, resource): bool
 """
 SCOPE = library() | ModuleReader(library()).text(PRELUDE, "prelude", None).names
@@ -19,6 +21,7 @@ SCOPE = library() | ModuleReader(library()).text(PRELUDE, "prelude", None).names
 LEAVES = {
     "real": ["0", "1", "2", "0.5", "k", "agent_count", "total", "mean"],
     "bool": ["true", "false", "equity", "nonnegative"],
+    "int": ["0", "1", "2", "agent_count", "floor(agent_count / 2)", "children(someone)"],
     "agent": ["someone"],
     "resource": ["all_resource | first"],
     "label": ['"x"', "group(someone)"],
@@ -61,6 +64,14 @@ FORMS = {
         "(<[E]>, <[E]>) | cross | sum(($x, $y) -> <real $x:E $y:E>)",
         "(<real>) with (need = $x -> <real $x:agent>)",
         "(<real>) with (receives = other)",
+        *["<[real]> | median", "<[real]> | product", "<[E]> | product($x -> <real $x:E>)"],
+        *["<[E]> | count($x -> <bool $x:E>)", "ceil(<real>)", "f(<real>)"],
+        "(range(<int>), <[real]>) | zip | sum(($x, $y) -> $x * $y + <real $x:real $y:real>)",
+        "(<[E]>, range(<int>)) | zip | sum(($x, $y) -> $y * <real $x:E>)",
+        "range(<int>) | sum($x -> <real $x:real>)",
+        "range(<int>) | length",
+        "<[agent]> | take(3) | subsets | sum($x -> <real $x:[agent]>)",
+        "all_resource | reverse | subsets | at(<int>) | sum(utility)",
         "groups | sum($x -> <real $x:[agent]>)",
         "(<real>) with (group = $x -> <label $x:agent>)",
         "<[label]> | distinct | sum($x -> <real $x:label>)",
@@ -72,21 +83,26 @@ FORMS = {
         *["(not <bool>)", "defined(<E>)", "defined(<[E]>)", "(<E> == <E>)", "(<[E]> == <[E]>)"],
         *["<[E]> | all_equal", "<[E]> | contains(<E>)", "(<[real]>, <[real]>) | all_at_least"],
         *["receives(<agent>, <resource>)", "(<real> <= <real> < <real>)"],
+        *["knows(<agent>, <agent>)", "increasing(f)", "convex(f)", "concave(f)"],
+        "<[real]> | take(4) | subsets | exists($x -> $x | sum == <real>)",
         "((<E>, <real>) == (<E>, <real>))",
         "(forall $x, $y in <[E]>: <bool $x:E $y:E>)",
         "<[E]> | fold(<bool>, ($z, $x) -> $z and <bool $x:E>)",
         "<[E]> | fold(<bool>, ($z, $x) -> <bool $x:E> or $z)",
         "<[bool]> | fold(<bool>, ($z, $x) -> <bool $z:bool $x:bool>)",
     ],
+    "int": ["floor(min(<real>, 5))", "<[E]> | length", "(<int> - <int>)", "(<int> + 1)"],
     "T": [
         "(if <bool> then <T> else <T>)",
-        "<[T]> | first",
+        *["<[T]> | first", "<[T]> | at(<int>)"],
         "(let $x = <E> in <T $x:E>)",
         "<E> | apply($x -> <T $x:E>)",
     ],
     "[T]": [
         *["<[T]> | filter($x -> <bool $x:T>)", "<[E]> | map($x -> <T $x:E>)"] * 3,
         *["<[T]> | reverse", "<[T]> | distinct", "(<[T]> ++ <[T]>)", "[<T>, <T>]"],
+        *["<[T]> | sort($x -> <real $x:T>)", "<[T]> | take(<int>)", "<[T]> | drop(<int>)"],
+        "<[real]> | sort | map($x -> <T $x:real>)",
         "<[E]> | bind($x -> <[T] $x:E>)",
         "(if <bool> then <[T]> else <[T]>)",
         "<[T]> | fold([], ($z, $x) -> [$x] ++ $z)",
@@ -100,6 +116,11 @@ FORMS = {
     ],
 }
 IRRATIONAL = ["sqrt(<real>)", "ln(<real>)", "exp(min(<real>, 3))"]
+IRRATIONAL += [
+    "((<real>) ^ 0.5)",
+    "((<real>) ^ (-1 / 3))",
+    "((<real>) ^ (max(min(<real>, 3), -3) / 2))",
+]
 _HOLE = r"<(\[?\w+\]?)((?: \w+:\[?\w+\]?)*)>"
 
 
@@ -114,7 +135,11 @@ class Terms:
         if depth == 0 or self.random.random() < 0.12:
             return self._leaf(type_, variables)
         element = type_.strip("[]")
-        forms = FORMS["[T]"] if element != type_ else FORMS.get(type_, []) + FORMS["T"]
+        forms = (
+            FORMS["[T]"]
+            if element != type_
+            else FORMS.get(type_, []) + FORMS["T"] * (type_ != "int")
+        )
         form = self.random.choice(forms + IRRATIONAL * 2 * (self.irrational and type_ == "real"))
         return self.filled(form.replace("T", element), depth - 1, variables)
 
@@ -158,6 +183,7 @@ def random_scenario(random, agents=None, resources=None):
             **{name: random.choice("xyz") for name in ("group", "category")},
             "value": {thing: number() for thing in things},
             "rank": {thing: random.randint(0, 2) for thing in things},
+            "knows": {name: flag() for name in names},
             "other": {thing: flag() for thing in things},
         }
 
@@ -167,6 +193,7 @@ def random_scenario(random, agents=None, resources=None):
     else:
         outcome = {name: [thing for thing in things if flag()] for name in names}
     numbers = {name: number() for name in ("k", "t", "w", "low", "high")}
+    numbers["f"] = [[x, number()] for x in random.sample(range(-2, 4), random.randint(2, 4))]
     return Scenario(
         {name: agent() for name in names},
         {thing: {"utility": number()} for thing in things},

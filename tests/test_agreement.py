@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from arverify import InputError, Undefined
 from arverify.authoring.term import parse_expression
 from arverify.engines.indexed import Indexed
-from arverify.engines.interpreter import Interpreter
+from arverify.engines.interpreter import Interpreter, ScenarioNormaliser
 from arverify.evaluation import reals
 from arverify.evaluation.exact import Evaluator
 from arverify.kernel.formulas import formula as f
@@ -27,7 +27,7 @@ from arverify.proving.solving.facts import assume as assumed
 from arverify.proving.solving.leaves import query_for
 from arverify.proving.solving.queries import solve
 from arverify.terms import nodes as n
-from arverify.terms.types import AGENT, RESOURCE
+from arverify.terms.types import AGENT, POINTS, RESOURCE
 
 pytestmark = pytest.mark.filterwarnings("ignore::arverify.InputWarning")
 seeds = st.integers(0, 2**32)
@@ -105,7 +105,7 @@ def pinned(node, scenario):
             return f.const(type_.name, value)
         return f.number(Fraction(value))
 
-    for attribute in n.attributes_of(node):
+    for attribute in (x for x in n.attributes_of(node) if x.type != POINTS):
         for owners in product(*map(scenario.entities, attribute.owners)):
             cell = f.app(symbol_of(attribute), *map(constant, owners, attribute.owners))
             yield f.eq(cell, constant(scenario.reader(attribute)(*owners), attribute.type))
@@ -117,7 +117,7 @@ def test_z3_pinned_to_a_scenario_agrees_with_the_evaluator(seed):
     node, scenario, expected = example(seed, longest=SHORT_ENOUGH_TO_UNROLL)
     sizes = {f.AGENT: len(scenario.agents), f.RESOURCE: len(scenario.resources)}
     try:
-        scalar = Normaliser(sizes).scalar(node)
+        scalar = ScenarioNormaliser(scenario, sizes).scalar(node)
     except Declined:
         reject()
     assume(scalar.defined.size < 10_000)  # A fold that doubles its list nests past the stack.

@@ -227,6 +227,19 @@ def raising(draw):
     return {"x": x, "y": y, "exponent": exponent}
 
 
+def placing(draw):
+    tie = draw.choice([f.ZERO, f.index(A), draw.number(A)])
+    term = f.position(A, draw.choice([f.TRUE, draw.truth(A, B)]), draw.number(A, B), tie)
+    return {"term": term, "level": whole(draw, draw.choice([A, B]))}
+
+
+def choosing(draw):
+    inside = draw.choice(["sum(s, need) <= need(b) + 2", "not contains(s, b) or length(s) < 3"])
+    universal = draw.formula(f"forall s in subsets(all_agent): {inside}").value
+    member = draw.choice([A, C])
+    return {"universal": universal, "condition": draw.truth(member, B), "member": member}
+
+
 def splitting(draw):
     some, one, other = draw.members(B), draw.truth(A), draw.truth(A)
     cells = [one, f.and_(f.not_(one), other), f.not_(f.or_(one, other))]
@@ -264,6 +277,8 @@ ARGUMENTS = {
     "allocation": allocating,
     "classes": in_classes,
     "pigeonhole": crowding,
+    "positions": placing,
+    "subset": choosing,
     "by_parts": in_parts,
     "product": multiplying,
     "exponents": lambda d: {"base": d.number(A), "one": whole(d, A), "other": whole(d, B)},

@@ -19,7 +19,7 @@ from arverify.language.syntax import KEYWORDS
 from arverify.library import library
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
-from arverify.terms.types import NAMED_TYPES
+from arverify.terms.types import NAMED_TYPES, POINTS
 
 
 class Module:
@@ -50,11 +50,15 @@ def parse(text: str, using: Any = ()) -> Term:
 
 
 def attribute(name: str, of: str | tuple[str, str] = "agent", type: str = "real") -> Term:
-    """An attribute of "agent", of "resource", or of both."""
+    """An attribute of "agent", of "resource", of both, or of two agents."""
     owners = modules.OWNERS.get(of if isinstance(of, str) else ", ".join(of))
     if owners is None:
-        raise InputError('an attribute is of "agent", "resource" or ("agent", "resource")')
+        raise InputError(
+            'an attribute is of "agent", "resource", ("agent", "resource") or ("agent", "agent")'
+        )
     held = modules.parameter(_checked(name), _named_type(type), n.new_origin())
+    if held.type == POINTS:
+        raise InputError("an unknown function is a parameter, not an attribute")
     if held.owners or name == n.RECEIVES.name:
         raise InputError(
             'for a second outcome, declare attribute("other", ("agent", "resource"), "bool")'

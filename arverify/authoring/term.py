@@ -131,7 +131,7 @@ class Term(ShownInNotebooks):
         body = getattr(getattr(self.node, "declaration", None), "body", None)
         if isinstance(self.node, n.Builtin) and self.node.name in SIGNATURES:
             needed = SIGNATURES[self.node.name].arities.start + (
-                self.node.name == "sum" and is_function(first)
+                self.node.name in ("sum", "product", "sort") and is_function(first)
             )
         elif isinstance(self._type, FunctionType) and isinstance(self._type.argument, TupleType):
             needed = len(self._type.argument.items)

@@ -22,7 +22,7 @@ from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
 from arverify.terms.typechecking import type_of
-from arverify.terms.types import AGENT, BOOL, NUMBERS, RESOURCE
+from arverify.terms.types import AGENT, BOOL, NUMBERS, POINTS, RESOURCE
 
 INDEXED_FROM, COLUMNAR_FROM = 50, 20_000
 """Numbers of agents."""
@@ -89,7 +89,8 @@ class Accelerated(Evaluator):
     def _normal_form(self, node: n.Node) -> Scalar:
         resources = len(self.scenario.table(RESOURCE)) if self.scenario.has_table(RESOURCE) else 0
         listed = resources if resources <= _FEW_RESOURCES else 0
-        if {"agent", "resource"} & n.builtins_of(node).keys():
+        has_curves = any(attribute.type == POINTS for attribute in n.attributes_of(node))
+        if has_curves or {"agent", "resource"} & n.builtins_of(node).keys():
             return ScenarioNormaliser(self.scenario, {f.RESOURCE: listed} if listed else {}).scalar(
                 node
             )

@@ -5,28 +5,32 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cmp_to_key
-from itertools import product
+from itertools import accumulate, product
+from operator import itemgetter
 from typing import Any
 
 from arverify import limits
 from arverify.evaluation import reals
+from arverify.evaluation.curves import Curve
+from arverify.evaluation.primitives import TILES
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.kernel.normal_form.formula_values import new_variable
-from arverify.kernel.normal_form.normaliser import Normaliser, symbol_of
+from arverify.kernel.normal_form.normaliser import Normaliser, argument_sorts, symbol_of
 from arverify.progress import tracked
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
-from arverify.terms.types import AGENT, NAMED_TYPES, RESOURCE
+from arverify.terms.types import AGENT, NAMED_TYPES, POINTS, RESOURCE
 
 Bindings = Mapping[Formula, Any]
 Code = Callable[[Bindings], Any]
 _MOST_REMEMBERED = 1_000_000
+_SETS = {sets: sort for sort, sets in f.SETS_OF.items()}
 _KINDS = {f.AGENT: AGENT, f.RESOURCE: RESOURCE}
 
 
 class ScenarioNormaliser(Normaliser):
-    """Also knows the scenario's agents and resources by name."""
+    """Also knows the scenario's agents and resources by name, and its functions."""
 
     def __init__(self, scenario: Scenario, sizes: Mapping[str, int] | None = None) -> None:
         super().__init__(sizes)
@@ -35,6 +39,24 @@ class ScenarioNormaliser(Normaliser):
     def named(self, sort: str, name: str) -> Formula:
         entity = self._scenario.entity(_KINDS[sort], name)
         return f.const(sort, self._scenario.entities(_KINDS[sort]).index(entity))
+
+    def read(self, symbol: f.Symbol, *owners: Formula) -> Formula:
+        """An unknown function is known here, so it is written out."""
+        if [owner.sort for owner in owners] != [f.REAL]:
+            return super().read(symbol, *owners)
+        curve = curve_of(self._scenario, n.Attribute(symbol.name, (), POINTS, True, origin=""))
+
+        def lines(start: int, end: int) -> Formula:
+            x, y = map(f.number, curve.points[(middle := (start + end) // 2)])
+            if middle == start:
+                return f.add(y, f.mul(f.number(curve.slopes[start]), f.sub(owners[0], x)))
+            return f.ite(f.lt(owners[0], x), lines(start, middle), lines(middle, end))
+
+        return lines(0, len(curve.slopes))
+
+
+def curve_of(scenario: Scenario, attribute: n.Attribute) -> Curve:
+    return Curve(attribute.name, scenario.reader(attribute)())
 
 
 class Interpreter:
@@ -82,16 +104,24 @@ class Interpreter:
         return next(
             a
             for a in self._attributes
-            if symbol_of(a) == application.data and list(map(str, a.owners)) == sorts
+            if symbol_of(a) == application.data and argument_sorts(a) == sorts
         )
 
     # The sorts
 
     def domain(self, sort: str) -> Collection[Any]:
         if sort not in self._domains:
-            make = {f.LABEL: self._all_labels, f.ALLOCATION: self._allocations}.get(sort)
-            self._domains[sort] = make() if make else self.scenario.entities(_KINDS[sort])
+            self._domains[sort] = self._members(sort)
         return self._domains[sort]
+
+    def _members(self, sort: str) -> list[Any]:
+        if sort in _KINDS:
+            return self.scenario.entities(_KINDS[sort])
+        if sort in (f.LABEL, f.ALLOCATION):
+            return self._all_labels() if sort == f.LABEL else self._allocations()
+        if sort not in _SETS or self.count(_SETS[sort]) > limits.SUBSET_ELEMENTS:
+            raise Declined("there are too many numbers or sets to go through")
+        return list(map(frozenset, TILES["subsets"](self.domain(_SETS[sort]))))
 
     def count(self, sort: str) -> int:
         return len(self.scenario.table(_KINDS[sort]) if sort in _KINDS else self.domain(sort))
@@ -155,6 +185,8 @@ class Interpreter:
             return lambda _: self.count(formula.args[0].data)
         if op == "fold":
             return self._fold(formula)
+        if op == "position":
+            return self._position(formula)
         if op in ("forall", "sum", "max", "best"):
             variable, *bodies = f.opened(formula)
             return self.binder(op, variable, bodies)
@@ -168,6 +200,11 @@ class Interpreter:
                 return lambda b: self.power(x(b), y(b))
             case "app" if formula.data == f.OWNER:
                 return lambda b: x(b)[self.position(f.RESOURCE, y(b))]
+            case "app" if formula.data == f.CONTAINS:
+                return lambda b: y(b) in x(b)
+            case "app" if formula.args and formula.args[0].sort == f.REAL:
+                curve = curve_of(self.scenario, self.attribute(formula))
+                return lambda b: curve(x(b))
             case "app":
                 read = self.scenario.reader(self.attribute(formula))
                 return lambda b: read(*[arg(b) for arg in args])
@@ -233,6 +270,26 @@ class Interpreter:
             return next(iter(self.domain(variable.sort))) if found is None else found[variable]
 
         return best
+
+    def _position(self, formula: Formula) -> Code:
+        """The members are sorted once for each value of the other variables."""
+        *binders, member = formula.args
+        variable, locate = f.fresh(member.sort, formula), self.code(member)
+        guard, *keys = (self.code(f.at(binder, variable)) for binder in binders)
+
+        def table(bindings: Bindings) -> dict[Any, int]:
+            rows = [{**bindings, variable: x} for x in self.domain(variable.sort)]
+            for key in reversed(keys):
+                rows = self.ascending(rows, [key(row) for row in tracked(rows)])
+            before = accumulate((int(guard(row)) for row in rows), initial=0)
+            return {row[variable]: count for row, count in zip(rows, before, strict=False)}
+
+        positions = _remembering(table, f.make("and", f.BOOL, tuple(binders)))
+        return lambda bindings: positions(bindings)[locate(bindings)]
+
+    def ascending(self, items: list[Any], keys: list[Any]) -> list[Any]:
+        sizes = keys if all(map(reals.is_rational, keys)) else map(cmp_to_key(self.compare), keys)
+        return [item for _, item in sorted(zip(sizes, items, strict=True), key=itemgetter(0))]
 
     def _fold(self, formula: Formula) -> Code:
         rank_of, *cells = formula.args

@@ -9,6 +9,7 @@ from typing import Any
 
 from arverify import limits
 from arverify.errors import InputError
+from arverify.evaluation.curves import Curve
 from arverify.evaluation.primitives import OPERATORS, TILES, invoke
 from arverify.evaluation.values import Pairs, Undefined, Value, every, negate, some, strict
 from arverify.language.printer import ADD, quoted, to_text
@@ -18,7 +19,7 @@ from arverify.scenarios.entities import Entity
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
-from arverify.terms.types import AGENT, RESOURCE
+from arverify.terms.types import AGENT, POINTS, RESOURCE
 
 
 class Evaluator:
@@ -41,6 +42,8 @@ class Evaluator:
 
     def _attribute(self, attribute: n.Attribute) -> Value:
         read = strict(self.scenario.reader(attribute))
+        if attribute.type == POINTS:
+            return Curve(attribute.name, read())
         if not attribute.owners:
             return read()
         return Function(attribute.name, read, spreads=len(attribute.owners) > 1)

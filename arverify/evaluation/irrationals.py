@@ -16,6 +16,8 @@ from mpmath.libmp import ComplexResult
 
 from arverify.errors import InputError
 
+_MOST_ROOTS, _HIGHEST_ROOT = 30, 100
+
 
 class Undecided(InputError):
     """Two numbers agree to thousands of digits, yet algebra does not show them equal."""
@@ -27,6 +29,26 @@ class _TooWide(Exception):
 
 class _NotAlgebraic(Exception):
     pass
+
+
+class KeptExp(sympy.Function):  # type: ignore[misc]
+    """An exponential that SymPy does not turn into roots."""
+
+    is_positive = True
+
+    def _eval_evalf(self, bits: int) -> Any:
+        return sympy.exp(self.args[0]._eval_evalf(bits + 20))
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"exp({printer._print(self.args[0])})"
+
+
+def exponential(number: Any) -> Any:
+    """SymPy would take minutes over many roots, or over one of a high degree."""
+    terms = [x for x in sympy.Add.make_args(sympy.S.One * number) if x.has(sympy.log)]
+    degrees = [x.as_coeff_Mul()[0].q for x in terms]
+    is_costly = len(terms) > _MOST_ROOTS or max(degrees, default=1) > _HIGHEST_ROOT
+    return KeptExp(number) if is_costly else sympy.exp(number)
 
 
 def sign(number: Any) -> int:
@@ -106,7 +128,7 @@ def _interval(number: Any, context: Any) -> Any:
             raise _TooWide
         logarithm = context.log(parts[0])
         return context.exp(parts[1] * logarithm) if number.is_Pow else logarithm
-    if isinstance(number, sympy.exp):
+    if isinstance(number, sympy.exp | KeptExp):
         return context.exp(parts[0])
     if isinstance(number, sympy.Abs):
         return abs(parts[0])

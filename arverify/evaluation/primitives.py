@@ -3,8 +3,13 @@
 from collections.abc import Callable, Collection
 from fractions import Fraction
 from functools import cmp_to_key
+from itertools import islice, pairwise
+from operator import itemgetter
 
+from arverify import limits
+from arverify.errors import InputError
 from arverify.evaluation import reals
+from arverify.evaluation.curves import slopes_of
 from arverify.evaluation.values import (
     Pairs,
     Selection,
@@ -112,6 +117,64 @@ def _sum(items: Items, function: Value = lambda x: x) -> Value:
     return undefined[0] if undefined else total
 
 
+def _product(items: Items, function: Value = lambda x: x) -> Value:
+    factors = _map(items, function)
+    undefined = undefined_among(factors)
+    return reals.product(factors) if undefined is None else undefined
+
+
+def _count(items: Items, test: Value) -> Value:
+    return _sum(items, lambda item: strict(int)(invoke(test, item)))
+
+
+def _sort(items: Items, key: Value = lambda x: x) -> Value:
+    keys = _map(items, key)
+    if (undefined := undefined_among(keys)) is not None:
+        return undefined
+    sizes = keys if all(map(reals.is_rational, keys)) else list(map(_BY_SIZE, keys))
+    return [item for _, item in sorted(zip(sizes, items, strict=True), key=itemgetter(0))]
+
+
+def _median(items: Items) -> Value:
+    ordered = _sort(items) if items else _of_nothing("median", items)
+    if isinstance(ordered, Undefined):
+        return ordered
+    return _average(ordered[(len(ordered) - 1) // 2 : len(ordered) // 2 + 1])
+
+
+def _ceil(number: Value) -> int:
+    return -reals.floor(-number)
+
+
+def _split(items: Items, how_many: Value) -> tuple[Value, Value]:
+    listed, end = _joined(items, []), max(_ceil(how_many), 0)
+    return listed[:end], listed[end:]
+
+
+def _at(items: Items, position: Value) -> Value:
+    whole = reals.floor(position)
+    if not 0 <= whole < len(items) or reals.compare(whole, position) != 0:
+        return Undefined(f"a position outside a sequence of {len(items):,}")
+    return items[whole] if isinstance(items, list) else next(islice(items, whole, None))
+
+
+def _range(end: Value) -> Value:
+    within_limit(_ceil(end))
+    return list(range(max(_ceil(end), 0)))
+
+
+def _subsets(items: Items) -> Value:
+    if len(items) > limits.SUBSET_ELEMENTS:
+        raise InputError(
+            f"`subsets` would have 2^{len(items):,} sequences; "
+            f"the limit is 2^{limits.SUBSET_ELEMENTS}"
+        )
+    found: list[list[Value]] = [[]]
+    for item in items:
+        found += [[*subset, item] for subset in found]
+    return found
+
+
 def _average(items: Items) -> Value:
     return strict(reals.divide)(_sum(items), len(items)) if items else _of_nothing("average", items)
 
@@ -131,9 +194,14 @@ def _divide(top: Value, bottom: Value) -> Value:
 
 
 def _power(base: Value, exponent: Value) -> Value:
+    whole = reals.floor(exponent)
     if reals.compare(exponent, 0) < 0 and reals.compare(base, 0) == 0:
         return Undefined("division by zero")
-    return reals.power(base, exponent)
+    if reals.compare(exponent, whole) == 0:
+        return reals.power(base, whole)
+    if (sign := reals.compare(base, 0)) < 0:
+        return Undefined("a negative number to a power that is not whole")
+    return reals.exp(reals.checked(exponent * reals.ln(base))) if sign else 0
 
 
 def _sqrt(number: Value) -> Value:
@@ -203,5 +271,18 @@ TILES: dict[str, Callable[..., Value]] = {
     "ln": strict(_ln),
     "exp": strict(reals.exp),
     "indicator": strict(int),
+    "sort": _over_sequence(_sort),
+    "take": strict(lambda xs, k: _split(xs, k)[0]),
+    "drop": strict(lambda xs, k: _split(xs, k)[1]),
+    "at": strict(_at),
+    "range": strict(_range),
+    "product": _over_sequence(_product),
+    "count": _over_sequence(_count),
+    "median": strict(_median),
+    "subsets": strict(_subsets),
+    "ceil": strict(_ceil),
+    "increasing": strict(lambda f: min(slopes_of(f)) >= 0),
+    "convex": strict(lambda f: all(x <= y for x, y in pairwise(slopes_of(f)))),
+    "concave": strict(lambda f: all(x >= y for x, y in pairwise(slopes_of(f)))),
     "defined": lambda value: not isinstance(value, Undefined),
 }

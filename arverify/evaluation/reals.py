@@ -60,15 +60,22 @@ def total(numbers: Iterable[Real]) -> Real:
     return checked(sympy.Add(*irrationals) + rational)
 
 
+def product(numbers: list[Real]) -> Real:
+    """In halves, since numbers of like size multiply the quickest."""
+    if any(number == 0 for number in numbers):
+        return 0
+    while len(numbers) > 1:
+        numbers = [checked(math.prod(numbers[i : i + 2])) for i in range(0, len(numbers), 2)]
+    return numbers[0] if numbers else 1
+
+
 def divide(top: Real, bottom: Real) -> Real:
     return checked(
         Fraction(top, bottom) if is_rational(top) and is_rational(bottom) else top / bottom
     )
 
 
-def power(base: Real, exponent: Real) -> Real:
-    if not isinstance(exponent, int):
-        raise InputError(f"an exponent must be whole, but this one is {exponent}")
+def power(base: Real, exponent: int) -> Real:
     if abs(exponent) > limits.EXPONENT and base not in (-1, 0, 1):
         raise InputError(f"an exponent may be at most {limits.EXPONENT:,}")
     if _size(base) * abs(exponent) > 2 * limits.NUMBER_BITS and base not in (-1, 0, 1):
@@ -118,9 +125,9 @@ def ln(number: Real) -> Real:
 def exp(number: Real) -> Real:
     if compare(absolute(number), limits.EXPONENT) > 0:
         raise InputError(f"the argument of `exp` may be at most {limits.EXPONENT:,} in size")
-    import sympy
+    from arverify.evaluation.irrationals import exponential
 
-    return checked(sympy.exp(number))
+    return checked(exponential(number))
 
 
 def bounds(number: Real, bits: int = 80) -> tuple[Fraction, Fraction]:

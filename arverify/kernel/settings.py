@@ -10,7 +10,7 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, Formula, Symbol
 from arverify.kernel.normal_form import formula_values as s
 from arverify.kernel.normal_form import sequences as seq
-from arverify.kernel.normal_form.normaliser import Normaliser, members, symbol_of
+from arverify.kernel.normal_form.normaliser import Normaliser, argument_sorts, members, symbol_of
 from arverify.kernel.rejection import require
 from arverify.kernel.rules.logic import with_terms
 from arverify.terms.claims import Claim, Replacements
@@ -95,7 +95,7 @@ def _putting(
     terms = {}
     for attribute, node in replacements:
         assert isinstance(attribute, Attribute)
-        owners = [s.new_variable(owner.name) for owner in attribute.owners]
+        owners = list(map(s.new_variable, argument_sorts(attribute)))
         term = normaliser.scalar(node, *owners).value
         # Where the replacement is undefined, it must still be of the attribute's type.
         if attribute.type.name in ("nat", "int") and not f.is_whole(term):

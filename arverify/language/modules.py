@@ -20,7 +20,9 @@ from arverify.terms.typechecking import declared_type, require, type_of
 from arverify.terms.types import (
     AGENT,
     BOOL,
+    CURVE,
     OUTCOME,
+    POINTS,
     REAL,
     RESOURCE,
     Atomic,
@@ -31,7 +33,12 @@ from arverify.terms.types import (
     tuple_type,
 )
 
-OWNERS = {"agent": (AGENT,), "resource": (RESOURCE,), "agent, resource": (AGENT, RESOURCE)}
+OWNERS = {
+    "agent": (AGENT,),
+    "resource": (RESOURCE,),
+    "agent, resource": (AGENT, RESOURCE),
+    "agent, agent": (AGENT, AGENT),
+}
 
 
 @dataclass
@@ -134,7 +141,7 @@ class _Reading:
     def _attribute(self, name: lark.Token, owners: Any, type_tree: Any) -> n.Attribute:
         written, type_ = ", ".join(owners.children), self._build.type(type_tree)
         if written not in OWNERS:
-            message = "an attribute is of (agent), (resource) or (agent, resource)"
+            message = "an attribute is of (agent), (resource), (agent, resource) or (agent, agent)"
             raise InputError(message, self._build.place(owners))
         if not isinstance(type_, Atomic):
             message = f"an attribute holds a number, bool, label, agent or resource, not {type_}"
@@ -222,9 +229,11 @@ def instance(
 
 
 def parameter(name: str, type_: Type, origin: str, description: str = "") -> n.Attribute:
+    type_ = POINTS if type_ == CURVE else type_
     if type_ != OUTCOME and not isinstance(type_, Atomic):
         raise InputError(
-            f"a parameter is a number, bool, label, agent, resource or outcome, not {type_}"
+            "a parameter is a number, bool, label, agent, resource, outcome or real -> real, "
+            f"not {type_}"
         )
     owners, held = ((), type_) if isinstance(type_, Atomic) else ((AGENT, RESOURCE), BOOL)
     return n.Attribute(name, owners, held, True, origin=origin, description=description)

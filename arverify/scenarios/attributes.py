@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import partial
 from typing import Any, Protocol
 
 from arverify.errors import InputError, listing, suggestion
-from arverify.scenarios.cells import convert
+from arverify.scenarios.cells import convert, to_label
 from arverify.scenarios.entities import Entity
 from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
-from arverify.terms.types import AGENT, BOOL, NUMBERS, RESOURCE, Atomic
+from arverify.terms.types import AGENT, BOOL, NUMBERS, POINTS, REAL, RESOURCE, Atomic
 
 HOW_TO_STAND_IN = (
     "give --outcome, or say how the columns stand in, "
@@ -42,15 +44,18 @@ def new_reader(scenario: Data, attribute: Attribute) -> Callable[..., Any]:
         return lambda agent, resource: resource in bundles.get(agent, ())
     if attribute.is_parameter:
         where = f"{scenario.source}, parameter `{attribute.name}`"
-        value = _value(scenario, scenario.parameter(attribute.name), attribute.type, where)
+        cell = scenario.parameter(attribute.name)
+        value = (_points if attribute.type == POINTS else _value)(
+            scenario, cell, attribute.type, where
+        )
         return lambda: _missing(scenario, attribute) if value is None else value
     values = _column(scenario, attribute)
 
-    def read(owner: Entity, *resource: Entity) -> Any:
+    def read(owner: Entity, *other: Entity) -> Any:
         value = values[owner.row]
-        if resource:
-            value = value.get(resource[0], value.get(None))
-        return _missing(scenario, attribute, owner, *resource) if value is None else value
+        if other:
+            value = value.get(other[0], value.get(None))
+        return _missing(scenario, attribute, owner, *other) if value is None else value
 
     return read
 
@@ -60,9 +65,8 @@ def _column(scenario: Data, attribute: Attribute) -> list[Any]:
     header = table.find(attribute.name) or ""
     cells = enumerate(table.columns[header])
     if len(attribute.owners) == 2:
-        return [
-            _by_resource(scenario, c, attribute.type, table.locate(r, header)) for r, c in cells
-        ]
+        each = _by_agent if attribute.owners[1] == AGENT else partial(_by_name, RESOURCE)
+        return [each(scenario, c, attribute.type, table.locate(r, header)) for r, c in cells]
     if attribute.type in (AGENT, RESOURCE):
         return [_value(scenario, c, attribute.type, table.locate(r, header)) for r, c in cells]
     return table.values(header, attribute.type)
@@ -77,23 +81,45 @@ def _value(scenario: Data, cell: Any, type_: Atomic, where: str) -> Any:
     return scenario.entity(type_, value, where) if is_entity else value
 
 
-def _by_resource(scenario: Data, cell: Any, type_: Atomic, where: str) -> dict[Entity | None, Any]:
-    """One agent's values. Under None stands the value of the resources that are left out."""
+def _points(scenario: Data, cell: Any, _: Atomic, where: str) -> tuple[tuple[Any, Any], ...]:
+    rows = cell if isinstance(cell, list | tuple) else ()
+    if len(rows) < 2 or not all(isinstance(x, list | tuple) and len(x) == 2 for x in rows):
+        raise InputError(f"{where} must be two or more points, as in [[0, 0], [1, 2]]")
+    points = [(_value(scenario, x, REAL, where), _value(scenario, y, REAL, where)) for x, y in rows]
+    if not all(isinstance(number, int | Fraction) for point in points for number in point):
+        raise InputError(f"{where}: each point needs two rational numbers")
+    refuse_repeats([str(x) for x, _ in points], f"{where} has a point at")
+    return tuple(sorted(points))
+
+
+def _by_agent(scenario: Data, cell: Any, type_: Atomic, where: str) -> dict[Entity | None, Any]:
+    """One agent's links. Networks are sparse, so a pair that is left out is false, or 0."""
+    if type_ == BOOL and isinstance(cell, list | tuple):
+        cell = dict.fromkeys(map(to_label, cell), True)
+    links = _by_name(AGENT, scenario, cell, type_, where)
+    usual = False if type_ == BOOL else 0 if type_ in NUMBERS else None
+    return {None: usual} | {agent: value for agent, value in links.items() if value is not None}
+
+
+def _by_name(
+    kind: Atomic, scenario: Data, cell: Any, type_: Atomic, where: str
+) -> dict[Entity | None, Any]:
+    """One agent's values. Under None stands the value of those that are left out."""
     if cell is None:
         return {}
     if isinstance(cell, Mapping):
         return {
-            scenario.entity(RESOURCE, name, where): _value(
+            scenario.entity(kind, name, where): _value(
                 scenario, item, type_, f"{where} for `{name}`"
             )
             for name, item in cell.items()
         }
     if not isinstance(cell, list | tuple) or type_ not in NUMBERS:
         ranking = ", or be a ranking" if type_ != BOOL else ""
-        raise InputError(f"{where} must map each resource to a {type_}{ranking}")
+        raise InputError(f"{where} must map each {kind} to a {type_}{ranking}")
     ties = [tie if isinstance(tie, list | tuple) else [tie] for tie in cell]
-    ranks = [(scenario.entity(RESOURCE, r, where), i) for i, tie in enumerate(ties) for r in tie]
-    refuse_repeats([resource.name for resource, _ in ranks], f"{where} ranks")
+    ranks = [(scenario.entity(kind, x, where), i) for i, tie in enumerate(ties) for x in tie]
+    refuse_repeats([ranked.name for ranked, _ in ranks], f"{where} ranks")
     return {None: len(ties), **dict(ranks)}
 
 
@@ -107,7 +133,7 @@ def _missing(scenario: Data, attribute: Attribute, *owners: Entity) -> Any:
     table = scenario.table(kind)
     header = table.find(name)
     if table.is_document or len(owners) == 2:
-        of = " for the resource ".join(f"`{owner.name}`" for owner in owners)
+        of = f" for the {attribute.owners[-1]} ".join(f"`{owner.name}`" for owner in owners)
         near = "" if header else suggestion(name, table.columns)
         raise MissingData(f"{scenario.source}: the {kind} {of} has no `{name}`{near}")
     if header is None:

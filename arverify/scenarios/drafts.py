@@ -12,7 +12,7 @@ from arverify.scenarios.cells import to_json
 from arverify.terms.nodes import RECEIVES, Attribute
 
 Cell = tuple[Attribute, tuple[int, ...]]
-_DEFAULTS = {"bool": False, "label": "g1"}
+_DEFAULTS = {"bool": False, "label": "g1", "points": ((0, 0), (1, 1))}
 
 
 @dataclass(frozen=True)

@@ -278,9 +278,13 @@ def _collected(total: Formula) -> Formula:
 def _singles_out(part: Formula) -> bool:
     if part.op == "eq":
         return part.args[0].sort == AGENT
+    if part.op == "app" and [arg.sort for arg in part.args] == [AGENT, AGENT]:
+        return True
     if part.op == "app" and any(arg.sort == RESOURCE and arg.op != "const" for arg in part.args):
         return True
-    return part.op in ("index", "best", "fold") or (part.sort == AGENT and part.op != "bound")
+    return part.op in ("index", "best", "fold", "position") or (
+        part.sort == AGENT and part.op != "bound"
+    )
 
 
 def space_for(scenario: Scenario, nodes: Sequence[n.Node]) -> Space:

@@ -7,6 +7,7 @@ from arverify.terms.types import (
     AGENT,
     ANY,
     BOOL,
+    CURVE,
     INT,
     LABEL,
     NAT,
@@ -119,6 +120,16 @@ def _filter(sequence: Type, test: Type) -> Type:
     return sequence
 
 
+def _sort(sequence: Type, key: Type | None = None) -> Type:
+    _sum(sequence, key)
+    return SequenceType(_element(sequence))
+
+
+def _part(sequence: Type, how_many: Type) -> Type:
+    _need(how_many, INT)
+    return SequenceType(_element(sequence))
+
+
 def _larger(left: Type, right: Type) -> Type:
     return join(_need(left, REAL), _need(right, REAL))
 
@@ -198,6 +209,42 @@ SIGNATURES: dict[str, Signature] = {
     ),
 }
 
+FIRST_BUILTIN_NAMES = frozenset(SOURCES) | frozenset(SIGNATURES)
+"""Those of version 0.1. Any other is hidden by a table's column of the same name."""
+
+_SHAPE = _converts(CURVE, BOOL)
+SIGNATURES |= {
+    "sort": Signature(
+        "xs | sort, xs | sort(key)", range(1, 3), _sort, "Ascending; ties keep their order."
+    ),
+    "take": Signature(
+        "xs | take(k)", _TWO, _part, "The first k elements, or all if there are fewer."
+    ),
+    "drop": Signature("xs | drop(k)", _TWO, _part, "The elements after the first k."),
+    "at": Signature(
+        "xs | at(i)", _TWO, lambda xs, i: _element(_part(xs, i)), "Element i, counted from 0."
+    ),
+    "range": Signature(
+        "range(k)", _ONE, _converts(INT, SequenceType(NAT)), "The whole numbers from 0 to k - 1."
+    ),
+    "product": Signature(
+        "xs | product, xs | product(f)", range(1, 3), _sum, "The product of x, or of f(x)."
+    ),
+    "count": Signature("xs | count(f)", _TWO, _giving(NAT, _test), "How many pass the test."),
+    "median": Signature(
+        "xs | median", _ONE, _giving(REAL, _number_in), "The middle number, or the mean of two."
+    ),
+    "subsets": Signature(
+        "xs | subsets",
+        _ONE,
+        lambda xs: SequenceType(SequenceType(_element(xs))),
+        "Every subsequence, the empty one first.",
+    ),
+    "ceil": Signature("ceil(x)", _ONE, _converts(REAL, INT), "Rounded up to a whole number."),
+    "increasing": Signature("increasing(f)", _ONE, _SHAPE, "The unknown function never falls."),
+    "convex": Signature("convex(f)", _ONE, _SHAPE, "The unknown function's slope never falls."),
+    "concave": Signature("concave(f)", _ONE, _SHAPE, "The unknown function's slope never rises."),
+}
 BUILTIN_NAMES = frozenset(SOURCES) | frozenset(SIGNATURES)
 
 

@@ -78,6 +78,15 @@ class Claim:
         return builtins_of(self.goal, *self.givens)
 
     @property
+    def has_fold(self) -> bool:
+        return not {"fold", "product"}.isdisjoint(self.builtins)
+
+    @property
+    def is_exponential(self) -> bool:
+        """Whether it takes exponentially long to evaluate."""
+        return not {"all_allocation", "subsets"}.isdisjoint(self.builtins)
+
+    @property
     def fits_scenarios(self) -> bool:
         """No scenario can hold the arbitrary functions that `derive` asks about."""
         owners = (owner.name for attribute in self.attributes for owner in attribute.owners)

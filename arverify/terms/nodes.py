@@ -176,7 +176,9 @@ class Call(Node):
     def inputs(self, is_function: Callable[[Node], bool]) -> int:
         """How many of the arguments flow into the tile. The others are its parameters."""
         data = len(list(takewhile(lambda x: not is_function(x), self.arguments)))
-        takes_one = self.function in (Builtin("fold"), Builtin("contains"))
+        takes_one = self.function in [
+            Builtin(x) for x in ("fold", "contains", "take", "drop", "at")
+        ]
         return self.piped or (min(data, 1) if takes_one else data)
 
 

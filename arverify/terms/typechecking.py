@@ -14,9 +14,11 @@ from arverify.terms.builtins import builtin_type
 from arverify.terms.types import (
     ANY,
     BOOL,
+    CURVE,
     INT,
     LABEL,
     NAT,
+    POINTS,
     REAL,
     FunctionType,
     Generic,
@@ -51,8 +53,8 @@ def require(node: n.Node, wanted: Type, role: str) -> None:
 
 def declared_type(declaration: n.Declaration) -> Type:
     if isinstance(declaration, n.Attribute):
-        owners = declaration.owners
-        return FunctionType(tuple_type(owners), declaration.type) if owners else declaration.type
+        owners, held = declaration.owners, CURVE if declaration.type == POINTS else declaration.type
+        return FunctionType(tuple_type(owners), held) if owners else held
     assert isinstance(declaration, n.Definition)
     if declaration not in _definition_types:
         _definition_types[declaration] = type_of(declaration.body)
@@ -166,7 +168,7 @@ class Checker:
         role = f"an operand of `{operator}`"
         if operator == "^":
             base = self.expect(node.operands[0], variables, REAL, "the base of `^`")
-            exponent = self.expect(node.operands[1], variables, INT, "a whole exponent")
+            exponent = self.expect(node.operands[1], variables, REAL, "the exponent")
             return base if fits(exponent, NAT) else REAL
         joined = reduce(join, (self.expect(o, variables, wanted, role) for o in node.operands))
         if operator in _LOGICAL:

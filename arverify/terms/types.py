@@ -65,10 +65,13 @@ Type = Atomic | SequenceType | TupleType | FunctionType | Generic
 AGENT, RESOURCE, BOOL, LABEL = map(Atomic, ("agent", "resource", "bool", "label"))
 NAT, INT, REAL = NUMBERS = tuple(map(Atomic, ("nat", "int", "real")))
 OUTCOME = FunctionType(TupleType((AGENT, RESOURCE)), BOOL)
+CURVE = FunctionType(REAL, REAL)
+# What a scenario stores for a parameter that is a curve.
+POINTS = Atomic("points")
 # The elements of `[]`, and the argument of a lambda that has not been applied yet.
 ANY = Atomic("any")
 
-_NAMED: tuple[Type, ...] = (AGENT, RESOURCE, BOOL, LABEL, *NUMBERS, OUTCOME)
+_NAMED: tuple[Type, ...] = (AGENT, RESOURCE, BOOL, LABEL, *NUMBERS, OUTCOME, CURVE)
 NAMED_TYPES = {str(named): named for named in _NAMED}
 
 

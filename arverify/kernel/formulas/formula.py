@@ -20,7 +20,9 @@ from zlib import crc32
 from arverify.rationals import Rational, simplest
 
 BOOL, REAL = "bool", "real"
-FINITE_SORTS = AGENT, RESOURCE, LABEL, ALLOCATION = "agent", "resource", "label", "allocation"
+AGENT, RESOURCE, LABEL, ALLOCATION = "agent", "resource", "label", "allocation"
+SETS_OF = {AGENT: "agent_set", RESOURCE: "resource_set"}
+FINITE_SORTS = AGENT, RESOURCE, LABEL, ALLOCATION, *SETS_OF.values()
 
 
 class Declined(Exception):
@@ -336,6 +338,8 @@ POWER = Symbol("^", REAL, "internal")
 """A power whose exponent is not a constant."""
 OWNER = Symbol("owner", AGENT, "internal")
 """The agent to whom an allocation gives a resource."""
+CONTAINS = Symbol("contains", BOOL, "internal")
+"""Whether a set has a member."""
 
 
 # Binders. A bound variable is a de Bruijn index, so its name does not matter.
@@ -397,6 +401,14 @@ def greatest(variable: Formula, guard: Formula, body: Formula) -> Formula:
 def best(variable: Formula, guard: Formula, score: Formula) -> Formula:
     """The first member with the greatest score where the guard holds, else the first of all."""
     return make("best", variable.sort, (fn(variable, guard), fn(variable, score)))
+
+
+def position(variable: Formula, guard: Formula, key: Formula, tie: Formula = ZERO) -> Formula:
+    """How many members who meet the guard come before the variable, by the key and then the tie.
+
+    Ties that remain are broken in some one way, on which no value of a term depends.
+    """
+    return make("position", REAL, (*(fn(variable, x) for x in (guard, key, tie)), variable))
 
 
 def total(summand: Formula, *variables: Formula) -> Formula:
@@ -530,7 +542,7 @@ def is_whole(term: Formula) -> bool:
             return all(map(is_whole, term.args))
         case "max":
             return is_whole(term.args[1])
-    return term.op == "floor"
+    return term.op in ("floor", "position")
 
 
 def is_nonnegative(term: Formula) -> bool:
@@ -546,7 +558,7 @@ def is_nonnegative(term: Formula) -> bool:
             return True
         case "add" | "mul" | "pow" | "inv" | "sum" | "fn":
             return all(map(is_nonnegative, term.args))
-    return term.op in ("sqrt", "exp")
+    return term.op in ("sqrt", "exp", "position")
 
 
 def is_count(term: Formula) -> bool:

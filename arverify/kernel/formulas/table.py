@@ -102,6 +102,8 @@ def _is_typed(op: str, sort: str, args: tuple[Formula, ...], data: Any) -> bool:
             return sort == REAL and sorts == [(over, REAL)]
         case "max" | "best", _:
             return sort == (REAL if op == "max" else over) and sorts == [(over, BOOL), (over, REAL)]
+        case "position", _:
+            return sort == REAL and sorts == [(over, BOOL), (over, REAL), (over, REAL), over]
         case "fold", [rank, *cells]:
             states = cells[: len(cells) // 2]
             steps = [(over, *states, state) for state in states]

@@ -36,6 +36,20 @@ def fold(sequence: Sequence, state: Value, step: Value) -> Value:
     return state
 
 
+def product(parts: seq.Parts) -> Formula:
+    """Over a loop this is a fold, always in the members' own order."""
+    factors = []
+    for part in parts:
+        if isinstance(part, Item):
+            factors.append(f.ite(part.guard, s.as_number(part.value).value, f.ONE))
+            continue
+        loop, state = s.renamed(part), s.new_variable(f.REAL)
+        member, step = loop.variable, f.fn(state, f.mul(state, product(loop.parts)))
+        rank = f.index(member) if member.sort in f.SETS_OF else f.ZERO
+        factors.append(f.make("fold", f.REAL, (f.fn(member, rank), f.ONE, f.fn(member, step)), 0))
+    return f.mul(*factors)
+
+
 def _fold_scalars(sequence: Sequence, start: Value, step: Value) -> Value:
     unknown = _unknown_like(start)
     slots = list(_scalars(unknown))

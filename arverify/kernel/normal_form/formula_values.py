@@ -76,9 +76,17 @@ class Hole:
     name: Formula
     sought: list[Formula] = field(default_factory=list, compare=False)
     """What the step has looked for in it. Simplifying may leave no other trace of the look."""
+    why = "a fold looks into the sequence that it builds"
 
 
-Part = Item | Loop | Hole
+@dataclass(frozen=True)
+class Unlisted:
+    """Elements that no formula can go through, and why."""
+
+    why: str
+
+
+Part = Item | Loop | Hole | Unlisted
 
 
 @dataclass(frozen=True)
@@ -87,6 +95,8 @@ class Sequence:
     defined: Formula = TRUE
     with_repeats: Sequence | None = None
     """What this sequence is the `distinct` of."""
+    end: Formula | None = None
+    """What this sequence is the `range` of."""
 
 
 def defined(value: Value) -> Formula:
@@ -213,10 +223,10 @@ def guarded(condition: Formula, parts: tuple[Part, ...]) -> tuple[Part, ...]:
     return tuple(kept)
 
 
-def renamed(part: Loop | Hole, variable: Formula | None = None) -> Loop:
+def renamed(part: Loop | Hole | Unlisted, variable: Formula | None = None) -> Loop:
     """The loop with a new variable. Whoever looks inside a loop renames it, so none is captured."""
-    if isinstance(part, Hole):
-        raise Declined("a fold looks into the sequence that it builds")
+    if not isinstance(part, Loop):
+        raise Declined(part.why)
     variable = variable or new_variable(part.variable.sort)
     names = {part.variable: variable}
     return Loop(variable, f.substitute(part.rank, names), _substituted_parts(part.parts, names))
@@ -257,5 +267,5 @@ def _substituted_parts(parts: tuple[Part, ...], names: dict[Formula, Formula]) -
             rank = f.substitute(part.rank, inner)
             result.append(Loop(variable, rank, _substituted_parts(part.parts, inner)))
         else:
-            raise Declined("a fold looks into the sequence that it builds")
+            raise Declined(part.why)
     return tuple(result)

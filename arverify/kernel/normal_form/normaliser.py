@@ -14,6 +14,7 @@ from arverify.kernel.normal_form.formula_values import Function, Scalar, Sequenc
 from arverify.kernel.normal_form.operations import OPERATORS, TILES, on_scalars, strict
 from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
+from arverify.terms.types import POINTS
 
 Sizes = Mapping[str, int]
 _MOST_ALLOCATIONS = 5_000
@@ -21,7 +22,11 @@ _MOST_ALLOCATIONS = 5_000
 
 def symbol_of(attribute: n.Attribute) -> Symbol:
     kind = "parameter" if attribute.is_parameter else "attribute"
-    return Symbol(attribute.name, attribute.type.name, kind)
+    return Symbol(attribute.name, f.REAL if attribute.type == POINTS else attribute.type.name, kind)
+
+
+def argument_sorts(attribute: n.Attribute) -> list[str]:
+    return [f.REAL] if attribute.type == POINTS else [owner.name for owner in attribute.owners]
 
 
 RECEIVES = symbol_of(n.RECEIVES)
@@ -148,7 +153,7 @@ class Normaliser:
 
     def _attribute(self, attribute: n.Attribute) -> Value:
         read = on_scalars(lambda *owners: self.read(symbol_of(attribute), *owners))
-        return _spread(read) if attribute.owners else read()
+        return _spread(read) if argument_sorts(attribute) else read()
 
     def _if(self, node: n.If, frame: Frame) -> Value:
         def chosen(condition: Scalar) -> Value:

@@ -6,7 +6,7 @@ from functools import partial
 from arverify import limits
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import TRUE, ZERO, Declined, Formula
-from arverify.kernel.normal_form import folds
+from arverify.kernel.normal_form import folds, positions
 from arverify.kernel.normal_form import formula_values as s
 from arverify.kernel.normal_form import sequences as seq
 from arverify.kernel.normal_form.formula_values import Hole, Scalar, Sequence, Tuple, Value
@@ -55,14 +55,71 @@ def _nonzero(term: Formula) -> Formula:
     return f.not_(f.eq(term, ZERO))
 
 
-def _power(base: Formula, exponent: Formula) -> Formula:
-    if not f.is_whole(exponent):
-        raise Declined("an exponent is not plainly whole")
+def _power(base: Scalar, exponent: Scalar) -> Value:
+    x, y = base.value, exponent.value
+    if f.is_whole(y):
+        return s.only_if(f.or_(f.le(ZERO, y), _nonzero(x)), Scalar(_whole_power(x, y)))
+    raised = f.function("exp", f.mul(y, f.function("ln", x)))
+    if y.op == "const":
+        # Z3 knows all about square roots.
+        by_root = (
+            _whole_power(f.function("sqrt", x), f.add(y, y)) if f.is_whole(f.add(y, y)) else None
+        )
+        domain = f.le(ZERO, x) if y.data > 0 else f.lt(ZERO, x)
+        return s.only_if(domain, Scalar(by_root or f.where(f.lt(ZERO, x), raised)))
+    whole = f.function("floor", y)
+    at_zero = f.indicator(f.eq(y, ZERO))
+    value = f.ite(f.lt(ZERO, x), raised, f.ite(f.eq(x, ZERO), at_zero, f.app(f.POWER, x, whole)))
+    domain = f.or_(f.lt(ZERO, x), f.ite(f.eq(x, ZERO), f.le(ZERO, y), f.eq(y, whole)))
+    return s.only_if(domain, Scalar(value))
+
+
+def _whole_power(base: Formula, exponent: Formula) -> Formula:
     if exponent.op != "const":
         return f.app(f.POWER, base, exponent)
     if abs(exponent.data) > limits.EXPONENT:
         raise Declined(f"an exponent may be at most {limits.EXPONENT:,}")
     return f.power(base, exponent.data)
+
+
+def _product(sequence: Sequence, *function: Value) -> Value:
+    parts = seq.mapped(sequence.parts, partial(s.invoke, *function)) if function else sequence.parts
+    return Scalar(folds.product(parts), seq.always(parts, s.defined))
+
+
+def _count(parts: seq.Parts, test: seq.Test) -> Value:
+    passed = seq.filtered(parts, test)
+    return Scalar(seq.count(passed.parts), passed.defined)
+
+
+def _sort(sequence: Sequence, *key: Value) -> Value:
+    return positions.sort(sequence.parts, partial(s.invoke, *key) if key else None)
+
+
+def _before(relation: Callable[[Formula, Formula], Formula]) -> Operation:
+    """The elements whose positions stand in the relation to a number."""
+    return strict(lambda xs, k: Sequence(positions.where(xs.parts, lambda i: relation(i, k.value))))
+
+
+def _points(function: s.Function) -> tuple[Formula, ...]:
+    """Two arbitrary numbers, and an unknown function's values at them."""
+    x, y = s.new_variable(f.REAL), s.new_variable(f.REAL)
+    at_x = s.as_number(function.call(Scalar(x)))
+    if at_x.defined is not TRUE or at_x.value.op != "app" or at_x.value.args != (x,):
+        raise Declined("`increasing`, `convex` and `concave` take a parameter")
+    return x, y, at_x.value, f.app(at_x.value.data, y)
+
+
+def _increasing(function: s.Function) -> Value:
+    x, y, at_x, at_y = _points(function)
+    return Scalar(f.for_all(f.implies(f.le(x, y), f.le(at_x, at_y)), x, y))
+
+
+def _bends(sign: Formula, function: s.Function) -> Value:
+    """A function is convex if a line through each of its points lies nowhere above it."""
+    (x, y, at_x, at_y), slope = _points(function), s.new_variable(f.REAL)
+    height = f.mul(sign, f.sub(at_y, f.add(at_x, f.mul(slope, f.sub(y, x)))))
+    return Scalar(f.forall(x, f.exists(slope, f.forall(y, f.le(ZERO, height)))))
 
 
 def _sum(sequence: Sequence, *function: Value) -> Value:
@@ -106,7 +163,7 @@ OPERATORS: Mapping[str, Operation] = {
     "-": on_scalars(lambda x, y=None: f.sub(x, y) if y else f.neg(x)),
     "*": on_scalars(f.mul),
     "/": _divide,
-    "^": on_scalars(_power, lambda base, exponent: f.or_(f.le(ZERO, exponent), _nonzero(base))),
+    "^": strict(_power),
     "++": strict(_joined),
     "not": s.negation,
     "and": s.conjunction,
@@ -123,7 +180,7 @@ OPERATORS: Mapping[str, Operation] = {
 
 TILES: Mapping[str, Operation] = {
     "cross": strict(lambda xs, ys: Sequence(seq.cross(xs.parts, ys.parts))),
-    "zip": strict(lambda xs, ys: Sequence(seq.zipped(xs.parts, ys.parts))),
+    "zip": strict(lambda xs, ys: Sequence(positions.zipped(xs, ys))),
     "apply": _apply,
     "bind": _calling(seq.bind),
     "fold": _on_sequence(folds.fold),
@@ -149,5 +206,18 @@ TILES: Mapping[str, Operation] = {
     "ln": on_scalars(partial(f.function, "ln"), lambda x: f.lt(ZERO, x)),
     "exp": on_scalars(partial(f.function, "exp")),
     "indicator": on_scalars(f.indicator),
+    "sort": _on_sequence(_sort),
+    "take": _before(f.lt),
+    "drop": _before(lambda position, k: f.le(k, position)),
+    "at": strict(lambda xs, i: positions.at(xs.parts, i.value)),
+    "range": strict(lambda k: positions.counted_to(k.value)),
+    "product": _on_sequence(_product),
+    "count": _calling(_count),
+    "median": strict(lambda xs: positions.median(xs.parts)),
+    "subsets": strict(lambda xs: Sequence(positions.subsets(xs.parts))),
+    "ceil": on_scalars(positions.ceiling),
+    "increasing": strict(_increasing),
+    "convex": strict(partial(_bends, f.ONE)),
+    "concave": strict(partial(_bends, f.MINUS_ONE)),
     "defined": _defined,
 }

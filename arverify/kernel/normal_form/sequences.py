@@ -90,6 +90,8 @@ def count(parts: Parts) -> Formula:
 
 
 def length(sequence: Sequence) -> Formula:
+    if sequence.end is not None:
+        return sequence.end
     counted = count(sequence.parts)
     if sequence.with_repeats is None or is_explicit(sequence.parts):
         return counted
@@ -215,7 +217,7 @@ class _Placed:
         return tuple(result)
 
 
-def _numbered(parts: Parts) -> Parts:
+def numbered(parts: Parts) -> Parts:
     def number(item: Item, before: Parts) -> Parts:
         return (Item(item.guard, Tuple((Scalar(count(before)), item.value))),)
 
@@ -244,7 +246,7 @@ def _aligned(left: Parts, right: Parts) -> Parts | None:
     return tuple(pairs)
 
 
-def zipped(left: Parts, right: Parts) -> Parts:
+def zipped(left: Parts, right: Parts, number: Callable[[Parts], Parts] = numbered) -> Parts:
     def if_level(pair: Tuple) -> Parts:
         (position, x), (other_position, y) = (side.items for side in pair.items)
         return (Item(f.eq(position.value, other_position.value), Tuple((x, y))),)
@@ -252,7 +254,7 @@ def zipped(left: Parts, right: Parts) -> Parts:
     aligned = _aligned(left, right)
     if aligned is not None:
         return aligned
-    return flat_mapped(cross(_numbered(left), _numbered(right)), if_level)
+    return flat_mapped(cross(number(left), number(right)), if_level)
 
 
 def distinct(sequence: Sequence) -> Sequence:

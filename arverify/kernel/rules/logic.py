@@ -130,3 +130,18 @@ def allocation(universal: Universal, relation: Truth, agent: Member, resource: M
     require(outcome not in instance.free, "it asks more of an allocation than who gets what")
     has_one_owner = f.forall(resource, f.eq(f.sum_(agent, f.indicator(relation)), f.ONE))
     return f.implies(f.and_(universal, has_one_owner), instance)
+
+
+@rule
+def subset(universal: Universal, condition: Truth, member: Member) -> Formula:
+    """The members who meet a condition are among the sets."""
+    chosen, body = f.opened(universal, condition, member)
+    require(chosen.sort == f.SETS_OF.get(member.sort), "this is not about sets of such members")
+
+    def as_met(part: Formula) -> Formula | None:
+        is_about_it = part.data == f.CONTAINS and part.args[:-1] == (chosen,)
+        return with_terms(condition, (member,), part.args[1:]) if is_about_it else None
+
+    instance = f.replaced(body, as_met, condition)
+    require(chosen not in instance.free, "it asks more of a set than who is in it")
+    return f.implies(universal, instance)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import product
 
 from arverify.kernel.formulas import formula as f
-from arverify.kernel.formulas.formula import ZERO, Formula, eq, implies, le, total, where
+from arverify.kernel.formulas.formula import ZERO, Formula, eq, implies, le, lt, total, where
 from arverify.kernel.rejection import require
-from arverify.kernel.rules.signatures import Member, Number, Truth, rule
+from arverify.kernel.rules.signatures import Member, Number, Position, Truth, rule
 
 _MOST_KEYS = 4
 
@@ -32,6 +32,31 @@ def pigeonhole(value: Number, guard: Truth, variable: Member, low: Number, high:
     are_within = f.forall(variable, implies(guard, f.and_(le(low, value), le(value, high))))
     room = f.larger(ZERO, f.add(high, f.neg(low), f.ONE))
     return implies(f.and_(are_different, are_within), le(total(f.indicator(guard), variable), room))
+
+
+@rule
+def positions(term: Position, level: Number) -> Formula:
+    """Positions follow their keys, and are the whole numbers below the count, once each."""
+    require(f.is_whole(level), "the level is not whole")
+    x = f.fresh(term.args[0].data, term, level)
+    y = f.fresh(x.sort, term, level, x)
+    (guard, key, tie, own), (rival, other_key, other_tie, other) = (
+        (
+            *(f.at(binder, member) for binder in term.args[:-1]),
+            f.rebuilt(term, (*term.args[:-1], member)),
+        )
+        for member in (x, y)
+    )
+    precedes = f.or_(lt(key, other_key), f.and_(le(key, other_key), lt(tie, other_tie)))
+    size, below = (total(f.indicator(f.and_(guard, z)), x) for z in (f.TRUE, lt(own, level)))
+    is_taken = f.exists(x, f.and_(guard, eq(own, level)))
+    return f.and_(
+        f.for_all(implies(f.and_(guard, precedes), lt(own, other)), x, y),
+        f.for_all(implies(f.and_(guard, rival, eq(own, other)), eq(x, y)), x, y),
+        f.forall(x, implies(guard, le(own, f.sub(size, f.ONE)))),
+        eq(below, f.larger(ZERO, f.smaller(level, size))),
+        implies(f.and_(le(ZERO, level), lt(level, size)), is_taken),
+    )
 
 
 @rule

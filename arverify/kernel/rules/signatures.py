@@ -14,6 +14,7 @@ Truth = Annotated[Formula, lambda x: x.sort == f.BOOL]
 Number = Annotated[Formula, lambda x: x.sort == f.REAL]
 Universal = Annotated[Formula, lambda x: x.op == "forall"]
 Fold = Annotated[Formula, lambda x: x.op == "fold"]
+Position = Annotated[Formula, lambda x: x.op == "position"]
 Variable = Annotated[Formula, lambda x: x.op == "var"]
 Member = Annotated[Formula, lambda x: x.op == "var" and x.sort in f.FINITE_SORTS]
 """A variable of a finite sort."""

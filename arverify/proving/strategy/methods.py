@@ -57,7 +57,7 @@ class Prover:
         obstacles: list[Exception] = []
         # With a fold, induction must not wait for the end of a long search.
         hasty = replace(self, stop_at=Mark.QUICK)
-        early = (hasty.directly, hasty.by_induction) if "fold" in self.claim.builtins else ()
+        early = (hasty.directly, hasty.by_induction) if self.claim.has_fold else ()
         for method in (self.by_small_sizes, *early, self.directly, self.by_induction):
             try:
                 if parts := method():
@@ -132,7 +132,7 @@ class Prover:
     def by_induction(self) -> Parts | None:
         """It holds of one member; and if it holds of some, it holds with one more."""
         builtins = self.claim.builtins
-        if INDUCTION not in self.methods or "fold" not in builtins or "all_allocation" in builtins:
+        if INDUCTION not in self.methods or not self.claim.has_fold or "all_allocation" in builtins:
             return None
         stuck: Stuck | None = None
         for sort in (sort for sort in (AGENT, RESOURCE) if f"all_{sort}" in builtins):

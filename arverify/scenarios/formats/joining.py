@@ -9,7 +9,7 @@ from arverify.errors import InputError, listing
 from arverify.scenarios.cells import is_blank
 from arverify.scenarios.formats.contents import Contents
 from arverify.scenarios.formats.table_files import Dialect, read_table
-from arverify.scenarios.tables import Table, refuse_repeats
+from arverify.scenarios.tables import Table, column_name, refuse_repeats
 from arverify.terms.types import BOOL, LABEL, REAL, Atomic
 
 Grid = dict[str, dict[str, Any]]
@@ -22,15 +22,17 @@ def from_tables(
     agent_table = None if agents is None else read_table(agents, "agents", dialect)
     if agent_table is not None and resources is None and outcome is None and not values:
         return Contents({"agents": agent_table}, agent_table.source)
-    grids = {name: _values(read_table(data, name, dialect), name) for name, data in values.items()}
+    tables = {name: read_table(data, name, dialect) for name, data in values.items()}
+    listed = set(agent_table.keyed("agent").names if agent_table is not None else ())
+    edges = {name for name, table in tables.items() if _lists_edges(table, name, listed)}
+    grids = {name: (_edges if name in edges else _values)(x, name) for name, x in tables.items()}
     gifts = None if outcome is None else _gifts(read_table(outcome, "the outcome", dialect))
-    mentions = list(grids.values()) or [gifts or {}]
     if agent_table is None:
-        agent_table = _named("the agents", [agent for grid in mentions for agent in grid])
+        agents = [agent for grid in grids.values() or [gifts or {}] for agent in grid]
+        agent_table = _named("the agents", agents + _columns(*(grids[x] for x in sorted(edges))))
     if resources is None:
-        resource_table = _named(
-            "the resources", [r for grid in mentions for row in grid.values() for r in row]
-        )
+        names = _resources(grids, gifts or {}, set(agent_table.keyed("agent").names))
+        resource_table = _named("the resources", names)
     else:
         resource_table = read_table(resources, "resources", dialect).keyed("resource")
     keyed = agent_table.keyed("agent")
@@ -48,6 +50,20 @@ def from_tables(
     if gifts:
         data["outcome"] = {a: [r for r, given in row.items() if given] for a, row in gifts.items()}
     return Contents(data, "the tables")
+
+
+def _columns(*grids: Grid) -> list[str]:
+    return [name for grid in grids for row in grid.values() for name in row]
+
+
+def _resources(grids: Mapping[str, Grid], gifts: Grid, agents: set[str]) -> list[str]:
+    """The columns of the tables. Those that are agents count only if nothing else names any."""
+    between_agents = [
+        x for name, x in grids.items() if name != "value" and {*_columns(x)} <= agents
+    ]
+    named = _columns(*(x for x in grids.values() if x not in between_agents)) or _columns(gifts)
+    everything = _columns(*grids.values())
+    return everything if set(named) <= agents and everything else named
 
 
 def _named(source: str, names: list[str]) -> Table:
@@ -78,6 +94,22 @@ def _values(table: Table, name: str) -> Grid:
             f"{table.source} has the columns {listing(rest)}; name the one to use `{name}`"
         )
     return _long(table, key, resource, table.values(column, _cell_type(table, column)))
+
+
+def _lists_edges(table: Table, name: str, agents: set[str]) -> bool:
+    key, others = _keys(table)
+    if name == "value" or table.find("resource") or len(others) > 2:
+        return False
+    if column_name(others[0]) in ("target", "to") and column_name(key) in ("source", "from"):
+        return True
+    known = agents | set(table.values(key, LABEL))
+    return _is_long(table, others) and not known.isdisjoint(table.values(others[0], LABEL))
+
+
+def _edges(table: Table, name: str) -> Grid:
+    key, (target, *rest) = _keys(table)
+    cells = table.values(rest[0], _cell_type(table, rest[0])) if rest else [1] * len(table)
+    return _long(table, key, target, cells)
 
 
 def _cell_type(table: Table, header: str) -> Atomic:
