@@ -2,9 +2,9 @@
 
 from arverify import tiles
 from arverify.authoring.term import Term
-from arverify.library import library
+from arverify.library import is_later_name, library
 
-__all__ = list(library())
+__all__ = [name for name in library() if not is_later_name(name)]
 
 
 def __getattr__(name: str) -> Term:
@@ -12,4 +12,4 @@ def __getattr__(name: str) -> Term:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return list(library())

@@ -72,6 +72,8 @@ def scenarios(
     nodes, givens = nodes_of([*(measures or _USUAL), *attributes], as_list(given), using)
     used = tuple(dict.fromkeys([n.RECEIVES, *n.attributes_of(*nodes, *givens)]))
     defaults = {"bool": st.booleans(), "label": st.sampled_from(["g1", "g2", "g3"])}
+    curves = st.dictionaries(st.integers(0, 100), st.integers(0, 100), min_size=2, max_size=5)
+    defaults["points"] = curves.map(lambda heights: sorted(heights.items()))
 
     def build(draw: Any) -> Scenario:
         sizes = {"agent": draw(st.integers(*agents)), "resource": draw(st.integers(*resources))}

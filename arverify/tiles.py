@@ -4,11 +4,13 @@ from typing import Any
 
 from arverify.authoring.term import Term, to_node
 from arverify.errors import suggestion
-from arverify.library import library
+from arverify.library import is_later_name, library
 from arverify.terms import nodes as n
 from arverify.terms.builtins import BUILTIN_NAMES
 
-__all__ = ["if_", "label", *sorted(BUILTIN_NAMES), *library()]
+_NAMES = ["if_", "label", *sorted(BUILTIN_NAMES), *library()]
+# Later names are imported one by one. With `import *`, `range` would replace Python's.
+__all__ = [name for name in _NAMES if not is_later_name(name)]
 
 
 def if_(condition: Any, then: Any, otherwise: Any) -> Term:
@@ -26,8 +28,8 @@ def __getattr__(name: str) -> Term:
         return Term(n.Reference(library()[name]))
     if name in BUILTIN_NAMES:
         return Term(n.Builtin(name))
-    raise AttributeError(f"the library has no `{name}`{suggestion(name, __all__)}")
+    raise AttributeError(f"the library has no `{name}`{suggestion(name, _NAMES)}")
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return _NAMES

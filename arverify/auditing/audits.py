@@ -1,4 +1,4 @@
-"""Every measure that the data has the attributes for."""
+"""The main measures, and the user's own, as far as the data has the attributes."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from arverify.authoring.declaring import as_list
 from arverify.evaluation.display import to_python, value_json
 from arverify.evaluation.values import Value
 from arverify.explaining.rates import Rates, grouped_by, rates_by_group, rates_json
-from arverify.library import measures_in
+from arverify.library import is_later_name, measures_in, own_names
 from arverify.preparing.setup import Setup
 from arverify.scenarios.attributes import MissingData
 from arverify.showing import Report
@@ -62,7 +62,10 @@ def audit(
     setup = Setup.of(scenario, settings, using, drop_missing)
     setup = grouped_by(setup, as_list(groups)) if groups else setup
     findings, skipped = {}, {}
-    for measure in measures_in(setup.scope):
+    own = own_names(setup.scope)
+    # The library's further measures are variants of these, and would bury them.
+    chosen = {x: setup.scope[x] for x in setup.scope if x in own or not is_later_name(x)}
+    for measure in measures_in(chosen):
         node = setup.settled(n.Reference(measure))
         progress.report(f"evaluating {measure.name}")
         if lacking := _lacking(node, setup):

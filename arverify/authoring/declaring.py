@@ -106,7 +106,7 @@ def measure(name: str, body: Any, *, description: str = "", given: Any = ()) -> 
 
 def scope_of(using: Any) -> Scope:
     """The library, and over it the names of files, loaded modules and declared terms."""
-    scope, reader = dict(library()), ModuleReader(library())
+    scope, reader = library() | {}, ModuleReader(library())
     for source in as_list(using):
         if isinstance(source, str | os.PathLike):
             scope |= reader.file(source).names

@@ -10,7 +10,7 @@ from arverify.authoring.declaring import scope_of
 from arverify.cli.console import AS_EXPECTED, UNDECIDED, answer
 from arverify.errors import InputError, import_extra
 from arverify.files import write_text
-from arverify.library import declarations_by_subject, measures_in
+from arverify.library import library, measures_in, own_names
 from arverify.relating import atlases, comparing, index_properties
 from arverify.terms.typechecking import declared_type
 from arverify.terms.types import BOOL
@@ -66,12 +66,10 @@ def atlas(arguments: Namespace) -> int:
 
 
 def _default_measures(files: list[str]) -> list[str]:
-    own = {name: d for name, d in scope_of(files).items() if d.origin != "library"}
-    subjects = declarations_by_subject()
-    papers = (
-        subjects["Equality, equity and child care"]
-        | subjects["Preferences, group and individual fairness"]
-    )
+    own = own_names(scope_of(files))
+    papers = {
+        x: library()[x] for x, stem in library().files.items() if stem in ("equality", "groups")
+    }
     return [
         measure.name for measure in measures_in(own or papers) if declared_type(measure) == BOOL
     ]

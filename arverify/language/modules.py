@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections import ChainMap
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -84,7 +85,8 @@ class _Reading:
     ) -> None:
         self.module = Module()
         self._reader, self._folder, self._origin = reader, folder, origin
-        self._scope = dict(reader.base)
+        base: Any = reader.base
+        self._scope: ChainMap[str, n.Declaration] = ChainMap({}, base)
         self._build = Builder(text, source, self._scope)
         self._lines = text.split("\n")
         self._claims: dict[str, Claim] = {}

@@ -1,10 +1,17 @@
 """The tiles and measures that are always in scope. They are written once, in `.ar`."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+import re
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
+from threading import RLock
+from typing import Any
 
 from arverify.language.modules import ModuleReader
+from arverify.terms.builtins import BUILTIN_NAMES, FIRST_BUILTIN_NAMES
 from arverify.terms.nodes import RECEIVES, Declaration, Definition
 from arverify.terms.typechecking import declared_type
 from arverify.terms.types import is_function
@@ -15,28 +22,70 @@ SUBJECTS = {
     "equality": "Equality, equity and child care",
     "groups": "Preferences, group and individual fairness",
     "indices": "Indices",
+    "inequality": "Inequality and welfare",
+    "poverty": "Poverty",
     "predictions": "Predictions",
+    "rates": "Error rates and scores",
     "division": "Fair division",
+    "goods_and_chores": "Fair division of goods or chores",
+    "matching": "Matching",
     "constraints": "Constraints and objectives",
 }
+_LATER_FILES = ("inequality", "poverty", "rates", "goods_and_chores", "matching")
+_DECLARED = re.compile(r"^(?:attribute|def|measure) (\w+)", re.MULTILINE)
+_FOLDER = Path(__file__).parent
+
+
+class Library(Mapping[str, Declaration]):
+    """A file is parsed when one of its names is first used, so a larger library is no slower."""
+
+    def __init__(self) -> None:
+        self._texts = {x: (_FOLDER / f"{x}.ar").read_text(encoding="utf-8") for x in SUBJECTS}
+        self.files = {RECEIVES.name: ""} | {
+            name: stem for stem, text in self._texts.items() for name in _DECLARED.findall(text)
+        }
+        self._read: dict[str, Declaration] = {RECEIVES.name: RECEIVES}
+        self._lock = RLock()
+
+    def __getitem__(self, name: str) -> Declaration:
+        with self._lock:
+            if name not in self._read:
+                stem = self.files[name]
+                module = ModuleReader(self).text(
+                    self._texts[stem], f"{stem}.ar", _FOLDER, "library"
+                )
+                self._read |= module.names
+        return self._read[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.files
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.files)
+
+    def __len__(self) -> int:
+        return len(self.files)
+
+    def __or__(self, own: Mapping[str, Declaration]) -> ChainMap[str, Declaration]:
+        """These names, and behind them the library's."""
+        behind: Any = self
+        return ChainMap(dict(own), behind)
 
 
 @cache
-def declarations_by_subject() -> dict[str, dict[str, Declaration]]:
-    folder = Path(__file__).parent
-    scope: dict[str, Declaration] = {RECEIVES.name: RECEIVES}
-    found = {}
-    for stem, subject in SUBJECTS.items():
-        text = (folder / f"{stem}.ar").read_text(encoding="utf-8")
-        found[subject] = ModuleReader(scope).text(text, f"{stem}.ar", folder, "library").names
-        scope |= found[subject]
-    return found
+def library() -> Library:
+    return Library()
 
 
-@cache
-def library() -> dict[str, Declaration]:
-    subjects = declarations_by_subject().values()
-    return {RECEIVES.name: RECEIVES} | {name: d for names in subjects for name, d in names.items()}
+def is_later_name(name: str) -> bool:
+    """Whether it came after version 0.1, and so must not displace a name that a user had."""
+    is_later_builtin = name in BUILTIN_NAMES and name not in FIRST_BUILTIN_NAMES
+    return is_later_builtin or library().files.get(name) in _LATER_FILES
+
+
+def own_names(scope: Mapping[str, Declaration]) -> dict[str, Declaration]:
+    in_front = scope.maps[0] if isinstance(scope, ChainMap) else scope
+    return {name: x for name, x in in_front.items() if x.origin != "library"}
 
 
 def measures_in(scope: Mapping[str, Declaration]) -> list[Definition]:

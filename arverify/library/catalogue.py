@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from arverify.language.printer import declaration_text, requirement_text
-from arverify.library import declarations_by_subject
+from arverify.library import SUBJECTS, library
 from arverify.terms import nodes as n
 from arverify.terms.builtins import SIGNATURES, SOURCES
 from arverify.terms.typechecking import declared_type
@@ -28,9 +28,10 @@ class Entry:
 
 
 def catalogue(scope: Mapping[str, n.Declaration]) -> dict[str, Entry]:
-    subjects = {
-        d: subject for subject, names in declarations_by_subject().items() for d in names.values()
-    }
+    def subject(declaration: n.Declaration) -> str:
+        if declaration.origin != "library":
+            return "Your own"
+        return SUBJECTS.get(library().files[declaration.name], "Built in")
 
     def formula(name: str) -> str:
         return declaration_text(scope[name + _FORMULA]) if name + _FORMULA in scope else ""
@@ -51,7 +52,7 @@ def catalogue(scope: Mapping[str, n.Declaration]) -> dict[str, Entry]:
             Entry(
                 name,
                 "formula" if is_formula else source.partition(" ")[0],
-                subjects.get(declaration, "Built in" if declaration == n.RECEIVES else "Your own"),
+                subject(declaration),
                 declaration.description or (f"The formula of `{stem}`." if is_formula else ""),
                 str(declared_type(declaration)),
                 source,

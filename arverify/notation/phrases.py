@@ -7,16 +7,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
 from typing import Any
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import ONE, ZERO, Formula
+from arverify.kernel.rules.recurrences import as_product
 from arverify.rationals import Rational
 
 _LETTERS = {f.AGENT: "abcd", f.RESOURCE: "rst", f.LABEL: "gh", f.ALLOCATION: "o"}
+_LETTERS |= dict.fromkeys(f.SETS_OF.values(), "ST")
 _MIRRORED = {"<": ">", ">=": "<=", "==": "==", "!=": "!="}
 
 
@@ -77,8 +79,10 @@ class _Reader:
                 return self._binder(op, formula)
             case "region":
                 return self.of(args[0])
+            case "position":
+                return self._position(formula)
             case "fold":
-                return self._fold(formula)
+                return self._product_over(formula) or self._fold(formula)
         return Phrase(op, self._all(args))
 
     def _all(self, formulas: tuple[Formula, ...] | list[Formula]) -> tuple[Phrase, ...]:
@@ -154,9 +158,23 @@ class _Reader:
         name = next(name for name in variable_names(sort) if name not in self.taken)
         *guards, body = (f.at(binder, f.var(sort, name)) for binder in formula.args)
         guard, body = f.guard_and_body(body) if kind == "sum" else (f.and_(*guards), body)
+        if kind == "product":
+            is_guarded = body.op == "ite" and body.args[2] is ONE
+            guard, body = body.args[:2] if is_guarded else (guard, body)
         body = {"exists": f.not_, "min": f.neg}.get(kind, lambda x: x)(body)
         inner = _Reader(self.taken | {name})
         return Phrase(kind, (inner.of(guard), inner.of(body)), (name, sort))
+
+    def _position(self, formula: Formula) -> Phrase:
+        """A binder whose parts are the guard, the key and the member."""
+        guard, key, _, member = formula.args
+        binder = self._binder("position", f.make("max", f.REAL, (guard, key)))
+        return replace(binder, parts=(*binder.parts, self.of(member)))
+
+    def _product_over(self, fold: Formula) -> Phrase | None:
+        if len(fold.args) != 3 or (parts := as_product(fold)) is None or parts[0] is not ONE:
+            return None
+        return self._binder("product", f.make("product", f.REAL, (f.fn(*parts[1:]),)))
 
     def _fold(self, formula: Formula) -> Phrase:
         """Its parts are each state's start and then each one's step. Its data are their names."""

@@ -55,8 +55,11 @@ def _atom(phrase: Phrase) -> str:
             return f"{data}_count"
         case "fold":
             return _fold(list(map(phrase_text, parts)), *data)
-        case "sum" | "max" | "min" | "best":
+        case "sum" | "product" | "max" | "min" | "best" | "position":
             guard = "" if parts[0] == ALWAYS else f" where {phrase_text(parts[0])}"
+            if kind == "position":
+                key, member = map(phrase_text, parts[1:])
+                return f"place({member} among {data[0]}{guard} by {key})"
             if kind == "sum" and parts[1] == Phrase("number", data=1):
                 return f"count({data[0]}{guard})"
             return f"{kind}({data[0]}{guard}: {phrase_text(parts[1])})"

@@ -12,7 +12,7 @@ from arverify import limits
 from arverify.errors import InputError, InputWarning
 from arverify.language.expressions import Builder, Scope, replacing
 from arverify.language.syntax import parse_tree
-from arverify.library import library
+from arverify.library import is_later_name, library, own_names
 from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.tables import Table, column_name
 from arverify.terms import nodes as n
@@ -43,9 +43,9 @@ class _Columns(Mapping[str, n.Declaration]):
         return None
 
     def __getitem__(self, name: str) -> n.Declaration:
-        found = self._scope.get(name) or (
-            None if name in BUILTIN_NAMES else self.column(name, (AGENT, RESOURCE))
-        )
+        is_hidden = is_later_name(name) and name not in own_names(self._scope)
+        is_free = is_hidden or not (name in self._scope or name in BUILTIN_NAMES)
+        found = (self.column(name, (AGENT, RESOURCE)) if is_free else None) or self._scope.get(name)
         if found is None:
             raise KeyError(name)
         return found

@@ -19,6 +19,7 @@ from arverify.scenarios.scenario import Scenario
 from arverify.terms.claims import Claim
 from arverify.terms.frames import Frame
 from arverify.terms.nodes import RECEIVES, Node
+from arverify.terms.types import POINTS
 
 _WORK_PER_SCENARIO, _WORK_PER_CELL, _WORK_PER_NODE = 2e-4, 1e-5, 3.5e-6
 _IRRATIONAL, _SLOWER_IF_IRRATIONAL = {"ln", "exp", "sqrt"}, 15
@@ -99,6 +100,15 @@ def from_model(claim: Claim, sizes: Mapping[str, int], answer: Answer) -> Draft:
         if atom.sort == f.LABEL:
             value = labels[value] if value in labels else labels.setdefault(value, next(unused))
         for attribute in attributes:
-            if symbol_of(attribute) == atom.data:
+            if symbol_of(attribute) == atom.data and attribute.type != POINTS:
                 values[attribute, tuple(map(answer.value, atom.args))] = value
+    values |= {(x, ()): _points(symbol_of(x), answer) for x in attributes if x.type == POINTS}
     return Draft(attributes, sizes, values)
+
+
+def _points(function: f.Symbol, answer: Answer) -> tuple[tuple[Any, Any], ...]:
+    """Straight lines through the model's values have the shape that those values have."""
+    atoms = (x for x in answer.query.atoms if x.op == "app" and x.data == function)
+    pairs = ((answer.estimate(x.args[0]), answer.estimate(x)) for x in atoms)
+    points = sorted({x.data: y.data for x, y in pairs if x.op == "const"}.items()) or [(0, 0)]
+    return (*points, *[(points[0][0] + 1, points[0][1])] * (len(points) == 1))

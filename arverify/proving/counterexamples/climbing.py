@@ -20,6 +20,7 @@ from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
 from arverify.terms.frames import Frame
 from arverify.terms.nodes import Node
+from arverify.terms.types import POINTS
 
 _WORK_PER_OPERATION, _MOVES_PER_CELL, _MOST_UNCONFIRMED = 4e-7, 25, 5
 _WORK_PER_NODE, _MOST_NODES = 1e-5, 40_000
@@ -51,6 +52,8 @@ class _Unroller(Normaliser):
 class Climber:
     def __init__(self, claim: Claim, size: Size, random: Random, budget: Budget) -> None:
         self._claim, self._size, self._random, self._budget = claim, size, random, budget
+        if any(attribute.type == POINTS for attribute in claim.attributes):
+            raise Declined("a function is not varied step by step")
         self._blank = Draft(claim.attributes, dict(zip((AGENT, RESOURCE), size, strict=True)), {})
         wanted = _Unroller(self._blank.sizes, budget).counterexample_to(claim)
         self._landscape = Landscape(wanted, list(self._blank.cells()))

@@ -12,6 +12,7 @@ from arverify.proving.solving.models import Algebraic, nearby
 from arverify.rationals import Rational, simplest
 from arverify.scenarios.drafts import Cell, Draft
 from arverify.terms.claims import Claim
+from arverify.terms.types import POINTS
 
 GRIDS: tuple[list[Rational], ...] = (
     [0, 1, 2, 3],
@@ -93,6 +94,8 @@ def _plainer_values(draft: Draft, cell: Cell) -> Iterator[dict[Cell, Any]]:
     value, type_ = draft.value(cell), cell[0].type.name
     if type_ == f.BOOL and value:
         yield {cell: False}
+    if cell[0].type == POINTS:
+        yield from ({cell: points} for points in _plainer_curves(value) if points != value)
     if type_ not in ("nat", "int", "real"):
         return
     near = nearby(value)
@@ -109,3 +112,8 @@ def _plainer_values(draft: Draft, cell: Cell) -> Iterator[dict[Cell, Any]]:
                 and all(c[0].type == cell[0].type for c in twins)
             ):
                 yield dict.fromkeys(twins, simplest(option))
+
+
+def _plainer_curves(points: tuple[tuple[Any, Any], ...]) -> Iterator[tuple[tuple[Any, Any], ...]]:
+    yield from (points[:i] + points[i + 1 :] for i in range(len(points)) if len(points) > 2)
+    yield tuple((round(x), round(y)) for x, y in points)

@@ -1,9 +1,9 @@
 """Random candidates. They need no solver, so they reach claims that no translation does."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import product
+from itertools import accumulate, pairwise, product
 from random import Random
 from typing import Any
 
@@ -27,7 +27,7 @@ _POOLS: tuple[tuple[Any, ...], ...] = (
 
 def lopsided(claim: Claim, most_agents: int) -> Iterator[Draft]:
     """One agent against many who are alike, where most measures reach their extremes."""
-    if "all_allocation" in claim.builtins or most_agents < 2:
+    if claim.is_exponential or most_agents < 2:
         return
     blank = Draft(claim.attributes, {AGENT: 2, RESOURCE: 1}, {})
     for many, special, usual in product((11, 49, 149), (1, 0), (0, 1)):
@@ -45,8 +45,8 @@ def lopsided(claim: Claim, most_agents: int) -> Iterator[Draft]:
 
 
 def sample(claim: Claim, random: Random, most_agents: int, most_resources: int) -> Draft:
-    # The number of allocations grows too fast for anything but a few agents.
-    is_costly = "all_allocation" in claim.builtins
+    # The number of allocations, or of sets, grows too fast for anything but a few agents.
+    is_costly = claim.is_exponential
     kinds = random.randint(min(most_agents, 2), min(most_agents, 3 if is_costly else 5))
     resources = random.choice((kinds, random.randint(1, 4)))
     draft = of_size(claim, random, kinds, min(resources, most_resources))
@@ -81,6 +81,8 @@ def of_size(claim: Claim, random: Random, agents: int, resources: int) -> Draft:
         type_ = cell[0].type.name
         if type_ in blank.sizes:
             return random.randrange(blank.sizes[type_])
+        if cell[0].type == types.POINTS:
+            return _curve(random, pools[cell[0]])
         number = random.choice({f.BOOL: (False, True), f.LABEL: labels}.get(type_, pools[cell[0]]))
         return abs(int(number)) if type_ == "nat" else int(number) if type_ == "int" else number
 
@@ -96,3 +98,17 @@ def of_size(claim: Claim, random: Random, agents: int, resources: int) -> Draft:
     return draft.changed(
         {(n.RECEIVES, (a, r)): a == o for r, o in enumerate(owners) for a in range(agents)}
     )
+
+
+def _curve(random: Random, numbers: Sequence[Any]) -> tuple[tuple[Any, Any], ...]:
+    """Often rising, convex or concave, since claims mostly ask for those."""
+    corners = sorted({0, 1, *random.choices(numbers, k=2)})
+    least = random.choice((0, -2))
+    slopes = [random.randint(least, 3) for _ in range(len(corners) + 1)]
+    if random.random() < 0.7:
+        slopes.sort(reverse=random.random() < 0.5)
+    xs = [corners[0] - 1, *corners, corners[-1] + 1]
+    rises = (
+        slope * (end - start) for slope, (start, end) in zip(slopes, pairwise(xs), strict=True)
+    )
+    return tuple(zip(xs, accumulate(rises, initial=random.choice(numbers)), strict=True))

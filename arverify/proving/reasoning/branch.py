@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Formula
 from arverify.proving.reasoning import instances
-from arverify.proving.reasoning.grounding import Grounder
+from arverify.proving.reasoning.grounding import Grounder, is_curve_value
 from arverify.proving.reasoning.patterns import is_member
 from arverify.proving.solving.budget import Budget
 from arverify.proving.solving.facts import Fact, Simplifier, conjuncts, generalised
@@ -249,7 +249,13 @@ class Branch:
         lemmas = (x for x in self.lemmas if with_lemmas or not x.is_detail)
         facts = [*self.assumed.values(), *(x.fact for x in lemmas if _bears_on(x, frozenset()))]
         has_maxima = any(x.op == "max" for x in f.subformulas(*(fact.formula for fact in facts)))
-        ground = self.ground(facts, 0, None if has_maxima else (), mention(variable))
+        summed = (
+            f.at(x.args[0], variable)
+            for x in closed_sums(*self.assumed)
+            if x.args[0].data == variable.sort
+        )
+        values = (x for x in f.subformulas(*summed) if is_curve_value(x) and not x.loose)
+        ground = self.ground(facts, 0, None if has_maxima else (), mention(variable, *values))
         return [fact.formula for fact in ground if variable in fact.formula.free]
 
 

@@ -47,6 +47,10 @@ def anyone(sort: str) -> Formula:
     return f.app(Symbol(f"some_{sort}", sort, "internal"))
 
 
+def is_curve_value(term: Formula) -> bool:
+    return term.op == "app" and term.data.kind == "parameter" and len(term.args) == 1
+
+
 def is_about_anyone(formula: Formula) -> bool:
     return any(part is anyone(part.sort) for part in f.subformulas(formula) if is_member(part))
 
@@ -318,6 +322,8 @@ def _contents_of(root: Formula) -> _Contents:
                     [(arg, POSITIVE), (arg, NEGATIVE)] if arg.sort == f.BOOL else [(arg, POSITIVE)]
                 )
     found = [x for x in f.subformulas(root) if is_member(x) and not x.loose and x.op != "ite"]
+    # What holds of all numbers is of use where an unknown function is applied.
+    found += (x.args[0] for x in atoms if is_curve_value(x))
     return _Contents(tuple(atoms), tuple(found), tuple(quantifiers), tuple(links), tuple(gaps))
 
 

@@ -30,6 +30,7 @@ from arverify.proving.solving.facts import WHOLE_SUMS, Fact
 from arverify.proving.tactics import (
     bounds,
     classes,
+    coalitions,
     double_counting,
     logarithms,
     one_sum,
@@ -38,6 +39,7 @@ from arverify.proving.tactics import (
     regions,
     restating,
     signs,
+    sorting,
     swapping,
 )
 from arverify.proving.tactics.cuts import stages
@@ -129,6 +131,9 @@ def plan(
         yield Step(QUANTIFIERS, [], [QUANTIFIED])
         for least in ordering.least_counterexamples(branch):
             yield Step(ORDER, [least.learn], [QUANTIFIED], afresh)
+    if "position" in parts:
+        yield Restart(ORDER, "positions", sorting.with_positions, None)
+    yield Restart(NAMED, "sets", coalitions.with_likely_sets)
     yield Restart(RESTATING, "definitions", restating.by_definitions, None)
     if has_allocations and names_a_resource:
         yield _built(outcomes.one_moved, Mark.QUICK)

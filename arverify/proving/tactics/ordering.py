@@ -31,16 +31,27 @@ def _about(variable: Formula, term: Formula) -> tuple[Formula, Formula]:
     return usual, f.substitute(term, {variable: usual})
 
 
+def is_same_function(one: Formula, other: Formula) -> bool:
+    """Whether they are one attribute, or one kind of position, of perhaps different members."""
+    is_of_one = one.op == "position" or (one.op == "app" and len(one.args) == 1)
+    return is_of_one and (one.op, one.data, one.args[:-1]) == (
+        other.op,
+        other.data,
+        other.args[:-1],
+    )
+
+
 def ranks(branch: Branch) -> Iterator[tuple[Formula, Formula, Fact]]:
     """Where whole values differ and fill their range, each is a count. Gives such equations."""
     literals = [f.atom_of(x) for clause in _literals(branch) for x in clause]
     bounds = [(x, y) for test in literals if test.op == "lt" for x, y in permutations(test.args)]
     for test in (x for x in literals if x.op == "eq" and len(x.free) == 2):
         value = test.args[0]
-        if value.op != "app" or len(value.args) != 1 or not f.is_whole(value) or not value.free:
+        is_rank = is_same_function(value, value) and value.free == {value.args[-1]}
+        if not is_rank or not f.is_whole(value):
             continue
-        ends = [y for x, y in bounds if x.data == value.data and not y.free and f.is_whole(y)]
-        member, value = _about(value.args[0], value)
+        ends = [y for x, y in bounds if is_same_function(x, value) and not y.free and f.is_whole(y)]
+        member, value = _about(value.args[-1], value)
         for low, high in permutations(dict.fromkeys([*ends, ZERO]), 2):
             yield from _rank(branch, value, member, low, high)
 

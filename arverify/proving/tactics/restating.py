@@ -168,10 +168,10 @@ def _with_counts(branch: Branch, fact: Fact, rank: Equation) -> Fact:
     value, count, equation = rank
     (member,), counts, equations = value.free, {}, []
     for atom in (atoms := Query((fact.formula,)).atoms):
-        if atom.op == "app" and atom.data == value.data:
-            counts[atom] = f.substitute(count, {member: atom.args[0]})
+        if ordering.is_same_function(atom, value):
+            counts[atom] = f.substitute(count, {member: atom.args[-1]})
             equations.append(
-                by(logic.specialise, known=equation, variables=[member], terms=atom.args)
+                by(logic.specialise, known=equation, variables=[member], terms=atom.args[-1:])
             )
         elif atom.op == "sum" and atom.args[0].data == member.sort:
             term = summands.summand_of(branch.algebra, atom, member)

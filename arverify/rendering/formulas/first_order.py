@@ -35,9 +35,9 @@ def first_order(node: n.Node, sizes: Sizes | None = None) -> FirstOrder:
         raise InputError(f"this has no first-order formula, since {declined}") from None
     if max(scalar.value.size, scalar.defined.size) > _LARGEST:
         raise InputError(f"the formula would have more than {_LARGEST:,} symbols")
-    if any(part.op == "fold" for part in f.subformulas(scalar.value, scalar.defined)):
+    if _has_fold(read(scalar.value)) or _has_fold(read(scalar.defined)):
         raise InputError(
-            "this has no first-order formula: it has a fold that is no sum, quantifier or extreme"
+            "this has no first-order formula: its fold is no sum, product, quantifier or extreme"
         )
     own = getattr(node.function if isinstance(node, n.Call) else node, "declaration", None)
     names = Abbreviations(*([] if sizes else [node]), except_for=own)
@@ -50,3 +50,7 @@ def first_order(node: n.Node, sizes: Sizes | None = None) -> FirstOrder:
         return read(names.applied(normaliser.scalar(part).value))
 
     return FirstOrder(phrase(node), domain)
+
+
+def _has_fold(phrase: Phrase) -> bool:
+    return phrase.kind == "fold" or any(map(_has_fold, phrase.parts))

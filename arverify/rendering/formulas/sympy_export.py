@@ -9,10 +9,12 @@ from typing import Any
 import sympy
 from sympy.logic.boolalg import Boolean
 
+from arverify.errors import InputError
 from arverify.kernel.formulas import formula as f
 from arverify.notation.phrases import ALWAYS, Phrase
 
 _SIZES = {f.AGENT: "n", f.RESOURCE: "m", f.LABEL: "labels", f.ALLOCATION: "allocations"}
+_SIZES |= {sets: f"{sets}s" for sets in f.SETS_OF.values()}
 _ASSUMPTIONS = {"nat": {"integer": True, "nonnegative": True}, "int": {"integer": True}}
 
 
@@ -57,7 +59,8 @@ Iverson = type(
         "__module__": __name__,
     },
 )
-_BINDERS = ("forall", "exists", "sum", "max", "min", "best")
+_BINDERS = ("forall", "exists", "sum", "product", "max", "min", "best", "position")
+_UNEVALUATED = {"max": "Maximum", "min": "Minimum", "best": "ArgMax", "position": "Place"}
 _PREDICATES: dict[str, Any] = {}
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -111,19 +114,21 @@ def to_expression(phrase: Phrase, is_bound: bool = False) -> Any:
             return _counter(_SIZES[data] if kind == "size" else str(data))
         case "call":
             return _application(data, parts)
+        case "forall" | "exists" if data[1] == f.REAL:
+            raise InputError("SymPy has no way to say that a function is increasing or convex")
         case "forall" | "exists":
             return (ForAll if kind == "forall" else Exists)(
                 _counter(data[0]), _counter(_SIZES[data[1]]), parts[1]
             )
-        case "sum" | "max" | "min" | "best":
+        case "sum" | "product" | "max" | "min" | "best" | "position":
             span = (_counter(data[0]), 1, _counter(_SIZES[data[1]]))
             is_guarded = phrase.parts[0] != ALWAYS
             if kind == "sum":
                 return sympy.Sum(Iverson(parts[0]) * parts[1], span)
-            extreme = sympy.Function(
-                {"max": "Maximum", "min": "Minimum", "best": "ArgMax"}[kind], real=True
-            )
-            return extreme(parts[1], sympy.Tuple(*span), *parts[:is_guarded])
+            if kind == "product":
+                return sympy.Product(1 + Iverson(parts[0]) * (parts[1] - 1), span)
+            function = sympy.Function(_UNEVALUATED[kind], real=True)
+            return function(*parts[1:], sympy.Tuple(*span), *parts[:is_guarded])
     return _OPERATIONS[kind](*parts)
 
 

@@ -28,6 +28,7 @@ _SIGNS = {
     "forall": "∀",
     "exists": "∃",
     "sum": "∑",
+    "product": "∏",
     "best": "argmax",
     "max": "max",
     "min": "min",
@@ -48,15 +49,18 @@ _LATEX = {
     "∀": r"\forall",
     "∃": r"\exists",
     "∑": r"\sum",
+    "∏": r"\prod",
     "max": r"\max",
     "min": r"\min",
     "argmax": r"\operatorname*{argmax}",
+    "place": r"\operatorname*{place}",
     "{": r"\{",
     "}": r"\}",
     "⌊": r"\lfloor",
     "⌋": r"\rfloor",
 }
 _SETS = {"agent": "A", "resource": "R", "label": "L", "allocation": "O"}
+_SETS |= {"agent_set": "subsets(A)", "resource_set": "subsets(R)", "real": "reals"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "indicator": "[]"}
 
 
@@ -97,7 +101,7 @@ class Typesetter(ABC):
             ), levels.POWER
         if kind in levels.BINARY or kind in COMPARISONS:
             level, left, right = levels.BINARY.get(kind, (levels.COMPARE, levels.ADD, levels.ADD))
-            ends_with_sum = kind == "*" and parts[-1].kind in ("sum", "max", "min")
+            ends_with_sum = kind == "*" and parts[-1].kind in ("sum", "product", "max", "min")
             least = [levels.SIGN if kind == "*" else left, *[right] * (len(parts) - 1)]
             least[-1] = levels.MULTIPLY if ends_with_sum else least[-1]
             return self._between(_SIGNS[kind], list(map(self.set, parts, least))), level
@@ -113,8 +117,12 @@ class Typesetter(ABC):
                     self.sign(":"),
                     self.set(parts[1]),
                 ), levels.OPEN
-            case "sum" | "max" | "min" | "best":
+            case "sum" | "product" | "max" | "min" | "best":
                 return self._large(phrase)
+            case "position":
+                among = self.row(self._range(phrase), self.words(" by "), self.set(parts[1]))
+                sign = self.shaped("munder", self.sign("place"), among)
+                return self.row(sign, self.fenced("()", self.set(parts[2]))), levels.ATOM
             case "if":
                 rows = [(self.set(parts[1]), self.row(self.words("if "), self.set(parts[0])))]
                 return self.cases(
@@ -125,10 +133,13 @@ class Typesetter(ABC):
     def _member(self, binder: Phrase) -> str:
         return self.row(self.name(binder.data[0]), self.sign("∈"), self.name(_SETS[binder.data[1]]))
 
+    def _range(self, binder: Phrase) -> str:
+        over, guard = self._member(binder), binder.parts[0]
+        return over if guard == ALWAYS else self.row(over, self.sign(":"), self.set(guard))
+
     def _large(self, phrase: Phrase) -> tuple[str, int]:
-        guard, body = phrase.parts
-        over = self._member(phrase)
-        over = over if guard == ALWAYS else self.row(over, self.sign(":"), self.set(guard))
+        body = phrase.parts[1]
+        over = self._range(phrase)
         if phrase.kind == "sum" and body == Phrase("number", data=1):
             return self.fenced("||", self.fenced("{}", over)), levels.ATOM
         operator = self.shaped("munder", self.sign(_SIGNS[phrase.kind]), over)
