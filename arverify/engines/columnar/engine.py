@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from arverify.engines import groupings
-from arverify.engines.columnar import vectors
+from arverify.engines.columnar import sorting, vectors
 from arverify.engines.columnar.intervals import Interval, rounding_error
 from arverify.engines.columnar.rows import Rows
 from arverify.engines.columnar.vectors import Exact, Rounded, Vector
@@ -40,6 +40,8 @@ class Columnar(Indexed):
 
     def compile(self, formula: Formula) -> Code:
         if formula.op == "app" and any(arg.sort == f.AGENT for arg in formula.args):
+            return self._of_one_agent(*map(self.code, sorting.at_a_position(formula)))
+        if formula.op in ("position", "best") and formula.args[0].data == f.AGENT:
             raise Declined("a single agent is looked at")
         is_over_agents = formula.op in ("sum", "max", "forall") and formula.args[0].data == f.AGENT
         if is_over_agents and _is_nested_in_a_group(formula) and self.count(f.LABEL) <= _FEW_GROUPS:
@@ -50,7 +52,7 @@ class Columnar(Indexed):
             return super().compile(formula)
         if formula.op == "sum" and (differences := groupings.absolute_differences(formula)):
             return lambda _: self.product([differences[0].data, self._spread(differences[1])])
-        bodies = [f.at(binder, ROW) for binder in formula.args]
+        bodies = sorting.in_sorted_order([f.at(binder, ROW) for binder in formula.args])
         weight = f.indicator(f.not_(bodies[0])) if formula.op == "forall" else bodies[-1]
         if formula.op != "max":
             self.expect((), weight)
@@ -62,6 +64,15 @@ class Columnar(Indexed):
                 total = self.groups((), weight)[()]
                 return total if formula.op == "sum" else total == 0
             return Indexed.compile(self, formula)(bindings)
+
+        return run
+
+    @staticmethod
+    def _of_one_agent(is_there: Code, cell: Code) -> Code:
+        def run(bindings: Any) -> Any:
+            if not is_there(bindings):
+                raise Declined("nobody has that position")
+            return cell(bindings)
 
         return run
 

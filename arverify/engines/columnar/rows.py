@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from arverify.engines import groupings
-from arverify.engines.columnar import vectors
+from arverify.engines.columnar import sorting, vectors
 from arverify.engines.columnar.columns import Columns
 from arverify.engines.columnar.intervals import ROUNDING
 from arverify.engines.columnar.vectors import Exact, Rounded, Vector
@@ -60,6 +61,15 @@ class Rows:
         match op:
             case "app" if formula.data.kind != "internal" and args[0] is ROW:
                 return self._attribute(formula)
+            case "app" if formula.data.name == sorting.SORTED and formula.data.about:
+                return self._sorted(*formula.data.about)
+            case "app" if formula.data.name == sorting.ROW_NUMBER:
+                return self._whole_numbers(pl.int_range(pl.len()))
+            case "position" if args[-1] is ROW and not any(x.free for x in args[:-1]):
+                return self._position(*(f.at(binder, ROW) for binder in args[:-1]))
+            case "index" if args[0] is ROW:
+                rows = pl.Series([agent.row for agent in self._scalars.scenario.entities(AGENT)])
+                return self._whole_numbers(pl.lit(rows).arg_sort())
             case "not":
                 return ~self.of(args[0])
             case "and" | "or":
@@ -97,6 +107,21 @@ class Rows:
         read, resource = scenario.reader(attribute), self._scalars.code(formula.args[1])({})
         agents = sorted(scenario.entities(AGENT), key=lambda agent: agent.row)
         return self.columns.of_values([read(agent, resource) for agent in agents], attribute.type)
+
+    def _whole_numbers(self, column: pl.Expr) -> Exact:
+        return Exact(self.columns.computed(column.cast(pl.Int64)), 1, self._scalars.count(f.AGENT))
+
+    def _sorted(self, key: Formula) -> Vector:
+        vector, column = self.of(key), self.columns.computed(self.key(key).sort())
+        self._require_certain(key)
+        return replace(vector, units=column) if isinstance(vector, Exact) else vectors.cell(column)
+
+    def _position(self, guard: Formula, *keys: Formula) -> Vector:
+        by = [self.key(key) for key in keys if key.free]
+        order = self.columns.computed(pl.arg_sort_by([*by, pl.int_range(pl.len())]))
+        counted = (self.of(guard).cast(pl.Int64) + pl.zeros(pl.len(), pl.Int64)).gather(order)
+        self._require_certain(guard, *keys)
+        return self._whole_numbers((counted.cum_sum() - counted).gather(order.arg_sort()))
 
     def _comparison(self, formula: Formula) -> pl.Expr:
         for own, other in (formula.args, formula.args[::-1]):

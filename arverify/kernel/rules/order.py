@@ -53,7 +53,7 @@ def positions(term: Position, level: Number) -> Formula:
     return f.and_(
         f.for_all(implies(f.and_(guard, precedes), lt(own, other)), x, y),
         f.for_all(implies(f.and_(guard, rival, eq(own, other)), eq(x, y)), x, y),
-        f.forall(x, implies(guard, le(own, f.sub(size, f.ONE)))),
+        f.forall(x, implies(guard, lt(own, size))),
         eq(below, f.larger(ZERO, f.smaller(level, size))),
         implies(f.and_(le(ZERO, level), lt(level, size)), is_taken),
     )

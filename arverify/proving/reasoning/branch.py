@@ -35,6 +35,7 @@ class Effort(NamedTuple):
 
 
 GLANCE = Effort(work=0.05, linear=True)
+LINEAR_AT_LENGTH = Effort(depth=1, work=0.5, linear=True)
 PLAIN = Effort(plain=True)
 MAIN = Effort()
 FULL = Effort(details=True, focus=None)

@@ -16,6 +16,7 @@ from arverify.proving.reasoning.branch import (
     DEEPEST,
     FULL,
     GLANCE,
+    LINEAR_AT_LENGTH,
     MAIN,
     PLAIN,
     QUANTIFIED,
@@ -133,6 +134,8 @@ def plan(
             yield Step(ORDER, [least.learn], [QUANTIFIED], afresh)
     if "position" in parts:
         yield Restart(ORDER, "positions", sorting.with_positions, None)
+        yield Step(ORDER, [sorting.against_the_first], [GLANCE, MAIN], Branch.fork)
+        yield Step(ORDER, [sorting.between_orders], [LINEAR_AT_LENGTH], Branch.fork)
     yield Restart(NAMED, "sets", coalitions.with_likely_sets)
     yield Restart(RESTATING, "definitions", restating.by_definitions, None)
     if has_allocations and names_a_resource:
