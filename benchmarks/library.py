@@ -1,7 +1,7 @@
 """Each index and rate on a million rows, beside a Polars query written by hand.
 
-Run `python benchmarks/library.py`, with the extra `benchmarks` installed. The values must agree with
-the query's, and with PySAL's or Fairlearn's where they have one.
+Run `python benchmarks/library.py`, with the extra `benchmarks` installed. The values must agree
+with the query's, and with PySAL's or Fairlearn's where they have one.
 """
 
 import math
@@ -131,7 +131,4 @@ if __name__ == "__main__":
         for expected in (theirs, published.get(term, theirs)):
             assert math.isclose(ours, expected, rel_tol=1e-6, abs_tol=1e-8), (term, ours, expected)
         times = f"{1000 * our_time:.0f} ms | {1000 * their_time:.1f} ms"
-        print(
-            f"| `{term.split()[-1] if '|' in term else term}` | {times} | {our_time / their_time:.1f} |",
-            flush=True,
-        )
+        print(f"| `{term.split(' | ')[-1]}` | {times} | {our_time / their_time:.1f} |", flush=True)

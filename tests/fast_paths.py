@@ -22,6 +22,7 @@ from arverify import InputError, Scenario, Undefined, evaluate
 from arverify.authoring.term import parse_expression
 from arverify.engines import dispatch
 from arverify.engines.columnar import engine as columnar
+from arverify.engines.columnar.estimating import Estimating
 from arverify.engines.columnar.intervals import Interval
 from arverify.engines.indexed import Indexed
 from arverify.engines.interpreter import Interpreter
@@ -61,7 +62,7 @@ COLUMNS = {
     "exponents": [800, 790, -800, 2, 1, 0],
 }
 STAND_INS = "with (received = income, selected = a -> weight(a) > 0.5)"
-# K is a key to group by, A an aggregate and R a relation.
+# K is a key to group by, S a summand, A an aggregate and R a relation.
 NESTINGS = [
     "all_agent | map(a -> <real a:agent>) | A",
     "all_agent | map(a -> exp(need(a)) - exp(<real a:agent>)) | A",
@@ -83,6 +84,18 @@ NESTINGS = [
     "all_agent | map(c -> all_agent | filter(a -> K(a) == K(c)) | sum(a -> {ranked})) | A",
     "all_agent | map(c -> all_agent | filter(a -> K(a) == K(c) and {ranked} R need(c))"
     " | length) | A",
+    "all_agent | sum(a -> S)",
+    "all_agent | sum(a -> S * S - S)",
+    "groups | map(g -> g | sum(a -> if S R 1 then S else 0)) | A",
+    "all_agent | count(a -> S R S)",
+    "all_agent | filter(a -> <bool a:agent>) | map(need) | median",
+    "all_agent | map(income) | median",
+    "groups | map(g -> g | map(need) | median) | A",
+    "all_agent | sort(need) | take(2) | map(income) | A",
+    "all_agent | filter(protected) | sort(children) | reverse | drop(1) | sum(weight)",
+    "sum_of_least(map(all_agent, need), <real>)",
+    "all_agent | sort(weight) | map(need) | at(1)",
+    "sen(2)",
     "(<bool> or <real> R <real>)",
     "<real> + <[label]> | distinct | length",
 ]
@@ -94,6 +107,16 @@ RANKED = [
     "all_agent | sum(b -> need(b) * need(a))",
     "all_agent | sum(b -> abs(need(b) - need(a)))",
     "indicator(forall b in all_agent: need(b) R need(a) => income(b) R income(a))",
+]
+SUMMANDS = [
+    *["need(a) / income(a)", "abs(need(a) - mean)", "max(need(a), income(a) - 1)", "need(a) ^ 3"],
+    *[
+        "min(weight(a), 1 / 3)",
+        "x_ln_x(abs(need(a)))",
+        "sqrt(abs(income(a)))",
+        "need(a) - weight(a)",
+    ],
+    *["ln(1 + need(a) ^ 2)", "exp(min(weight(a), 9))", "max(0, min(1, children(a) - 1 / 2))"],
 ]
 KEYS = [
     *["group", "category", "children", "need", "protected", "(x -> floor(need(x)))"],
@@ -118,6 +141,8 @@ def random_table(random, kind, rows):
 def nested_term(random, irrational):
     form = random.choice(NESTINGS).format(ranked=f"({random.choice(RANKED)})")
     form = form.replace("K", random.choice(KEYS))
+    while "S" in form:
+        form = form.replace("S", f"({random.choice(SUMMANDS)})", 1)
     for mark, options in (("A", "sum maximum minimum average"), ("R", "< <= > >= ==")):
         while mark in form:
             form = form.replace(mark, random.choice(options.split()), 1)
@@ -140,14 +165,14 @@ def assert_same(value, expected, about):
 def engine_agrees(text, data, engine):
     """The engine alone, and then as `evaluate` combines it with the others."""
     node = parse_expression(text, SCOPE)
-    scenario = Scenario.from_tables(data, parameters={"k": 2})
+    scenario = Scenario.from_tables(data, parameters={"k": 2, "f": [[0, 1], [1, 0], [3, 4]]})
     if not all(map(scenario.has, n.attributes_of(node))):
         return DECLINED
     try:
         expected = Evaluator(scenario).value(node)
     except InputError:
         return DECLINED
-    columnar_from = 0 if engine is columnar.Columnar else 10**9
+    columnar_from = 0 if issubclass(engine, columnar.Columnar) else 10**9
     with set_to((dispatch, "INDEXED_FROM", 0), (dispatch, "COLUMNAR_FROM", columnar_from)):
         assert_same(dispatch.value_of(node, scenario), expected, text)
     try:
@@ -177,6 +202,10 @@ def check_indexed(seed):
 
 def check_columnar(seed):
     return check_engine(columnar.Columnar, seed)
+
+
+def check_estimating(seed):
+    return check_engine(Estimating, seed)
 
 
 def check_normal_form(seed):
@@ -380,6 +409,7 @@ CHECKS = {
     "normal_form": check_normal_form,
     "indexed": check_indexed,
     "columnar": check_columnar,
+    "estimating": check_estimating,
     "search": check_search,
     "scanning": check_scanning,
 }

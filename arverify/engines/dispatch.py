@@ -98,6 +98,7 @@ class Accelerated(Evaluator):
 
     def _engines(self, node: n.Node) -> Iterator[Interpreter]:
         if self._agents >= COLUMNAR_FROM and importlib.util.find_spec("polars"):
+            yield self._estimating
             yield self._columnar
         # With a blank cell, only the exact evaluator knows whether the expression needs it.
         if not any(map(self._has_blanks, n.attributes_of(node))):
@@ -112,6 +113,12 @@ class Accelerated(Evaluator):
     @cached_property
     def _indexed(self) -> Interpreter:
         return Indexed(self.scenario, filter(self.scenario.has, self._attributes))
+
+    @cached_property
+    def _estimating(self) -> Interpreter:
+        from arverify.engines.columnar.estimating import Estimating
+
+        return Estimating(self.scenario, filter(self.scenario.has, self._attributes))
 
     @cached_property
     def _columnar(self) -> Interpreter:

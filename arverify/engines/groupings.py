@@ -133,12 +133,18 @@ def _pairs(formula: Formula, agent: Formula) -> bool:
     )
 
 
-def absolute_differences(whole: Formula) -> tuple[Formula, Formula] | None:
-    """(c, k) if the formula is c times the sum of |k(a) - k(b)| over all pairs of agents."""
-    one, inner = f.opened(whole)
+def absolute_differences(whole: Formula) -> tuple[Formula, Formula, Formula] | None:
+    """(c, k, g) if it is c times the sum of |k(a) - k(b)| over the pairs of agents who meet g."""
+    one, outer = f.opened(whole)
+    outer_guard, inner = f.guard_and_body(outer)
     if inner.op != "sum" or inner.args[0].data != f.AGENT:
         return None
-    other, summand = f.opened(inner, one)
+    other, guarded = f.opened(inner, one)
+    inner_guard, summand = f.guard_and_body(guarded)
+    guards = f.and_(outer_guard, inner_guard)
+    guard = f.and_(*(x for x in f.conjuncts(guards) if x.free == {one}))
+    if guards is not f.and_(guard, f.substitute(guard, {one: other})):
+        return None
     algebra = Algebra()
     polynomial = algebra.expand(summand)
     for condition in (atom for atom in p.atoms(polynomial) if atom.op == "lt"):
@@ -150,5 +156,5 @@ def absolute_differences(whole: Formula) -> tuple[Formula, Formula] | None:
                 unit
                 and p.scaled(unit, scale := p.content(polynomial) / p.content(unit)) == polynomial
             ):
-                return f.number(scale), key
+                return f.number(scale), key, as_row(guard, one)
     return None

@@ -47,6 +47,8 @@ class Table:
         self.given_names = names
         self.lines = lines
         self.style = style
+        self.summaries: dict[object, tuple[Any, ...]] = {}
+        """What an engine has found out about whole columns."""
         self._likely_types: dict[str, list[Atomic]] = {}
         self._labels: dict[str, list[str]] = {}
         self._values: dict[tuple[str, Atomic], list[Any]] = {}

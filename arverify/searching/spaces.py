@@ -78,6 +78,8 @@ class Space(ABC):
         )
 
     def _datum(self, symbol: Symbol, *owners: Formula) -> Formula:
+        if owners and owners[0].sort == f.REAL:
+            return ScenarioNormaliser(self.scenario).read(symbol, *owners)
         value = self._data.value(f.app(symbol, *owners))
         if symbol.sort in (AGENT, RESOURCE):
             return f.const(symbol.sort, self._data.position(symbol.sort, value))

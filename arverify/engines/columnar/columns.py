@@ -53,9 +53,20 @@ class Columns:
     def has_any(self, conditions: list[pl.Expr]) -> bool:
         return bool(conditions) and any(self._select(*(x.any() for x in conditions)))
 
+    def extent(self, column: pl.Expr) -> tuple[Any, ...]:
+        """The least value and the greatest."""
+        return self._select(column.min(), column.max())
+
     def _select(self, *aggregates: pl.Expr) -> tuple[Any, ...]:
         named = (aggregate.alias(str(i)) for i, aggregate in enumerate(aggregates))
-        return self.collect(self.query().select(named)).row(0)
+        query = self.query().select(named)
+        if any(name in self._added for x in aggregates for name in x.meta.root_names()):
+            return self.collect(query).row(0)
+        # The check of a measure's domain asks the same of the table as the measure did.
+        key = tuple(x.meta.serialize() for x in aggregates)
+        if key not in self._table.summaries:
+            self._table.summaries[key] = self.collect(query).row(0)
+        return self._table.summaries[key]
 
     def _add(self, series: pl.Series) -> pl.Expr:
         name = f"\0{len(self._added)}"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -14,7 +14,7 @@ from arverify.engines import groupings
 from arverify.engines.columnar import sorting, vectors
 from arverify.engines.columnar.intervals import Interval, rounding_error
 from arverify.engines.columnar.rows import Rows
-from arverify.engines.columnar.vectors import Exact, Rounded, Vector
+from arverify.engines.columnar.vectors import Exact, Rounded
 from arverify.engines.groupings import ROW
 from arverify.engines.indexed import Groups, Indexed
 from arverify.engines.interpreter import Code
@@ -27,8 +27,15 @@ from arverify.terms import nodes as n
 from arverify.terms.types import AGENT
 
 _FEW_GROUPS = 200
-Reduction = tuple[list[pl.Expr], Callable[..., Any]]
-"""Aggregates for Polars to compute, and how to make a number of them."""
+
+
+class Reduction(NamedTuple):
+    """Aggregates for Polars to compute, and how to make a number of them."""
+
+    aggregates: list[pl.Expr]
+    finish: Callable[..., Any]
+    sources: list[Formula]
+    """The compiled formulas that they read. No row may be in doubt about one."""
 
 
 class Columnar(Indexed):
@@ -51,7 +58,7 @@ class Columnar(Indexed):
         if not is_over_agents or formula.free or f.is_size(formula):
             return super().compile(formula)
         if formula.op == "sum" and (differences := groupings.absolute_differences(formula)):
-            return lambda _: self.product([differences[0].data, self._spread(differences[1])])
+            return lambda _: self.product([differences[0].data, self._spread(*differences[1:])])
         bodies = sorting.in_sorted_order([f.at(binder, ROW) for binder in formula.args])
         weight = f.indicator(f.not_(bodies[0])) if formula.op == "forall" else bodies[-1]
         if formula.op != "max":
@@ -90,7 +97,6 @@ class Columnar(Indexed):
 
     def groups(self, keys: tuple[Formula, ...], weight: Formula) -> Groups:
         if (keys, weight) not in self._answers:
-            self.rows.of(weight)
             weights = list({weight: None, **self._expected.pop(keys, {})})
             try:
                 self._aggregate(keys, weights)
@@ -99,17 +105,16 @@ class Columnar(Indexed):
         return self._answers[keys, weight]
 
     def _aggregate(self, keys: tuple[Formula, ...], weights: list[Formula]) -> None:
-        reductions = [self._sum(weight) for weight in weights]
-        for values, totals in self._reduce(keys, reductions, weights).items():
+        reductions = [self.sum_reduction(weight) for weight in weights]
+        for values, totals in self._reduce(keys, reductions).items():
             for weight, total in zip(weights, totals, strict=True):
                 self._answers.setdefault((keys, weight), {})[values] = total
 
-    def _reduce(
-        self, keys: tuple[Formula, ...], reductions: list[Reduction], sources: list[Formula]
-    ) -> Groups:
+    def _reduce(self, keys: tuple[Formula, ...], reductions: list[Reduction]) -> Groups:
+        sources = [source for reduction in reductions for source in reduction.sources]
         by = [self.rows.key(key).alias(f"key {i}") for i, key in enumerate(keys) if key.free]
         doubts = [doubt.any() for doubt in self.rows.doubts(*keys, *sources)]
-        aggregates = [x for reduction in reductions for x in reduction[0]] + doubts
+        aggregates = [x for reduction in reductions for x in reduction.aggregates] + doubts
         named = [aggregate.alias(str(i)) for i, aggregate in enumerate(aggregates)]
         query = self.rows.columns.query()
         found: Groups = {}
@@ -123,7 +128,7 @@ class Columnar(Indexed):
                     for key in keys
                 ]
             )
-            found[values] = [finish(*[next(cells) for _ in parts]) for parts, finish in reductions]
+            found[values] = [x.finish(*[next(cells) for _ in x.aggregates]) for x in reductions]
             if any(cells):
                 raise Declined("rounding errors or an overflow leave a row open")
         return found
@@ -134,29 +139,27 @@ class Columnar(Indexed):
             return cell if vector.denominator == 1 else simplest(Fraction(cell, vector.denominator))
         return to_number(cell) if isinstance(vector, Rounded) else cell
 
-    def _sum(self, weight: Formula) -> Reduction:
-        if not weight.free:
-            return [pl.len()], lambda rows: self.product([rows, self.code(weight)({})])
-        if (condition := _counted(weight)) is not None and condition.free:
-            return [
-                self.rows.of(condition)
-                .cast(pl.UInt64 if self.count(f.AGENT) >> 32 else pl.Boolean)
-                .sum()
-            ], int
-        return self._total(self.rows.of(weight))
-
-    def _total(self, vector: Vector) -> Reduction:
+    def sum_reduction(self, weight: Formula) -> Reduction:
         rows = self.count(f.AGENT)
+        if not weight.free:
+            return Reduction([pl.len()], lambda n: self.product([n, self.code(weight)({})]), [])
+        if (condition := _counted(weight)) is not None and condition.free:
+            counted = self.rows.of(condition).cast(pl.UInt64 if rows >> 32 else pl.Boolean)
+            return Reduction([counted.sum()], int, [condition])
+        vector = self.rows.of(weight)
         if common := vectors.aligned(vector, times=rows):
             (units,), denominator, _ = common
-            return [units.sum()], lambda total: simplest(Fraction(total, denominator))
+            return Reduction([units.sum()], lambda x: simplest(Fraction(x, denominator)), [weight])
         x = vectors.rounded(vector)
         errors = [] if x.is_cell else [x.error.sum()]
 
         def enclosed(total: float, size: float, error: float = 0.0) -> Interval:
             return Interval.around(total, 2 * error + (rows + 1) * rounding_error(size))
 
-        return [x.value.sum(), x.value.abs().sum(), *errors], enclosed
+        return Reduction([x.value.sum(), x.value.abs().sum(), *errors], enclosed, [weight])
+
+    def _number(self, reduction: Reduction) -> Any:
+        return self._reduce((), [reduction])[()][0]
 
     def _greatest(self, guard: Formula, body: Formula) -> Any:
         if not body.free:
@@ -169,24 +172,27 @@ class Columnar(Indexed):
             return pick(pl.when(self.rows.of(guard)).then(column))
 
         if isinstance(vector, Exact) or vector.is_cell:
-            reduction: Reduction = (
+            reduction = Reduction(
                 [extreme(self.rows.key(body))],
                 lambda x: 0 if x is None else self._decoded(body, x),
+                [guard, body],
             )
         else:
-            reduction = (
+            reduction = Reduction(
                 [extreme(vector.value), vector.error.max()],
                 lambda x, e: 0 if x is None else Interval.around(x, 2 * e),
+                [guard, body],
             )
-        return self.product(
-            [-1 if negated else 1, self._reduce((), [reduction], [guard, body])[()][0]]
-        )
+        return self.product([-1 if negated else 1, self._number(reduction)])
 
-    def _spread(self, key: Formula) -> Any:
+    def _spread(self, key: Formula, guard: Formula) -> Any:
         """Sorted, the gaps below each value add up to (n + 1) * total - 2 * (the prefix sums)."""
-        vector, rows = self.rows.of(key), self.count(f.AGENT)
+        vector, rows = self.rows.of(key), self.groups((), f.indicator(guard))[()]
+        if not rows:
+            return 0
 
         def sums(column: pl.Expr) -> list[pl.Expr]:
+            column = column.filter(self.rows.of(guard)) if guard.free else column
             return [column.sum(), column.sort().cum_sum().sum()]
 
         def spread(total: Any, prefixes: Any) -> Any:
@@ -200,17 +206,16 @@ class Columnar(Indexed):
 
         if common := vectors.aligned(vector, times=rows * rows):
             (units,), denominator, _ = common
-            reduction: Reduction = (
-                sums(units),
-                lambda *x: simplest(Fraction(spread(*x), denominator)),
+            return self._number(
+                Reduction(
+                    sums(units),
+                    lambda *x: simplest(Fraction(spread(*x), denominator)),
+                    [key, guard],
+                )
             )
-        else:
-            x = vectors.rounded(vector)
-            reduction = (
-                [*sums(x.value), x.value.min(), *[x.error.sum()] * (not x.is_cell)],
-                enclosed,
-            )
-        return self._reduce((), [reduction], [key])[()][0]
+        x = vectors.rounded(vector)
+        aggregates = [*sums(x.value), x.value.min(), *[x.error.sum()] * (not x.is_cell)]
+        return self._number(Reduction(aggregates, enclosed, [key, guard]))
 
     # Numbers that may be intervals
 

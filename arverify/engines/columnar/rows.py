@@ -79,6 +79,12 @@ class Rows:
             case "eq" | "lt":
                 return self._comparison(formula)
             case "ite" if formula.sort == f.REAL:
+                is_extreme = args[0].op == "lt" and set(args[0].args) == set(args[1:])
+                if is_extreme and (common := vectors.aligned(*map(self.of, args[1:]))):
+                    pick = pl.max_horizontal if args[1] is args[0].args[1] else pl.min_horizontal
+                    return Exact(
+                        pick(common[0][0].alias("x"), common[0][1].alias("y")), *common[1:]
+                    )
                 return vectors.choose(*map(self.of, args))
             case "ite":
                 return pl.when(self.of(args[0])).then(self.of(args[1])).otherwise(self.of(args[2]))
@@ -117,7 +123,7 @@ class Rows:
         return replace(vector, units=column) if isinstance(vector, Exact) else vectors.cell(column)
 
     def _position(self, guard: Formula, *keys: Formula) -> Vector:
-        by = [self.key(key) for key in keys if key.free]
+        by = [self.key(key).alias(str(i)) for i, key in enumerate(keys) if key.free]
         order = self.columns.computed(pl.arg_sort_by([*by, pl.int_range(pl.len())]))
         counted = (self.of(guard).cast(pl.Int64) + pl.zeros(pl.len(), pl.Int64)).gather(order)
         self._require_certain(guard, *keys)

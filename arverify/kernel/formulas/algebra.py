@@ -74,8 +74,21 @@ class Algebra:
                 return self.sum_of(term)
             case "ln":
                 return self._logarithm(self.expand(term.args[0]))
+            case "position":
+                guard, key, tie, member = map(self.canonical, term.args)
+                return p.atom(f.rebuilt(term, (guard, self._same_order(key), tie, member)))
         plain = self._with_canonical_arguments(term)
         return p.atom(plain) if plain.op == term.op else self.expand(plain)
+
+    def _same_order(self, key: Formula) -> Formula:
+        """The key without the terms and the positive factors that all members share."""
+        member = f.fresh(key.data, key)
+        own = {x: c for x, c in self.expand(f.at(key, member)).items() if p.split(x, member)[0]}
+        for atom in (x for x in p.atoms(own) if member not in x.free and x.sort == f.REAL):
+            powers = {dict(term).get(atom, 0) for term in own}
+            if len(powers) == 1 and self._nonzero(atom) is TRUE and self._positive(atom) is TRUE:
+                own = self._shifted(own, atom, -min(powers))
+        return f.fn(member, p.to_formula(p.scaled(own, 1 / abs(p.content(own))) if own else own))
 
     # Conditions
 

@@ -44,11 +44,11 @@ def nonnegative_sum(
     branch.learn(sum_bound(sign, summand, variable))
     at_least_one = sum_bound(sign, summand, variable, variable)
     branch.learn(at_least_one, is_detail=True)
-    is_zero = eq(f.sum_(variable, summand), ZERO)
-    if assumed := branch.assumed.get(branch.algebra.canonical(is_zero)):
-        facts = [sign, at_least_one, branch.simplifier.restated(assumed, is_zero), *hints]
-        each = f.and_(eq(summand, ZERO), *(hint.formula for hint in hints))
-        branch.learn(follows(each, facts, branch.budget))
+    for is_zero in (relation(f.sum_(variable, summand), ZERO) for relation in (eq, le)):
+        if assumed := branch.assumed.get(branch.algebra.canonical(is_zero)):
+            facts = [sign, at_least_one, branch.simplifier.restated(assumed, is_zero), *hints]
+            each = f.and_(eq(summand, ZERO), *(hint.formula for hint in hints))
+            branch.learn(follows(each, facts, branch.budget))
     if prove or hints:
         branch.learn(together(branch, sign, *hints), is_detail=True)
     if len(named := branch.named_members(variable.sort)[:_MOST_SET_ASIDE]) > 1:
