@@ -1,13 +1,17 @@
-"""Writes the library's reference, the pictures and the atlases: `python docs/generate.py`."""
+"""Writes the manual's generated pages and pictures: `python docs/generate.py`."""
 
 from pathlib import Path
 
-from arverify import atlas, draw
+from arverify import atlas, draw, properties
 from arverify.library import library
 from arverify.library.catalogue import catalogue
 from arverify.rendering.diagrams.implications import implications_svg
 
 DOCS = Path(__file__).parent
+INDICES = [
+    *["gini", "hoover", "theil", "mean_log_deviation", "generalized_entropy(2)", "atkinson(0.5)"],
+    *["atkinson(1)", "atkinson(2)", "jain", "top_share(0.1)", "palma"],
+]
 ATLASES = {
     "paper": (
         "equality equity strict_equity no_subsidy per_family per_child single_guardian "
@@ -24,8 +28,9 @@ def library_page() -> str:
     lines = [
         "# The library",
         "",
-        "These names are always in scope. `arverify show NAME` prints a name's source, and each",
-        "measure has its formula beside it as `NAME_definition`.",
+        "These names are always in scope. `arverify show NAME` prints a name's source and domain.",
+        "A measure that is written as a pipeline may have its formula as `NAME_definition`.",
+        "[Indices](indices.md) has their axioms, and `proofs/` their other properties.",
         "`docs/generate.py` writes this page.",
     ]
     for subject in dict.fromkeys(entry.subject for entry in entries):
@@ -39,6 +44,25 @@ def library_page() -> str:
         for entry in (entry for entry in entries if entry.subject == subject):
             usage = entry.usage.replace("|", r"\|")
             lines.append(f"| `{entry.name}` | {entry.kind} | `{usage}` | {entry.description} |")
+    return "\n".join(lines) + "\n"
+
+
+def indices_page() -> str:
+    found = {index: properties(index, timeout=30).holds for index in INDICES}
+    axioms = list(found[INDICES[0]])
+    words = {True: "yes", False: "no", None: "open"}
+    lines = [
+        "# The axioms of the indices",
+        "",
+        "Each cell is the verdict of `arverify properties INDEX --timeout 30`, for amounts that",
+        "are not negative and not all zero. *Yes* is a proof for any number of agents, *no* is a",
+        "counterexample, and *open* is neither. `docs/generate.py` writes this page.",
+        "",
+        f"| Index | {' | '.join(axiom.capitalize() for axiom in axioms)} |",
+        "|---" * (1 + len(axioms)) + "|",
+    ]
+    for index, holds in found.items():
+        lines.append(f"| `{index}` | {' | '.join(words[holds[axiom]] for axiom in axioms)} |")
     return "\n".join(lines) + "\n"
 
 
@@ -56,4 +80,5 @@ if __name__ == "__main__":
     (DOCS / "library.md").write_text(library_page(), encoding="utf-8")
     picture = draw("jain", DOCS.parent / "examples/bandwidth.json").svg
     (DOCS / "images/jain.svg").write_text(picture, encoding="utf-8")
+    (DOCS / "indices.md").write_text(indices_page(), encoding="utf-8")
     write_atlases()

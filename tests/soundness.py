@@ -48,6 +48,7 @@ from arverify.workers import pool
 RESTARTING = (CLASSES, NAMED, ORDER, OUTCOMES, RESTATING)
 RELATIONS = ["<", "<=", "<=", "==", "!=", ">=", ">=", ">"]
 SUMMANDS = [
+    *["f(need(a))", "need(a) ^ 0.5", "all_agent | count(b -> knows(a, b))"],
     *["need(a)", "need(a) ^ 2", "1", "abs(need(a))", "need(a) * weight(a)", "weight(a) ^ 2"],
     *[
         "indicator(protected(a))",
@@ -67,6 +68,7 @@ SUMMANDS = [
     ],
 ]
 GIVENS = [
+    *["convex(f)", "increasing(f)", "forall s in subsets(inside): sum(s, need) <= k"],
     *["forall a in all_agent: need(a) >= 0", "forall a in all_agent: 0 < need(a) <= 1", "k > 0"],
     *["forall a in all_agent: need(a) <= weight(a)", "nonnegative", "agent_count >= 2", "equity"],
     *["exists a in all_agent: protected(a)", "forall a, b in all_agent: need(a) == need(b)"],
@@ -85,10 +87,13 @@ STEPS = [
 
 def aggregate(random):
     over = random.choice(["all_agent"] * 4 + ["inside", "outside"])
-    tile = random.choice(["sum"] * 5 + ["average", "maximum", "minimum"])
+    by_order = ["median", "sort | at(1)", "sort | take(2) | sum", "sort | reverse | drop(1) | sum"]
+    tile = random.choice(
+        ["sum"] * 9 + ["average", "maximum", "minimum"] * 2 + [*by_order, "product"]
+    )
     whole = f"{over} | map(a -> {random.choice(SUMMANDS)}) | {tile}"
     shapes = ["{}"] * 5 + ["({}) ^ 2", "agent_count * {}", "k * {}", "2 * {}", "{} + 1", "abs({})"]
-    return random.choice([*shapes, "0", "1", "need(someone)", "agent_count"]).format(whole)
+    return random.choice([*shapes, "0", "1", "need(someone)", "agent_count", "f(k)"]).format(whole)
 
 
 def fresh_claim(random, method):
@@ -173,9 +178,7 @@ def proof_by(method, claim, work):
 
 
 def counterexample(claim, random):
-    is_costly = "all_allocation" in claim.builtins or any(
-        x.depth > 14 for x in (claim.goal, *claim.givens)
-    )
+    is_costly = claim.is_exponential or any(x.depth > 14 for x in (claim.goal, *claim.givens))
     for agents in [None] * 12 + [random.randint(5, 8), random.randint(30, 45)] * (not is_costly):
         scenario = random_scenario(random, agents)
         evaluator = Evaluator(scenario)

@@ -17,6 +17,7 @@ TRAPS = {
         ("all_agent | sum(need) < 30", "forall a in all_agent: need(a) <= 1"),
         ("all_agent | needs | fold(0, (z, x) -> z + z / 1000 + 1) < 30", "true"),
         ("all_agent | needs | distinct | length < 30", "true"),
+        ("all_agent | needs | sort | take(29) | sum == all_agent | sum(need)", "true"),
     ],
     "only at an irrational value": [
         ("k * k != 2", "true"),

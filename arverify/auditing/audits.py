@@ -58,7 +58,7 @@ def audit(
     using: Any = (),
     drop_missing: bool = False,
 ) -> Audit:
-    """Evaluate every measure that the data allows. `groups` names the columns that make a group."""
+    """Evaluate the main measures that the data allows. `groups` names the columns of a group."""
     setup = Setup.of(scenario, settings, using, drop_missing)
     setup = grouped_by(setup, as_list(groups)) if groups else setup
     findings, skipped = {}, {}

@@ -126,7 +126,7 @@ def parser() -> ArgumentParser:
     command(
         "audit",
         "evaluating:audit",
-        "evaluate every measure that the data has the attributes for",
+        "evaluate the main measures that the data has the attributes for",
         {"--group": _repeated("COLUMN", "group by this column; several make their combinations")},
         f"{_DATA} --drop-missing --using --html --json",
     )
