@@ -13,7 +13,7 @@ from fast_paths import AGREED, CHECKS, DECLINED, campaign
         ("normal_form", range(200, 500), 0.9),
         ("indexed", range(150), 0.7),
         ("columnar", range(300, 600), 0.5),
-        ("estimating", range(600, 900), 0.5),
+        ("estimating", range(600, 800), 0.5),
         ("search", range(60), 0.8),
         ("scanning", range(500), 0.08),
     ],

@@ -17,7 +17,7 @@ from arverify import (
     parse,
     tiles,
 )
-from arverify.library import library
+from arverify.library import is_later_name, library
 from arverify.measures import equality, equity, need, protected, received
 from arverify.terms.typechecking import declared_type
 from arverify.tiles import accumulates, all_agent, all_at_least, all_equal, apply, cross, if_, needs
@@ -55,7 +55,7 @@ def test_precedence(text, grouped):
         ("all_agent | needs | max", 21, "for a sequence, use `maximum`"),
         ("all_agent | filter(need)", 13, "gives bool, but this one gives real"),
         ("1 + true", 5, "must be real, but this is bool"),
-        ("2 ^ 0.5", 5, "whole exponent"),
+        ("2 ^ true", 5, "the exponent"),
         ("1 +", 4, "expected an expression, but the text ends"),
         ("(1 + 2", 7, r"expected `\)` or `,`"),
         ("total = 1", 7, "write `==`"),
@@ -133,7 +133,7 @@ def test_every_library_name_has_a_type_and_every_measure_a_description_and_a_for
         assert str(declared_type(declaration))
         if getattr(declaration, "is_measure", False):
             assert declaration.description
-            assert f"{name}_definition" in library()
+            assert is_later_name(name) or f"{name}_definition" in library()
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ def test_numbers_are_plain_where_they_can_be():
     ("goal", "agents"), [("jain >= 1 / 29", 30), ("theil_complement >= -2", 21)]
 )
 def test_counterexamples_with_tens_of_agents(goal, agents):
-    result = prove(goal, "nonnegative and total > 0", timeout=30)
+    result = prove(goal, "nonnegative and total > 0", timeout=20)
     assert len(result.counterexample.agents) == agents
 
 

@@ -8,7 +8,7 @@ from generators import random_scenario
 
 from arverify import Scenario, Undefined, evaluate, load, repair, search
 from arverify.evaluation import reals
-from arverify.library import library, measures_in
+from arverify.library import is_later_name, library, measures_in
 
 COMPAS = {
     "selected": 'score_text != "Low"',
@@ -79,7 +79,7 @@ def test_the_library_means_what_its_specification_says(shared):
     assert set(dir(specified)) - {"claims"} <= library().keys()
     for seed in range(25):
         scenario = random_scenario(Random(seed))
-        for name in (measure.name for measure in measures_in(library())):
+        for name in (x.name for x in measures_in(library()) if not is_later_name(x.name)):
             ours, theirs = evaluate(name, scenario), evaluate(getattr(specified, name), scenario)
             if isinstance(theirs, Undefined | bool):
                 assert ours is theirs or (

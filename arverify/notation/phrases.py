@@ -77,7 +77,7 @@ class _Reader:
                 return self._choice(*args)
             case "forall" | "sum" | "max" | "best":
                 return self._binder(op, formula)
-            case "region":
+            case "region" | "product":
                 return self.of(args[0])
             case "position":
                 return self._position(formula)
