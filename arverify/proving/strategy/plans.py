@@ -132,7 +132,10 @@ def plan(
         yield Step(QUANTIFIERS, [], [QUANTIFIED])
         for least in ordering.least_counterexamples(branch):
             yield Step(ORDER, [least.learn], [QUANTIFIED], afresh)
-    if "position" in parts:
+    if "position" in parts and "any order" not in restarts:
+        # What holds in any order is easier to see without the laws of this one.
+        if "positions" not in restarts:
+            yield Restart(SUMS, "any order", lambda case: case.stated, Mark.QUICK)
         yield Restart(ORDER, "positions", sorting.with_positions, None)
         yield Step(ORDER, [sorting.against_the_first], [GLANCE, MAIN], Branch.fork)
         yield Step(ORDER, [sorting.between_orders], [LINEAR_AT_LENGTH], Branch.fork)

@@ -158,10 +158,18 @@ def by_ranks(branch: Branch) -> list[Fact]:
     """With ranks as counts, where they are amounts in the comparisons of sums."""
     about_members = [fact for x, fact in branch.assumed.items() if not aggregates(x)]
     for rank in ordering.ranks(Branch(branch.grounder, branch.budget, about_members)):
+        if rank[0].op == "position" and not _is_summed(branch, rank[0]):
+            continue
         facts = [_with_counts(branch, fact, rank) for fact in branch.assumed.values()]
         if facts != list(branch.assumed.values()):
             return facts
     return []
+
+
+def _is_summed(branch: Branch, value: Formula) -> bool:
+    (member,) = value.free
+    terms = (summands.summand_of(branch.algebra, x, member) for x in branch.sums(member.sort))
+    return any((value, 1) in term for term in terms)
 
 
 def _with_counts(branch: Branch, fact: Fact, rank: Equation) -> Fact:
