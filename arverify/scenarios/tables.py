@@ -137,7 +137,8 @@ class Table:
                 2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL)
             )
             types = [REAL] * numbers + [BOOL] * truths + [NAT] * numbers + [LABEL]
-            if truths and not numbers and not self._has_only_truths(header):
+            are_words = truths and not numbers and not all(type(x) is bool for x in cells)
+            if are_words and not self._has_only_truths(header):
                 types.reverse()
             self._likely_types[header] = types
         return self._likely_types[header]
