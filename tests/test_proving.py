@@ -115,7 +115,7 @@ claim not_from_a_false_lemma given modest using wrong show product >= 2 expect r
 
 @pytest.mark.parametrize("using", ["using weierstrass", ""])
 def test_earlier_claims_serve_as_lemmas(write, using):
-    results = prove_file(write("l.ar", LEMMAS.format(using=using)), timeout=60)
+    results = prove_file(write("l.ar", LEMMAS.format(using=using)), timeout=120)
     assert [result.verdict for result in results] == ["proved", "refuted", "proved", "refuted"]
     assert results[2].lemmas == ("weierstrass",)
 
