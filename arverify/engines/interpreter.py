@@ -6,12 +6,11 @@ import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cmp_to_key
 from itertools import accumulate, product
-from operator import itemgetter
 from typing import Any
 
 from arverify import limits
 from arverify.evaluation import reals
-from arverify.evaluation.curves import Curve
+from arverify.evaluation.curves import curve_of
 from arverify.evaluation.primitives import TILES
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
@@ -53,10 +52,6 @@ class ScenarioNormaliser(Normaliser):
             return f.ite(f.lt(owners[0], x), lines(start, middle), lines(middle, end))
 
         return lines(0, len(curve.slopes))
-
-
-def curve_of(scenario: Scenario, attribute: n.Attribute) -> Curve:
-    return Curve(attribute.name, scenario.reader(attribute)())
 
 
 class Interpreter:
@@ -276,20 +271,17 @@ class Interpreter:
         *binders, member = formula.args
         variable, locate = f.fresh(member.sort, formula), self.code(member)
         guard, *keys = (self.code(f.at(binder, variable)) for binder in binders)
+        by_size = cmp_to_key(self.compare)
 
         def table(bindings: Bindings) -> dict[Any, int]:
             rows = [{**bindings, variable: x} for x in self.domain(variable.sort)]
             for key in reversed(keys):
-                rows = self.ascending(rows, [key(row) for row in tracked(rows)])
+                rows = reals.ascending(rows, [key(row) for row in tracked(rows)], by_size)
             before = accumulate((int(guard(row)) for row in rows), initial=0)
             return {row[variable]: count for row, count in zip(rows, before, strict=False)}
 
         positions = _remembering(table, f.make("and", f.BOOL, tuple(binders)))
         return lambda bindings: positions(bindings)[locate(bindings)]
-
-    def ascending(self, items: list[Any], keys: list[Any]) -> list[Any]:
-        sizes = keys if all(map(reals.is_rational, keys)) else map(cmp_to_key(self.compare), keys)
-        return [item for _, item in sorted(zip(sizes, items, strict=True), key=itemgetter(0))]
 
     def _fold(self, formula: Formula) -> Code:
         rank_of, *cells = formula.args

@@ -5,15 +5,15 @@ from __future__ import annotations
 from bisect import bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, cmp_to_key
+from functools import cached_property
 from itertools import pairwise
 
 from arverify.errors import InputError
 from arverify.evaluation import reals
 from arverify.evaluation.values import Undefined, Value
 from arverify.rationals import Rational
-
-_BY_SIZE = cmp_to_key(reals.compare)
+from arverify.scenarios.scenario import Scenario
+from arverify.terms.nodes import Attribute
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,21 @@ class Curve:
         if isinstance(x, Undefined):
             return x
         after = bisect_right(
-            self.points, _BY_SIZE(x), 1, len(self.slopes), key=lambda point: _BY_SIZE(point[0])
+            self.points,
+            reals.BY_SIZE(x),
+            1,
+            len(self.slopes),
+            key=lambda point: reals.BY_SIZE(point[0]),
         )
         start, height = self.points[after - 1]
         return reals.checked(height + self.slopes[after - 1] * (x - start))
 
     def __str__(self) -> str:
         return f"`{self.name}`"
+
+
+def curve_of(scenario: Scenario, parameter: Attribute) -> Curve:
+    return Curve(parameter.name, scenario.reader(parameter)())
 
 
 def slopes_of(function: Value) -> list[Fraction]:

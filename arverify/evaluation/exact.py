@@ -9,7 +9,7 @@ from typing import Any
 
 from arverify import limits
 from arverify.errors import InputError
-from arverify.evaluation.curves import Curve
+from arverify.evaluation.curves import curve_of
 from arverify.evaluation.primitives import OPERATORS, TILES, invoke
 from arverify.evaluation.values import Pairs, Undefined, Value, every, negate, some, strict
 from arverify.language.printer import ADD, quoted, to_text
@@ -41,9 +41,9 @@ class Evaluator:
         return self.value(node, frame)
 
     def _attribute(self, attribute: n.Attribute) -> Value:
-        read = strict(self.scenario.reader(attribute))
         if attribute.type == POINTS:
-            return Curve(attribute.name, read())
+            return curve_of(self.scenario, attribute)
+        read = strict(self.scenario.reader(attribute))
         if not attribute.owners:
             return read()
         return Function(attribute.name, read, spreads=len(attribute.owners) > 1)

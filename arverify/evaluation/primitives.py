@@ -2,9 +2,7 @@
 
 from collections.abc import Callable, Collection
 from fractions import Fraction
-from functools import cmp_to_key
 from itertools import islice, pairwise
-from operator import itemgetter
 
 from arverify import limits
 from arverify.errors import InputError
@@ -28,7 +26,6 @@ from arverify.progress import tracked
 from arverify.scenarios.entities import Entity
 
 Items = Collection[Value]
-_BY_SIZE = cmp_to_key(reals.compare)
 
 
 def invoke(function: Value, argument: Value) -> Value:
@@ -129,10 +126,8 @@ def _count(items: Items, test: Value) -> Value:
 
 def _sort(items: Items, key: Value = lambda x: x) -> Value:
     keys = _map(items, key)
-    if (undefined := undefined_among(keys)) is not None:
-        return undefined
-    sizes = keys if all(map(reals.is_rational, keys)) else list(map(_BY_SIZE, keys))
-    return [item for _, item in sorted(zip(sizes, items, strict=True), key=itemgetter(0))]
+    undefined = undefined_among(keys)
+    return reals.ascending(items, keys) if undefined is None else undefined
 
 
 def _median(items: Items) -> Value:
@@ -159,8 +154,9 @@ def _at(items: Items, position: Value) -> Value:
 
 
 def _range(end: Value) -> Value:
-    within_limit(_ceil(end))
-    return list(range(max(_ceil(end), 0)))
+    length = max(_ceil(end), 0)
+    within_limit(length)
+    return list(range(length))
 
 
 def _subsets(items: Items) -> Value:
@@ -182,7 +178,7 @@ def _average(items: Items) -> Value:
 def _extreme(what: str, pick: Callable[..., Value]) -> Callable[[Items], Value]:
     def tile(items: Items) -> Value:
         undefined = undefined_among(items) if items else _of_nothing(what, items)
-        return pick(items, key=_BY_SIZE) if undefined is None else undefined
+        return pick(items, key=reals.BY_SIZE) if undefined is None else undefined
 
     return tile
 
@@ -264,8 +260,8 @@ TILES: dict[str, Callable[..., Value]] = {
     "minimum": strict(_extreme("minimum", min)),
     "maximum": strict(_extreme("maximum", max)),
     "abs": strict(reals.absolute),
-    "min": strict(lambda x, y: min(x, y, key=_BY_SIZE)),
-    "max": strict(lambda x, y: max(x, y, key=_BY_SIZE)),
+    "min": strict(lambda x, y: min(x, y, key=reals.BY_SIZE)),
+    "max": strict(lambda x, y: max(x, y, key=reals.BY_SIZE)),
     "floor": strict(reals.floor),
     "sqrt": strict(_sqrt),
     "ln": strict(_ln),

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cmp_to_key
+from operator import itemgetter
 from typing import Any
 
 from arverify import limits
@@ -39,6 +41,15 @@ def compare(left: Real, right: Real) -> int:
     from arverify.evaluation.irrationals import sign
 
     return sign(left - right)
+
+
+BY_SIZE = cmp_to_key(compare)
+
+
+def ascending(items: Iterable[Any], keys: list[Real], by_size: Any = BY_SIZE) -> list[Any]:
+    """The items in the order of their keys. Ties keep their order."""
+    sizes = keys if all(map(is_rational, keys)) else map(by_size, keys)
+    return [item for _, item in sorted(zip(sizes, items, strict=True), key=itemgetter(0))]
 
 
 def total(numbers: Iterable[Real]) -> Real:

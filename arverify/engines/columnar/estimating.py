@@ -11,6 +11,7 @@ from arverify.engines.columnar import estimates, vectors
 from arverify.engines.columnar.engine import Columnar, Reduction
 from arverify.engines.columnar.estimates import Estimate
 from arverify.engines.columnar.intervals import ROUNDING, Interval
+from arverify.engines.columnar.rows import HIGHEST_POWER
 from arverify.engines.columnar.vectors import Exact
 from arverify.engines.groupings import ROW
 from arverify.evaluation import reals
@@ -18,7 +19,6 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.kernel.smtlib import INTERPRETED
 
-_HIGHEST_POWER = 16
 _CURVES = ("inv", "ln", "sqrt", "exp")
 
 
@@ -83,7 +83,7 @@ class Estimating(Columnar):
             case "add" | "mul":
                 combine = estimates.add if term.op == "add" else estimates.multiply
                 return reduce(combine, map(self._estimate, term.args))
-            case "pow" if term.data <= _HIGHEST_POWER:
+            case "pow" if term.data <= HIGHEST_POWER:
                 return reduce(estimates.multiply, [self._estimate(term.args[0])] * term.data)
             case "ite":
                 return self._choice(term)

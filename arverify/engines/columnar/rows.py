@@ -21,7 +21,7 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.terms.types import AGENT
 
-_HIGHEST_POWER = 16
+HIGHEST_POWER = 16
 
 
 class Rows:
@@ -90,7 +90,7 @@ class Rows:
                 return pl.when(self.of(args[0])).then(self.of(args[1])).otherwise(self.of(args[2]))
             case "add" | "mul":
                 return reduce(vectors.add if op == "add" else vectors.multiply, map(self.of, args))
-            case "pow" if formula.data <= _HIGHEST_POWER:
+            case "pow" if formula.data <= HIGHEST_POWER:
                 return reduce(vectors.multiply, [self.of(args[0])] * formula.data)
             case "inv" | "ln" | "exp" | "sqrt" | "floor":
                 result, open_rows = vectors.function(op, self.of(args[0]))

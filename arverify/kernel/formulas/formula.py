@@ -411,6 +411,11 @@ def position(variable: Formula, guard: Formula, key: Formula, tie: Formula = ZER
     return make("position", REAL, (*(fn(variable, x) for x in (guard, key, tie)), variable))
 
 
+def position_of(member: Formula, like: Formula) -> Formula:
+    """The member's position in the same order as another position."""
+    return rebuilt(like, (*like.args[:-1], member))
+
+
 def total(summand: Formula, *variables: Formula) -> Formula:
     return reduce(lambda body, variable: sum_(variable, body), reversed(variables), summand)
 

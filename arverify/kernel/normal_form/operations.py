@@ -82,8 +82,13 @@ def _whole_power(base: Formula, exponent: Formula) -> Formula:
     return f.power(base, exponent.data)
 
 
+def _terms(sequence: Sequence, *function: Value) -> seq.Parts:
+    """The elements, or a function's values at them."""
+    return seq.mapped(sequence.parts, partial(s.invoke, *function)) if function else sequence.parts
+
+
 def _product(sequence: Sequence, *function: Value) -> Value:
-    parts = seq.mapped(sequence.parts, partial(s.invoke, *function)) if function else sequence.parts
+    parts = _terms(sequence, *function)
     return Scalar(folds.product(parts), seq.always(parts, s.defined))
 
 
@@ -123,8 +128,7 @@ def _bends(sign: Formula, function: s.Function) -> Value:
 
 
 def _sum(sequence: Sequence, *function: Value) -> Value:
-    parts = seq.mapped(sequence.parts, partial(s.invoke, *function)) if function else sequence.parts
-    return seq.total(parts)
+    return seq.total(_terms(sequence, *function))
 
 
 def _contains(sequence: Sequence, value: Value) -> Value:

@@ -41,10 +41,7 @@ def positions(term: Position, level: Number) -> Formula:
     x = f.fresh(term.args[0].data, term, level)
     y = f.fresh(x.sort, term, level, x)
     (guard, key, tie, own), (rival, other_key, other_tie, other) = (
-        (
-            *(f.at(binder, member) for binder in term.args[:-1]),
-            f.rebuilt(term, (*term.args[:-1], member)),
-        )
+        (*(f.at(binder, member) for binder in term.args[:-1]), f.position_of(member, term))
         for member in (x, y)
     )
     precedes = f.or_(lt(key, other_key), f.and_(le(key, other_key), lt(tie, other_tie)))

@@ -86,11 +86,14 @@ class Prover:
     ) -> list[Fact]:
         """A lemma's goal, if its givens can be shown. Otherwise only a named one is of use."""
         is_named = lemma.name in self.claim.using
+        as_it_stands = [fact] * (is_named or not lemma.givens)
+        if setting.growing:
+            return as_it_stands
         found: list[Fact] = []
         denials = denials_of(lemma, self.claim, Normaliser(setting.sizes))
         is_general = fact.formula is not f.and_(*(f.not_(f.and_(*x)) for x in denials))
-        if setting.growing or is_general:
-            return [fact] * (is_named or not lemma.givens)
+        if is_general:
+            return as_it_stands
         for denied_goal, *givens in denials:
             budget = self.budget.within(self.budget.left / (3 * len(self.lemmas) * len(denials)))
             refuter = Refuter(grounder, budget, self.methods, Mark.LIKELY)

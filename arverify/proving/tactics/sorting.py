@@ -73,15 +73,14 @@ def between_orders(branch: Branch) -> None:
     for (one, level), (other, same) in islice(permutations(places, 2), _MOST_LEVELS**2):
         if level is same and one.args[0] is other.args[0]:
             variable = summands.unused_variable(one.args[-1].sort, f.add(one, other))
-            early, late = (f.rebuilt(x, (*x.args[:-1], variable)) for x in (one, other))
+            early, late = (f.position_of(variable, x) for x in (one, other))
             gap = f.sub(f.indicator(f.lt(late, level)), f.indicator(f.lt(early, f.add(level, ONE))))
             summand = f.where(f.at(one.args[0], variable), gap)
             branch.learn(by(sums.nonnegative_sum, summand=summand, variable=variable))
 
 
 def _of_anyone(position: Formula) -> Formula:
-    *binders, member = position.args
-    return f.rebuilt(position, (*binders, grounding.anyone(member.sort)))
+    return f.position_of(grounding.anyone(position.args[-1].sort), position)
 
 
 def _levels(parts: list[Formula]) -> Iterator[tuple[Formula, Formula]]:
