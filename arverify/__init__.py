@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from arverify.errors import InputError, InputWarning
     from arverify.evaluation.values import Undefined
     from arverify.explaining.explanations import explain
-    from arverify.preparing.setup import evaluate
+    from arverify.preparing.answers import evaluate
     from arverify.proving.prove import check, check_file, prove, prove_file
     from arverify.proving.results import Result
     from arverify.relating.atlases import atlas
@@ -62,7 +62,7 @@ __all__ = [
 # Each name is imported on first use, so that `arverify --help` and the solver's process start fast.
 _MODULES = {
     "errors": "InputError InputWarning",
-    "preparing.setup": "evaluate",
+    "preparing.answers": "evaluate",
     "auditing.audits": "audit",
     "explaining.explanations": "explain",
     "evaluation.values": "Undefined",

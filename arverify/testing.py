@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from arverify.authoring.declaring import as_list
 from arverify.errors import import_extra
 from arverify.evaluation.exact import Evaluator
 from arverify.explaining.explanations import explanation
 from arverify.language.printer import to_text
-from arverify.preparing.setup import setup_for
+from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.proving.prove import nodes_of, prove
 from arverify.proving.results import PROVED, Result
 from arverify.rendering.terminal import joined, scenario_lines
@@ -30,17 +30,32 @@ _MOST_AGENTS_SHOWN = 30
 
 
 def assert_holds(
-    measure: Any, scenario: Any, *, settings: Mapping[str, Any] | None = None, using: Any = ()
+    measure: Any,
+    scenario: Any,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    using: Any = (),
+    **options: Unpack[TableOptions],
 ) -> None:
     """Fail, and say why, unless the measure is true in the scenario. Undefined fails too."""
     __tracebackhide__ = True
-    setup = setup_for([measure], scenario, settings, using)
+    setup = setup_for([measure], scenario, settings, using, **options)
     node = setup.read(measure)
     require(node, BOOL, "what is asserted")
-    if setup.value(setup.settled(node, warn=True)) is not True:
-        is_small = len(setup.scenario.table(AGENT)) <= _MOST_AGENTS_SHOWN
-        why = f"{to_text(node)} is {explanation(node, setup)}"
-        raise AssertionError(joined([why], scenario_lines(setup.scenario) if is_small else []))
+    settled = setup.settled(node, warn=True)
+
+    def failure(part: Setup) -> str:
+        if part.value(settled) is True:
+            return ""
+        is_small = len(part.scenario.table(AGENT)) <= _MOST_AGENTS_SHOWN
+        why = f"{to_text(node)} is {explanation(node, part)}"
+        return joined([why], scenario_lines(part.scenario) if is_small else [])
+
+    found = setup.each(failure)
+    if setup.by:
+        found = joined(*([f"for `{label}`: {why}"] for label, why in found.items() if why))
+    if found:
+        raise AssertionError(found)
 
 
 def assert_proved(claim: Any, given: Any = (), **options: Any) -> Result:

@@ -20,7 +20,7 @@ from generators import SCOPE, Terms, random_scenario
 
 from arverify import InputError, Scenario, Undefined, evaluate
 from arverify.authoring.term import parse_expression
-from arverify.engines import dispatch
+from arverify.engines import dispatch, evaluators
 from arverify.engines.columnar import engine as columnar
 from arverify.engines.columnar.estimating import Estimating
 from arverify.engines.columnar.intervals import Interval
@@ -174,7 +174,7 @@ def engine_agrees(text, data, engine):
         return DECLINED
     columnar_from = 0 if issubclass(engine, columnar.Columnar) else 10**9
     with set_to((dispatch, "INDEXED_FROM", 0), (dispatch, "COLUMNAR_FROM", columnar_from)):
-        assert_same(dispatch.value_of(node, scenario), expected, text)
+        assert_same(evaluators.value_of(node, scenario), expected, text)
     try:
         scalar, interpreter = Normaliser().scalar(node), engine(scenario, n.attributes_of(node))
         is_defined = interpreter.value(scalar.defined)

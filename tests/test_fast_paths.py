@@ -4,6 +4,7 @@ import pytest
 
 pytest.importorskip("polars")
 
+import weighted_paths
 from fast_paths import AGREED, CHECKS, DECLINED, campaign
 
 
@@ -16,9 +17,11 @@ from fast_paths import AGREED, CHECKS, DECLINED, campaign
         ("estimating", range(600, 800), 0.5),
         ("search", range(60), 0.8),
         ("scanning", range(500), 0.08),
+        ("weights", range(300), 0.7),
+        ("resamples", range(600), 0.08),
     ],
 )
 def test_a_fast_path_agrees_or_declines(check, seeds, least_share):
-    tally = campaign(CHECKS[check], seeds)
+    tally = campaign((CHECKS | weighted_paths.CHECKS)[check], seeds)
     assert tally.keys() <= {AGREED, DECLINED}
     assert tally[AGREED] >= least_share * len(seeds)

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Unpack
 
 from arverify import progress
+from arverify.auditing.gaps import FourFifths, Gap, four_fifths, gaps_in, small_group_warning
 from arverify.authoring.declaring import as_list
-from arverify.evaluation.display import to_python, value_json
+from arverify.engines.weights.evaluator import Unweighable
+from arverify.evaluation.display import to_python
 from arverify.evaluation.values import Value
-from arverify.explaining.rates import Rates, grouped_by, rates_by_group, rates_json
+from arverify.explaining.rates import Rates, add_intervals, rates_by_group, rates_json
 from arverify.library import is_later_name, measures_in, own_names
-from arverify.preparing.setup import Setup
+from arverify.preparing.answers import Answer, answer
+from arverify.preparing.setup import Setup, TableOptions
 from arverify.scenarios.attributes import MissingData
 from arverify.showing import Report
 from arverify.terms import nodes as n
+from arverify.terms.typechecking import type_of
+from arverify.terms.types import NUMBERS
+from arverify.uncertainty.confidence import Confidence, Interval
 
 _MOST_ALLOCATIONS = 20_000
 
@@ -27,6 +33,10 @@ class Audit(Report):
     group_rates: Rates
     skipped: dict[str, str]
     """For each measure that was not evaluated, what it lacks."""
+    confidence: Confidence = field(repr=False)
+    uncertainties: dict[n.Definition, Interval] = field(repr=False)
+    largest_gaps: list[Gap] = field(repr=False)
+    four_fifths: list[FourFifths] = field(repr=False)
 
     @property
     def values(self) -> dict[str, Any]:
@@ -34,18 +44,29 @@ class Audit(Report):
         return {measure.name: to_python(value) for measure, value in self.findings.items()}
 
     @property
+    def intervals(self) -> dict[str, tuple[float, float] | None]:
+        """For each numeric measure, if a confidence was given."""
+        return {measure.name: x.bounds for measure, x in self.uncertainties.items()}
+
+    @property
     def rates(self) -> dict[str, dict[str, Any]]:
         return {
-            g: {name: to_python(x) for name, x in row.items()}
-            for g, row in self.group_rates.rows.items()
+            group.name: {name: to_python(cell.value) for name, cell in group.cells.items()}
+            for group in self.group_rates.shown
         }
 
+    @property
+    def warnings(self) -> list[str]:
+        return [small_group_warning(gap) for gap in self.largest_gaps if gap.small]
+
     def to_dict(self) -> dict[str, Any]:
+        answers = {m: Answer(x, self.uncertainties.get(m)) for m, x in self.findings.items()}
         return {
-            "measures": [
-                {"name": m.name, **value_json(value)} for m, value in self.findings.items()
-            ],
+            "measures": [{"name": m.name, **answer.to_dict()} for m, answer in answers.items()],
             "groups": rates_json(self.group_rates),
+            "gaps": [gap.to_dict() for gap in self.largest_gaps],
+            "four_fifths": [rule.to_dict() for rule in self.four_fifths],
+            "warnings": self.warnings,
             "skipped": self.skipped,
         }
 
@@ -56,12 +77,22 @@ def audit(
     settings: Mapping[str, Any] | Sequence[str] | None = None,
     groups: str | Sequence[str] = (),
     using: Any = (),
-    drop_missing: bool = False,
-) -> Audit:
-    """Evaluate the main measures that the data allows. `groups` names the columns of a group."""
-    setup = Setup.of(scenario, settings, using, drop_missing)
-    setup = grouped_by(setup, as_list(groups)) if groups else setup
-    findings, skipped = {}, {}
+    confidence: float | None = None,
+    seed: int = 0,
+    **options: Unpack[TableOptions],
+) -> Any:
+    """The rates by group, their gaps, and the main measures that the data allows.
+
+    Rates always have intervals; with `confidence`, the measures do too. `groups` is `group`.
+    """
+    wanted = None if confidence is None else Confidence(confidence, seed)
+    options["group"] = [*as_list(groups), *as_list(options.get("group"))]
+    setup = Setup.of(scenario, settings, using, **options)
+    return setup.each(lambda part: _audit(part, wanted))
+
+
+def _audit(setup: Setup, wanted: Confidence | None) -> Audit:
+    findings, uncertainties, skipped = {}, {}, {}
     own = own_names(setup.scope)
     # The library's further measures are variants of these, and would bury them.
     chosen = {x: setup.scope[x] for x in setup.scope if x in own or not is_later_name(x)}
@@ -70,14 +101,26 @@ def audit(
         progress.report(f"evaluating {measure.name}")
         if lacking := _lacking(node, setup):
             skipped[measure.name] = lacking
-        else:
-            findings[measure] = setup.value(node)
+            continue
+        try:
+            found = answer(node, setup, confidence=wanted if type_of(node) in NUMBERS else None)
+        except Unweighable as error:
+            skipped[measure.name] = str(error)
+            continue
+        findings[measure] = found.raw_value
+        if found.uncertainty:
+            uncertainties[measure] = found.uncertainty
     if not findings:
         raise MissingData(
             f"{setup.scenario.source} has the attributes of no measure; say what its columns are, "
             "as in --set 'received = COLUMN', or --set 'selected = ...' with --group COLUMN"
         )
-    return Audit(setup, findings, rates_by_group(setup), skipped)
+    rates, confidence = rates_by_group(setup), wanted or Confidence()
+    add_intervals(rates, setup, confidence, resamples=wanted is not None)
+    gaps = gaps_in(rates, confidence)
+    return Audit(
+        setup, findings, rates, skipped, confidence, uncertainties, gaps, four_fifths(rates)
+    )
 
 
 def _lacking(node: n.Node, setup: Setup) -> str:

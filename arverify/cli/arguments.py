@@ -28,7 +28,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "scenario": {
         "nargs": "?",
         "metavar": "SCENARIO",
-        "help": "a JSON, YAML, PrefLib or table file",
+        "help": "a JSON, YAML, PrefLib, Pabulib or table file",
     },
     "claims": {
         "nargs": "+",
@@ -58,6 +58,16 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--outcome": {"metavar": "TABLE", "help": "who receives what, long or wide"},
     "--values": _repeated("[NAME=]TABLE", "value(agent, resource), or another such, long or wide"),
     "--set": _repeated("'NAME = EXPR'", "replace a name; a bare column name is the agent's cell"),
+    "--group": _repeated("COLUMN", "group by this column; several make their combinations"),
+    "--where": _repeated("EXPR", "keep the rows where this is true"),
+    "--by": _repeated("COLUMN", "give one result for each label of this column"),
+    "--weight": {"metavar": "COLUMN", "help": "each row stands for this many agents"},
+    "--confidence": {"type": float, "metavar": "LEVEL", "help": "add intervals, as at 0.95"},
+    "--seed": {"type": int, "default": 0, "metavar": "N", "help": "of the resamples (default: 0)"},
+    "--missing": _repeated("TEXT", "cells with this text are blank"),
+    "--columns": {"metavar": "A,B,C", "help": "the table has no header, and these are the names"},
+    "--header-row": {"type": _positive, "metavar": "N", "help": "the row of the header, from 1"},
+    "--separator": {"metavar": "S", "help": "between cells: a character, `tab` or `space`"},
     "--drop-missing": _flag("leave out the rows with a blank cell that is needed"),
     "--decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the tables' decimal mark"},
     "--encoding": {
@@ -66,7 +76,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--sheet": {"metavar": "NAME", "help": "the sheet of an Excel workbook"},
 }
-_DATA = "scenario --agents --resources --outcome --values --set --decimal --encoding --sheet"
+_DATA = (
+    "scenario --agents --resources --outcome --values --set --group --where --by --weight "
+    "--drop-missing --missing --columns --header-row --separator --decimal --encoding --sheet"
+)
 _CLAIMS = "claims --only --given --using --smt2 --recheck --jobs --explain --save --html --json"
 _BOUNDS = "--timeout --max-agents --max-resources"
 
@@ -121,14 +134,14 @@ def parser() -> ArgumentParser:
             },
             "--exact": _flag("never use floating point, however large the table"),
         },
-        f"{_DATA} --drop-missing --using --explain --json",
+        f"{_DATA} --confidence --seed --using --explain --json",
     )
     command(
         "audit",
         "evaluating:audit",
-        "evaluate the main measures that the data has the attributes for",
-        {"--group": _repeated("COLUMN", "group by this column; several make their combinations")},
-        f"{_DATA} --drop-missing --using --html --json",
+        "report the rates by group, their gaps, and the main measures",
+        {},
+        f"{_DATA} --confidence --seed --using --html --json",
     )
     command(
         "search",
@@ -206,7 +219,7 @@ def parser() -> ArgumentParser:
             "--open": _repeated("TILE", "show what this derived tile is made of"),
             "--primitives": _flag("open every derived tile"),
         },
-        f"{_DATA} --drop-missing --using",
+        f"{_DATA} --using",
     )
     command(
         "formula",

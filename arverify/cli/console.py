@@ -69,7 +69,7 @@ def complain(text: str) -> None:
 def answer(as_json: bool, result: Any) -> None:
     """Print a result that has a `to_dict` and a `str`."""
     if as_json:
-        print(json.dumps(result if isinstance(result, dict) else result.to_dict(), indent=2))
+        print(json.dumps(result if type(result) is dict else result.to_dict(), indent=2))
     else:
         say(str(result))
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from arverify.cli.console import AS_EXPECTED, answer, say
-from arverify.cli.evaluating import scenario_from
+from arverify.cli.data_options import row_options, scenario_from
 from arverify.cli.proving import exit_status
 from arverify.errors import InputError
 from arverify.files import write_text
@@ -24,9 +24,11 @@ def draw(arguments: Namespace) -> int:
         primitives=arguments.primitives,
         settings=arguments.set,
         using=arguments.using,
-        drop_missing=arguments.drop_missing,
+        **row_options(arguments),
     )
     chosen = arguments.format or _FORMATS.get(Path(arguments.output or "").suffix.lower(), "text")
+    if arguments.by and chosen != "text":
+        raise InputError("a file holds one picture; choose its rows with --where, not --by")
     text = str(drawing) if chosen == "text" else getattr(drawing, chosen)
     if arguments.output:
         write_text(arguments.output, text + "\n")

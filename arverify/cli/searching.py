@@ -1,10 +1,12 @@
 """`arverify search` and `arverify repair`."""
 
 from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
 
 from arverify import progress
 from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer, save
-from arverify.cli.evaluating import required_scenario, scenario_from
+from arverify.cli.data_options import required_scenario, row_options, scenario_from
 from arverify.searching import repairing, searches
 
 _STATUS = {
@@ -28,10 +30,11 @@ def search(arguments: Namespace) -> int:
         timeout=arguments.timeout,
         max_agents=arguments.max_agents,
         max_resources=arguments.max_resources,
+        **row_options(arguments),
     )
-    answer(arguments.json, found)
-    save(arguments.save, {f"outcome{number}": x for number, x in enumerate(found.scenarios, 1)})
-    return _STATUS[found.status]
+    return _finish(
+        arguments, found, lambda one: {f"outcome{i}": x for i, x in enumerate(one.scenarios, 1)}
+    )
 
 
 def repair(arguments: Namespace) -> int:
@@ -43,7 +46,20 @@ def repair(arguments: Namespace) -> int:
         settings=arguments.set,
         using=arguments.using,
         timeout=arguments.timeout,
+        **row_options(arguments),
     )
+    return _finish(arguments, found, lambda one: {"repaired": one.scenario} if one.scenario else {})
+
+
+def _finish(arguments: Namespace, found: Any, scenarios: Callable[[Any], dict[str, Any]]) -> int:
     answer(arguments.json, found)
-    save(arguments.save, {"repaired": found.scenario} if found.scenario else {})
-    return _STATUS[found.status]
+    # A label is the user's text, so it is no part of a file's name.
+    parts = (
+        {f"slice{i}-": x for i, x in enumerate(found.values(), 1)} if arguments.by else {"": found}
+    )
+    save(
+        arguments.save,
+        {p + name: x for p, one in parts.items() for name, x in scenarios(one).items()},
+    )
+    statuses = {_STATUS[one.status] for one in parts.values()}
+    return NOT_AS_EXPECTED if NOT_AS_EXPECTED in statuses else max(statuses)

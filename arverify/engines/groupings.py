@@ -133,17 +133,46 @@ def _pairs(formula: Formula, agent: Formula) -> bool:
     )
 
 
-def absolute_differences(whole: Formula) -> tuple[Formula, Formula, Formula] | None:
-    """(c, k, g) if it is c times the sum of |k(a) - k(b)| over the pairs of agents who meet g."""
+@dataclass(frozen=True)
+class Spread:
+    """The scale times the sum of w(a) w(b) |key(a) - key(b)|, over the pairs of those looked up."""
+
+    scale: Formula
+    key: Formula
+    weight: Formula
+    among: Lookup
+
+
+def selection(agent: Formula, guard: Formula) -> Lookup | None:
+    """The guard as tests of the agent alone, and labels that must equal those of the outside."""
+    lookup = Lookup()
+    for part in f.conjuncts(guard) if guard is not f.TRUE else ():
+        lookup.take(part, agent)
+    is_plain = all(key.sort == f.LABEL for key in lookup.keys)
+    return lookup if is_plain and not (lookup.bounds or lookup.others) else None
+
+
+def _own_factor(agent: Formula, term: Formula) -> tuple[Formula, Formula]:
+    """The factors that are cells of the agent, and the others."""
+    factors = term.args if term.op == "mul" else (term,)
+    cells = [x for x in factors if x.op == "app" and x.args == (agent,)]
+    return f.mul(*cells), f.mul(*(x for x in factors if x not in cells))
+
+
+def absolute_differences(whole: Formula) -> Spread | None:
     one, outer = f.opened(whole)
-    outer_guard, inner = f.guard_and_body(outer)
+    outer_guard, weighted = f.guard_and_body(outer)
+    weight, inner = _own_factor(one, weighted)
     if inner.op != "sum" or inner.args[0].data != f.AGENT:
         return None
-    other, guarded = f.opened(inner, one)
-    inner_guard, summand = f.guard_and_body(guarded)
+    other, guarded = f.opened(inner, one, whole)
+    inner_guard, weighted = f.guard_and_body(guarded)
+    other_weight, summand = _own_factor(other, weighted)
     guards = f.and_(outer_guard, inner_guard)
-    guard = f.and_(*(x for x in f.conjuncts(guards) if x.free == {one}))
-    if guards is not f.and_(guard, f.substitute(guard, {one: other})):
+    guard = f.and_(*(x for x in f.conjuncts(guards) if one in x.free and other not in x.free))
+    is_even = other_weight is f.substitute(weight, {one: other})
+    among = selection(one, guard)
+    if not (is_even and among) or guards is not f.and_(guard, f.substitute(guard, {one: other})):
         return None
     algebra = Algebra()
     polynomial = algebra.expand(summand)
@@ -156,5 +185,5 @@ def absolute_differences(whole: Formula) -> tuple[Formula, Formula, Formula] | N
                 unit
                 and p.scaled(unit, scale := p.content(polynomial) / p.content(unit)) == polynomial
             ):
-                return f.number(scale), key, as_row(guard, one)
+                return Spread(f.number(scale), key, as_row(weight, one), among)
     return None

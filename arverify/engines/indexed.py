@@ -32,6 +32,20 @@ class Indexed(Interpreter):
             )
         return {key: self.total(listed) for key, listed in weights.items()}
 
+    def tally(self, traits: list[Formula]) -> list[Any]:
+        """Columns with an entry for each kind of row: its traits, its count and its first row."""
+        codes = [self.code(trait) for trait in traits]
+        kinds: dict[tuple[Any, ...], list[int]] = {}
+        for agent in tracked(self.domain(f.AGENT)):
+            kinds.setdefault(tuple([code({ROW: agent}) for code in codes]), []).append(agent.row)
+        entries = ((*kind, len(rows), min(rows)) for kind, rows in kinds.items())
+        return [list(column) for column in zip(*entries, strict=True)]
+
+    def rows_where(self, test: Formula) -> Any:
+        self.prepare(test)
+        passes = self.code(test)
+        return sorted(agent.row for agent in tracked(self.domain(f.AGENT)) if passes({ROW: agent}))
+
     def expect(self, keys: tuple[Formula, ...], weight: Formula) -> None:
         """Word that `groups` may be asked this, so that a subclass can answer several at once."""
 

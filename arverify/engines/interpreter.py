@@ -267,7 +267,10 @@ class Interpreter:
         return best
 
     def _position(self, formula: Formula) -> Code:
-        """The members are sorted once for each value of the other variables."""
+        """The members are sorted once for each value of the other variables.
+
+        In place of a guard there may be a weight.
+        """
         *binders, member = formula.args
         variable, locate = f.fresh(member.sort, formula), self.code(member)
         guard, *keys = (self.code(f.at(binder, variable)) for binder in binders)
@@ -277,7 +280,7 @@ class Interpreter:
             rows = [{**bindings, variable: x} for x in self.domain(variable.sort)]
             for key in reversed(keys):
                 rows = reals.ascending(rows, [key(row) for row in tracked(rows)], by_size)
-            before = accumulate((int(guard(row)) for row in rows), initial=0)
+            before = accumulate((+guard(row) for row in rows), initial=0)
             return {row[variable]: count for row, count in zip(rows, before, strict=False)}
 
         positions = _remembering(table, f.make("and", f.BOOL, tuple(binders)))

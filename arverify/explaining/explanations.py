@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
+from typing import Any, Unpack
 
-from arverify.engines.dispatch import Accelerated
+from arverify.engines.evaluators import evaluator_for
 from arverify.errors import InputError
-from arverify.evaluation.display import to_python, value_json, value_text
+from arverify.evaluation.display import to_python, value_text
 from arverify.evaluation.values import Value
 from arverify.explaining.rates import Rates, rates_by_group, rates_json
 from arverify.explaining.reasons import Reasons, reasons
 from arverify.notation.pipelines import Tile, tiles_of
-from arverify.preparing.setup import Setup, setup_for
+from arverify.preparing.answers import Answer, answer
+from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.scenarios.scenario import Scenario
 from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, SequenceType, TupleType, is_function
+from arverify.uncertainty.confidence import Confidence, Interval
 
 _MOST_AGENTS_IN_PAIRS = 300
 
@@ -29,13 +32,14 @@ class Explanation(Report):
     rates: Rates
     steps: list[tuple[str, str]]
     """Each tile, and the value after it."""
+    uncertainty: Interval | None = None
 
     @property
     def value(self) -> Any:
         return to_python(self.raw_value)
 
     def to_dict(self) -> dict[str, Any]:
-        return value_json(self.raw_value) | {
+        return Answer(self.raw_value, self.uncertainty).to_dict() | {
             "reasons": [line.strip() for line in self.reasons.lines],
             "offenders": sorted(self.reasons.offenders),
             "groups": rates_json(self.rates),
@@ -49,31 +53,34 @@ def explain(
     *,
     settings: Mapping[str, Any] | None = None,
     using: Any = (),
-    drop_missing: bool = False,
-) -> Explanation:
+    **options: Unpack[TableOptions],
+) -> Any:
     """Like `evaluate`, with the reasons for the value. Print the result."""
-    setup = setup_for([term], scenario, settings, using, drop_missing)
-    return explanation(setup.read(term), setup)
+    setup = setup_for([term], scenario, settings, using, **options)
+    return setup.each(partial(explanation, setup.read(term)))
 
 
-def explanation(written: n.Node, setup: Setup, exact: bool = False) -> Explanation:
+def explanation(
+    written: n.Node, setup: Setup, exact: bool = False, confidence: Confidence | None = None
+) -> Explanation:
     node = setup.settled(written, warn=True)
     setup = replace(setup, scenario=setup.scenario_for(node), drop_missing=False)
-    value = setup.value(node, exact)
+    found = answer(node, setup, exact, confidence)
     by = [declaration.name for declaration in written.uses if declaration.origin == "library"]
     try:
         rates = rates_by_group(setup, by)
     except InputError:
         # A column that only the rates need is faulty; the value stands without them.
-        rates = Rates({})
+        rates = Rates()
     values = values_after(tiles_of(node), node, setup.scenario)
+    steps = [(tile.label, text) for tile, text in values.items()]
     return Explanation(
-        value, reasons(node, setup.scenario), rates, [(t.label, x) for t, x in values.items()]
+        found.raw_value, reasons(node, setup.scenario), rates, steps, found.uncertainty
     )
 
 
 def values_after(tiles: list[Tile], whole: n.Node, scenario: Scenario) -> dict[Tile, str]:
-    evaluator = Accelerated(scenario, n.attributes_of(whole))
+    evaluator = evaluator_for(scenario, n.attributes_of(whole))
     is_large = len(scenario.table(AGENT)) > _MOST_AGENTS_IN_PAIRS
     values: dict[Tile, str] = {}
     of_pairs: set[Tile] = set()
@@ -86,6 +93,8 @@ def values_after(tiles: list[Tile], whole: n.Node, scenario: Scenario) -> dict[T
         try:
             if is_large and tile in of_pairs:
                 values[tile] = "(pairs, not built)"
+            elif scenario.weight and not evaluator.lists_no_agents(tile.term):
+                values[tile] = "(weighted)"
             else:
                 values[tile] = value_text(evaluator.answer(tile.term), brief=True)
         except InputError:

@@ -2,120 +2,167 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+from arverify import limits
 from arverify.authoring.term import parse_expression
-from arverify.engines.dispatch import Accelerated
-from arverify.errors import InputError, listing
 from arverify.evaluation.display import value_json
 from arverify.evaluation.values import Undefined, Value
 from arverify.language.printer import quoted
 from arverify.library import library
-from arverify.preparing.settings import column_attribute
 from arverify.preparing.setup import Setup
-from arverify.scenarios.tables import Table
 from arverify.terms import nodes as n
 from arverify.terms.rewriting import unused_name
-from arverify.terms.types import AGENT, LABEL
+from arverify.uncertainty.confidence import Confidence, Interval, as_float
 
 MOST_GROUPS = 40
+
+
+class Figure(NamedTuple):
+    tile: str
+    among: str = "true"
+    """Which of a group's agents it is about."""
+    whom: str = "agents"
+
+
+SIZE, SELECTION, MEAN = "agents", "selection rate", "mean received"
 FIGURES = {
-    "agents": "length",
-    "selection rate": "selection_rate",
-    "base rate": "base_rate",
-    "true positive rate": "true_positive_rate",
-    "false positive rate": "false_positive_rate",
-    "precision": "precision",
-    "mean received": "accumulates | average",
+    SIZE: Figure("length"),
+    SELECTION: Figure("selection_rate"),
+    "base rate": Figure("base_rate"),
+    "true positive rate": Figure("true_positive_rate", "actual(a)", "actual positives"),
+    "false positive rate": Figure("false_positive_rate", "not actual(a)", "actual negatives"),
+    "precision": Figure("precision", "selected(a)", "selected agents"),
+    MEAN: Figure("accumulates | average"),
 }
+_MEMBERS = "all_agent | filter(a -> group(a) == {})"
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: Value
+    rows: float
+    """How many rows it rests on; under weights, how many equal ones would be as precise (Kish)."""
+    interval: Interval | None = None
+
+
+@dataclass
+class Group:
+    name: str
+    members: str
+    """The expression for its agents."""
+    cells: dict[str, Cell] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Rates:
-    rows: dict[str, dict[str, Value]]
-    left_out: int = 0
-    """The number of smaller groups that are not listed."""
+    partitions: list[list[Group]] = field(default_factory=list)
+    """The groups by `group`, and those by `protected`."""
+
+    @property
+    def shown(self) -> list[Group]:
+        def largest(groups: list[Group]) -> list[Group]:
+            by_size = sorted(groups, key=lambda group: -group.cells[SIZE].value)[:MOST_GROUPS]
+            names = {group.name for group in by_size}
+            return [group for group in groups if group.name in names]
+
+        return [group for groups in self.partitions for group in largest(groups)]
+
+    @property
+    def left_out(self) -> int:
+        return sum(max(len(groups) - MOST_GROUPS, 0) for groups in self.partitions)
+
+    @property
+    def figures(self) -> list[str]:
+        return list(self.partitions[0][0].cells) if self.partitions else []
+
+
+def library_term(text: str, setup: Setup) -> n.Node:
+    """In it, `row_weight` is the column of weights."""
+    weight = {"row_weight": setup.scenario.weight} if setup.scenario.weight else {}
+    return setup.settled(parse_expression(text, library() | weight))
 
 
 def rates_by_group(setup: Setup, by: Sequence[str] = ("group", "protected")) -> Rates:
-    def term(text: str) -> n.Node:
-        return setup.settled(parse_expression(text, library()))
+    def has(text: str) -> bool:
+        return setup.can_evaluate(library_term(text, setup))
 
-    figures = {
-        name: tile
-        for name, tile in FIGURES.items()
-        if setup.can_evaluate(term(f"all_agent | {tile}"))
-    }
-    selections, left_out = {}, 0
-    if "group" in by and setup.can_evaluate(labels := term("all_agent | map(group)")):
-        sizes = Counter(x for x in setup.value(labels) if isinstance(x, str))
-        largest = sorted(label for label, _ in sizes.most_common(MOST_GROUPS))
-        selections = {
-            label: f"all_agent | filter(a -> group(a) == {quoted(label)})" for label in largest
-        }
-        left_out = len(sizes) - len(largest)
-    if "protected" in by and setup.can_evaluate(term("inside")):
-        for title, selection in {"(protected)": "inside", "(not protected)": "outside"}.items():
-            selections[unused_name(title, selections)] = selection
-    rows: dict[str, dict[str, Value]] = {group: {} for group in selections}
-    for name, tile in figures.items():
-        nodes = {group: term(f"{selection} | {tile}") for group, selection in selections.items()}
-        if nodes:
-            everything = n.SequenceOf(tuple(nodes.values()))
-            evaluator = Accelerated(setup.scenario_for(everything), n.attributes_of(everything))
-            for group, node in nodes.items():
-                rows[group][name] = evaluator.answer(node)
-    return Rates(rows, left_out)
-
-
-def grouped_by(setup: Setup, headers: Sequence[str]) -> Setup:
-    """The setup in which `group` is the combination of some columns."""
-    table = setup.scenario.table(AGENT)
-    found = []
-    for header in headers:
-        if (column := table.find(header.strip())) is None:
-            raise InputError(
-                f"{table.source} has no column `{header}` (there are {listing(table.columns, 20)})"
-            )
-        found.append(column)
-    name, scenario = " × ".join(found), setup.scenario
-    if len(found) > 1:
-        read = table.values if setup.drop_missing else table.filled
-        cells = zip(*(read(column, LABEL) for column in found), strict=True)
-        labels = [None if None in row else " × ".join(map(_apart, row)) for row in cells]
-        combined = {**table.columns, name: labels}
-        wider = Table(
-            table.source, combined, names=table.given_names, lines=table.lines, style=table.style
+    figures = {name: x for name, x in FIGURES.items() if has(f"all_agent | {x.tile}")}
+    partitions = []
+    if "group" in by and has("groups"):
+        keyed = f"all_agent | map(group) | distinct | map(x -> (x, {_MEMBERS.format('x')}))"
+        cells = _cells(keyed, figures, setup)
+        partitions.append([Group(x, _MEMBERS.format(quoted(x)), cells[x]) for x in sorted(cells)])
+    if "protected" in by and has("inside"):
+        cells = _cells("[(true, inside), (false, outside)]", figures, setup)
+        taken = [group.name for groups in partitions for group in groups]
+        titles = {True: ("(protected)", "inside"), False: ("(not protected)", "outside")}
+        partitions.append(
+            [Group(unused_name(titles[x][0], taken), titles[x][1], cells[x]) for x in cells]
         )
-        scenario = scenario.with_agents(wider)
-    group = library()["group"]
-    others = [pair for pair in setup.replacements if pair[0] != group]
-    by_column = n.Reference(column_attribute(name, AGENT, LABEL))
-    return replace(setup, scenario=scenario, replacements=[*others, (group, by_column)])
+    return Rates([groups for groups in partitions if groups])
 
 
-def _apart(label: str) -> str:
-    """So that two combinations never get one name."""
-    return quoted(label) if "×" in label or label.startswith('"') else label
+def _cells(keyed: str, figures: dict[str, Figure], setup: Setup) -> dict[Any, dict[str, Cell]]:
+    found = {name: _column(keyed, figure, setup) for name, figure in figures.items()}
+    blank = Cell(Undefined("it has no rows with these cells"), 0)
+    return {key: {name: found[name].get(key, blank) for name in figures} for key in found[SIZE]}
+
+
+def _column(keyed: str, figure: Figure, setup: Setup) -> dict[Any, Cell]:
+    among = f"g | filter(a -> {figure.among})"
+    squares = "sum(row_weight)" if setup.scenario.weight else "length"
+    parts = (f"g | {figure.tile}", f"{among} | length", f"{among} | {squares}")
+    # Each is a list of one number or none, since to explain an undefined one would be slow.
+    numbers = ", ".join(f"if defined({x}) then [{x}] else []" for x in parts)
+    node = library_term(f"{keyed} | map((key, g) -> (key, {numbers}))", setup)
+    with limits.room_to_recurse():
+        rows = setup.evaluator(node).answer(node, keeps_order=False)
+    cells = {}
+    for key, value, size, squared in [] if isinstance(rows, Undefined) else rows:
+        why = f"it has no {figure.whom}" if size == [0] else "it is so for some of its agents"
+        counted = as_float(size[0] ** 2 / squared[0]) if size and size[0] else 0
+        cells[key] = Cell(value[0] if value else Undefined(why), counted)
+    return cells
+
+
+def add_intervals(rates: Rates, setup: Setup, confidence: Confidence, resamples: bool) -> None:
+    """Rates have a formula; a mean needs resamples."""
+    for group in rates.shown:
+        for name, cell in group.cells.items():
+            if (
+                name == SIZE
+                or isinstance(cell.value, Undefined)
+                or (name == MEAN and not resamples)
+            ):
+                continue
+            if name == MEAN:
+                node = library_term(f"{group.members} | {FIGURES[name].tile}", setup)
+                interval = confidence.of_term(node, setup.scenario_for(node), cell.value)
+            else:
+                interval = confidence.of_rate(as_float(cell.value), cell.rows)
+            group.cells[name] = Cell(cell.value, cell.rows, interval)
 
 
 def undefined_rates(rates: Rates) -> list[str]:
     return [
-        f"the {figure} of {group} is undefined: {value.why}"
-        for group, row in rates.rows.items()
-        for figure, value in row.items()
-        if isinstance(value, Undefined)
+        f"the {figure} of {group.name} is undefined: {cell.value.why}"
+        for group in rates.shown
+        for figure, cell in group.cells.items()
+        if isinstance(cell.value, Undefined)
     ]
 
 
 def rates_json(rates: Rates) -> list[dict[str, Any]]:
+    def entry(cell: Cell) -> dict[str, Any]:
+        return value_json(cell.value) | (cell.interval.to_dict() if cell.interval else {})
+
     return [
         {
-            "group": group,
-            **{name.replace(" ", "_"): value_json(value) for name, value in row.items()},
+            "group": group.name,
+            **{name.replace(" ", "_"): entry(x) for name, x in group.cells.items()},
         }
-        for group, row in rates.rows.items()
+        for group in rates.shown
     ]

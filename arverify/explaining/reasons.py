@@ -10,8 +10,10 @@ from typing import Any
 
 from arverify import limits
 from arverify.engines.dispatch import INDEXED_FROM, Accelerated
+from arverify.engines.evaluators import evaluator_for
 from arverify.engines.indexed import Indexed
-from arverify.engines.interpreter import Bindings, Interpreter, ScenarioNormaliser
+from arverify.engines.interpreter import Bindings, Interpreter
+from arverify.engines.weights.evaluator import Unweighable
 from arverify.errors import clipped
 from arverify.evaluation.display import value_text
 from arverify.evaluation.values import Undefined, Value
@@ -66,9 +68,9 @@ class _Explainer:
     def __init__(self, root: n.Node, scenario: Scenario) -> None:
         self.found = Reasons()
         self._scenario, attributes = scenario, n.attributes_of(root)
-        self.evaluator = Accelerated(scenario, attributes)
+        self.evaluator = evaluator_for(scenario, attributes)
         engine = Indexed if len(scenario.table(AGENT)) >= INDEXED_FROM else Interpreter
-        self._interpreter = engine(scenario, filter(scenario.has, attributes))
+        self._interpreter = engine(scenario, filter(scenario.has, self.evaluator.attributes))
 
     def _say(self, line: str) -> None:
         if line not in self.found.lines:
@@ -77,7 +79,7 @@ class _Explainer:
     def _value(self, node: n.Node, frame: Frame) -> Value:
         try:
             return self.evaluator.value(node, frame)
-        except MissingData:
+        except (MissingData, Unweighable):
             return None
 
     def explain(self, node: n.Node, frame: Frame) -> None:
@@ -85,7 +87,7 @@ class _Explainer:
         match node:
             case n.With(body):
                 self.explain(body, frame.replacing(node))
-            case n.Let(name, bound, body):
+            case n.Let(name, bound, body) if not self._scenario.weight:
                 self.explain(body, frame.binding({name: self.evaluator.value(bound, frame)}))
             case n.Operation("and" | "or" as operator, operands):
                 # A false `and` is so because of its false operands alone.
@@ -139,7 +141,9 @@ class _Explainer:
     def _offences(self, node: n.Node) -> bool:
         """Name those for whom a universal statement fails, whichever way it was written."""
         with suppress(Declined, MissingData):
-            formula = ScenarioNormaliser(self._scenario).scalar(node).value
+            formula = self.evaluator.adapted(
+                self.evaluator.normaliser(self._scenario).scalar(node).value
+            )
             names = Abbreviations(node)
             failures = (x for part in f.conjuncts(formula) for x in self._failures(part, {}, names))
             offences = list(islice(_without_mirror_images(failures), _MOST_OFFENCES + 1))

@@ -42,7 +42,7 @@ class Builder:
         place = self.place(tree)
         parts: list[Any] = tree.children
         match tree.data, parts:
-            case "name", [name]:
+            case "name" | "column", [name]:
                 cell = None if name in self.variables else self.bare_name(str(name))
                 return replace(cell, place=place) if cell else self._name(name)
             case "number", [digits]:
@@ -137,7 +137,7 @@ class Builder:
         return tuple([self.node(tree) for tree in trees])
 
     def _function(self, tree: Any) -> n.Node:
-        return self._name(tree.children[0]) if tree.data == "name" else self.node(tree)
+        return self._name(tree.children[0]) if tree.data in ("name", "column") else self.node(tree)
 
     def _name(self, token: lark.Token) -> n.Node:
         name, place = str(token), self.place(token)
@@ -147,6 +147,11 @@ class Builder:
             return n.Reference(self.scope[name], place=place)
         if name in BUILTIN_NAMES:
             return n.Builtin(name, place=place)
+        if token.type == "COLUMN":
+            columns = suggestion(name.strip("`"), self.scope)
+            raise InputError(
+                f"backquotes name a table's column, and there is no {name}{columns}", place
+            )
         known = [*self.variables, *self.scope, *BUILTIN_NAMES, "true", "false"]
         raise InputError(f"unknown name `{name}`{suggestion(name, known)}", place)
 

@@ -22,7 +22,7 @@ KEYWORDS = frozenset(
 _OPERATORS = {"IFF", "IMPLIES", "OR", "AND", "COMPARE", "JOIN", "PLUS", "MINUS", "TIMES", "OVER"}
 _CONTINUATIONS = _OPERATORS | {"POWER", "VBAR", "WITH", "LPAR"}
 _DECLARATIONS = {"IMPORT", "ATTRIBUTE", "PARAMETER", "DEF", "MEASURE", "CLAIM"}
-_ENDS_OF_OPERANDS = {"NAME", "NUMBER", "STRING", "TRUE", "FALSE", "RPAR", "RSQB"}
+_ENDS_OF_OPERANDS = {"NAME", "COLUMN", "NUMBER", "STRING", "TRUE", "FALSE", "RPAR", "RSQB"}
 _WORDS = {"_HAVE": "`have`", "NAME": "a name", "STRING": "text in double quotes", "$END": "the end"}
 _HABITS = {
     "=": "to compare, write `==`",
@@ -30,6 +30,7 @@ _HABITS = {
     "!": "write `not`",
     "'": "text stands in double quotes",
     '"': "this text has no closing quote",
+    "`": "this column's name has no closing backquote",
 }
 
 

@@ -5,13 +5,14 @@ They depend on the term and the data alone, so every engine and every size gets 
 
 from __future__ import annotations
 
+import shlex
 import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import permutations
 
-from arverify.engines.dispatch import value_of
+from arverify.engines.evaluators import value_of
 from arverify.engines.interpreter import ScenarioNormaliser
 from arverify.errors import InputError, InputWarning, listing, suggestion
 from arverify.kernel.formulas import formula as f
@@ -74,7 +75,7 @@ def _of_spellings(labels: list[str], sought: list[str], where: str) -> Iterator[
         if plain in _MISSING_MARKS and label not in sought:
             yield (
                 f"{where} has `{label}`, which counts as a label of its own; if it marks a "
-                "missing value, empty those cells and use --drop-missing"
+                f"missing value, use --missing {shlex.quote(label)} --drop-missing"
             )
         if (first := seen.setdefault(_meaning(plain), label)) != label:
             yield f"{where} has both `{first}` and `{label}`; they count as different"

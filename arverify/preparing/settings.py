@@ -18,10 +18,11 @@ from arverify.scenarios.tables import Table, column_name
 from arverify.terms import nodes as n
 from arverify.terms.builtins import BUILTIN_NAMES
 from arverify.terms.typechecking import declared_type, type_of
-from arverify.terms.types import AGENT, RESOURCE, Atomic, FunctionType, TupleType, is_function
+from arverify.terms.types import AGENT, BOOL, RESOURCE, Atomic, FunctionType, TupleType, is_function
 
 Replacement = tuple[n.Declaration, n.Node]
 _MOST_TYPINGS = 256
+_WHERE = n.Attribute("--where", (AGENT,), BOOL, origin="option")
 
 
 class _Columns(Mapping[str, n.Declaration]):
@@ -101,6 +102,18 @@ def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
     parts: list[Any] = parse_tree(text, "--set", "setting").children
     name, tree = parts
     declaration = Builder(text, "--set", scope).replaced(name)
+    return declaration, _by_cells(declaration, tree, text, "--set", scope, scenario)
+
+
+def row_test(text: str, scope: Scope, scenario: Scenario) -> n.Node:
+    """A function from an agent to a bool, in which a bare column name stands for its cell."""
+    tree = parse_tree(text, "--where", "expression").children[0]
+    return _by_cells(_WHERE, tree, text, "--where", scope, scenario)
+
+
+def _by_cells(
+    declaration: n.Declaration, tree: Any, text: str, origin: str, scope: Scope, scenario: Scenario
+) -> n.Node:
     wanted = declared_type(declaration)
     argument = wanted.argument if isinstance(wanted, FunctionType) else TupleType(())
     kinds = argument.items if isinstance(argument, TupleType) else (argument,)
@@ -114,7 +127,7 @@ def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
                 return None
             return n.Call(n.Reference(attribute), (n.Variable(f"this_{attribute.owners[0]}"),))
 
-        value = Builder(text, "--set", columns, bare_name=cell).node(tree)
+        value = Builder(text, origin, columns, bare_name=cell).node(tree)
         if kinds and (value.free_variables or not is_function(type_of(value))):
             value = n.Lambda(names[0] if len(names) == 1 else names, value, place=value.place)
         type_of(n.With(n.Boolean(True), ((declaration, value),)))
@@ -124,7 +137,7 @@ def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
         value = _well_typed(build, scope, scenario)
     for owner in filter(scenario.has_table, owners):
         _warn_of_numeric_headers(value, scenario.table(owner))
-    return declaration, value
+    return value
 
 
 def _warn_of_numeric_headers(value: n.Node, table: Table) -> None:
@@ -134,7 +147,7 @@ def _warn_of_numeric_headers(value: n.Node, table: Table) -> None:
         if written in table.columns:
             message = (
                 f"`{written}` is read as a number; for the column of {table.source} "
-                f"with that header, write `_{column_name(written)}`"
+                f"with that header, put it in backquotes"
             )
             warnings.warn(number.place.mark(message), InputWarning, stacklevel=2)
 

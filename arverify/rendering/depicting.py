@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 from arverify import limits
 from arverify.authoring.declaring import as_list
@@ -14,7 +14,7 @@ from arverify.explaining.explanations import values_after
 from arverify.language.printer import to_text
 from arverify.library import library
 from arverify.notation.pipelines import tiles_of
-from arverify.preparing.setup import setup_for
+from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.proving.prove import nodes_of
 from arverify.proving.results import Result, Settings
 from arverify.proving.verdicts.schedule import Attempts
@@ -64,29 +64,31 @@ def draw(
     primitives: bool = False,
     settings: Mapping[str, Any] | None = None,
     using: Any = (),
-    drop_missing: bool = False,
-) -> Drawing:
+    **options: Unpack[TableOptions],
+) -> Any:
     """The pipeline in the paper's notation; with a scenario, with the value after each tile.
 
     `open` names derived tiles to show the inside of, and `primitives` opens them all.
     """
     if scenario is None:
-        if settings:
-            raise InputError("a setting needs a scenario")
+        if settings or any(x for name, x in options.items() if name != "drop_missing"):
+            raise InputError("a setting, or an option for tables, needs a scenario")
         (node,), _ = nodes_of([term], (), using)
         return Drawing(
             pipeline_diagram(tiles_of(node, as_list(open), primitives), {}), to_text(node)
         )
-    setup = setup_for([term], scenario, settings, using, drop_missing)
+    setup = setup_for([term], scenario, settings, using, **options)
     written = setup.read(term)
     node = setup.settled(written, warn=True)
-    if not is_function(type_of(node)):
-        setup.value(node)  # Says what the scenario lacks, if it does.
     tiles = tiles_of(node, as_list(open), primitives)
-    return Drawing(
-        pipeline_diagram(tiles, values_after(tiles, node, setup.scenario_for(node))),
-        to_text(written),
-    )
+
+    def drawing(part: Setup) -> Drawing:
+        if not is_function(type_of(node)):
+            part.value(node)  # Says what the scenario lacks, if it does.
+        values = values_after(tiles, node, part.scenario_for(node))
+        return Drawing(pipeline_diagram(tiles, values), to_text(written))
+
+    return setup.each(drawing)
 
 
 @limits.room_to_recurse()

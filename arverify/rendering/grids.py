@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, starmap
 from typing import TYPE_CHECKING, Any
 
 from arverify.errors import counted, printable
@@ -14,7 +16,8 @@ from arverify.scenarios.scenario import Scenario
 from arverify.terms.types import AGENT
 
 if TYPE_CHECKING:
-    from arverify.explaining.rates import Rates
+    from arverify.explaining.rates import Cell, Rates
+    from arverify.uncertainty.confidence import Interval
 
 _MOST_ROWS, _MERGED_FROM = 30, 9
 
@@ -100,8 +103,24 @@ def figure_text(value: Any) -> str:
     )
 
 
-def rates_grid(rates: Rates) -> Grid:
-    figures = list(next(iter(rates.rows.values()), {}))
-    rows = [[group, *map(figure_text, row.values())] for group, row in rates.rows.items()]
-    more = [[f"... {rates.left_out} smaller groups", *[""] * len(figures)]] * bool(rates.left_out)
-    return Grid(["group", *figures], rows + more)
+def rates_grid(rates: Rates, cell_text: Callable[[str, Cell], str] | None = None) -> Grid:
+    written = cell_text or (lambda _, cell: figure_text(cell.value))
+    rows = [[group.name, *starmap(written, group.cells.items())] for group in rates.shown]
+    more = [[f"... {rates.left_out} smaller groups", *[""] * len(rates.figures)]]
+    return Grid(["group", *rates.figures], rows + more * bool(rates.left_out))
+
+
+def bounds_text(interval: Interval | None) -> str:
+    """With enough digits to show how wide it is."""
+    if interval is None or interval.bounds is None:
+        return ""
+    low, high = interval.bounds
+    spare = math.log10(max(-low, high) / (high - low)) if high > low else 1
+    return " to ".join(rounded_text(x, min(3 + max(int(spare), 0), 12)) for x in (low, high))
+
+
+def interval_lines(interval: Interval | None) -> list[str]:
+    if interval is None:
+        return []
+    heading = f"{100 * interval.confidence:g}% interval: {bounds_text(interval) or 'none'}"
+    return [f"{heading} ({interval.method})", *interval.notes]

@@ -2,11 +2,13 @@
 
 from arverify.auditing.audits import Audit
 from arverify.explaining.explanations import Explanation
+from arverify.preparing.answers import Answer
+from arverify.preparing.setup import Slices
 from arverify.proving.results import Result
 from arverify.relating.atlases import Atlas
 from arverify.relating.comparing import Comparison
 from arverify.relating.index_properties import Properties
-from arverify.rendering import outcomes, relations, terminal
+from arverify.rendering import audit_report, outcomes, relations, terminal
 from arverify.searching.repairing import Repair
 from arverify.searching.searches import Search
 
@@ -18,7 +20,11 @@ def report_text(report: object) -> str:
         case Explanation():
             return terminal.explanation_text(report)
         case Audit():
-            return terminal.audit_text(report)
+            return audit_report.audit_text(report)
+        case Answer():
+            return terminal.answer_text(report)
+        case Slices():
+            return terminal.slices_text(report)
         case Search():
             return outcomes.search_text(report)
         case Repair():

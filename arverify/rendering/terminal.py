@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from arverify.errors import clipped, printable
 from arverify.evaluation.display import value_text
-from arverify.evaluation.values import Undefined
 from arverify.explaining.rates import Rates, undefined_rates
 from arverify.language.printer import to_text
 from arverify.proving.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
 from arverify.rendering.grids import (
     Grid,
-    figure_text,
+    interval_lines,
     rates_grid,
     scenario_grids,
     size_text,
@@ -22,8 +21,8 @@ from arverify.rendering.grids import (
 from arverify.scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
-    from arverify.auditing.audits import Audit
     from arverify.explaining.explanations import Explanation
+    from arverify.preparing.answers import Answer
 
 
 def indented(lines: Iterable[str], by: int = 2) -> list[str]:
@@ -105,7 +104,7 @@ def result_text(result: Result) -> str:
 
 
 def rates_lines(rates: Rates) -> list[str]:
-    return [*rates_grid(rates).lines(), *undefined_rates(rates)] if rates.rows else []
+    return [*rates_grid(rates).lines(), *undefined_rates(rates)] if rates.partitions else []
 
 
 def explanation_text(explanation: Explanation) -> str:
@@ -114,21 +113,19 @@ def explanation_text(explanation: Explanation) -> str:
         [[clipped(tile, 50), clipped(x, 90)] for tile, x in explanation.steps],
     )
     return joined(
-        [value_text(explanation.raw_value)],
+        [value_text(explanation.raw_value), *interval_lines(explanation.uncertainty)],
         explanation.reasons.lines,
         rates_lines(explanation.rates),
         steps.lines() * (len(explanation.steps) > 1),
     )
 
 
-def audit_text(audit: Audit) -> str:
-    rows = [[m.name, figure_text(value), m.description] for m, value in audit.findings.items()]
-    undefined = [
-        f"{m.name} is undefined: {x}" for m, x in audit.findings.items() if isinstance(x, Undefined)
-    ]
-    rounded = ["≈ marks a number computed in floating point"] * any("≈" in row[1] for row in rows)
-    skipped = [
-        f"{len(audit.skipped)} measures need more than this data has; --json lists them."
-    ] * bool(audit.skipped)
-    table = Grid(["measure", "value", "meaning"], rows).lines()
-    return joined([*table, *undefined, *rounded], rates_lines(audit.group_rates), skipped)
+def answer_text(answer: Answer) -> str:
+    return joined([value_text(answer.raw_value), *interval_lines(answer.uncertainty)])
+
+
+def slices_text(slices: Mapping[str, object]) -> str:
+    texts = {printable(label).replace("\n", r"\n"): str(x) for label, x in slices.items()}
+    if not any("\n" in text for text in texts.values()):
+        return joined(Grid([], [list(pair) for pair in texts.items()]).lines())
+    return joined(*([f"{label}:", *indented(text.split("\n"))] for label, text in texts.items()))

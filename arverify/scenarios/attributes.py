@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from arverify.errors import InputError, listing, suggestion
-from arverify.scenarios.cells import convert, to_label
+from arverify.scenarios.cells import Sparse, convert, to_label
 from arverify.scenarios.entities import Entity
 from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
@@ -108,7 +108,10 @@ def _by_name(
     if cell is None:
         return {}
     if isinstance(cell, Mapping):
-        return {
+        rest: dict[Entity | None, Any] = (
+            {None: convert(0, type_)} if isinstance(cell, Sparse) else {}
+        )
+        return rest | {
             scenario.entity(kind, name, where): _value(
                 scenario, item, type_, f"{where} for `{name}`"
             )

@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -35,6 +36,14 @@ class Unreadable:
         return self.shown
 
 
+class Sparse(dict[str, Any]):
+    """A number for each of the names. Only those that are not 0 are stored."""
+
+    def __init__(self, items: Iterable[tuple[str, Any]], names: Iterable[str]) -> None:
+        super().__init__(items)
+        self.names = names
+
+
 def is_blank(cell: object, type_: Atomic) -> bool:
     if isinstance(cell, str):
         # "NA" may well be a label.
@@ -43,6 +52,12 @@ def is_blank(cell: object, type_: Atomic) -> bool:
     if isinstance(cell, numbers.Number):
         return cell != cell
     return cell is None or (type(cell).__name__ in _MISSING_KINDS and str(cell) in _MISSING_TEXTS)
+
+
+def is_marked(cell: object, marks: Collection[str]) -> bool:
+    """Whether the cell is one of those that the user has said are blank."""
+    is_plain = isinstance(cell, str | Unreadable | numbers.Real | Decimal)
+    return is_plain and to_label(cell).strip() in marks
 
 
 def convert(cell: Any, type_: Atomic) -> Any:
@@ -113,6 +128,8 @@ def to_json(cell: Any) -> Any:
     match cell:
         case None | bool() | int() | str():
             return cell
+        case Sparse():
+            return {name: to_json(cell.get(name, 0)) for name in cell.names}
         case dict():
             return {to_label(key): to_json(value) for key, value in cell.items()}
         case list() | tuple() | set() | frozenset():

@@ -18,6 +18,29 @@ def _pattern(decimal: str, groups: str) -> re.Pattern[str]:
 _WRITTEN_WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+_CURRENCY = r"[A-Z]{0,3}[$¢£¤¥\u20a0-\u20c0]"
+_AMOUNT = r"[\d.,][\d.,\s'’]*?"
+_MONEY = re.compile(
+    rf"(?P<open>\()?(?P<sign>[-+]?)(?:(?P<before>{_CURRENCY})\s?)?(?P<late>[-+(]?)"
+    rf"(?P<amount>{_AMOUNT})(?:\s?(?P<after>{_CURRENCY}))?(?P<close>\))?"
+)
+_WITH_A_POINT = ("$", "US$", "£", "¥", "₹")
+"""Before an amount, these go with a decimal point, and `1,000` is a thousand."""
+
+
+def _unmarked(cell: object) -> tuple[str, str]:
+    """The text without its currency sign, and that sign. Accounts put a debt in parentheses."""
+    text = str(cell).replace("\u2212", "-")
+    money = _MONEY.fullmatch(text) if len(text) < 60 else None
+    if not money or bool(money["before"]) == bool(money["after"]):
+        return text, ""
+    marks = (money["open"] or "") + money["sign"] + money["late"] + (money["close"] or "")
+    sign = {"": "", "+": "", "-": "-", "()": "-"}.get(marks)
+    return (
+        (text, "") if sign is None else (sign + money["amount"], money["before"] or money["after"])
+    )
+
+
 @dataclass(frozen=True)
 class NumberStyle:
     usual_mark: str
@@ -25,18 +48,21 @@ class NumberStyle:
     stated: bool = False
 
     def could_be_number(self, cell: object) -> bool:
-        text = str(cell).replace("\u2212", "-")
+        text, _ = _unmarked(cell)
         return any(pattern.fullmatch(text) for pattern in _WRITTEN_WITH.values())
 
     def plain(self, cells: Sequence[Any], where: str) -> Sequence[Any]:
         """The cells with a decimal point and no group separators."""
-        texts = {
-            c: c.replace("\u2212", "-") for c in cells if isinstance(c, str) and not c.isdigit()
-        }
+        written = dict.fromkeys(c for c in cells if isinstance(c, str) and not c.isdigit())
+        unmarked = {cell: _unmarked(cell) for cell in written}
+        texts = {cell: text for cell, (text, _) in unmarked.items()}
+        currency, *others = sorted({sign for _, sign in unmarked.values() if sign}) or [""]
+        if others:
+            raise InputError(f"{where} mixes the currencies `{currency}` and `{others[0]}`")
         numeric = [text for text in texts.values() if self.could_be_number(text)]
         if not numeric:
             return cells
-        mark = self.usual_mark if self.stated else self._mark_of(numeric, where)
+        mark = self.usual_mark if self.stated else self._mark_of(numeric, currency, where)
         groups = _SPACES + ("," if mark == "." else ".")
         spelling = str.maketrans({mark: "."} | dict.fromkeys(groups))
         if odd := [text for text in numeric if not _WRITTEN_WITH[mark].fullmatch(text)]:
@@ -48,7 +74,7 @@ class NumberStyle:
         }
         return [respelt.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
 
-    def _mark_of(self, texts: list[str], where: str) -> str:
+    def _mark_of(self, texts: list[str], currency: str, where: str) -> str:
         misfit = {
             mark: next((text for text in texts if not pattern.fullmatch(text)), None)
             for mark, pattern in _WRITTEN_WITH.items()
@@ -60,8 +86,10 @@ class NumberStyle:
             )
         if len(possible) == 1:
             return possible[0]
-        unusual = "," if self.usual_mark == "." else "."
-        if doubtful := next((text for text in texts if unusual in text), None):
+        if currency in _WITH_A_POINT and self.usual_mark == ".":
+            return "."
+        marks = ".," if currency else "," if self.usual_mark == "." else "."
+        for doubtful, unusual in ((text, x) for text in texts for x in marks if x in text):
             raise InputError(
                 f"{where}: in `{doubtful}`, `{unusual}` may mark decimals or thousands; "
                 "state the decimal mark with --decimal . or --decimal ,"

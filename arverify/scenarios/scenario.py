@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy as shallow_copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 from arverify.errors import InputError, listing, suggestion
 from arverify.files import FilePath, write_text
 from arverify.scenarios.attributes import HOW_TO_STAND_IN, MissingData, new_reader
 from arverify.scenarios.cells import to_json, to_label
 from arverify.scenarios.entities import Entity
+from arverify.scenarios.formats.dialects import Dialect, FileOptions
 from arverify.scenarios.tables import Table, column_name, from_entries, refuse_repeats
+from arverify.scenarios.views import View
 from arverify.showing import ShownInNotebooks
 from arverify.terms.nodes import RECEIVES, Attribute
 from arverify.terms.types import AGENT, RESOURCE, Atomic
@@ -46,6 +49,8 @@ class Scenario(ShownInNotebooks):
         self._bundles = None if outcome is None else self._read_bundles(outcome, "outcome")
         self.positive = None if positive is None else self.entity(RESOURCE, positive).name
         """If set, `selected` means receiving this resource, and not just any."""
+        self.weight: Attribute | None = None
+        """If set, each row stands for that many agents, which is more than 0."""
 
     @classmethod
     def from_dict(cls, data: Any, source: str = "the scenario") -> Scenario:
@@ -60,11 +65,11 @@ class Scenario(ShownInNotebooks):
         return cls(**{**data, **empty}, source=source)
 
     @classmethod
-    def load(cls, path: FilePath) -> Scenario:
-        """Read a scenario file, a Tiles instance, PrefLib rankings or a table of agents."""
+    def load(cls, path: FilePath, **options: Unpack[FileOptions]) -> Scenario:
+        """Read a scenario file, a file of Tiles, PrefLib or Pabulib, or a table of agents."""
         from arverify.scenarios.formats.loading import contents_of
 
-        contents = contents_of(path)
+        contents = contents_of(path, Dialect.of(options))
         return cls.from_dict(contents.data, contents.source)
 
     @classmethod
@@ -77,9 +82,7 @@ class Scenario(ShownInNotebooks):
         values: Any = None,
         attributes: Mapping[str, Any] | None = None,
         parameters: Mapping[str, Any] | None = None,
-        decimal: str | None = None,
-        encoding: str | None = None,
-        sheet: str | None = None,
+        **options: Unpack[FileOptions],
     ) -> Scenario:
         """Each table is a file, a data frame, a NumPy array or a dict of lists.
 
@@ -87,17 +90,18 @@ class Scenario(ShownInNotebooks):
         other such attributes to their tables.
         """
         from arverify.scenarios.formats.joining import from_tables
-        from arverify.scenarios.formats.table_files import Dialect
 
         grids = ({} if values is None else {"value": values}) | dict(attributes or {})
-        contents = from_tables(agents, resources, outcome, grids, Dialect(decimal, encoding, sheet))
+        contents = from_tables(agents, resources, outcome, grids, Dialect.of(options))
         return cls(**contents.data, parameters=parameters, source=contents.source)
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {}
         for kind, table in self._tables.items():
             columns = {
-                h if table.is_document else column_name(h): table.plain_cells(h)
+                h
+                if table.is_document or column_name(h) in table.repeated
+                else column_name(h): table.plain_cells(h)
                 for h in table.columns
             }
             data[f"{kind}s"] = {
@@ -151,9 +155,16 @@ class Scenario(ShownInNotebooks):
 
     def _copy(self, agents: Table, outcome: Mapping[Any, Any] | None) -> Scenario:
         resources = self._tables.get(RESOURCE)
-        return Scenario(
+        copy = Scenario(
             agents, resources, outcome, self._parameters, positive=self.positive, source=self.source
         )
+        copy.weight = self.weight
+        return copy
+
+    def with_weight(self, weight: Attribute | None) -> Scenario:
+        copy = shallow_copy(self)
+        copy.weight = weight
+        return copy
 
     def with_agents(self, table: Table) -> Scenario:
         outcome = None if self._bundles is None else {a: self.outcome[a] for a in table.names}
@@ -162,8 +173,32 @@ class Scenario(ShownInNotebooks):
     def with_resources(self, names: list[str], outcome: Mapping[Any, Any]) -> Scenario:
         return Scenario(self._tables[AGENT], names, outcome, self._parameters, source=self.source)
 
-    def without_agents(self, rows: set[int]) -> Scenario:
-        return self.with_agents(self.table(AGENT).without(rows))
+    def with_rows(self, rows: Any) -> Scenario:
+        """Only the agents in these rows, which may be a Polars series, and their links."""
+        table = self.table(AGENT)
+        view, links = View(table, rows), {}
+        # Only a table of names can be linked, and the others may be too large to look through.
+        for header in table.columns if table.given_names is not None else ():
+            if any(isinstance(cell, dict | list) for cell in table.columns[header]):
+                gone = {*table.names} - {*view.names} - {*self.resources}
+                links[header] = [_without(gone, cell) for cell in view.columns[header]]
+        return self.with_agents(View(table, rows, links) if links else view)
+
+    def with_copies(self, copies: Sequence[int]) -> Scenario:
+        """Each agent so many times, by its row. A copy has the same cells and the same bundle."""
+        originals = [
+            (agent, f"{agent.name} #{number}" if number > 1 else agent.name)
+            for agent in self.entities(AGENT)
+            for number in range(1, copies[agent.row] + 1)
+        ]
+        rows, names = [agent.row for agent, _ in originals], [name for _, name in originals]
+        refuse_repeats(names, f"with its rows repeated, {self.source} has the agent")
+        outcome = (
+            None
+            if self._bundles is None
+            else {name: self.outcome[agent.name] for agent, name in originals}
+        )
+        return self._copy(View(self.table(AGENT), rows, names=names), outcome)
 
     def has_table(self, kind: Atomic) -> bool:
         return kind in self._tables
@@ -214,7 +249,9 @@ class Scenario(ShownInNotebooks):
             table = self.table(kind)
             names = table.names
             numbered = not table.is_document and all(name.isdigit() for name in names)
-            rows = sorted(range(len(names)), key=lambda r: (numbered * len(names[r]), names[r]))
+            rows = list(range(len(names)))
+            if not table.keeps_order:
+                rows.sort(key=lambda row: (numbered * len(names[row]), names[row]))
             self._entities[kind] = {names[row]: Entity(names[row], row) for row in rows}
         return self._entities[kind]
 
@@ -234,15 +271,24 @@ class Scenario(ShownInNotebooks):
         return bundles
 
 
-def as_scenario(data: Any) -> Scenario:
+def as_scenario(data: Any, **options: Unpack[FileOptions]) -> Scenario:
     """A scenario as it is; or from a file, a scenario's dict, or a table of agents."""
-    if isinstance(data, Scenario):
-        return data
     if isinstance(data, str | os.PathLike):
-        return Scenario.load(data)
-    if isinstance(data, Mapping) and "agents" in data:
-        return Scenario.from_dict(data)
-    return Scenario.from_tables(data)
+        return Scenario.load(data, **options)
+    if not (isinstance(data, Scenario) or (isinstance(data, Mapping) and "agents" in data)):
+        return Scenario.from_tables(data, **options)
+    if Dialect.of(options) != Dialect():
+        raise InputError(f"{listing(options)}: this is for reading a table, not for a scenario")
+    return data if isinstance(data, Scenario) else Scenario.from_dict(data)
+
+
+def _without(names: set[str], cell: Any) -> Any:
+    if type(cell) is dict:
+        return {key: item for key, item in cell.items() if to_label(key) not in names}
+    if isinstance(cell, list):
+        kept = (x for x in cell if isinstance(x, list) or to_label(x) not in names)
+        return [_without(names, x) for x in kept]
+    return cell
 
 
 def _table(entries: Any, kind: str, source: str) -> Table:

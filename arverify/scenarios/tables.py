@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import operator
 import re
+import shlex
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from itertools import count
 from typing import Any
 
 from arverify.errors import InputError, listing
@@ -26,8 +29,51 @@ def column_name(header: object) -> str:
 
 def refuse_repeats(names: Sequence[str], what: str) -> None:
     if len(set(names)) < len(names):
-        repeated = (f"`{name}`" for name, count in Counter(names).items() if count > 1)
+        repeated = (f"`{name}`" for name, times in Counter(names).items() if times > 1)
         raise InputError(f"{what} {listing(repeated)} more than once")
+
+
+def named_apart(
+    pairs: Sequence[tuple[str, Any]], are_same: Callable[[Any, Any], bool] = operator.eq
+) -> tuple[dict[str, Any], dict[str, list[str]]]:
+    """The columns by their headers; and, for a header over different columns, their new names."""
+    alike: dict[str, list[tuple[str, Any]]] = {}
+    for header, cells in pairs:
+        alike.setdefault(column_name(header) or header, []).append((header, cells))
+    columns, repeated = {}, {}
+    for name, ((header, cells), *others) in alike.items():
+        if all(are_same(cells, other) for _, other in others):
+            columns[header] = cells
+            continue
+        numbered = (f"{name}_{number}" for number in count(1) if f"{name}_{number}" not in alike)
+        renamed = dict(alike[name])
+        if len(renamed) < len(alike[name]):
+            renamed = {new: cells for (_, cells), new in zip(alike[name], numbered, strict=False)}
+        columns |= renamed
+        repeated[name] = list(renamed)
+    return columns, repeated
+
+
+class OnDemand(Mapping[str, Sequence[Any]]):
+    """Columns that are fetched when they are first asked for."""
+
+    def __init__(self, headers: Sequence[str], fetch: Callable[[str], Sequence[Any]]) -> None:
+        self._headers, self._fetch = headers, fetch
+        self._fetched: dict[str, Sequence[Any]] = {}
+
+    def __getitem__(self, header: str) -> Sequence[Any]:
+        if header not in self._fetched:
+            self._fetched[header] = self._fetch(header)
+        return self._fetched[header]
+
+    def __contains__(self, header: object) -> bool:
+        return header in self._headers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._headers)
+
+    def __len__(self) -> int:
+        return len(self._headers)
 
 
 class Table:
@@ -47,10 +93,17 @@ class Table:
         self.given_names = names
         self.lines = lines
         self.style = style
+        self.repeated: dict[str, list[str]] = {}
+        """For a header that stands over different columns, the names that tell them apart."""
+        self.whole = self
+        """The table that this one is a view of."""
+        self.keeps_order = False
+        """Whether the agents come in the order of the rows, whatever their names."""
         self.summaries: dict[object, tuple[Any, ...]] = {}
         """What an engine has found out about whole columns."""
         self._likely_types: dict[str, list[Atomic]] = {}
         self._labels: dict[str, list[str]] = {}
+        self._series: dict[str, Any] = {}
         self._values: dict[tuple[str, Atomic], list[Any]] = {}
 
     def __len__(self) -> int:
@@ -59,32 +112,55 @@ class Table:
         return len(next(iter(self.columns.values()), ()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        columns = dict(self.columns)
-        return partial(Table, names=self.given_names, lines=self.lines, style=self.style), (
-            self.source,
-            columns,
-        )
+        plain = partial(Table, names=self.given_names, lines=self.line_numbers(), style=self.style)
+        return plain, (self.source, dict(self.columns))
+
+    def line_numbers(self) -> Sequence[int] | None:
+        """Where each row stands in its file or frame. The entries of a document have no such."""
+        return None if self.is_document else self.lines or range(1, len(self) + 1)
 
     def plain_cells(self, header: str) -> Sequence[Any]:
         """The cells, with numbers written in a way that does not depend on the file's style."""
-        if self.style and REAL in self.likely_types(header):
-            return self.style.plain(self.columns[header], f"{self.source}, column `{header}`")
-        return self.columns[header]
+        is_numeric = self.style and REAL in self.likely_types(header)
+        return self.number_cells(header) if is_numeric else self.columns[header]
+
+    def number_cells(self, header: str) -> Sequence[Any]:
+        cells = self.columns[header]
+        return self.style.plain(cells, f"{self.source}, column `{header}`") if self.style else cells
 
     def find(self, name: str) -> str | None:
         """The header that a name in an expression stands for."""
+        name = name.strip("`") if name not in self.columns else name
         if name in self.columns:
             return name
         if self.is_document:
             return None
+        if namesakes := self.repeated.get(column_name(name)):
+            raise InputError(
+                f"{self.source} has different columns called `{name}`; "
+                f"from left to right they are {listing(f'`{x}`' for x in namesakes)}"
+            )
         return next((h for h in self.columns if column_name(h) == column_name(name)), None)
+
+    def header(self, name: str) -> str:
+        if (header := self.find(name)) is None:
+            name = name.strip("`")
+            raise InputError(
+                f"{self.source} has no column `{name}` (there are {listing(self.columns, 20)})"
+            )
+        return header
 
     def lazy_frame(self) -> Any:
         """The table as a Polars query, if it came as one."""
         return None
 
-    def array(self, header: str) -> Any:
-        """The column as it was given, if that was an array."""
+    def series(self, header: str) -> Any:
+        """The column as a Polars series, if it came with one machine type."""
+        if header not in self._series:
+            self._series[header] = self._new_series(header)
+        return self._series[header]
+
+    def _new_series(self, header: str) -> Any:
         return None
 
     def sample(self, header: str) -> Sequence[Any]:
@@ -108,9 +184,7 @@ class Table:
     def values(self, header: str, type_: Atomic) -> list[Any]:
         """The column's values, with None for a blank cell."""
         if (header, type_) not in self._values:
-            cells = self.columns[header]
-            if self.style and type_ in NUMBERS:
-                cells = self.style.plain(cells, f"{self.source}, column `{header}`")
+            cells = self.number_cells(header) if type_ in NUMBERS else self.columns[header]
             values: list[Any] = []
             known: dict[str, Any] = {}
             try:
@@ -122,9 +196,19 @@ class Table:
                         known[cell] = convert(cell, type_)
                     values.append(known[cell])
             except InputError as error:
-                raise InputError(f"{self.locate(len(values), header)}: {error}") from None
+                where, remedy = self.locate(len(values), header), self._remedy(cells, len(values))
+                raise InputError(f"{where}: {error}{remedy}") from None
             self._values[header, type_] = values
         return self._values[header, type_]
+
+    def _remedy(self, cells: Sequence[Any], row: int) -> str:
+        """The option that may mend a cell that does not fit."""
+        cell = cells[row]
+        if not isinstance(cell, str) or self.is_document or any(map(str.isdigit, cell)):
+            return ""
+        if row == 0 and self.lines and any(map(str.isalpha, cell)) and cell not in cells[1:]:
+            return f"; if that row is the header, use --header-row {self.lines[0]}"
+        return f"; if it marks a missing value, use --missing {shlex.quote(cell[:40])}"
 
     def likely_types(self, header: str) -> list[Atomic]:
         """The types that most of the column's cells fit, the most natural first.
@@ -160,12 +244,15 @@ class Table:
 
     @cached_property
     def name_column(self) -> str | None:
-        named = (self.find(name) for name in NAME_COLUMNS)
+        named = (self.find(name) for name in NAME_COLUMNS if name not in self.repeated)
         first = next(iter(self.columns), None)
         if first is not None and self.likely_types(first) != [LABEL]:
             first = None
         header = next(filter(None, named), first)
         if header is None:
+            return None
+        top = list(map(repr, self.sample(header)))
+        if len(set(top)) < len(top) and column_name(header) != "agent":
             return None
         names = self.values(header, LABEL)
         if column_name(header) == "agent":
@@ -178,8 +265,13 @@ class Table:
             return self.given_names
         if self.name_column is not None:
             return self.values(self.name_column, LABEL)
-        numbers = self.lines or range(1, len(self) + 1)
+        numbers = self.line_numbers() or ()
         return [f"row {number:0{len(str(numbers[-1]))}}" for number in numbers]
+
+    @property
+    def is_in_order(self) -> bool:
+        """Whether the order of the names is that of the rows."""
+        return self.keeps_order or (self.given_names is None and self.name_column is None)
 
     def keyed(self, kind: str) -> Table:
         """This table with its rows named, so that other tables can refer to them."""
@@ -189,8 +281,9 @@ class Table:
         names = self.filled(header, LABEL)
         refuse_repeats(names, f"{self.source} has the {kind}")
         others = {other: self.columns[other] for other in self.columns}
-        lines = self.lines or range(1, len(names) + 1)
-        return Table(self.source, others, names=names, lines=lines, style=self.style)
+        keyed = Table(self.source, others, names=names, lines=self.line_numbers(), style=self.style)
+        keyed.repeated = self.repeated
+        return keyed
 
     def filled(self, header: str, type_: Atomic) -> list[Any]:
         """The values of a column in which no cell may be blank."""
@@ -199,21 +292,19 @@ class Table:
         return self.values(header, type_)
 
     def blank_rows(self, header: str, type_: Atomic) -> list[int]:
+        if len(self) > MOST_DISTINCT and self._is_machine_typed(header):
+            series = self.series(header)
+            if series.dtype.is_numeric():
+                is_blank_cell = series.cast(float).fill_nan(None).is_null()
+            else:
+                blanks = [x for x in series.unique().drop_nulls() if is_blank(x, type_)]
+                is_blank_cell = series.is_null() | series.is_in(blanks)
+            return list(is_blank_cell.arg_true().to_list())
         return [row for row, value in enumerate(self.values(header, type_)) if value is None]
 
-    def without(self, rows: set[int]) -> Table:
-        kept = [row for row in range(len(self)) if row not in rows]
-
-        def cut(cells: Sequence[Any]) -> list[Any]:
-            return [cells[row] for row in kept]
-
-        return Table(
-            self.source,
-            {header: cut(cells) for header, cells in self.columns.items()},
-            names=cut(self.given_names) if self.given_names is not None else None,
-            lines=None if self.is_document else cut(self.lines or range(1, len(self) + 1)),
-            style=self.style,
-        )
+    def _is_machine_typed(self, header: str) -> bool:
+        dtype = getattr(self.series(header), "dtype", None)
+        return dtype is not None and (dtype.is_numeric() or str(dtype) in ("String", "Boolean"))
 
     @property
     def is_document(self) -> bool:
@@ -223,7 +314,8 @@ class Table:
     def rows_text(self, rows: Sequence[int]) -> str:
         if self.is_document:
             return listing(f"`{self.names[row]}`" for row in rows)
-        numbers = [self.lines[row] if self.lines else row + 1 for row in rows]
+        lines = self.line_numbers() or ()
+        numbers = [lines[row] for row in rows]
         return f"row{'s' * (len(rows) > 1)} {listing(numbers)}"
 
     def locate(self, row: int, header: str) -> str:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from arverify.authoring.declaring import as_list
+from arverify.engines.weights.evaluator import repeated
 from arverify.errors import InputError
 from arverify.evaluation.values import undefined_among
 from arverify.language.printer import by_text
@@ -47,11 +48,17 @@ def conditions_of(read: Any, required: Any, broken: Any = ()) -> dict[str, n.Nod
     return by_text([*(x for node in true for x in n.conjuncts(node)), *map(n.negation, false)])
 
 
-def with_open_outcome(setup: Setup) -> Setup:
-    """A table of decisions gets one resource, which the selected agents receive."""
+def with_open_outcome(setup: Setup, terms: list[Any]) -> Setup:
+    """A table of decisions gets one resource, which the selected agents receive.
+
+    The agents for whom a weighted row stands may fare differently, so it is repeated.
+    """
     if any(declaration == n.RECEIVES for declaration, _ in setup.replacements):
         raise InputError("`receives` is what is being sought, so it cannot be set")
     selected = library()[SELECTED]
+    nodes = [setup.settled(x) for x in (*map(setup.read, terms), n.Reference(selected))]
+    scenario = repeated(setup.scenario_for(n.TupleOf(tuple(nodes))), nodes, "a search or a repair")
+    setup = replace(setup, scenario=scenario, drop_missing=False)
     if setup.scenario.resources:
         return setup
     everyone = setup.settled(n.call("map", n.Builtin("all_agent"), n.Reference(selected)))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations, islice
 
-from arverify.engines.dispatch import value_of
+from arverify.engines.evaluators import value_of
 from arverify.errors import InputError
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula

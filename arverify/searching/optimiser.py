@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from arverify.engines.dispatch import value_of
+from arverify.engines.evaluators import value_of
 from arverify.evaluation import reals
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 from arverify.authoring.declaring import as_list
 from arverify.errors import InputError
 from arverify.library import library
 from arverify.limits import SEARCH_TIMEOUT
 from arverify.preparing.doubts import warn_of_doubts
-from arverify.preparing.setup import setup_for
+from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.scenarios.scenario import Scenario
 from arverify.searching.findings import SELECTED, conditions_of, in_worker, with_open_outcome
 from arverify.searching.searches import FOUND, IMPOSSIBLE, UNKNOWN
@@ -62,17 +62,22 @@ def repair(
     settings: Mapping[str, Any] | None = None,
     using: Any = (),
     timeout: float = SEARCH_TIMEOUT,
-) -> Repair:
+    **options: Unpack[TableOptions],
+) -> Any:
     """Change the outcome as little as possible, so that the measures are true.
 
     With `keep_counts`, each resource is handed out as often as before.
     """
-    given = setup_for(as_list(measures), scenario, settings, using)
+    setup = setup_for(as_list(measures), scenario, settings, using, **options)
+    return setup.each(lambda part: _repair(as_list(measures), part, keep_counts, timeout))
+
+
+def _repair(measures: list[Any], given: Setup, keep_counts: bool, timeout: float) -> Repair:
     if not given.can_evaluate(given.settled(n.Reference(library()[SELECTED]))):
         raise InputError(
             f"{given.scenario.source} has no outcome to repair; give one, or --set 'selected = ...'"
         )
-    setup = with_open_outcome(given)
+    setup = with_open_outcome(given, measures)
     conditions = conditions_of(setup.read, measures)
     settled = list(map(setup.settled, conditions.values()))
     for node in settled:

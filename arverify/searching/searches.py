@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 from arverify.authoring.declaring import as_list, scope_of
 from arverify.authoring.term import Term, to_node
-from arverify.engines.dispatch import value_of
+from arverify.engines.evaluators import value_of
 from arverify.errors import InputError
 from arverify.evaluation.display import to_python, value_json
 from arverify.evaluation.values import Value
 from arverify.limits import SEARCH_TIMEOUT
 from arverify.preparing.doubts import warn_of_doubts
-from arverify.preparing.setup import setup_for
+from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.proving.results import REFUTED, Settings
 from arverify.proving.verdicts.schedule import Attempts
 from arverify.scenarios.scenario import Scenario
@@ -78,7 +78,8 @@ def search(
     timeout: float = SEARCH_TIMEOUT,
     max_agents: int | None = None,
     max_resources: int | None = None,
-) -> Search:
+    **options: Unpack[TableOptions],
+) -> Any:
     """Find outcomes in which all of `require` is true and all of `breaking` is false."""
     if maximize is not None and minimize is not None:
         raise InputError("either maximize or minimize, not both")
@@ -87,7 +88,7 @@ def search(
     if not terms or count < 1:
         raise InputError("say what to look for: something to require, break, maximize or minimize")
     if scenario is None:
-        if aim is not None or count > 1 or settings:
+        if aim is not None or count > 1 or settings or any(options.values()):
             raise InputError("an objective, a count or a setting needs a given scenario")
         read = partial(
             to_node, scope=scope_of([*as_list(using), *(t for t in terms if isinstance(t, Term))])
@@ -96,12 +97,21 @@ def search(
         return _smallest_scenario(
             conditions, Settings(timeout, max_agents, max_resources, explain=True)
         )
-    setup = with_open_outcome(setup_for(terms, scenario, settings, using))
+    setup = setup_for(terms, scenario, settings, using, **options)
+    return setup.each(
+        lambda part: _outcomes(part, require, breaking, aim, maximize is None, count, timeout)
+    )
+
+
+def _outcomes(
+    given: Setup, require: Any, breaking: Any, aim: Any, minimises: bool, count: int, timeout: float
+) -> Search:
+    setup = with_open_outcome(given, [*as_list(require), *as_list(breaking), *as_list(aim)])
     conditions = conditions_of(setup.read, require, breaking)
     objective = None if aim is None else setup.settled(setup.read(aim))
     if objective:
         require_type(objective, REAL, "the objective")
-    maximised = n.Operation("-", (objective,)) if objective and maximize is None else objective
+    maximised = n.Operation("-", (objective,)) if objective and minimises else objective
     settled = list(map(setup.settled, conditions.values()))
     found = in_worker("find_outcomes", timeout, setup.scenario, settled, maximised, count)
     scenarios = list(map(setup.scenario.with_outcome, found.outcomes))

@@ -79,8 +79,10 @@ class Columns:
                 pl.nth(list(self._table.columns).index(header)),
                 self._frame.collect_schema()[header],
             )
-        elif (series := _as_series(self._table.array(header))) is not None:
+        elif (series := self._table.series(header)) is not None:
             column, dtype = self._add(series), series.dtype
+            if type_ in NUMBERS and dtype == pl.String and self._has_commas_elsewhere(header):
+                return self.of_values(self._table.values(header, type_), type_)
         else:
             return self.of_values(self._table.values(header, type_), type_)
         found = (
@@ -89,6 +91,18 @@ class Columns:
             else self._words(column, dtype, type_)
         )
         return self.of_values(self._table.values(header, type_), type_) if found is None else found
+
+    def labels(self, header: str) -> pl.Series:
+        column: Any = self.read(header, LABEL)
+        return self.collect(self.query().select(column)).to_series()
+
+    def _has_commas_elsewhere(self, header: str) -> bool:
+        """Rows that a view leaves out may show that a point does not mark the decimals."""
+        whole, key = self._table.whole, ("commas", header)
+        if key not in whole.summaries:
+            is_styled = whole.style is not None and header in whole.columns
+            whole.summaries[key] = (is_styled and whole.series(header).str.contains(",").any(),)
+        return bool(whole.summaries[key][0])
 
     def of_values(self, values: list[Any], type_: Atomic) -> Vector | pl.Expr:
         """From values that the exact reader has converted, in the order of the rows."""
@@ -184,24 +198,3 @@ class Columns:
         return Exact(
             digits * pl.lit(10, pl.Int64).pow(most_places - places), 10**most_places, bound
         )
-
-
-def _as_series(array: Any) -> pl.Series | None:
-    """An array whose cells all have one machine type."""
-    if isinstance(array, pl.Series | None):
-        return array
-    if hasattr(array, "compressed"):
-        return None  # Polars would not see NumPy's mask.
-    try:
-        if isinstance(array, list):
-            return (
-                pl.Series(array)
-                if len(set(map(type, array))) == 1 and type(array[0]) in (int, float, str, bool)
-                else None
-            )
-        plain = array.to_numpy() if hasattr(array, "to_numpy") else array
-        if plain.dtype.kind in "biufU":
-            return pl.Series(plain)
-        return _as_series(plain.tolist())
-    except (TypeError, ValueError, OverflowError, AttributeError, pl.exceptions.PolarsError):
-        return None

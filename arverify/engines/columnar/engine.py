@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from fractions import Fraction
-from functools import reduce
+from functools import cache, partial, reduce
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -14,8 +14,9 @@ from arverify.engines import groupings
 from arverify.engines.columnar import sorting, vectors
 from arverify.engines.columnar.intervals import Interval, rounding_error
 from arverify.engines.columnar.rows import Rows
+from arverify.engines.columnar.spreads import spread_reduction
 from arverify.engines.columnar.vectors import Exact, Rounded
-from arverify.engines.groupings import ROW
+from arverify.engines.groupings import ROW, Lookup, Spread
 from arverify.engines.indexed import Groups, Indexed
 from arverify.engines.interpreter import Code
 from arverify.kernel.formulas import formula as f
@@ -51,14 +52,21 @@ class Columnar(Indexed):
         if formula.op in ("position", "best") and formula.args[0].data == f.AGENT:
             raise Declined("a single agent is looked at")
         is_over_agents = formula.op in ("sum", "max", "forall") and formula.args[0].data == f.AGENT
+        is_by_labels = is_over_agents and all(x.sort == f.LABEL for x in formula.free)
+        if is_by_labels and formula.op == "sum" and (x := groupings.absolute_differences(formula)):
+            return self._by_group(x.among, partial(self._spread, x))
+        if is_by_labels and formula.op == "max" and formula.free:
+            agent, guard, body = f.opened(formula)
+            among = groupings.selection(agent, guard)
+            if among and body.free == {agent} and not _is_nested_in_a_group(formula):
+                greatest = partial(self._greatest, groupings.as_row(body, agent))
+                return self._by_group(among, greatest)
         if is_over_agents and _is_nested_in_a_group(formula) and self.count(f.LABEL) <= _FEW_GROUPS:
             return lambda b: self.code(
                 f.substitute(formula, {g: f.const(f.LABEL, b[g]) for g in formula.free})
             )({})
         if not is_over_agents or formula.free or f.is_size(formula):
             return super().compile(formula)
-        if formula.op == "sum" and (differences := groupings.absolute_differences(formula)):
-            return lambda _: self.product([differences[0].data, self._spread(*differences[1:])])
         bodies = sorting.in_sorted_order([f.at(binder, ROW) for binder in formula.args])
         weight = f.indicator(f.not_(bodies[0])) if formula.op == "forall" else bodies[-1]
         if formula.op != "max":
@@ -67,12 +75,18 @@ class Columnar(Indexed):
         def run(bindings: Any) -> Any:
             with suppress(Declined):
                 if formula.op == "max":
-                    return self._greatest(*bodies)
+                    return self._reduce((), [self._greatest(bodies[1], bodies[0])])[()][0]
                 total = self.groups((), weight)[()]
                 return total if formula.op == "sum" else total == 0
             return Indexed.compile(self, formula)(bindings)
 
         return run
+
+    def _by_group(self, among: Lookup, reduction: Callable[[Formula], Reduction]) -> Code:
+        """One query for all groups. The reduction is given the guard within a group."""
+        wanted = self._key(among)
+        groups = cache(lambda: self._reduce(tuple(among.keys), [reduction(f.and_(*among.own))]))
+        return lambda bindings: groups().get(wanted(bindings), [0])[0]
 
     @staticmethod
     def _of_one_agent(is_there: Code, cell: Code) -> Code:
@@ -87,6 +101,25 @@ class Columnar(Indexed):
         if attribute.owners != (AGENT,):
             return super().labels_of(attribute)
         return sorted(x for (x,) in self.groups((f.app(symbol_of(attribute), ROW),), ONE))
+
+    def tally(self, traits: list[Formula]) -> list[Any]:
+        def plain(trait: Formula) -> pl.Expr:
+            column = self.rows.of(trait)
+            return vectors.rounded(column).value if trait.sort == f.REAL else column
+
+        by = [plain(trait).alias(f"trait {i}") for i, trait in enumerate(traits)]
+        self.rows.require_certain(*traits)
+        query = self.rows.columns.query().select(*by, row=pl.int_range(pl.len()))
+        counts = pl.len(), pl.col("row").min()
+        kinds = query.group_by(pl.exclude("row")).agg(counts) if by else query.select(counts)
+        return self.rows.columns.collect(kinds).get_columns()
+
+    def rows_where(self, test: Formula) -> Any:
+        self.prepare(*(x for x in f.subformulas(test) if x.op == "const"))
+        passes = self.rows.of(test)
+        self.rows.require_certain(test)
+        rows = pl.int_range(pl.len()).filter(passes & pl.repeat(True, pl.len()))
+        return self.rows.columns.collect(self.rows.columns.query().select(rows)).to_series()
 
     # Aggregating
 
@@ -158,64 +191,37 @@ class Columnar(Indexed):
 
         return Reduction([x.value.sum(), x.value.abs().sum(), *errors], enclosed, [weight])
 
-    def _number(self, reduction: Reduction) -> Any:
-        return self._reduce((), [reduction])[()][0]
-
-    def _greatest(self, guard: Formula, body: Formula) -> Any:
+    def _greatest(self, body: Formula, guard: Formula) -> Reduction:
         if not body.free:
             raise Declined("there is no column to look at")
         negated = body.op == "mul" and body.args[0] is f.MINUS_ONE
-        body = f.neg(body) if negated else body
+        body, sign = (f.neg(body), -1) if negated else (body, 1)
         vector, pick = self.rows.of(body), pl.Expr.min if negated else pl.Expr.max
 
         def extreme(column: pl.Expr) -> pl.Expr:
-            return pick(pl.when(self.rows.of(guard)).then(column))
+            return pick(column if guard is f.TRUE else pl.when(self.rows.of(guard)).then(column))
 
         if isinstance(vector, Exact) or vector.is_cell:
-            reduction = Reduction(
+            return Reduction(
                 [extreme(self.rows.key(body))],
-                lambda x: 0 if x is None else self._decoded(body, x),
+                lambda x: 0 if x is None else sign * self._decoded(body, x),
                 [guard, body],
             )
-        else:
-            reduction = Reduction(
-                [extreme(vector.value), vector.error.max()],
-                lambda x, e: 0 if x is None else Interval.around(x, 2 * e),
-                [guard, body],
-            )
-        return self.product([-1 if negated else 1, self._number(reduction)])
+        return Reduction(
+            [extreme(vector.value), vector.error.max()],
+            lambda x, error: 0 if x is None else Interval.around(sign * x, 2 * error),
+            [guard, body],
+        )
 
-    def _spread(self, key: Formula, guard: Formula) -> Any:
-        """Sorted, the gaps below each value add up to (n + 1) * total - 2 * (the prefix sums)."""
-        vector, rows = self.rows.of(key), self.groups((), f.indicator(guard))[()]
-        if not rows:
-            return 0
-
-        def sums(column: pl.Expr) -> list[pl.Expr]:
-            column = column.filter(self.rows.of(guard)) if guard.free else column
-            return [column.sum(), column.sort().cum_sum().sum()]
-
-        def spread(total: Any, prefixes: Any) -> Any:
-            return 2 * ((rows + 1) * total - 2 * prefixes)
-
-        def enclosed(total: float, prefixes: float, least: float, error: float = 0.0) -> Interval:
-            size = total - 2 * rows * min(least, 0)
-            return Interval.around(
-                spread(total, prefixes), 16 * rows * (error + (rows + 2) * rounding_error(size))
-            )
-
-        if common := vectors.aligned(vector, times=rows * rows):
-            (units,), denominator, _ = common
-            return self._number(
-                Reduction(
-                    sums(units),
-                    lambda *x: simplest(Fraction(spread(*x), denominator)),
-                    [key, guard],
-                )
-            )
-        x = vectors.rounded(vector)
-        aggregates = [*sums(x.value), x.value.min(), *[x.error.sum()] * (not x.is_cell)]
-        return self._number(Reduction(aggregates, enclosed, [key, guard]))
+    def _spread(self, spread: Spread, guard: Formula) -> Reduction:
+        key, weight = self.rows.of(spread.key), spread.weight.free and self.rows.of(spread.weight)
+        among = None if guard is f.TRUE else self.rows.of(guard)
+        aggregates, finish = spread_reduction(key, weight or None, among, self.count(f.AGENT))
+        return Reduction(
+            aggregates,
+            lambda *sums: self.product([spread.scale.data, finish(*sums)]),
+            [spread.key, spread.weight, guard],
+        )
 
     # Numbers that may be intervals
 

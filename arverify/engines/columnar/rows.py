@@ -39,7 +39,7 @@ class Rows:
         if rows is not None:
             self._doubts.setdefault(formula, []).append(rows)
 
-    def _require_certain(self, *formulas: Formula) -> None:
+    def require_certain(self, *formulas: Formula) -> None:
         if self.columns.has_any(self.doubts(*formulas)):
             raise Declined("rounding errors or an overflow leave a row open")
 
@@ -68,6 +68,8 @@ class Rows:
             case "position" if args[-1] is ROW and not any(x.free for x in args[:-1]):
                 return self._position(*(f.at(binder, ROW) for binder in args[:-1]))
             case "index" if args[0] is ROW:
+                if self._scalars.scenario.table(AGENT).is_in_order:
+                    return self._whole_numbers(pl.int_range(pl.len()))
                 rows = pl.Series([agent.row for agent in self._scalars.scenario.entities(AGENT)])
                 return self._whole_numbers(pl.lit(rows).arg_sort())
             case "not":
@@ -80,11 +82,8 @@ class Rows:
                 return self._comparison(formula)
             case "ite" if formula.sort == f.REAL:
                 is_extreme = args[0].op == "lt" and set(args[0].args) == set(args[1:])
-                if is_extreme and (common := vectors.aligned(*map(self.of, args[1:]))):
-                    pick = pl.max_horizontal if args[1] is args[0].args[1] else pl.min_horizontal
-                    return Exact(
-                        pick(common[0][0].alias("x"), common[0][1].alias("y")), *common[1:]
-                    )
+                if is_extreme:
+                    return vectors.extreme(args[1] is args[0].args[1], *map(self.of, args[1:]))
                 return vectors.choose(*map(self.of, args))
             case "ite":
                 return pl.when(self.of(args[0])).then(self.of(args[1])).otherwise(self.of(args[2]))
@@ -119,15 +118,25 @@ class Rows:
 
     def _sorted(self, key: Formula) -> Vector:
         vector, column = self.of(key), self.columns.computed(self.key(key).sort())
-        self._require_certain(key)
+        self.require_certain(key)
         return replace(vector, units=column) if isinstance(vector, Exact) else vectors.cell(column)
 
     def _position(self, guard: Formula, *keys: Formula) -> Vector:
         by = [self.key(key).alias(str(i)) for i, key in enumerate(keys) if key.free]
         order = self.columns.computed(pl.arg_sort_by([*by, pl.int_range(pl.len())]))
-        counted = (self.of(guard).cast(pl.Int64) + pl.zeros(pl.len(), pl.Int64)).gather(order)
-        self._require_certain(guard, *keys)
-        return self._whole_numbers((counted.cum_sum() - counted).gather(order.arg_sort()))
+        self.of(size := guard if guard.sort == f.REAL else f.indicator(guard))
+        self.require_certain(size, *keys)
+
+        def before(column: pl.Expr) -> pl.Expr:
+            ordered = (column + pl.zeros(pl.len(), pl.Int8)).gather(order)
+            sums = ordered.cum_sum().shift(1, fill_value=0)
+            return self.columns.computed(sums.gather(order.arg_sort()))
+
+        rows = self._scalars.count(f.AGENT)
+        if common := vectors.aligned(self.of(size), times=rows):
+            return Exact(before(common[0][0]), common[1], common[2] * rows)
+        x = vectors.rounded(self.of(size))
+        return Rounded(before(x.value), before(x.error + 2 * rows * ROUNDING * x.value.abs()))
 
     def _comparison(self, formula: Formula) -> pl.Expr:
         for own, other in (formula.args, formula.args[::-1]):
@@ -149,9 +158,7 @@ class Rows:
         total = reduce(
             vectors.add, (vectors.multiply(self.of(x), self._looked_up(y)) for x, y in terms)
         )
-        self._require_certain(
-            *(x for factor, lookup in terms for x in (factor, *lookup.formulas()))
-        )
+        self.require_certain(*(x for factor, lookup in terms for x in (factor, *lookup.formulas())))
         return total
 
     def _for_other_agents(self, formula: Formula) -> Any:
@@ -160,7 +167,7 @@ class Rows:
         if lookup.others or len(lookup.bounds) != 2 or lookup.keys != lookup.wanted:
             as_count = f.eq(f.sum_(other, f.indicator(f.not_(body))), f.ZERO)
             verdict = self.of(as_count)
-            self._require_certain(as_count)
+            self.require_certain(as_count)
             return verdict
         # Sorted by the first key, only the least second key so far matters.
         first, second = lookup.bounds
@@ -177,7 +184,7 @@ class Rows:
         verdict = ~(
             self.of(outside) & self.columns.computed(fails.over(groups) if groups else fails)
         )
-        self._require_certain(outside, *lookup.formulas())
+        self.require_certain(outside, *lookup.formulas())
         return verdict
 
     def _looked_up(self, lookup: Lookup) -> Vector:

@@ -117,6 +117,22 @@ def choose(condition: pl.Expr, then: Vector, otherwise: Vector) -> Vector:
     return Rounded(either(x.value, y.value), either(x.error, y.error))
 
 
+def extreme(is_greater: bool, left: Vector, right: Vector) -> Vector:
+    """Rounding may pick the wrong one, but only if they are about equal."""
+
+    def pick(x: pl.Expr, y: pl.Expr) -> pl.Expr:
+        return (pl.max_horizontal if is_greater else pl.min_horizontal)(x.alias("x"), y.alias("y"))
+
+    if common := aligned(left, right):
+        return Exact(pick(*common[0]), *common[1:])
+    x, y = rounded(left), rounded(right)
+    is_clear = (x.value - y.value).abs() > 2 * (x.error + y.error)
+    winners = pl.when((x.value > y.value) == is_greater).then(x.error).otherwise(y.error)
+    return Rounded(
+        pick(x.value, y.value), pl.when(is_clear).then(winners).otherwise(x.error + y.error)
+    )
+
+
 def function(name: str, argument: Vector) -> tuple[Vector, pl.Expr | None]:
     """inv, ln, sqrt, exp or floor; and the rows, if any, where rounding leaves it open."""
     if name == "floor" and isinstance(argument, Exact):

@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from arverify.errors import InputError
-from arverify.evaluation import reals
 from arverify.explaining.rates import Rates, undefined_rates
 from arverify.explaining.reasons import reasons
 from arverify.language.printer import to_text
@@ -39,6 +38,13 @@ _LONGEST_FORMULA = 20_000
 def badge(word: str) -> Markup:
     """Each verdict has its own sign, colour and border, so none passes for another even in grey."""
     return tag("span", f"{SIGNS[word]} {word}", class_=f"badge {word}")
+
+
+def verdict_badge(result: Result) -> Markup:
+    """A counterexample that the claim asks for is a success, though it is no proof."""
+    if result.verdict == result.expected == "refuted":
+        return tag("span", "✓ refuted, as expected", class_="badge expected")
+    return badge(result.verdict)
 
 
 def note(text: str) -> Markup:
@@ -104,7 +110,7 @@ def result(shown: Result, title: str | None = None, **attributes: str) -> Markup
     )
     return tag(
         "section",
-        tag("h3", badge(shown.verdict), " ", title or shown.name),
+        tag("h3", verdict_badge(shown), " ", title or shown.name),
         (
             markup(tag("p", tag("b", word), " ", tag("code", to_text(node))), formula(node))
             for word, node in clauses
@@ -121,11 +127,4 @@ def result(shown: Result, title: str | None = None, **attributes: str) -> Markup
 
 def rates(shown: Rates) -> Markup:
     grid = rates_grid(shown)
-    rows: list[list[Content]] = [list(row) for row in grid.rows]
-    for row, figures in zip(rows, shown.rows.values(), strict=False):
-        for column, (name, value) in enumerate(figures.items(), 1):
-            if name not in ("agents", "mean received") and reals.is_rational(value):
-                row[column] = markup(
-                    row[column], tag("div", class_="bar", style=f"width:{float(value):.1%}")
-                )
-    return markup(table(grid.header, rows), map(note, undefined_rates(shown))) if rows else Markup()
+    return markup(_grid(grid), map(note, undefined_rates(shown))) if grid.rows else Markup()

@@ -3,30 +3,26 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 from zlib import crc32
 
 from arverify.auditing.audits import Audit
-from arverify.authoring.term import Term, parse_expression
-from arverify.errors import InputError, counted
-from arverify.evaluation import reals
-from arverify.evaluation.values import Undefined, Value, undefined_among
+from arverify.authoring.term import Term
+from arverify.errors import counted
 from arverify.explaining.explanations import Explanation
-from arverify.library import library
+from arverify.preparing.setup import Slices
 from arverify.proving.results import Result
 from arverify.relating.atlases import Atlas, Question
 from arverify.relating.comparing import Comparison, holds
 from arverify.relating.index_properties import Properties
 from arverify.rendering.diagrams.implications import implications_svg
-from arverify.rendering.grids import figure_text
 from arverify.rendering.markup import Content, Markup, markup, tag
 from arverify.rendering.web import fragments
-from arverify.rendering.web.fragments import badge, lines, note, scrolling, table
-from arverify.rendering.web.pictures import lorenz_curve
+from arverify.rendering.web.audit_sections import audit_html
+from arverify.rendering.web.fragments import lines, note, scrolling, table
 from arverify.scenarios.scenario import Scenario
-from arverify.terms.types import AGENT
 
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -50,15 +46,15 @@ def proofs_page(results: Sequence[Result]) -> str:
     def row(number: int, result: Result) -> list[Content]:
         surprise = tag("span", f" expected {result.expected}", class_="unexpected")
         verdict = markup(
-            badge(result.verdict), None if result.verdict == result.expected else surprise
+            fragments.verdict_badge(result), None if result.verdict == result.expected else surprise
         )
         return [verdict, tag("a", result.name, href=f"#claim-{number}")]
 
-    tally = Counter(result.verdict for result in results)
+    tally = Counter(map(fragments.verdict_badge, results))
     is_open = any(not result.is_decided for result in results)
     return _page(
         counted(len(results), "claim"),
-        tag("p", (markup(badge(verdict), f" {count} ") for verdict, count in tally.items())),
+        tag("p", (markup(verdict, f" {count} ") for verdict, count in tally.items())),
         note("Bounded and unknown claims are not proved: they may still fail.")
         if is_open
         else None,
@@ -67,66 +63,17 @@ def proofs_page(results: Sequence[Result]) -> str:
     )
 
 
-def audit_page(audit: Audit) -> str:
-    return _page("Fairness audit", _audit(audit))
-
-
-def _audit(audit: Audit) -> Markup:
-    def shown(value: Value) -> Content:
-        return (
-            badge(figure_text(value)) if isinstance(value, bool | Undefined) else figure_text(value)
-        )
-
-    scenario, curve = audit.setup.scenario, _lorenz(audit)
-    rows = (
-        [
-            markup(
-                tag("code", m.name),
-                note(m.description),
-                note(str(x)) if isinstance(x, Undefined) else None,
-            ),
-            tag("span", shown(x), style="white-space:nowrap"),
-        ]
-        for m, x in audit.findings.items()
+def audit_page(audit: Audit | Slices[Audit]) -> str:
+    return _page(
+        "Fairness audit",
+        _sliced(audit, audit_html) if isinstance(audit, Slices) else audit_html(audit),
     )
-    skipped = (f"{name}: {why}" for name, why in audit.skipped.items())
+
+
+def _sliced(slices: Slices[Any], html: Callable[[Any], Markup]) -> Markup:
     return markup(
-        note(f"{counted(len(scenario.table(AGENT)), 'agent')} in {Path(scenario.source).name}."),
-        table(["measure", "value"], rows),
-        note("≈ marks a number computed in floating point.")
-        if float in map(type, audit.findings.values())
-        else None,
-        [tag("h2", "By group"), fragments.rates(audit.group_rates)]
-        if audit.group_rates.rows
-        else None,
-        [
-            tag("h2", "Lorenz curve"),
-            note("The dashed line is equality."),
-            tag("div", curve, class_="fluid"),
-        ]
-        if curve
-        else None,
-        tag(
-            "details",
-            tag("summary", f"{len(audit.skipped)} measures need more data"),
-            lines(skipped),
-        )
-        if audit.skipped
-        else None,
+        tag("section", tag("h1", label), html(x), class_="card") for label, x in slices.items()
     )
-
-
-def _lorenz(audit: Audit) -> Markup | None:
-    node = audit.setup.settled(parse_expression("all_agent | accumulates", library()))
-    with suppress(InputError, OverflowError):
-        if (
-            audit.setup.can_evaluate(node)
-            and undefined_among(amounts := audit.setup.value(node)) is None
-        ):
-            return lorenz_curve(
-                [float(x if reals.is_rational(x) else reals.approximate(x)) for x in amounts]
-            )
-    return None
 
 
 def atlas_page(atlas: Atlas) -> str:
@@ -185,7 +132,9 @@ def cell_html(shown: object) -> str:
         case Result():
             return _styled(fragments.result(shown))
         case Audit():
-            return _styled(_audit(shown))
+            return _styled(audit_html(shown))
+        case Slices():
+            return _sliced(shown, lambda result: Markup(cell_html(result)))
         case Atlas():
             return _styled(_atlas(shown))
         case Comparison() | Properties():

@@ -1,7 +1,7 @@
-"""Who receives what, and the Lorenz curve, as SVG."""
+"""Who receives what, as SVG."""
 
-from collections.abc import Collection, Sequence
-from itertools import accumulate, groupby
+from collections.abc import Collection
+from itertools import groupby
 
 from arverify.rendering.diagrams.boxes import wrapped
 from arverify.rendering.diagrams.writers import INK, PIXELS, svg_element
@@ -69,77 +69,3 @@ def _column(
         text = tag("text", label, x=left + width / 2, y=y + 4.5, text_anchor="middle", fill=ink)
         shapes.append(tag("g", box, text, class_="box offender" if is_marked else "box"))
     return shapes, left + width, middles
-
-
-def lorenz_curve(amounts: Sequence[float]) -> Markup | None:
-    """The share of the total that the poorest share of the agents receive."""
-    sums = list(accumulate(sorted(amounts), initial=0.0))
-    if not sums[-1] > 0:
-        return None
-    steps = min(len(amounts), 200)
-    ranks = [round(step * len(amounts) / steps) for step in range(steps + 1)]
-    lowest, side, left, top = min(sums) / sums[-1], 280, 62, 14
-
-    def at(x: float, y: float) -> tuple[float, float]:
-        return left + x * side, top + (1 - y) / (1 - lowest) * side
-
-    def line(points: list[tuple[float, float]], **style: str | float) -> Markup:
-        return tag(
-            "polyline",
-            points=" ".join("{:.1f},{:.1f}".format(*at(*point)) for point in points),
-            fill="none",
-            **style,
-        )
-
-    shapes = []
-    for tick in (0, 0.25, 0.5, 0.75, 1):
-        shapes += [
-            line([(0, tick), (1, tick)], stroke="#e3e7ee"),
-            line([(tick, lowest), (tick, 1)], stroke="#e3e7ee"),
-        ]
-        shapes.append(
-            tag(
-                "text",
-                f"{tick:.0%}",
-                x=left - 6,
-                y=at(0, tick)[1] + 4,
-                text_anchor="end",
-                font_size=11,
-                fill=INK,
-            )
-        )
-        shapes.append(
-            tag(
-                "text",
-                f"{tick:.0%}",
-                x=at(tick, 0)[0],
-                y=top + side + 16,
-                text_anchor="middle",
-                font_size=11,
-                fill=INK,
-            )
-        )
-    shapes += [
-        line([(0, 0), (1, 1)], stroke="#5b6472", stroke_dasharray="5 4"),
-        line(
-            [(rank / len(amounts), sums[rank] / sums[-1]) for rank in ranks],
-            stroke=_BLUE,
-            stroke_width=2.5,
-        ),
-        tag(
-            "text",
-            "agents, poorest first",
-            x=left + side / 2,
-            y=top + side + 36,
-            text_anchor="middle",
-            fill=INK,
-        ),
-        tag(
-            "text",
-            "share of the total",
-            transform=f"translate(16,{top + side / 2}) rotate(-90)",
-            text_anchor="middle",
-            fill=INK,
-        ),
-    ]
-    return svg_element(left + side + 22, top + side + 46, "Lorenz curve", *shapes)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
@@ -10,29 +11,15 @@ from itertools import pairwise
 from typing import Any
 
 from arverify.errors import InputError
-from arverify.scenarios.cells import BLANK_LABELS
+from arverify.scenarios.cells import BLANK_LABELS, is_marked
 from arverify.scenarios.number_styles import NumberStyle
-from arverify.scenarios.tables import MOST_DISTINCT, SAMPLE, Table, column_name, refuse_repeats
-
-
-class _OnDemand(Mapping[str, Sequence[Any]]):
-    def __init__(self, headers: Sequence[str], fetch: Callable[[str], Sequence[Any]]) -> None:
-        self._headers, self._fetch = headers, fetch
-        self._fetched: dict[str, Sequence[Any]] = {}
-
-    def __getitem__(self, header: str) -> Sequence[Any]:
-        if header not in self._fetched:
-            self._fetched[header] = self._fetch(header)
-        return self._fetched[header]
-
-    def __contains__(self, header: object) -> bool:
-        return header in self._headers
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._headers)
-
-    def __len__(self) -> int:
-        return len(self._headers)
+from arverify.scenarios.tables import (
+    MOST_DISTINCT,
+    SAMPLE,
+    OnDemand,
+    Table,
+    named_apart,
+)
 
 
 class ArrayTable(Table):
@@ -56,13 +43,13 @@ class ArrayTable(Table):
                     "in a DataFrame to pair them by index, or use .to_numpy() to pair them in order"
                 )
         self._arrays = arrays
-        super().__init__(source, _OnDemand(list(arrays), lambda header: _cells(arrays[header])))
+        super().__init__(source, OnDemand(list(arrays), lambda header: _cells(arrays[header])))
 
     def __len__(self) -> int:
         return len(next(iter(self._arrays.values()), ()))
 
-    def array(self, header: str) -> Any:
-        return self._arrays[header]
+    def _new_series(self, header: str) -> Any:
+        return _as_series(self._arrays[header]) if importlib.util.find_spec("polars") else None
 
     def sample(self, header: str) -> Sequence[Any]:
         array = self._arrays[header]
@@ -91,7 +78,7 @@ class PolarsTable(Table):
         self.frame = frame
         with reading_with_polars(source):
             headers = frame.collect_schema().names()
-        super().__init__(source, _OnDemand(headers, lambda h: _cells(self._collected(frame, h))))
+        super().__init__(source, OnDemand(headers, lambda h: _cells(self._collected(frame, h))))
 
     def _collected(self, frame: Any, header: str) -> Any:
         with reading_with_polars(self.source):
@@ -124,6 +111,9 @@ class PolarsTable(Table):
     def lazy_frame(self) -> Any:
         return self.frame
 
+    def _new_series(self, header: str) -> Any:
+        return self._collected(self.frame, header)
+
     def sample(self, header: str) -> Sequence[Any]:
         return _cells(self._collected(self.frame.head(SAMPLE), header))
 
@@ -136,27 +126,31 @@ class ScannedTable(PolarsTable):
     ) -> None:
         super().__init__(source, frame)
         self.style, self._read = style, read
-        self.columns = _OnDemand(list(self.columns), lambda header: self._whole.columns[header])
+        self.columns = OnDemand(list(self.columns), lambda header: self._careful.columns[header])
 
     @cached_property
-    def _whole(self) -> Table:
-        table = self._read()
-        self.lines = table.lines
-        return table
+    def _careful(self) -> Table:
+        return self._read()
+
+    def line_numbers(self) -> Sequence[int] | None:
+        return self._careful.lines
 
 
-def from_memory(data: Any, source: str) -> Table:
+def from_memory(data: Any, source: str, missing: Sequence[str] = ()) -> Table:
     """From a Polars or pandas frame, a NumPy record array, a dict of lists or a list of dicts."""
     if hasattr(data, "collect_schema"):
-        return PolarsTable(source, data)
+        return PolarsTable(source, with_blanks(data, missing, source))
     if isinstance(data, list | tuple) and all(isinstance(row, Mapping) for row in data):
         headers = dict.fromkeys(header for row in data for header in row)
         data = {header: [row.get(header) for row in data] for header in headers}
     if hasattr(data, "iloc") and hasattr(data, "columns"):
-        data = (
-            data.reset_index() if data.index.name and data.index.name not in data.columns else data
-        )
-        pairs = list(data.items())
+        levels = [
+            (name if name is not None else f"level_{level}", data.index.get_level_values(level))
+            for level, name in enumerate(data.index.names)
+            if (name is not None or data.index.nlevels > 1) and name not in data.columns
+        ]
+        pairs = [(name, index.to_series(index=data.index)) for name, index in levels]
+        pairs += [(_flat(header), column) for header, column in data.items()]
     elif names := getattr(getattr(data, "dtype", None), "names", None):
         pairs = [(name, data[name]) for name in names]
     elif isinstance(data, Mapping):
@@ -168,8 +162,49 @@ def from_memory(data: Any, source: str) -> Table:
         raise InputError(
             f"{source} must be a file, a data frame or a dict of lists, not {type(data).__name__}"
         )
-    refuse_repeats([column_name(header) for header, _ in pairs], f"{source} has the column")
-    return ArrayTable(source, {str(header): array for header, array in pairs})
+    columns, repeated = named_apart(
+        [(str(header), array) for header, array in pairs], lambda x, y: _cells(x) == _cells(y)
+    )
+    table = ArrayTable(source, columns)
+    if missing:
+        table = ArrayTable(source, {h: _blanked(x, missing) for h, x in columns.items()})
+    table.repeated = repeated
+    return table
+
+
+def _flat(header: object) -> object:
+    """The levels of a pandas header as one name. pandas makes up a name for an empty level."""
+    if not isinstance(header, tuple):
+        return header
+    return "_".join(x for x in map(str, header) if x and not x.startswith("Unnamed: "))
+
+
+def _blanked(array: Any, missing: Sequence[str]) -> Any:
+    cells = _cells(array)
+    marked = [is_marked(cell, missing) for cell in cells]
+    return (
+        [None if is_it else x for x, is_it in zip(cells, marked, strict=True)]
+        if any(marked)
+        else array
+    )
+
+
+def with_blanks(frame: Any, missing: Sequence[str], source: str) -> Any:
+    """The Polars frame with nothing in the cells that are marked as missing."""
+    import polars as pl
+
+    if not missing:
+        return frame
+    with reading_with_polars(source):
+        columns = []
+        for position, (header, dtype) in enumerate(frame.collect_schema().items()):
+            column = pl.nth(position)
+            if not (dtype.is_nested() or dtype.is_object()):
+                text = column.cast(pl.String).str.strip_chars()
+                text = text.str.strip_suffix(".0") if dtype.is_float() else text
+                column = pl.when(~text.is_in(list(missing))).then(column)
+            columns.append(column.alias(header))
+        return frame.select(columns)
 
 
 def _cells(array: Any) -> list[Any]:
@@ -183,3 +218,26 @@ def _cells(array: Any) -> list[Any]:
         texts = array.cast(str) if hasattr(array, "cast") else array.astype(str)
         return [x if x is None else Decimal(text) for x, text in zip(cells, texts, strict=True)]
     return list(cells)
+
+
+def _as_series(array: Any) -> Any:
+    """An array whose cells all have one machine type."""
+    import polars as pl
+
+    if isinstance(array, pl.Series | None):
+        return array
+    if hasattr(array, "compressed"):
+        return None  # Polars would not see NumPy's mask.
+    try:
+        if isinstance(array, list):
+            return (
+                pl.Series(array)
+                if len(set(map(type, array))) == 1 and type(array[0]) in (int, float, str, bool)
+                else None
+            )
+        plain = array.to_numpy() if hasattr(array, "to_numpy") else array
+        if plain.dtype.kind in "biufU":
+            return pl.Series(plain)
+        return _as_series(plain.tolist())
+    except (TypeError, ValueError, OverflowError, AttributeError, pl.exceptions.PolarsError):
+        return None

@@ -4,24 +4,41 @@ import csv
 import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, pairwise, zip_longest
+from itertools import dropwhile, islice, pairwise, zip_longest
 from typing import Any
 
-from arverify.errors import InputError, InputWarning, listing
+from arverify.errors import InputError, InputWarning, counted, listing
+from arverify.scenarios.cells import is_blank, is_marked
+from arverify.scenarios.formats.dialects import SPACE, Dialect
 from arverify.scenarios.number_styles import NumberStyle
-from arverify.scenarios.tables import NAME_COLUMNS, Table, column_name, refuse_repeats
+from arverify.scenarios.tables import NAME_COLUMNS, Table, column_name, named_apart
+from arverify.terms.types import REAL
 
 Row = tuple[int, Sequence[Any]]
 TOP_CHARACTERS, _TOP_ROWS = 100_000, 50
 _TOTALS = ("total", "totals", "grand total", "sum")
 
 
-def read_delimited(text: str, source: str, decimal: str | None = None) -> Table:
-    delimiter = delimiter_of(text)
-    return from_grid(rows_of(text, delimiter, source), source, style_for(delimiter, decimal))
+def read_delimited(text: str, source: str, dialect: Dialect) -> Table:
+    delimiter = dialect.separator or delimiter_of(text, len(dialect.columns))
+    rows = rows_of(text, delimiter, source)
+    if not dialect.separator and (width := _width_by_spaces(rows)):
+        message = f"{source} is read as one column; if it has {width}, use --separator space"
+        if len(dialect.columns) > 1:
+            raise InputError(message)
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return from_grid(rows, source, style_for(delimiter, dialect.decimal), dialect)
+
+
+def _width_by_spaces(rows: Sequence[Row]) -> int | None:
+    top = [cells for _, cells in rows[:_TOP_ROWS] if _filled(cells)]
+    widths = {len(cells[0].split()) if len(cells) == 1 else 1 for cells in top}
+    return min(widths) if len(widths) == 1 and min(widths) > 1 and len(top) > 1 else None
 
 
 def rows_of(text: str, delimiter: str, source: str) -> list[Row]:
+    if delimiter == SPACE:
+        text = "\n".join(line.strip().replace("\t", SPACE) for line in text.split("\n"))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         rows: list[Row] = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
@@ -37,8 +54,8 @@ def style_for(delimiter: str, decimal: str | None) -> NumberStyle:
     return NumberStyle(decimal or ("," if delimiter == ";" else "."), stated=decimal is not None)
 
 
-def delimiter_of(text: str) -> str:
-    """The delimiter that splits the most lines into as many cells as it does a header."""
+def delimiter_of(text: str, width: int = 0) -> str:
+    """The delimiter that splits the most lines into as many cells as a header, or the width."""
     top = text[:TOP_CHARACTERS]
     if top.lower().startswith("sep=") and top[5:6] == "\n":
         return top[4]
@@ -54,12 +71,12 @@ def delimiter_of(text: str) -> str:
         # One column of decimal commas splits too, but then into no header.
         header = next((row for row in filled if len(row) >= usual), [])
         wordy = any(cell.strip()[:1].isalpha() for cell in header)
-        return usual > 1 and wordy, widths.count(usual)
+        return usual > 1 and (usual == width if width else wordy), widths.count(usual)
 
     best = max("\t;,|", key=score)
     if score(best)[0]:
         return best
-    return "," if "," in top.lstrip().partition("\n")[0] else "\t"
+    return "," if width != 1 and "," in top.lstrip().partition("\n")[0] else "\t"
 
 
 def header_position(rows: Iterable[Sequence[Any]]) -> int:
@@ -97,17 +114,30 @@ def ends_plainly(last_rows: Sequence[Row]) -> bool:
     return bool(cells) and len(cells) >= min(len(last_rows[0][1]), 2) and not _is_totals(cells)
 
 
-def check_headers(rows: Sequence[Row], source: str, style: NumberStyle) -> list[str]:
-    """The names in the first of the rows."""
+def check_headers(rows: Sequence[Row], source: str, style: NumberStyle) -> None:
+    """Warn if the first of the rows may not be the header."""
     headers = ["" if cell is None else str(cell) for cell in rows[0][1]]
     if like_data := _like_data(headers, [cells for _, cells in rows[1:_TOP_ROWS]], style):
         message = (
             f"{source}, row {rows[0][0]} is read as the header, but it looks like data "
-            f"({listing(f'`{x}`' for x in like_data)}); if it is, add a row of names above it"
+            f"({listing(f'`{x}`' for x in like_data)}); if it is, name the columns with --columns"
         )
         warnings.warn(message, InputWarning, stacklevel=2)
-    refuse_repeats([column_name(h) for h in headers if h], f"{source} has the column")
-    return headers
+    elif _is_second_header(rows[1:_TOP_ROWS], style):
+        message = (
+            f"{source}, row {rows[1][0]} is read as data, but it looks like a header; "
+            f"if it is, use --header-row {rows[1][0]}"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _is_second_header(body: Sequence[Row], style: NumberStyle) -> bool:
+    """Whether the first row has only words, and two of them stand above only numbers."""
+    if len(body) < 2 or not all(str(x)[:1].isalpha() for x in _filled(body[0][1])):
+        return False
+    columns = [(top, _filled(rest)) for top, *rest in zip_longest(*(row for _, row in body))]
+    named = [rest for top, rest in columns if rest and not is_blank(top, REAL)]
+    return sum(all(map(style.could_be_number, rest)) for rest in named) > 1
 
 
 def _like_data(headers: list[str], below: list[Sequence[Any]], style: NumberStyle) -> list[str]:
@@ -125,13 +155,42 @@ def _like_data(headers: list[str], below: list[Sequence[Any]], style: NumberStyl
     return recurring if set(recurring) - set(numbers) or len(recurring) == len(headers) else []
 
 
-def from_grid(rows: list[Row], source: str, style: NumberStyle) -> Table:
+def _below_notes(rows: list[Row], width: int, source: str) -> list[Row]:
+    """The rows of a file with no header. A note above them has one cell."""
+    body = list(
+        dropwhile(lambda row: len(_filled(row[1])) < min(width, 2) and len(row[1]) != width, rows)
+    )
+    for line, cells in body or rows[-1:]:
+        if _filled(cells) and (len(cells) < width or _filled(cells[width:])):
+            message = f"{counted(len(cells), 'cell')}, but --columns names {width}"
+            raise InputError(f"{source}, row {line}: {message}")
+    return body
+
+
+def _from_row(rows: list[Row], number: int, source: str) -> list[Row]:
+    """A header cell that is merged with the one above it has its text up there."""
+    above, rest = [x for x in rows if x[0] < number], [x for x in rows if x[0] >= number]
+    if not rest or not _filled(rest[0][1]):
+        raise InputError(f"{source} has nothing in row {number}, so that is not the header")
+    (line, cells), upper = rest[0], above[-1][1] if above else ()
+    upper = upper if len(_filled(upper)) > 1 else ()
+    header = [top if cell in (None, "") else cell for cell, top in zip_longest(cells, upper)]
+    return [(line, header), *rest[1:]]
+
+
+def from_grid(rows: list[Row], source: str, style: NumberStyle, dialect: Dialect) -> Table:
     while rows and not _filled(rows[-1][1]):
         rows.pop()
     if not rows:
         raise InputError(f"{source} is empty")
-    rows = rows[header_position(cells for _, cells in rows) :]
-    headers = check_headers(rows, source, style)
+    if dialect.columns:
+        rows = [(0, dialect.columns), *_below_notes(rows, len(dialect.columns), source)]
+    elif dialect.header_row:
+        rows = _from_row(rows, dialect.header_row, source)
+    else:
+        rows = rows[header_position(cells for _, cells in rows) :]
+        check_headers(rows, source, style)
+    headers = ["" if cell is None else str(cell) for cell in rows[0][1]]
     # With one column, an empty row may be a blank cell, so it is kept to be reported.
     body = [row for row in rows[1:] if len(headers) == 1 or _filled(row[1])]
     if not body:
@@ -146,9 +205,14 @@ def from_grid(rows: list[Row], source: str, style: NumberStyle) -> Table:
         if _filled(cells[len(headers) :]):
             message = f"{len(cells)} cells, but the header has {len(headers)}"
             raise InputError(f"{source}, row {line}: {message}")
-    columns = {}
+    pairs = []
     for index, header in enumerate(headers):
         column = [cells[index] if index < len(cells) else None for _, cells in body]
+        if dialect.missing:
+            column = [None if is_marked(cell, dialect.missing) else cell for cell in column]
         if header or _filled(column):
-            columns[header or f"column_{index + 1}"] = column
-    return Table(source, columns, lines=[line for line, _ in body], style=style)
+            pairs.append((header or f"column_{index + 1}", column))
+    columns, repeated = named_apart(pairs)
+    table = Table(source, columns, lines=[line for line, _ in body], style=style)
+    table.repeated = repeated
+    return table

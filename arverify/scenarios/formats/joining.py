@@ -8,7 +8,8 @@ from typing import Any
 from arverify.errors import InputError, listing
 from arverify.scenarios.cells import is_blank
 from arverify.scenarios.formats.contents import Contents
-from arverify.scenarios.formats.table_files import Dialect, read_table
+from arverify.scenarios.formats.dialects import Dialect
+from arverify.scenarios.formats.table_files import read_table
 from arverify.scenarios.tables import Table, column_name, refuse_repeats
 from arverify.terms.types import BOOL, LABEL, REAL, Atomic
 
@@ -22,6 +23,8 @@ def from_tables(
     agent_table = None if agents is None else read_table(agents, "agents", dialect)
     if agent_table is not None and resources is None and outcome is None and not values:
         return Contents({"agents": agent_table}, agent_table.source)
+    if agent_table is not None:
+        dialect = dialect.for_further_tables()
     tables = {name: read_table(data, name, dialect) for name, data in values.items()}
     listed = set(agent_table.keyed("agent").names if agent_table is not None else ())
     edges = {name for name, table in tables.items() if _lists_edges(table, name, listed)}
@@ -46,6 +49,7 @@ def from_tables(
         **{name: [grid.get(a) for a in keyed.names] for name, grid in grids.items()},
     }
     joined = Table(keyed.source, columns, names=keyed.names, lines=keyed.lines, style=keyed.style)
+    joined.repeated = keyed.repeated
     data: dict[str, Any] = {"agents": joined, "resources": resource_table}
     if gifts:
         data["outcome"] = {a: [r for r, given in row.items() if given] for a, row in gifts.items()}

@@ -3,21 +3,31 @@
 from pathlib import Path
 
 from arverify import limits
+from arverify.errors import InputError
 from arverify.files import FilePath, read_text
-from arverify.scenarios.formats import preflib, tiles_instances
+from arverify.scenarios.formats import pabulib, preflib, tiles_instances
 from arverify.scenarios.formats.contents import Contents
+from arverify.scenarios.formats.dialects import Dialect
 from arverify.scenarios.formats.documents import parse_json, parse_yaml
 from arverify.scenarios.formats.joining import from_tables
-from arverify.scenarios.formats.table_files import TABLE_SUFFIXES, Dialect
+from arverify.scenarios.formats.table_files import TABLE_SUFFIXES
 
 
-def contents_of(path: FilePath) -> Contents:
+def contents_of(path: FilePath, dialect: Dialect) -> Contents:
     source, suffix = str(path), Path(path).suffix.lower()
-    if suffix in TABLE_SUFFIXES:
-        return from_tables(path, None, None, {}, Dialect())
-    text = read_text(path, limits.DOCUMENT_BYTES)
+    is_document = suffix in (".json", ".yaml", ".yml", pabulib.SUFFIX, *preflib.SUFFIXES)
+    if suffix in TABLE_SUFFIXES or (dialect.states_layout and not is_document):
+        return from_tables(path, None, None, {}, dialect)
+    if dialect.states_layout or (dialect.missing and suffix != pabulib.SUFFIX):
+        raise InputError(
+            f"{source} is not a table, so it takes no --columns, --header-row, --separator "
+            "or --missing"
+        )
+    text = read_text(path, limits.DOCUMENT_BYTES, dialect.encoding)
     if suffix in preflib.SUFFIXES:
         return preflib.read_preflib(text, source)
+    if suffix == pabulib.SUFFIX:
+        return pabulib.read_pabulib(text, source, dialect)
     data = (parse_json if suffix == ".json" else parse_yaml)(text, source)
     if tiles_instances.is_instance(data):
         return tiles_instances.read_instance(data, source)

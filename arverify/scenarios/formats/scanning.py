@@ -14,25 +14,28 @@ import polars as pl
 
 from arverify.errors import InputError
 from arverify.scenarios.formats import delimited
-from arverify.scenarios.formats.data_frames import ScannedTable
-from arverify.scenarios.tables import Table
+from arverify.scenarios.formats.data_frames import ScannedTable, with_blanks
+from arverify.scenarios.formats.dialects import SPACE, Dialect
+from arverify.scenarios.tables import Table, column_name
 
 _CHUNK_BYTES = 8_000_000
 _NOT_IN_A_CELL = r'"\r\n\x00\x1c-\x1f\x{feff}'
 
 
-def scanned(path: Path, decimal: str | None, read: Callable[[], Table]) -> Table | None:
+def scanned(path: Path, dialect: Dialect, read: Callable[[], Table]) -> Table | None:
     """The table, if the file is plain. `read` is the careful reader, for single cells."""
     try:
         top = next(_chunks(path))[: 2 * delimited.TOP_CHARACTERS].replace("\r\n", "\n")
-        delimiter = delimited.delimiter_of(top)
+        delimiter = dialect.separator or delimited.delimiter_of(top)
         rows = delimited.rows_of(top.rpartition("\n")[0], delimiter, str(path))
         headers = rows[0][1] if rows else []
         if not all(headers) or not headers or delimited.header_position(row for _, row in rows):
             return None
-        if not _is_plain(path, delimiter, len(headers)):
+        if len(set(map(column_name, headers))) < len(headers) or delimiter == SPACE:
             return None
-        style = delimited.style_for(delimiter, decimal)
+        if not delimiter.isascii() or not _is_plain(path, delimiter, len(headers)):
+            return None
+        style = delimited.style_for(delimiter, dialect.decimal)
         delimited.check_headers(rows, str(path), style)
     except (UnicodeDecodeError, OSError, InputError, pl.exceptions.PolarsError):
         return None
@@ -41,7 +44,8 @@ def scanned(path: Path, decimal: str | None, read: Callable[[], Table]) -> Table
         pl.nth(position).str.strip_chars().fill_null("").alias(header)
         for position, header in enumerate(headers)
     )
-    return ScannedTable(str(path), frame.filter(pl.any_horizontal(pl.all() != "")), style, read)
+    frame = frame.filter(pl.any_horizontal(pl.all() != ""))
+    return ScannedTable(str(path), with_blanks(frame, dialect.missing, str(path)), style, read)
 
 
 def _chunks(path: Path) -> Iterator[str]:

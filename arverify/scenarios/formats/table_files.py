@@ -1,64 +1,61 @@
-"""A table from wherever it is: CSV, TSV, Excel, Parquet or memory."""
+"""A table from wherever it is: text, Excel, Parquet, Stata, SPSS or memory."""
 
 import importlib.util
 import os
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from arverify.errors import InputError, import_extra
 from arverify.files import note_input, read_text
-from arverify.scenarios.formats import delimited
-from arverify.scenarios.formats.data_frames import PolarsTable, from_memory, reading_with_polars
+from arverify.scenarios.formats import delimited, statistical
+from arverify.scenarios.formats.data_frames import from_memory, reading_with_polars
+from arverify.scenarios.formats.dialects import Dialect
 from arverify.scenarios.formats.workbooks import read_workbook
 from arverify.scenarios.tables import Table
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq")
+_TEXT = (".csv", ".tsv", ".txt", ".data", ".dat", ".test")
+_WORKBOOKS, _PARQUET = (".xlsx", ".xlsm"), (".parquet", ".pq")
+TABLE_SUFFIXES = (*_TEXT, *_WORKBOOKS, ".xls", *_PARQUET, *statistical.SUFFIXES)
 _LARGE_BYTES = 2_000_000
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What a file does not say about itself."""
-
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
 
 
 def read_table(data: Any, role: str, dialect: Dialect) -> Table:
     if not isinstance(data, str | os.PathLike):
-        return from_memory(data, f"the table of {role}")
-    if dialect.decimal not in (None, ".", ","):
-        raise InputError("the decimal mark is `.` or `,`")
-    path = Path(data)
+        _refuse_layout(f"the table of {role}", dialect)
+        return from_memory(data, f"the table of {role}", dialect.missing)
+    path, suffix = Path(data), Path(data).suffix.lower()
     note_input(path)
-    if path.suffix.lower() == ".xls":
+    if suffix == ".xls":
         raise InputError(f"{path} is in Excel's old format; save it as .xlsx or .csv")
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return read_workbook(path, dialect.sheet, dialect.decimal)
-    if path.suffix.lower() in (".parquet", ".pq"):
-        return _read_parquet(path)
+    if suffix in _WORKBOOKS:
+        return read_workbook(path, dialect)
+    if suffix in (*_PARQUET, *statistical.SUFFIXES):
+        _refuse_layout(str(path), dialect)
+        columns = _parquet(path) if suffix in _PARQUET else statistical.read_columns(path, dialect)
+        return from_memory(columns, str(path), dialect.missing)
     return _scanned(path, dialect) or _read_text(path, dialect)
 
 
+def _refuse_layout(source: str, dialect: Dialect) -> None:
+    if dialect.columns or dialect.header_row:
+        raise InputError(f"{source} names its own columns; leave out --columns and --header-row")
+
+
 def _read_text(path: Path, dialect: Dialect) -> Table:
-    return delimited.read_delimited(
-        read_text(path, encoding=dialect.encoding), str(path), dialect.decimal
-    )
+    return delimited.read_delimited(read_text(path, encoding=dialect.encoding), str(path), dialect)
 
 
 def _scanned(path: Path, dialect: Dialect) -> Table | None:
     is_large = path.is_file() and path.stat().st_size > _LARGE_BYTES
-    if not is_large or dialect.encoding or importlib.util.find_spec("polars") is None:
+    is_usual = not (dialect.encoding or dialect.columns or dialect.header_row)
+    if not (is_large and is_usual and importlib.util.find_spec("polars")):
         return None
     from arverify.scenarios.formats.scanning import scanned
 
-    return scanned(path, dialect.decimal, lambda: _read_text(path, dialect))
+    return scanned(path, dialect, lambda: _read_text(path, dialect))
 
 
-def _read_parquet(path: Path) -> Table:
+def _parquet(path: Path) -> Any:
     pl = import_extra("polars", "data", "reading Parquet")
     with reading_with_polars(f"{path} as Parquet"):
-        frame = pl.scan_parquet(path, glob=False)
-    return PolarsTable(str(path), frame)
+        return pl.scan_parquet(path, glob=False)

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import iterparse
 from arverify.errors import InputError, InputWarning, import_extra, listing
 from arverify.scenarios.cells import Unreadable
 from arverify.scenarios.formats import delimited
+from arverify.scenarios.formats.dialects import Dialect
 from arverify.scenarios.tables import Table
 
 _RECALCULATE = "open the workbook in a spreadsheet program, recalculate and save it"
@@ -27,7 +28,8 @@ class _Sheet:
     unreadable: list[str] = field(default_factory=list)
 
 
-def read_workbook(path: Path, title: str | None, decimal: str | None) -> Table:
+def read_workbook(path: Path, dialect: Dialect) -> Table:
+    title = dialect.sheet
     openpyxl = import_extra("openpyxl", "data", "reading Excel")
     try:
         with warnings.catch_warnings(action="ignore"), open(path, "rb") as file:
@@ -43,7 +45,7 @@ def read_workbook(path: Path, title: str | None, decimal: str | None) -> Table:
     for doubt in _doubts(sheet, openpyxl, is_chosen=title is not None):
         warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=2)
     rows: list[delimited.Row] = list(enumerate(sheet.rows, 1))
-    return delimited.from_grid(rows, str(path), delimited.style_for(",", decimal))
+    return delimited.from_grid(rows, str(path), delimited.style_for(",", dialect.decimal), dialect)
 
 
 def _read(worksheet: Any, openpyxl: Any) -> _Sheet:

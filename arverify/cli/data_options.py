@@ -1,0 +1,57 @@
+"""The options of every command that takes a scenario or tables."""
+
+import os
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from arverify.errors import InputError
+from arverify.preparing.setup import TableOptions
+from arverify.scenarios.formats.dialects import FileOptions
+from arverify.scenarios.formats.table_files import TABLE_SUFFIXES
+from arverify.scenarios.scenario import Scenario
+
+
+def scenario_from(arguments: Namespace) -> Scenario | None:
+    path, agents = arguments.scenario, arguments.agents
+    options: Any = {name: getattr(arguments, name) for name in FileOptions.__annotations__}
+    if path and Path(path).suffix.lower() in TABLE_SUFFIXES and not agents:
+        path, agents = None, path
+    if not (agents or arguments.resources or arguments.outcome or arguments.values):
+        return Scenario.load(path, **options) if path else None
+    if path:
+        raise InputError("give either a scenario file or tables, not both")
+    if not (agents or arguments.outcome or arguments.values):
+        raise InputError("--resources goes with --agents, --outcome or --values")
+    attributes: dict[str, str] = {}
+    for text in arguments.values:
+        name, _, file = (text, "", "") if os.path.exists(text) else text.partition("=")
+        name, file = (name.strip(), file) if file else ("value", name)
+        if attributes.setdefault(name, file) != file:
+            raise InputError(f"--values gives `{name}` twice: {attributes[name]} and {file}")
+    return Scenario.from_tables(
+        agents,
+        resources=arguments.resources,
+        outcome=arguments.outcome,
+        attributes=attributes,
+        **options,
+    )
+
+
+def required_scenario(arguments: Namespace) -> Scenario:
+    if (scenario := scenario_from(arguments)) is None:
+        raise InputError("give a scenario file, or a table with --agents")
+    return scenario
+
+
+def row_options(arguments: Namespace) -> TableOptions:
+    def columns(listed: list[str]) -> list[str]:
+        return [column for text in listed for column in text.split(",")]
+
+    return {
+        "drop_missing": arguments.drop_missing,
+        "group": columns(arguments.group),
+        "where": arguments.where,
+        "by": columns(arguments.by),
+        "weight": arguments.weight,
+    }

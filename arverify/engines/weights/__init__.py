@@ -1,0 +1,1 @@
+"""Rows that stand for several agents each."""

@@ -1,0 +1,77 @@
+"""`evaluate`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Unpack
+
+from arverify.errors import InputError
+from arverify.evaluation.display import to_python, value_json
+from arverify.evaluation.values import Value
+from arverify.preparing.setup import Setup, TableOptions, setup_for
+from arverify.showing import Report
+from arverify.terms import nodes as n
+from arverify.terms.typechecking import type_of
+from arverify.terms.types import NUMBERS
+from arverify.uncertainty.confidence import Confidence, Interval
+
+
+@dataclass(frozen=True)
+class Answer(Report):
+    """A value, perhaps with a confidence interval."""
+
+    raw_value: Value
+    uncertainty: Interval | None = field(default=None)
+
+    @property
+    def value(self) -> Any:
+        return to_python(self.raw_value)
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        return self.uncertainty.bounds if self.uncertainty else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return value_json(self.raw_value) | (self.uncertainty.to_dict() if self.uncertainty else {})
+
+
+def answer(
+    node: n.Node, setup: Setup, exact: bool = False, confidence: Confidence | None = None
+) -> Answer:
+    """For a settled node."""
+    if confidence and type_of(node) not in NUMBERS:
+        raise InputError(
+            f"an interval is for a number, and this is {type_of(node)}; "
+            "for a number in each group, use --by"
+        )
+    value = setup.value(node, exact)
+    if confidence is None:
+        return Answer(value)
+    return Answer(value, confidence.of_term(node, setup.scenario_for(node), value))
+
+
+def evaluate(
+    term: Any,
+    scenario: Any,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    using: Any = (),
+    exact: bool = False,
+    confidence: float | None = None,
+    seed: int = 0,
+    **options: Unpack[TableOptions],
+) -> Any:
+    """The term's value: a bool, a Fraction, a SymPy number, a list, or an `Undefined`.
+
+    On a large table a number may be computed in floating point, unless `exact`; only then is it
+    a float. `settings` replaces names as `--set` does, as in `{"received": "income"}`.
+    With `confidence`, the result has a `value` and an `interval`. With `by`, it is a dict.
+    """
+    wanted = None if confidence is None else Confidence(confidence, seed)
+    setup = setup_for([term], scenario, settings, using, **options)
+    node = setup.settled(setup.read(term), warn=True)
+    if wanted:
+        return setup.each(lambda part: answer(node, part, exact, wanted))
+    values = setup.each(lambda part: answer(node, part, exact).value)
+    return dict(values) if setup.by else values

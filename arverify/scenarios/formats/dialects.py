@@ -1,0 +1,75 @@
+"""What a table's file does not say about itself."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TypedDict
+
+from arverify.errors import InputError
+
+SPACE = " "
+_NAMED_SEPARATORS = {"space": SPACE, "tab": "\t", "\\t": "\t"}
+
+
+class FileOptions(TypedDict, total=False):
+    """The keyword arguments from which a Dialect is made."""
+
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+    separator: str | None
+    header_row: int | None
+    columns: str | Sequence[str] | None
+    missing: str | Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Dialect:
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    separator: str | None = None
+    header_row: int | None = None
+    columns: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, options: FileOptions) -> Dialect:
+        if unknown := options.keys() - FileOptions.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument `{min(unknown)}`")
+        columns, missing = options.get("columns"), options.get("missing")
+        separator = options.get("separator")
+        names = columns.split(",") if isinstance(columns, str) else columns
+        marks = missing if isinstance(missing, list | tuple | set) else [missing]
+        return cls(
+            options.get("decimal"),
+            options.get("encoding"),
+            options.get("sheet"),
+            separator and _NAMED_SEPARATORS.get(separator, separator),
+            options.get("header_row"),
+            tuple(str(name).strip() for name in (() if names is None else names)),
+            tuple(str(mark).strip() for mark in marks if mark is not None),
+        )
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError("the decimal mark is `.` or `,`")
+        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
+            raise InputError("the separator is `space`, `tab` or one character other than a quote")
+        if self.header_row is not None and (
+            type(self.header_row) is not int or self.header_row < 1
+        ):
+            raise InputError("the header row is a whole number, counted from 1")
+        if not all(self.columns):
+            raise InputError("--columns has an empty name")
+        if self.columns and self.header_row:
+            raise InputError("--columns is for a file with no header, so not with --header-row")
+
+    @property
+    def states_layout(self) -> bool:
+        return bool(self.separator or self.header_row or self.columns)
+
+    def for_further_tables(self) -> Dialect:
+        """The header that is described is that of the main table."""
+        return replace(self, header_row=None, columns=())

@@ -1,0 +1,79 @@
+"""Pabulib's participatory budgets: voters are agents, and projects are resources."""
+
+from dataclasses import replace
+from typing import Any
+
+from arverify.errors import InputError
+from arverify.scenarios.cells import Sparse, to_number
+from arverify.scenarios.formats import delimited
+from arverify.scenarios.formats.contents import Contents
+from arverify.scenarios.formats.dialects import Dialect
+from arverify.scenarios.tables import Table, refuse_repeats
+from arverify.terms.types import LABEL, NAT
+
+SUFFIX = ".pb"
+_SECTIONS = ("META", "PROJECTS", "VOTES")
+
+
+def read_pabulib(text: str, source: str, dialect: Dialect) -> Contents:
+    sections = _sections(text, source)
+    meta = {cells[0]: cells[1] for _, cells in sections["META"] if len(cells) > 1}
+    projects = _table(sections["PROJECTS"], "project_id", source, dialect)
+    voters = _table(sections["VOTES"], "voter_id", source, dialect)
+    for fact, table in (("num_projects", projects), ("num_votes", voters)):
+        if meta.get(fact, str(len(table))) != str(len(table)):
+            raise InputError(f"{source} says `{fact};{meta[fact]}`, but has {len(table)}")
+    known = dict.fromkeys(projects.names)
+    ballots = [_ballot(voters, row, known) for row in range(len(voters))]
+    added: dict[str, Any] = {"value": ballots}
+    if meta.get("vote_type") == "ordinal":
+        added["rank"] = [list(ballot) for ballot in ballots]
+    voters.columns = {**voters.columns, **added}
+    data: dict[str, Any] = {"agents": voters, "resources": projects}
+    if "budget" in meta:
+        data["parameters"] = {"budget": meta["budget"].replace(",", ".")}
+    if header := projects.find("selected"):
+        marks = zip(projects.names, projects.values(header, NAT), strict=True)
+        data["outcome"] = dict.fromkeys(voters.names, tuple(name for name, mark in marks if mark))
+    return Contents(data, source)
+
+
+def _sections(text: str, source: str) -> dict[str, list[delimited.Row]]:
+    sections: dict[str, list[delimited.Row]] = {}
+    rows: list[delimited.Row] = []
+    for line, cells in delimited.rows_of(text, ";", source):
+        if cells and cells[0].upper() in _SECTIONS and not any(cells[1:]):
+            rows = sections.setdefault(cells[0].upper(), [])
+        elif any(cells):
+            rows.append((line, cells))
+    for name in _SECTIONS:
+        if not sections.get(name):
+            raise InputError(f"{source} has no section {name}")
+    return sections
+
+
+def _table(rows: list[delimited.Row], key: str, source: str, dialect: Dialect) -> Table:
+    style = delimited.style_for(",", dialect.decimal)
+    table = delimited.from_grid(rows, source, style, replace(dialect, header_row=rows[0][0]))
+    table.given_names = table.filled(table.header(key), LABEL)
+    refuse_repeats(table.given_names, f"{source} has the {key}")
+    return table
+
+
+def _ballot(voters: Table, row: int, projects: dict[str, None]) -> Sparse:
+    """The points of each project on the ballot: 1, unless the file gives others."""
+
+    def listed(header: str) -> list[str]:
+        return [x.strip() for x in (voters.columns[header][row] or "").split(",") if x.strip()]
+
+    chosen = listed(voters.header("vote"))
+    points = listed("points") if "points" in voters.columns else ["1"] * len(chosen)
+    try:
+        if unknown := [name for name in chosen if name not in projects]:
+            raise InputError(f"there is no project `{unknown[0]}`")
+        if len(points) != len(chosen):
+            raise InputError(f"{len(chosen)} projects, but {len(points)} points")
+        refuse_repeats(chosen, "the vote has the project")
+        return Sparse(zip(chosen, map(to_number, points), strict=True), projects)
+    except InputError as error:
+        raise InputError(f"{voters.source}, {voters.rows_text([row])}: {error}") from None

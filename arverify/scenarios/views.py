@@ -1,0 +1,94 @@
+"""Some rows of a table, perhaps with further columns. A column is copied only on demand."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from arverify.scenarios.tables import MOST_DISTINCT, SAMPLE, OnDemand, Table
+from arverify.terms.types import Atomic
+
+
+class View(Table):
+    """The rows and the added columns are lists or Polars series. No rows means all of them."""
+
+    def __init__(
+        self,
+        table: Table,
+        rows: Any = None,
+        added: Mapping[str, Any] | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        self._table, self._rows, self._added, self._names = table, rows, added or {}, names
+        headers = list(dict.fromkeys([*table.columns, *self._added]))
+        given = names or (table.given_names and self._cut(table.given_names))
+        super().__init__(table.source, OnDemand(headers, self._cells), names=given)
+        self.style, self.repeated, self.whole = table.style, table.repeated, table.whole
+        self.keeps_order = names is not None or table.keeps_order
+
+    def __len__(self) -> int:
+        return len(self._table if self._rows is None else self._rows)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        added = {header: list(cells) for header, cells in self._added.items()}
+        return View, (self._table, self._listed, added, self._names)
+
+    @cached_property
+    def _listed(self) -> list[int]:
+        rows = range(len(self)) if self._rows is None else self._rows
+        return list(rows.to_list() if hasattr(rows, "to_list") else rows)
+
+    def _cut(self, cells: Sequence[Any]) -> Sequence[Any]:
+        return cells if self._rows is None else [cells[row] for row in self._listed]
+
+    def _cells(self, header: str) -> Sequence[Any]:
+        if header in self._added:
+            return list(self._added[header])
+        if self._is_small_part and (series := self.series(header)) is not None:
+            return list(series.to_list())
+        return self._cut(self._table.columns[header])
+
+    @property
+    def _is_small_part(self) -> bool:
+        """Then it pays not to turn the whole column into Python's values."""
+        return len(self._table) > max(MOST_DISTINCT, 2 * len(self))
+
+    @property
+    def is_document(self) -> bool:
+        return self._table.is_document
+
+    def line_numbers(self) -> Sequence[int] | None:
+        return self._lines
+
+    @cached_property
+    def _lines(self) -> Sequence[int] | None:
+        lines = self._table.line_numbers()
+        return lines and self._cut(lines)
+
+    def number_cells(self, header: str) -> Sequence[Any]:
+        """The rows that are left out may be those that show the decimal mark."""
+        is_styled = self.style and header not in self._added
+        return self._cut(self._table.number_cells(header)) if is_styled else self.columns[header]
+
+    def likely_types(self, header: str) -> list[Atomic]:
+        is_added = header in self._added
+        return super().likely_types(header) if is_added else self._table.likely_types(header)
+
+    def _new_series(self, header: str) -> Any:
+        if header in self._added:
+            return self._added[header] if hasattr(self._added[header], "dtype") else None
+        series = self._table.series(header)
+        if series is None or str(series.dtype) in ("Float32", "Object"):
+            return None
+        return series if self._rows is None else series.gather(self._rows)
+
+    def sample(self, header: str) -> Sequence[Any]:
+        if len(self._table) > MOST_DISTINCT and (series := self.series(header)) is not None:
+            return list(series.head(SAMPLE).to_list())
+        return super().sample(header)
+
+    def distinct_cells(self, header: str) -> list[Any]:
+        if len(self._table) > MOST_DISTINCT and (series := self.series(header)) is not None:
+            return list(series.unique().head(2 * MOST_DISTINCT).to_list())
+        return super().distinct_cells(header)

@@ -1,0 +1,1 @@
+"""Confidence intervals, for a table whose rows are a sample."""

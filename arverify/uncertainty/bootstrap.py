@@ -1,0 +1,140 @@
+"""The percentile bootstrap, with a remedy for where it is known to fail.
+
+The greatest of several noisy numbers overstates the greatest true one, and resamples overstate it
+again. So the percentile interval of a gap between equal groups never covers 0. The remedy resamples
+the error as it would be if all numbers that may be the greatest were tied (Fang and Santos 2019).
+"""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from arverify import progress
+from arverify.errors import InputError
+from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.scenarios.scenario import Scenario
+from arverify.terms import nodes as n
+from arverify.terms.types import AGENT
+from arverify.uncertainty.confidence import SMALL, Confidence, Interval
+from arverify.uncertainty.floats import Pick
+from arverify.uncertainty.resampling import ByKinds, ByRows
+
+_RESAMPLES = 1000
+_MOST_RESAMPLES, _IN_EACH_TAIL = 20_000, 10
+_CONTENDS_WITHIN = 3.0
+"""Standard errors of the greatest."""
+_NOTABLE_BIAS = 0.5
+"""Standard errors."""
+
+
+@dataclass
+class _Record:
+    """Takes the greatest, and keeps the numbers that it was taken of."""
+
+    numbers: dict[Formula, list[Any]] = field(default_factory=dict)
+
+    def __call__(self, site: Formula, numbers: Any) -> float:
+        self.numbers.setdefault(site, []).append(numbers)
+        return float(np.nanmax(numbers))
+
+
+def bootstrap(
+    node: n.Node, scenario: Scenario, estimate: float, confidence: Confidence
+) -> Interval:
+    source, tail = _source(node, scenario, estimate), (1 - confidence.level) / 2
+    count = max(_RESAMPLES, min(math.ceil(_IN_EACH_TAIL / tail - 1e-6), _MOST_RESAMPLES))
+
+    def resampled(pick: Pick, how_many: int = count) -> Any:
+        values: list[float] = []
+        for weights in islice(source.resamples(confidence.seed), how_many):
+            progress.report(f"resampling: {len(values):,} of {how_many:,}")
+            values.append(source.value(weights, pick))
+        return np.array(values)[np.isfinite(values)]
+
+    values = resampled(record := _Record())
+    method = f"percentile bootstrap, {count:,} resamples of the rows, seed {confidence.seed}"
+    notes = _notes(values, estimate, count, len(scenario.table(AGENT)))
+    if not len(values):
+        return Interval(None, confidence.level, method, count, tuple(notes))
+    low, high = percentiles = np.quantile(values, [tail, 1 - tail])
+    if isinstance(source, ByKinds) and (tied := _as_if_tied(source, record)):
+        reflected = 2 * estimate - np.quantile(
+            np.append(resampled(tied), estimate), [tail, 1 - tail]
+        )
+        low, high = min(low, *reflected), max(high, *reflected)
+        # A gap is 0, and a ratio 1, if all its numbers are equal; no interval need go past that.
+        level = resampled(lambda _, numbers: float(np.nanmean(numbers)), 20)
+        if len(level) > 1 and np.ptp(level) < 1e-12:
+            limit = round(level[0], 12)
+            low = max(low, limit) if limit <= percentiles[0] else low
+            high = min(high, limit) if limit >= percentiles[1] else high
+        method += ", widened for ties"
+        notes.append(
+            "Which group or number is the greatest is within noise, so a gap tends to overstate "
+            f"the true one. The plain percentiles, {percentiles[0]:.4g} to {percentiles[1]:.4g}, "
+            "would be too confident."
+        )
+    bounds = float(low) + 0.0, float(high) + 0.0
+    return Interval(bounds, confidence.level, method, count - len(values), tuple(notes))
+
+
+def _source(node: n.Node, scenario: Scenario, estimate: float) -> ByKinds | ByRows:
+    attributes = n.attributes_of(node)
+    if "agent" in n.builtins_of(node) or any(
+        AGENT in (x.type, *x.owners[1:]) or (x.is_parameter and x.owners) for x in attributes
+    ):
+        raise InputError(
+            "rows that are named or linked cannot be resampled, so there is no interval"
+        )
+    with suppress(Declined, OverflowError):
+        source = ByKinds(node, scenario)
+        # Floating point may be too coarse for this term.
+        if math.isclose(
+            source.value(source.original(), _Record()), estimate, rel_tol=1e-5, abs_tol=1e-9
+        ):
+            source.value(next(source.resamples(0)), _Record())
+            return source
+    return ByRows(node, scenario)
+
+
+def _as_if_tied(source: ByKinds, record: _Record) -> Pick | None:
+    """A way to take the greatest as if the contenders were tied; None if there are no rivals."""
+    source.value(source.original(), original := _Record())
+    lifts = {}
+    for site, (numbers,) in original.numbers.items():
+        resampled, leader = np.array(record.numbers.get(site, [numbers])), np.nanargmax(numbers)
+        differences = np.ma.masked_invalid(resampled - resampled[:, [leader]])
+        behind, noise = numbers[leader] - numbers, differences.std(axis=0).filled(0)
+        contends = (behind < _CONTENDS_WITHIN * noise) & (noise > 0)
+        if contends.any():
+            lifts[site] = np.where(contends, behind, 0)
+    return (lambda site, x: float(np.nanmax(x + lifts.get(site, 0)))) if lifts else None
+
+
+def _notes(values: Any, estimate: float, count: int, rows: int) -> list[str]:
+    notes = []
+    if len(values) < count:
+        notes.append(
+            f"{count - len(values):,} of {count:,} resamples were undefined, and are left out."
+        )
+    if rows < SMALL:
+        notes.append(f"With only {rows} rows, the interval is probably too narrow.")
+    if not len(values):
+        return notes
+    slack, bias = 1e-9 * abs(estimate), values.mean() - estimate
+    if values.min() >= estimate - slack or values.max() <= estimate + slack:
+        notes.append(
+            "The resamples do not lie on both sides of the value. The bootstrap cannot see beyond "
+            "the sample, so the interval is too narrow."
+        )
+    elif abs(bias) > _NOTABLE_BIAS * values.std():
+        notes.append(
+            f"The value is biased: the resamples differ from it by {bias:+.2g} on average."
+        )
+    return notes
