@@ -168,9 +168,8 @@ def ten_million(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    print(
-        "| on a million rows | arverify | peer | its time | arverify / peer |\n|---|---|---|---|---|"
-    )
+    print("| on a million rows | arverify | peer | its time | arverify / peer |")
+    print("|---|---|---|---|---|")
     against_polars(survey(10**6))
     against_fairlearn(survey(10**6))
     print(

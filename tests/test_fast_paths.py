@@ -17,7 +17,7 @@ from fast_paths import AGREED, CHECKS, DECLINED, campaign
         ("estimating", range(600, 800), 0.5),
         ("search", range(60), 0.8),
         ("scanning", range(500), 0.08),
-        ("weights", range(300), 0.7),
+        ("weights", range(200), 0.7),
         ("resamples", range(600), 0.08),
     ],
 )

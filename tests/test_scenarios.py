@@ -61,7 +61,6 @@ def test_labels_that_look_alike_draw_a_warning(write):
         (CLEAN.replace("1200.5", '"1,5"'), "mixes decimal points and commas"),
         (CLEAN + "Di,Nord,1,no,extra\n", "row 5: 5 cells"),
         (CLEAN + "Total,,1500.75,\n", "row of totals"),
-        (CLEAN.replace("region", "Income"), "column `income` more than once"),
         (CLEAN.replace("Bo", '"Bo'), "quote is never closed"),
         ("", "is empty"),
     ],

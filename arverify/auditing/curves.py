@@ -60,7 +60,7 @@ def calibration_curves(setup: Setup) -> dict[str, list[Point]]:
     for name in sorted(groups, key=lambda name: (-len(groups[name]), name))[:_MOST_CURVES]:
         bins = (list(x) for _, x in groupby(groups[name], lambda row: bisect_right(edges, row.x)))
         curves[name] = [_mean(x) for x in bins if len(x) >= _LEAST_IN_A_BIN]
-    return {name: curves[name] for name in sorted(curves) if curves[name]}
+    return {name: curves[name] for name in sorted(curves) if curves[name][1:]}
 
 
 def _mean(rows: list[Row]) -> Point:

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 from arverify.engines.indexed import Indexed
 from arverify.engines.interpreter import ScenarioNormaliser
+from arverify.engines.kinds import representatives
 from arverify.engines.reading import UNEXPLAINED, Reader, formulas_in
 from arverify.errors import InputError
 from arverify.evaluation.exact import Evaluator
@@ -105,10 +106,10 @@ class Accelerated(Evaluator):
 
     def cause(self, node: n.Node) -> Undefined | None:
         """Why the term is undefined, if one row of each kind is enough to show it."""
-        from arverify.engines.kinds import representatives
-
         with suppress(Declined, InputError):
-            few = representatives(self, node)
+            few = representatives(
+                self.scenario, formulas_in(self.symbolic(node)), self.engines(node)
+            )
             value = Accelerated(few, n.attributes_of(node)).value(node)
             # The few have names of their own, which would mean nothing to the reader.
             if isinstance(value, Undefined) and not any(x in str(value) for x in few.agents):

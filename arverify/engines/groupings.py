@@ -187,3 +187,15 @@ def absolute_differences(whole: Formula) -> Spread | None:
             ):
                 return Spread(f.number(scale), key, as_row(weight, one), among)
     return None
+
+
+def all_equal(whole: Formula) -> Formula | None:
+    """If it says that all agents have one number: that the greatest of them is the least."""
+    one, outer = f.opened(whole)
+    if outer.op != "forall" or outer.args[0].data != f.AGENT:
+        return None
+    other, test = f.opened(outer, one)
+    for key in test.args if test.op == "eq" and f.compares_numbers(test) else ():
+        if key.free == {one} and test is f.eq(key, f.substitute(key, {one: other})):
+            return f.eq(f.greatest(one, f.TRUE, key), f.neg(f.greatest(one, f.TRUE, f.neg(key))))
+    return None

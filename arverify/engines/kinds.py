@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from arverify.engines.groupings import ROW, as_row
-from arverify.engines.reading import formulas_in
+from arverify.engines.indexed import Indexed
 from arverify.errors import InputError
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.views import View
-from arverify.terms import nodes as n
 from arverify.terms.types import AGENT
-
-if TYPE_CHECKING:
-    from arverify.engines.dispatch import Accelerated
 
 _MOST_REPRESENTATIVES = 5_000
 
@@ -54,23 +51,25 @@ def by_traits(*formulas: Formula) -> tuple[list[Formula], dict[Formula, f.Symbol
     return [rewrite(formula) for formula in formulas], traits
 
 
-def tally(evaluator: Accelerated, node: n.Node, traits: list[Formula]) -> list[Any]:
+def tally(engines: Iterable[Indexed], traits: list[Formula]) -> list[Any]:
     """Columns with an entry for each kind: its traits, its number of rows, and its first row."""
-    for engine in evaluator.engines(node):
+    for engine in engines:
         with suppress(Declined, InputError):
             engine.prepare(*(x for x in f.subformulas(*traits) if x.op == "const"))
             return engine.tally(traits)
     raise Declined("no engine can sort the rows into kinds")
 
 
-def representatives(evaluator: Accelerated, node: n.Node) -> Scenario:
-    """The first row of each kind, going by all traits but numbers."""
-    table = evaluator.scenario.table(AGENT)
-    _, traits = by_traits(*formulas_in(evaluator.symbolic(node)))
+def representatives(
+    scenario: Scenario, formulas: Iterable[Formula], engines: Iterable[Indexed]
+) -> Scenario:
+    """The first row of each kind, if the formulas look at no number of an agent."""
+    table = scenario.table(AGENT)
+    _, traits = by_traits(*formulas)
     if any(trait.sort == f.REAL for trait in traits) or table.given_names is not None:
         raise Declined("hardly any rows are alike")
-    rows = sorted(tally(evaluator, node, list(traits))[-1])
+    rows = sorted(tally(engines, list(traits))[-1])
     if len(rows) > _MOST_REPRESENTATIVES:
         raise Declined("hardly any rows are alike")
     few = View(table, rows, names=[f"kind {number}" for number in range(len(rows))])
-    return evaluator.scenario.with_agents(few).with_weight(None)
+    return scenario.with_agents(few).with_weight(None)

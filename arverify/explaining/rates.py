@@ -12,6 +12,7 @@ from arverify.evaluation.display import value_json
 from arverify.evaluation.values import Undefined, Value
 from arverify.language.printer import quoted
 from arverify.library import library
+from arverify.preparing.answers import interval_of
 from arverify.preparing.setup import Setup
 from arverify.terms import nodes as n
 from arverify.terms.rewriting import unused_name
@@ -140,7 +141,7 @@ def add_intervals(rates: Rates, setup: Setup, confidence: Confidence, resamples:
                 continue
             if name == MEAN:
                 node = library_term(f"{group.members} | {FIGURES[name].tile}", setup)
-                interval = confidence.of_term(node, setup.scenario_for(node), cell.value)
+                interval = interval_of(node, setup, cell.value, confidence)
             else:
                 interval = confidence.of_rate(as_float(cell.value), cell.rows)
             group.cells[name] = Cell(cell.value, cell.rows, interval)

@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Unpack
 
-from arverify.errors import InputError
+from arverify.errors import InputError, import_extra
 from arverify.evaluation.display import to_python, value_json
-from arverify.evaluation.values import Value
+from arverify.evaluation.values import Undefined, Value
 from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import type_of
 from arverify.terms.types import NUMBERS
-from arverify.uncertainty.confidence import Confidence, Interval
+from arverify.uncertainty.confidence import Confidence, Interval, as_float
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,19 @@ def answer(
     value = setup.value(node, exact)
     if confidence is None:
         return Answer(value)
-    return Answer(value, confidence.of_term(node, setup.scenario_for(node), value))
+    return Answer(value, interval_of(node, setup, value, confidence))
+
+
+def interval_of(node: n.Node, setup: Setup, value: Value, confidence: Confidence) -> Interval:
+    if isinstance(value, Undefined):
+        return Interval(None, confidence.level, "none, since the value is undefined")
+    import_extra("numpy", "data", "a bootstrap interval")
+    from arverify.uncertainty.bootstrap import bootstrap
+
+    try:
+        return bootstrap(node, setup.scenario_for(node), as_float(value), confidence)
+    except OverflowError:
+        raise InputError("the numbers are too large for an interval in floating point") from None
 
 
 def evaluate(

@@ -27,10 +27,8 @@ from arverify.uncertainty.resampling import ByKinds, ByRows
 
 _RESAMPLES = 1000
 _MOST_RESAMPLES, _IN_EACH_TAIL = 20_000, 10
-_CONTENDS_WITHIN = 3.0
-"""Standard errors of the greatest."""
-_NOTABLE_BIAS = 0.5
-"""Standard errors."""
+_CONTENDS_WITHIN, _HANDICAP, _NOTABLE_BIAS = 3.0, 2.0, 0.5
+"""In standard errors."""
 
 
 @dataclass
@@ -63,25 +61,32 @@ def bootstrap(
     if not len(values):
         return Interval(None, confidence.level, method, count, tuple(notes))
     low, high = percentiles = np.quantile(values, [tail, 1 - tail])
-    if isinstance(source, ByKinds) and (tied := _as_if_tied(source, record)):
-        reflected = 2 * estimate - np.quantile(
-            np.append(resampled(tied), estimate), [tail, 1 - tail]
-        )
-        low, high = min(low, *reflected), max(high, *reflected)
-        # A gap is 0, and a ratio 1, if all its numbers are equal; no interval need go past that.
-        level = resampled(lambda _, numbers: float(np.nanmean(numbers)), 20)
-        if len(level) > 1 and np.ptp(level) < 1e-12:
-            limit = round(level[0], 12)
-            low = max(low, limit) if limit <= percentiles[0] else low
-            high = min(high, limit) if limit >= percentiles[1] else high
+    if isinstance(source, ByKinds) and (picks := _wary_picks(source, record)):
+        wary, tied = picks
+        errors = np.append(resampled(tied), estimate) - estimate
+        reflected = source.value(source.original(), wary) - np.quantile(errors, [tail, 1 - tail])
+        # With all its numbers equal, a gap is 0 and a ratio 1. That is the side to widen, and if
+        # it is the same in every resample, no interval need go past it.
+        level = np.append(resampled(_mean, 20), source.value(source.original(), _mean))
+        is_limit = np.ptp(level) < 1e-12
+        if level[-1] <= estimate:
+            low = min(low, max(reflected[1], round(level[-1], 12)) if is_limit else reflected[1])
+        else:
+            high = max(high, min(reflected[0], round(level[-1], 12)) if is_limit else reflected[0])
+    if max(percentiles[0] - low, high - percentiles[1]) > (high - low) / 100:
         method += ", widened for ties"
         notes.append(
-            "Which group or number is the greatest is within noise, so a gap tends to overstate "
-            f"the true one. The plain percentiles, {percentiles[0]:.4g} to {percentiles[1]:.4g}, "
-            "would be too confident."
+            "Near ties make a gap look wider than it is, so the interval is widened from "
+            f"the percentiles {percentiles[0]:.3g} and {percentiles[1]:.3g}."
         )
+    else:
+        low, high = percentiles
     bounds = float(low) + 0.0, float(high) + 0.0
     return Interval(bounds, confidence.level, method, count - len(values), tuple(notes))
+
+
+def _mean(_: Formula, numbers: Any) -> float:
+    return float(np.nanmean(numbers))
 
 
 def _source(node: n.Node, scenario: Scenario, estimate: float) -> ByKinds | ByRows:
@@ -103,18 +108,27 @@ def _source(node: n.Node, scenario: Scenario, estimate: float) -> ByKinds | ByRo
     return ByRows(node, scenario)
 
 
-def _as_if_tied(source: ByKinds, record: _Record) -> Pick | None:
-    """A way to take the greatest as if the contenders were tied; None if there are no rivals."""
+def _wary_picks(source: ByKinds, record: _Record) -> tuple[Pick, Pick] | None:
+    """To take the greatest with a handicap for noise; and so, but as if the contenders were tied.
+
+    The handicap keeps one small group from widening the interval for all.
+    """
     source.value(source.original(), original := _Record())
-    lifts = {}
+    handicaps, lifts = {}, {}
     for site, (numbers,) in original.numbers.items():
-        resampled, leader = np.array(record.numbers.get(site, [numbers])), np.nanargmax(numbers)
-        differences = np.ma.masked_invalid(resampled - resampled[:, [leader]])
-        behind, noise = numbers[leader] - numbers, differences.std(axis=0).filled(0)
-        contends = (behind < _CONTENDS_WITHIN * noise) & (noise > 0)
-        if contends.any():
+        resampled = np.ma.masked_invalid(record.numbers.get(site, [numbers]))
+        leader = np.nanargmax(numbers)
+        behind = numbers[leader] - numbers
+        noise = (resampled - resampled[:, [leader]]).std(axis=0).filled(0)
+        if (contends := (behind < _CONTENDS_WITHIN * noise) & (noise > 0)).any():
+            errors = resampled.std(axis=0).filled(0)
+            handicaps[site] = _HANDICAP * (errors - errors[~np.isnan(numbers)].min())
             lifts[site] = np.where(contends, behind, 0)
-    return (lambda site, x: float(np.nanmax(x + lifts.get(site, 0)))) if lifts else None
+
+    def wary(site: Formula, numbers: Any) -> float:
+        return float(np.nanmax(numbers - handicaps.get(site, 0)))
+
+    return (wary, lambda site, numbers: wary(site, numbers + lifts.get(site, 0))) if lifts else None
 
 
 def _notes(values: Any, estimate: float, count: int, rows: int) -> list[str]:

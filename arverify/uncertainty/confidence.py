@@ -8,11 +8,9 @@ from numbers import Integral, Real
 from statistics import NormalDist
 from typing import Any
 
-from arverify.errors import InputError, import_extra
+from arverify.errors import InputError
 from arverify.evaluation import reals
-from arverify.evaluation.values import Undefined, Value
-from arverify.scenarios.scenario import Scenario
-from arverify.terms import nodes as n
+from arverify.evaluation.values import Value
 
 SMALL = 50
 """A rate of fewer rows than this can be off by 14 points at 95% confidence."""
@@ -47,20 +45,6 @@ class Confidence:
             raise InputError(f"the confidence is between 0 and 1, such as 0.95; not {self.level}")
         if not isinstance(self.seed, Integral) or int(self.seed) < 0:
             raise InputError(f"the seed is a whole number from 0 up, not {self.seed}")
-
-    def of_term(self, node: n.Node, scenario: Scenario, value: Value) -> Interval:
-        """For a numeric term with this value."""
-        if isinstance(value, Undefined):
-            return Interval(None, self.level, "none, since the value is undefined")
-        import_extra("numpy", "data", "a bootstrap interval")
-        from arverify.uncertainty.bootstrap import bootstrap
-
-        try:
-            return bootstrap(node, scenario, as_float(value), self)
-        except OverflowError:
-            raise InputError(
-                "the numbers are too large for an interval in floating point"
-            ) from None
 
     def of_rate(self, rate: float, rows: float, among: int = 1) -> Interval:
         """Wilson's interval. With `among`, so many of them hold together (Bonferroni)."""

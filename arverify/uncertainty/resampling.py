@@ -42,7 +42,7 @@ class ByKinds:
         formulas, traits = kinds.by_traits(scalar.defined, scalar.value)
         self._defined, self._value = map(Weighing(WEIGHT).of, formulas)
         cells = [*traits, *(f.app(symbol_of(x), ROW) for x in weight)]
-        *columns, counts, _ = kinds.tally(evaluator, node, cells)
+        *columns, counts, _ = kinds.tally(evaluator.engines(node), cells)
         written = {x.data for x in f.subformulas(*formulas) if (x.op, x.sort) == ("const", f.LABEL)}
         found = (column for x, column in zip(cells, columns, strict=True) if x.sort == f.LABEL)
         labels = sorted(written.union(*found))

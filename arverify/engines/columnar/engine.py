@@ -67,6 +67,8 @@ class Columnar(Indexed):
             )({})
         if not is_over_agents or formula.free or f.is_size(formula):
             return super().compile(formula)
+        if formula.op == "forall" and (by_extremes := groupings.all_equal(formula)):
+            return self.code(by_extremes)
         bodies = sorting.in_sorted_order([f.at(binder, ROW) for binder in formula.args])
         weight = f.indicator(f.not_(bodies[0])) if formula.op == "forall" else bodies[-1]
         if formula.op != "max":

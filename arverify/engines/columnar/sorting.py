@@ -30,13 +30,15 @@ def at_a_position(cell: Formula) -> tuple[Formula, Formula]:
     """For a cell of the agent at some position: whether there is one, and the cell as a maximum."""
     chosen, *others = cell.args
     if chosen.op == "best" and cell.sort == f.REAL and not cell.free:
-        agent, guard, _ = f.opened(chosen)
+        agent, guard, score = f.opened(chosen)
+        own, order = f.app(cell.data, agent, *others), f.neg(score)
+        if order.op == "position" and f.at(order.args[1], agent) is own:
+            return f.exists(agent, guard), f.neg(f.greatest(agent, guard, f.neg(own)))
         for test in (x for x in f.conjuncts(guard) if x.op == "eq"):
             for position, level in (test.args, test.args[::-1]):
                 if position.op == "position" and position.args[-1] is agent and not level.free:
                     among = f.conjuncts(f.at(position.args[0], agent))
                     is_fixed = not any(binder.free for binder in position.args[:-1])
                     if is_fixed and set(among) <= {f.TRUE, *f.conjuncts(guard)}:
-                        own = f.app(cell.data, agent, *others)
                         return f.exists(agent, guard), f.greatest(agent, guard, own)
     raise Declined("a single agent is looked at")

@@ -19,8 +19,8 @@ _SUMS_OF_POWERS = ["1", "-1/2 1/2", "1/6 -1/2 1/3", "0 1/4 -1/2 1/4"]
 _NO_FORM = "it uses a position in a way that has no sum in closed form"
 
 
-def sum_over_run(summand: Formula, place: Formula, start: Formula, end: Formula) -> Formula:
-    """The sum over the places from the start to below the end."""
+def sum_over_run(summand: Formula, place: Formula, start: Formula, size: Formula) -> Formula:
+    """The sum over so many places from the start."""
     ramps = {x: level for x in f.subformulas(summand) if (level := _ramp_level(x, place))}
     slots = {ramp: new_variable(f.REAL) for ramp in ramps}
     levels = {slots[ramp]: level for ramp, level in ramps.items()}
@@ -29,25 +29,35 @@ def sum_over_run(summand: Formula, place: Formula, start: Formula, end: Formula)
         varying = [pair for pair in term if not pair[0].free.isdisjoint({place, *levels})]
         fixed = tuple(pair for pair in term if pair not in varying)
         powers = dict(varying)
-        degree, lows, highs = powers.pop(place, 0), [start], [end]
+        degree = powers.pop(place, 0)
+        lows: list[Formula] = []
         in_part = [atom for atom in powers if atom in levels]
         if degree not in range(4) or (in_part and degree + sum(map(powers.pop, in_part)) != 1):
             raise Declined(_NO_FORM)
-        highs += [levels[atom] for atom in in_part]
+        highs = [levels[atom] for atom in in_part]
         for condition in powers:
             _narrow(condition, place, lows, highs)
-        low = reduce(f.larger, lows)
-        high = f.larger(low, reduce(f.smaller, highs)) if powers or in_part else end
-        length = f.sub(_sum_below(high, degree), _sum_below(low, degree))
-        terms.append(f.mul(p.term_formula(fixed, coefficient), length))
+        # From the start, so that in floating point a small size is not lost beside a large start.
+        low = reduce(f.larger, (f.sub(x, start) for x in lows), ZERO)
+        high = reduce(f.smaller, (f.sub(x, start) for x in highs), size)
+        length = f.larger(ZERO, f.sub(high, low)) if lows or highs else size
+        mean = _mean_power(f.add(start, low), f.add(start, high), degree)
+        terms.append(f.mul(p.term_formula(fixed, coefficient), length, mean))
     if any(not term.free.isdisjoint({place, *levels}) for term in terms):
         raise Declined(_NO_FORM)
     return f.add(*terms)
 
 
-def _sum_below(end: Formula, degree: int) -> Formula:
+def _mean_power(low: Formula, high: Formula, degree: int) -> Formula:
+    """Of the places from the low to below the high: the sum's formula, divided by high - low."""
     coefficients = enumerate(map(Fraction, _SUMS_OF_POWERS[degree].split()), 1)
-    return f.add(*(f.mul(f.number(c), f.power(end, power)) for power, c in coefficients))
+    return f.add(
+        *(
+            f.mul(f.number(c), f.power(low, i), f.power(high, power - 1 - i))
+            for power, c in coefficients
+            for i in range(power)
+        )
+    )
 
 
 def _root(term: Formula, place: Formula) -> tuple[Formula, Fraction] | None:

@@ -77,7 +77,7 @@ class Weighing:
                     place = s.new_variable(f.REAL)
                     each = f.substitute(summand, {start: place})
                     _require_alike(agent, each)
-                    return sum_over_run(each, place, start, f.add(start, weight))
+                    return sum_over_run(each, place, start, weight)
         raise Declined("it goes by several orders at once")
 
     def _for_some_copy(self, agent: Formula, condition: Formula) -> Formula:

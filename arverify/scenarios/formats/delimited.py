@@ -156,10 +156,14 @@ def _like_data(headers: list[str], below: list[Sequence[Any]], style: NumberStyl
 
 
 def _below_notes(rows: list[Row], width: int, source: str) -> list[Row]:
-    """The rows of a file with no header. A note above them has one cell."""
-    body = list(
-        dropwhile(lambda row: len(_filled(row[1])) < min(width, 2) and len(row[1]) != width, rows)
-    )
+    """The rows of a file with no header. A note above them has one cell, or a comment's mark."""
+
+    def is_note(row: Row) -> bool:
+        filled = _filled(row[1])
+        is_short = len(filled) < min(width, 2)
+        return len(row[1]) != width and (is_short or str(filled[0]).startswith(("|", "#")))
+
+    body = list(dropwhile(is_note, rows))
     for line, cells in body or rows[-1:]:
         if _filled(cells) and (len(cells) < width or _filled(cells[width:])):
             message = f"{counted(len(cells), 'cell')}, but --columns names {width}"
