@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from arverify.auditing.audits import audit
     from arverify.authoring.declaring import attribute, define, load, measure, parameter, parse
     from arverify.authoring.term import Term
-    from arverify.errors import InputError, InputWarning
+    from arverify.errors import InputError, InputWarning, Undecided
     from arverify.evaluation.values import Undefined
     from arverify.explaining.explanations import explain
     from arverify.preparing.answers import evaluate
@@ -34,6 +34,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Term",
+    "Undecided",
     "Undefined",
     "atlas",
     "attribute",
@@ -61,7 +62,7 @@ __all__ = [
 
 # Each name is imported on first use, so that `arverify --help` and the solver's process start fast.
 _MODULES = {
-    "errors": "InputError InputWarning",
+    "errors": "InputError InputWarning Undecided",
     "preparing.answers": "evaluate",
     "auditing.audits": "audit",
     "explaining.explanations": "explain",

@@ -6,6 +6,7 @@ import importlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from types import ModuleType
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,14 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return self.place.mark(self.message) if self.place else self.message
+
+
+class Undecided(InputError):
+    """The search for a value has not ended within its time."""
+
+    bounds: tuple[Any, Any] = (None, None)
+    """On the value of the whole term, as far as they are known."""
+    binder: object = None
 
 
 class InputWarning(UserWarning):

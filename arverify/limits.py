@@ -31,6 +31,12 @@ FORMULA_SIZE = 2_000_000
 _FRAMES_PER_LEVEL = 20
 
 
+def checked_timeout(timeout: float) -> float:
+    if not 0 < timeout < 10**6:
+        raise InputError("the timeout must be a positive number of seconds, below a million")
+    return timeout
+
+
 @contextmanager
 def room_to_recurse() -> Iterator[None]:
     """Make sure that a walk over a term of the greatest allowed depth fits the stack."""

@@ -30,9 +30,8 @@ from arverify.evaluation import reals
 from arverify.evaluation.exact import Evaluator
 from arverify.kernel.formulas.formula import Declined
 from arverify.kernel.normal_form.normaliser import Normaliser
+from arverify.optimising import jobs, searched, solvers, spaces, starts
 from arverify.scenarios.formats import table_files
-from arverify.searching import jobs, spaces
-from arverify.searching.optimiser import Optimiser
 from arverify.terms import nodes as n
 
 AGREED, DECLINED = "agreed", "declined"
@@ -287,7 +286,8 @@ def check_search(seed):
     conditions = [term(CONDITIONS) for _ in range(random.randint(1, 2))]
     objective = term(OBJECTIVES) if random.random() < 0.6 else None
     shortcuts = [(spaces, "_LEAST_SAVING", random.choice([0, 0, 10**9]))]
-    shortcuts += [(Optimiser, "_linear", decline)] * (random.random() < 0.4)
+    shortcuts += [(solvers, "linear", decline)] * (random.random() < 0.4)
+    shortcuts += [(starts, "LEAST_PAIRS", 0), (searched, "MOST_LISTED", 0)] * (seed % 2)
     check = random.choice([_check_outcomes, _check_outcomes, _check_repair])
     try:
         with set_to(*shortcuts):

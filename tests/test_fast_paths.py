@@ -4,6 +4,7 @@ import pytest
 
 pytest.importorskip("polars")
 
+import allocation_paths
 import weighted_paths
 from fast_paths import AGREED, CHECKS, DECLINED, campaign
 
@@ -19,9 +20,11 @@ from fast_paths import AGREED, CHECKS, DECLINED, campaign
         ("scanning", range(500), 0.08),
         ("weights", range(200), 0.7),
         ("resamples", range(600), 0.08),
+        ("allocations", range(40), 0.7),
+        ("optimum", range(24), 0.7),
     ],
 )
 def test_a_fast_path_agrees_or_declines(check, seeds, least_share):
-    tally = campaign((CHECKS | weighted_paths.CHECKS)[check], seeds)
+    tally = campaign((CHECKS | weighted_paths.CHECKS | allocation_paths.CHECKS)[check], seeds)
     assert tally.keys() <= {AGREED, DECLINED}
     assert tally[AGREED] >= least_share * len(seeds)

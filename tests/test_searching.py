@@ -10,8 +10,8 @@ from arverify import Scenario, evaluate, repair, search
 from arverify.authoring.term import parse_expression
 from arverify.kernel.formulas.formula import Declined
 from arverify.library import library
+from arverify.optimising.optimiser import Optimiser
 from arverify.searching import jobs
-from arverify.searching.optimiser import Optimiser
 
 JACKETS = "examples/jackets.json"
 

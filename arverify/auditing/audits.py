@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 from arverify import progress
 from arverify.auditing.gaps import FourFifths, Gap, four_fifths, gaps_in, small_group_warning
 from arverify.authoring.declaring import as_list
 from arverify.engines.weights.evaluator import Unweighable
+from arverify.errors import Undecided
 from arverify.evaluation.display import to_python
 from arverify.evaluation.values import Value
 from arverify.explaining.rates import Rates, add_intervals, rates_by_group, rates_json
 from arverify.library import is_later_name, measures_in, own_names
+from arverify.optimising.findings import has_cp_sat
 from arverify.preparing.answers import Answer, answer
 from arverify.preparing.setup import Setup, TableOptions
 from arverify.scenarios.attributes import MissingData
@@ -23,7 +25,7 @@ from arverify.terms.typechecking import type_of
 from arverify.terms.types import NUMBERS
 from arverify.uncertainty.confidence import Confidence, Interval
 
-_MOST_ALLOCATIONS = 20_000
+_MOST_ALLOCATIONS, _MOST_PAIRS, _SECONDS_TO_SEARCH = 20_000, 1_000, 10
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def audit(
     """
     wanted = None if confidence is None else Confidence(confidence, seed)
     options["group"] = [*as_list(groups), *as_list(options.get("group"))]
-    setup = Setup.of(scenario, settings, using, **options)
+    setup = replace(Setup.of(scenario, settings, using, **options), timeout=_SECONDS_TO_SEARCH)
     return setup.each(lambda part: _audit(part, wanted))
 
 
@@ -104,7 +106,7 @@ def _audit(setup: Setup, wanted: Confidence | None) -> Audit:
             continue
         try:
             found = answer(node, setup, confidence=wanted if type_of(node) in NUMBERS else None)
-        except Unweighable as error:
+        except (Unweighable, Undecided) as error:
             skipped[measure.name] = str(error)
             continue
         findings[measure] = found.raw_value
@@ -132,6 +134,7 @@ def _lacking(node: n.Node, setup: Setup) -> str:
         return f"needs {', '.join(missing) or 'resources'}"
     if "all_allocation" in n.builtins_of(node):
         agents, resources = len(scenario.agents), len(scenario.resources)
-        if agents ** min(resources, 64) > _MOST_ALLOCATIONS:
+        can_search = has_cp_sat() and agents * resources <= _MOST_PAIRS and not scenario.weight
+        if agents ** min(resources, 64) > _MOST_ALLOCATIONS and not can_search:
             return f"would look at {agents}^{resources} allocations"
     return ""

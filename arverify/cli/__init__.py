@@ -11,8 +11,16 @@ from functools import cache
 
 from arverify import limits, progress
 from arverify.cli.arguments import parser
-from arverify.cli.console import BAD_INPUT, INTERRUPTED, Status, complain, suit_any_terminal
-from arverify.errors import InputError, InputWarning
+from arverify.cli.console import (
+    BAD_INPUT,
+    INTERRUPTED,
+    UNDECIDED,
+    Status,
+    answer,
+    complain,
+    suit_any_terminal,
+)
+from arverify.errors import InputError, InputWarning, Undecided
 from arverify.files import guarding_inputs
 
 _OUTPUTS = ("html", "svg", "output", "save")
@@ -41,6 +49,14 @@ def main(argv: Sequence[str] | None = None) -> int:
                 arguments
             )
         return code
+    except Undecided as undecided:
+        from arverify.evaluation.display import value_json
+
+        bounds = [None if x is None else value_json(x)["value"] for x in undecided.bounds]
+        as_json = getattr(arguments, "json", False)
+        found = {"value": None, "status": "unknown", "why": str(undecided), "bounds": bounds}
+        answer(as_json, found if as_json else f"unknown: {undecided}")
+        return UNDECIDED
     except (InputError, InputWarning) as error:  # PYTHONWARNINGS can make errors of warnings.
         complain(f"error: {error}")
         if getattr(arguments, "json", False):

@@ -133,6 +133,8 @@ def parser() -> ArgumentParser:
                 "help": "an expression; or, alone, a Tiles instance file",
             },
             "--exact": _flag("never use floating point, however large the table"),
+            "--timeout": _OPTIONS["--timeout"]
+            | {"default": SEARCH_TIMEOUT, "help": "for a search of allocations (default: 60)"},
         },
         f"{_DATA} --confidence --seed --using --explain --json",
     )
@@ -152,6 +154,7 @@ def parser() -> ArgumentParser:
             "--break": _repeated("EXPR", "this must be false") | {"dest": "breaking"},
             "--maximize": {"metavar": "EXPR", "help": "make this as large as possible"},
             "--minimize": {"metavar": "EXPR", "help": "make this as small as possible"},
+            "--leximin": {"metavar": "EXPR", "help": "raise the least of these, then the next"},
             "--count": {
                 "type": _positive,
                 "default": 1,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from dataclasses import replace
 
 from arverify.auditing import audits
 from arverify.cli.console import AS_EXPECTED, answer, say
@@ -12,6 +13,7 @@ from arverify.evaluation.display import value_json, value_text
 from arverify.explaining.explanations import explanation
 from arverify.files import write_text
 from arverify.library import library
+from arverify.limits import checked_timeout
 from arverify.preparing import answers
 from arverify.preparing.setup import Setup
 from arverify.rendering.grids import Grid
@@ -30,6 +32,7 @@ def evaluate(arguments: Namespace) -> int:
     )
     scenario = required_scenario(arguments)
     setup = Setup.of(scenario, arguments.set, arguments.using, **row_options(arguments))
+    setup = replace(setup, timeout=checked_timeout(arguments.timeout))
     node = setup.read(arguments.expression)
     job = explanation if arguments.explain else answers.answer
     node = node if arguments.explain else setup.settled(node, warn=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from arverify import progress
-from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer, save
+from arverify.cli.console import AS_EXPECTED, INTERRUPTED, NOT_AS_EXPECTED, UNDECIDED, answer, save
 from arverify.cli.data_options import required_scenario, row_options, scenario_from
 from arverify.searching import repairing, searches
 
@@ -24,6 +24,7 @@ def search(arguments: Namespace) -> int:
         breaking=arguments.breaking,
         maximize=arguments.maximize,
         minimize=arguments.minimize,
+        leximin=arguments.leximin,
         count=arguments.count,
         settings=arguments.set,
         using=arguments.using,
@@ -61,5 +62,7 @@ def _finish(arguments: Namespace, found: Any, scenarios: Callable[[Any], dict[st
         arguments.save,
         {p + name: x for p, one in parts.items() for name, x in scenarios(one).items()},
     )
+    if any(one.interrupted for one in parts.values()):
+        return INTERRUPTED
     statuses = {_STATUS[one.status] for one in parts.values()}
     return NOT_AS_EXPECTED if NOT_AS_EXPECTED in statuses else max(statuses)

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 from arverify.engines.indexed import Indexed
-from arverify.engines.interpreter import ScenarioNormaliser
+from arverify.engines.interpreter import Interpreter, ScenarioNormaliser
 from arverify.engines.kinds import representatives
 from arverify.engines.reading import UNEXPLAINED, Reader, formulas_in
 from arverify.errors import InputError
@@ -91,6 +91,11 @@ class Accelerated(Evaluator):
         with suppress(Declined):
             return all(formulas_in(self.symbolic(node)))
         return False
+
+    def interpreter(self) -> Interpreter:
+        """An exact one, which can also look at single agents."""
+        engine = Indexed if self._agents >= INDEXED_FROM else Interpreter
+        return engine(self.scenario, filter(self.scenario.has, self.attributes))
 
     def adapted(self, formula: Formula) -> Formula:
         """What the engines must compute to give the value of the formula."""

@@ -102,6 +102,24 @@ class Interpreter:
             if symbol_of(a) == application.data and argument_sorts(a) == sorts
         )
 
+    def constant(self, sort: str, value: Any) -> Formula:
+        if sort in _KINDS:
+            return f.const(sort, self.position(sort, value))
+        if sort in _SETS or (sort == f.REAL and not reals.is_rational(value)):
+            raise Declined("a solver cannot be given a set or an irrational number")
+        return f.const(sort, value)
+
+    def datum(self, symbol: f.Symbol, *owners: Formula) -> Formula:
+        """An attribute of listed members, or of a choice between them, as the scenario has it."""
+        if owners and owners[0].sort == f.REAL:
+            return ScenarioNormaliser(self.scenario).read(symbol, *owners)
+        for position, choice in (x for x in enumerate(owners) if x[1].op == "ite"):
+            before, after = owners[:position], owners[position + 1 :]
+            return f.ite(
+                choice.args[0], *(self.datum(symbol, *before, x, *after) for x in choice.args[1:])
+            )
+        return self.constant(symbol.sort, self.value(f.app(symbol, *owners)))
+
     # The sorts
 
     def domain(self, sort: str) -> Collection[Any]:

@@ -1,11 +1,12 @@
 """A formula for every size, written out for listed members."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
+from functools import cache, reduce
 from itertools import product
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.kernel.normal_form.formula_values import new_variable
 
 _MOST_PARTS = 500_000
 Domains = Mapping[str, Mapping[Formula, Formula]]
@@ -34,6 +35,13 @@ def unrolled(
 
     def written_out(formula: Formula) -> Formula:
         sort = formula.args[0].data
+        if sort == f.ALLOCATION and formula.op in ("forall", "max"):
+            allocation, *parts = f.opened(formula)
+            return (f.greatest if parts[1:] else f.forall)(allocation, *map(unroll, parts))
+        if formula.op in ("fold", "position", "best") and set(
+            domains.get(sort, {0: 0}).values()
+        ) == {f.ONE}:
+            return _one_by_one(formula, list(domains[sort]), unroll)
         if formula.op not in ("forall", "sum", "max") or sort not in (*domains, f.LABEL):
             raise Declined(f"cannot write out a {formula.op} over {sort}s")
         domain = labels() if sort == f.LABEL else domains[sort]
@@ -74,3 +82,43 @@ def unrolled(
         return domains[owner.sort] if owner.loose else [unroll(owner)]
 
     return unroll(root)
+
+
+def _one_by_one(
+    formula: Formula, members: list[Formula], unroll: Callable[[Formula], Formula]
+) -> Formula:
+    """A fold, a position or a best member, if each member counts once."""
+
+    def at(binder: Formula) -> list[Formula]:
+        return [unroll(f.at(binder, member)) for member in members]
+
+    if formula.op == "fold":
+        ranks, cells = at(formula.args[0]), formula.args[1:]
+        if any(rank.op != "const" for rank in ranks):
+            raise Declined("the order of a fold is not known")
+        state, steps = list(map(unroll, cells[: len(cells) // 2])), cells[len(cells) // 2 :]
+        for _, member in sorted(zip(ranks, members, strict=True), key=lambda pair: pair[0].data):
+            slots = [new_variable(x.sort) for x in state]
+            afters = (unroll(reduce(f.at, (member, *slots), step)) for step in steps)
+            state = [f.substitute(x, dict(zip(slots, state, strict=True))) for x in afters]
+        return state[int(formula.data)]
+    if formula.op == "best":
+        chosen, any_yet, greatest = members[0], f.FALSE, f.ZERO
+        for member, guard, score in zip(members, *map(at, formula.args), strict=True):
+            wins = f.and_(guard, f.or_(f.not_(any_yet), f.lt(greatest, score)))
+            chosen, greatest = f.ite(wins, member, chosen), f.ite(wins, score, greatest)
+            any_yet = f.or_(any_yet, guard)
+        return chosen
+    guards, keys, ties = map(at, formula.args[:-1])
+    if (member := unroll(formula.args[-1])).op != "const":
+        raise Declined("a position of an unknown member cannot be written out")
+    own = members.index(member)
+
+    def precedes(other: int) -> Formula:
+        by_tie = (f.le if other < own else f.lt)(ties[other], ties[own])
+        is_before = f.or_(
+            f.lt(keys[other], keys[own]), f.and_(f.eq(keys[other], keys[own]), by_tie)
+        )
+        return f.indicator(f.and_(guards[other], is_before))
+
+    return f.add(*map(precedes, range(len(members))))

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any, Unpack
 
-from arverify.engines.evaluators import evaluator_for
+from arverify.blaming.reasons import Reasons, reasons
+from arverify.engines.dispatch import Accelerated
 from arverify.errors import InputError
 from arverify.evaluation.display import to_python, value_text
 from arverify.evaluation.values import Value
 from arverify.explaining.rates import Rates, rates_by_group, rates_json
-from arverify.explaining.reasons import Reasons, reasons
+from arverify.kernel.formulas.formula import Declined
 from arverify.notation.pipelines import Tile, tiles_of
+from arverify.optimising.searched import Searched, Searching, Witness
 from arverify.preparing.answers import Answer, answer
 from arverify.preparing.setup import Setup, TableOptions, setup_for
-from arverify.scenarios.scenario import Scenario
 from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, SequenceType, TupleType, is_function
@@ -33,6 +35,7 @@ class Explanation(Report):
     steps: list[tuple[str, str]]
     """Each tile, and the value after it."""
     uncertainty: Interval | None = None
+    witnesses: list[Witness] = field(default_factory=list)
 
     @property
     def value(self) -> Any:
@@ -42,6 +45,7 @@ class Explanation(Report):
         return Answer(self.raw_value, self.uncertainty).to_dict() | {
             "reasons": [line.strip() for line in self.reasons.lines],
             "offenders": sorted(self.reasons.offenders),
+            "witnesses": [asdict(witness) for witness in self.witnesses],
             "groups": rates_json(self.rates),
             "steps": [{"tile": tile, "value": value} for tile, value in self.steps],
         }
@@ -65,6 +69,9 @@ def explanation(
 ) -> Explanation:
     node = setup.settled(written, warn=True)
     setup = replace(setup, scenario=setup.scenario_for(node), drop_missing=False)
+    evaluator = setup.evaluator(node)
+    if isinstance(evaluator, Searched):
+        evaluator.searching.finds_extremes = True
     found = answer(node, setup, exact, confidence)
     by = [declaration.name for declaration in written.uses if declaration.origin == "library"]
     try:
@@ -72,15 +79,27 @@ def explanation(
     except InputError:
         # A column that only the rates need is faulty; the value stands without them.
         rates = Rates()
-    values = values_after(tiles_of(node), node, setup.scenario)
+    witnesses = _witnesses(node, evaluator)
+    values = values_after(tiles_of(node), node, setup)
     steps = [(tile.label, text) for tile, text in values.items()]
-    return Explanation(
-        found.raw_value, reasons(node, setup.scenario), rates, steps, found.uncertainty
-    )
+    why = reasons(node, setup.scenario, evaluator)
+    return Explanation(found.raw_value, why, rates, steps, found.uncertainty, witnesses)
 
 
-def values_after(tiles: list[Tile], whole: n.Node, scenario: Scenario) -> dict[Tile, str]:
-    evaluator = evaluator_for(scenario, n.attributes_of(whole))
+def _witnesses(node: n.Node, evaluator: Accelerated) -> list[Witness]:
+    if isinstance(evaluator, Searched):
+        return evaluator.searching.witnesses()
+    if "all_allocation" not in n.builtins_of(node) or evaluator.scenario.weight:
+        return []
+    listing = Searching(evaluator.scenario, node, None)
+    listing.finds_extremes = True
+    with suppress(Declined, InputError):
+        listing.read(node)
+    return listing.witnesses()
+
+
+def values_after(tiles: list[Tile], whole: n.Node, setup: Setup) -> dict[Tile, str]:
+    evaluator, scenario = setup.evaluator(whole), setup.scenario_for(whole)
     is_large = len(scenario.table(AGENT)) > _MOST_AGENTS_IN_PAIRS
     values: dict[Tile, str] = {}
     of_pairs: set[Tile] = set()
@@ -93,6 +112,8 @@ def values_after(tiles: list[Tile], whole: n.Node, scenario: Scenario) -> dict[T
         try:
             if is_large and tile in of_pairs:
                 values[tile] = "(pairs, not built)"
+            elif isinstance(evaluator, Searched) and evaluator.lists_allocations(tile.term):
+                values[tile] = "(searched, not built)"
             elif scenario.weight and not evaluator.lists_no_agents(tile.term):
                 values[tile] = "(weighted)"
             else:

@@ -58,6 +58,8 @@ class Setup:
     replacements: list[beside.Replacement]
     drop_missing: bool = False
     by: n.Attribute | None = None
+    timeout: float = limits.SEARCH_TIMEOUT
+    """For the searches that one value needs."""
     spent: frozenset[n.Declaration] = frozenset()
     """What has been used to choose the rows, so that replacing it was not in vain."""
     _evaluators: dict[object, Accelerated] = field(default_factory=dict, init=False, repr=False)
@@ -156,6 +158,13 @@ class Setup:
         Terms about the same attributes share one, and with it their passes over the table.
         """
         attributes = n.attributes_of(node)
+        if "all_allocation" in n.builtins_of(node):
+            from arverify.optimising.searched import Searched, needs_search
+
+            if needs_search(node, scenario := self._complete(attributes)):
+                if node not in self._evaluators:
+                    self._evaluators[node] = Searched(scenario, node, self.timeout)
+                return self._evaluators[node]
         if (key := frozenset(attributes)) not in self._evaluators:
             self._evaluators[key] = evaluator_for(self._complete(attributes), attributes)
         return self._evaluators[key]

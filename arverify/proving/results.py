@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from arverify.explaining.reasons import reasons, undefined_part
+from arverify.blaming.reasons import reasons, undefined_part
 from arverify.limits import DEFAULT_TIMEOUT
 from arverify.proving.certificates.certificate import Certificate
 from arverify.scenarios.scenario import Scenario

@@ -85,7 +85,7 @@ def draw(
     def drawing(part: Setup) -> Drawing:
         if not is_function(type_of(node)):
             part.value(node)  # Says what the scenario lacks, if it does.
-        values = values_after(tiles, node, part.scenario_for(node))
+        values = values_after(tiles, node, part)
         return Drawing(pipeline_diagram(tiles, values), to_text(written))
 
     return setup.each(drawing)

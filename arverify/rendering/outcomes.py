@@ -33,14 +33,22 @@ def search_text(search: Search) -> str:
     ]
     for position, scenario in enumerate(search.scenarios):
         rows = [[agent, cell_text(bundle)] for agent, bundle in scenario.outcome.items()]
-        quality = (
-            "" if position else " (optimal)" if search.optimal else " (the best within the time)"
-        )
+        quality = "" if position else f" ({_quality(search)})"
         value = [
             f"value: {value_text(x)}{quality}" for x in search.raw_values[position : position + 1]
         ]
         blocks.append(indented([*value, *_clipped(Grid(["agent", "receives"], rows).lines())]))
     return joined(*blocks)
+
+
+def _quality(search: Search) -> str:
+    if search.optimal:
+        return "optimal"
+    best = f"the best {'before Ctrl-C' if search.interrupted else 'within the time'}"
+    side = "below" if search.minimises else "above"
+    return (
+        best if search.bound is None else f"{best}; none is {side} {value_text(search.bound, True)}"
+    )
 
 
 def repair_text(repair: Repair) -> str:

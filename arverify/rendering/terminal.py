@@ -12,6 +12,7 @@ from arverify.language.printer import to_text
 from arverify.proving.results import BOUNDED, PROVED, REFUTED, VACUOUS, Result
 from arverify.rendering.grids import (
     Grid,
+    cell_text,
     interval_lines,
     rates_grid,
     scenario_grids,
@@ -22,7 +23,11 @@ from arverify.scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
     from arverify.explaining.explanations import Explanation
+    from arverify.optimising.searched import Witness
     from arverify.preparing.answers import Answer
+
+
+_MOST_WITNESSES = 6
 
 
 def indented(lines: Iterable[str], by: int = 2) -> list[str]:
@@ -107,7 +112,16 @@ def rates_lines(rates: Rates) -> list[str]:
     return [*rates_grid(rates).lines(), *undefined_rates(rates)] if rates.partitions else []
 
 
+def witness_lines(witness: Witness) -> list[str]:
+    rows = [[agent, cell_text(bundle)] for agent, bundle in witness.outcome.items()]
+    return [
+        f"{witness.about}, by this allocation:",
+        *indented(Grid(["agent", "receives"], rows).lines()),
+    ]
+
+
 def explanation_text(explanation: Explanation) -> str:
+    more = len(explanation.witnesses) - _MOST_WITNESSES
     steps = Grid(
         ["tile", "value after it"],
         [[clipped(tile, 50), clipped(x, 90)] for tile, x in explanation.steps],
@@ -115,6 +129,8 @@ def explanation_text(explanation: Explanation) -> str:
     return joined(
         [value_text(explanation.raw_value), *interval_lines(explanation.uncertainty)],
         explanation.reasons.lines,
+        *map(witness_lines, explanation.witnesses[:_MOST_WITNESSES]),
+        [f"... {more} more allocations; --json has them all"] * (more > 0),
         rates_lines(explanation.rates),
         steps.lines() * (len(explanation.steps) > 1),
     )

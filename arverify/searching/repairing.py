@@ -10,12 +10,13 @@ from arverify.authoring.declaring import as_list
 from arverify.errors import InputError
 from arverify.library import library
 from arverify.limits import SEARCH_TIMEOUT
+from arverify.optimising.findings import findings_of
+from arverify.optimising.spaces import changes_between
 from arverify.preparing.doubts import warn_of_doubts
 from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.scenarios.scenario import Scenario
-from arverify.searching.findings import SELECTED, conditions_of, in_worker, with_open_outcome
+from arverify.searching.conditions import SELECTED, conditions_of, with_open_outcome
 from arverify.searching.searches import FOUND, IMPOSSIBLE, UNKNOWN
-from arverify.searching.spaces import changes_between
 from arverify.showing import Report
 from arverify.terms import nodes as n
 
@@ -37,6 +38,7 @@ class Repair(Report):
     """Whether no repair has fewer changes."""
     conflict: list[str] = field(default_factory=list)
     conflict_is_smallest: bool = False
+    interrupted: bool = False
 
     @property
     def changes(self) -> int:
@@ -82,7 +84,7 @@ def _repair(measures: list[Any], given: Setup, keep_counts: bool, timeout: float
     settled = list(map(setup.settled, conditions.values()))
     for node in settled:
         warn_of_doubts(node, setup.scenario)
-    found = in_worker("find_repair", timeout, setup.scenario, settled, keep_counts)
+    found = findings_of("find_repair", timeout, setup.scenario, settled, keep_counts)
     if not found.outcomes:
         conflict = [list(conditions)[position] for position in found.conflict]
         status = IMPOSSIBLE if found.is_exhausted else UNKNOWN
@@ -93,4 +95,10 @@ def _repair(measures: list[Any], given: Setup, keep_counts: bool, timeout: float
         for agent, old in before.items()
         if {*old} != {*after[agent]}
     ]
-    return Repair(FOUND, setup.scenario.with_outcome(after), diff, found.is_optimal)
+    return Repair(
+        FOUND,
+        setup.scenario.with_outcome(after),
+        diff,
+        found.is_optimal,
+        interrupted=found.is_interrupted,
+    )

@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import partial
 from typing import Any, Unpack
 
 from arverify.authoring.declaring import as_list, scope_of
 from arverify.authoring.term import Term, to_node
-from arverify.engines.evaluators import value_of
 from arverify.errors import InputError
 from arverify.evaluation.display import to_python, value_json
 from arverify.evaluation.values import Value
 from arverify.limits import SEARCH_TIMEOUT
+from arverify.optimising.findings import findings_of
 from arverify.preparing.doubts import warn_of_doubts
 from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.proving.results import REFUTED, Settings
 from arverify.proving.verdicts.schedule import Attempts
 from arverify.scenarios.scenario import Scenario
-from arverify.searching.findings import conditions_of, in_worker, with_open_outcome
+from arverify.searching.conditions import conditions_of, with_open_outcome
 from arverify.showing import Report
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.typechecking import require as require_type
-from arverify.terms.types import REAL
+from arverify.terms.types import REAL, SequenceType
 
 FOUND, IMPOSSIBLE, UNKNOWN = "found", "impossible", "unknown"
 
@@ -44,6 +46,11 @@ class Search(Report):
     """If it is impossible: conditions that cannot all hold."""
     conflict_is_smallest: bool = False
     is_invented: bool = field(default=False, repr=False)
+    bound: Any = None
+    """If the first is not known to be optimal: no outcome is better than this value."""
+    interrupted: bool = False
+    """Whether Ctrl-C ended the search."""
+    minimises: bool = field(default=False, repr=False)
 
     @property
     def values(self) -> list[Any]:
@@ -59,10 +66,21 @@ class Search(Report):
             "status": self.status,
             "solutions": [entry | value for entry, value in zip(found, values, strict=False)],
             "smallest" if self.is_invented else "optimal": self.optimal,
+            "bound": _outward(self.bound, -1 if self.minimises else 1),
             "exhausted": self.exhausted,
             "conflict": self.conflict,
             "conflict_is_smallest": self.conflict_is_smallest,
         }
+
+
+def _outward(bound: Any, side: int) -> Any:
+    """As a number of JSON, which is still a bound."""
+    if bound is None or isinstance(bound, list):
+        return bound and [_outward(x, side) for x in bound]
+    if bound.denominator == 1 or abs(bound) > 2**53:
+        return side * math.ceil(side * bound)
+    near = float(bound)
+    return near if side * (Fraction(near) - bound) >= 0 else math.nextafter(near, side * math.inf)
 
 
 def search(
@@ -72,6 +90,7 @@ def search(
     breaking: Any = (),
     maximize: Any = None,
     minimize: Any = None,
+    leximin: Any = None,
     count: int = 1,
     settings: Mapping[str, Any] | None = None,
     using: Any = (),
@@ -81,9 +100,10 @@ def search(
     **options: Unpack[TableOptions],
 ) -> Any:
     """Find outcomes in which all of `require` is true and all of `breaking` is false."""
-    if maximize is not None and minimize is not None:
-        raise InputError("either maximize or minimize, not both")
-    aim = minimize if maximize is None else maximize
+    aims = {"maximize": maximize, "minimize": minimize, "leximin": leximin}
+    (way, aim), *others = [pair for pair in aims.items() if pair[1] is not None] or [("", None)]
+    if others:
+        raise InputError(f"either {way} or {others[0][0]}, not both")
     terms = [*as_list(require), *as_list(breaking), *as_list(aim)]
     if not terms or count < 1:
         raise InputError("say what to look for: something to require, break, maximize or minimize")
@@ -98,37 +118,53 @@ def search(
             conditions, Settings(timeout, max_agents, max_resources, explain=True)
         )
     setup = setup_for(terms, scenario, settings, using, **options)
-    return setup.each(
-        lambda part: _outcomes(part, require, breaking, aim, maximize is None, count, timeout)
-    )
+    results: list[Search] = []
+
+    def outcomes(part: Setup) -> Search:
+        is_stopped = any(result.interrupted for result in results)
+        stopped = Search(UNKNOWN, interrupted=True)
+        results.append(
+            stopped if is_stopped else _outcomes(part, require, breaking, way, aim, count, timeout)
+        )
+        return results[-1]
+
+    return setup.each(outcomes)
 
 
 def _outcomes(
-    given: Setup, require: Any, breaking: Any, aim: Any, minimises: bool, count: int, timeout: float
+    given: Setup, require: Any, breaking: Any, way: str, aim: Any, count: int, timeout: float
 ) -> Search:
     setup = with_open_outcome(given, [*as_list(require), *as_list(breaking), *as_list(aim)])
     conditions = conditions_of(setup.read, require, breaking)
-    objective = None if aim is None else setup.settled(setup.read(aim))
+    objective, sign = (
+        setup.settled(setup.read(aim)) if way else None,
+        -1 if way == "minimize" else 1,
+    )
     if objective:
-        require_type(objective, REAL, "the objective")
-    maximised = n.Operation("-", (objective,)) if objective and minimises else objective
+        require_type(objective, SequenceType(REAL) if way == "leximin" else REAL, "the objective")
+    maximised = n.Operation("-", (objective,)) if objective and sign < 0 else objective
     settled = list(map(setup.settled, conditions.values()))
-    found = in_worker("find_outcomes", timeout, setup.scenario, settled, maximised, count)
+    found = findings_of(
+        "find_outcomes", timeout, setup.scenario, settled, maximised, count, sign=sign
+    )
     scenarios = list(map(setup.scenario.with_outcome, found.outcomes))
     for node in [*settled, objective] if objective else settled:
         warn_of_doubts(node, scenarios[0] if scenarios else setup.scenario)
-    if not found.outcomes:
-        conflict = [list(conditions)[position] for position in found.conflict]
-        status = IMPOSSIBLE if found.is_exhausted else UNKNOWN
-        return Search(
-            status,
-            exhausted=found.is_exhausted,
-            conflict=conflict,
-            conflict_is_smallest=found.is_conflict_smallest,
-        )
-    values = [value_of(objective, x, exact=True) for x in scenarios] if objective else []
+
+    def signed(value: Any) -> Any:
+        return -value if sign < 0 and value is not None else value
+
     return Search(
-        FOUND, scenarios, values, found.is_optimal if objective else None, found.is_exhausted
+        FOUND if scenarios else IMPOSSIBLE if found.is_exhausted else UNKNOWN,
+        scenarios,
+        list(map(signed, found.values)) if objective else [],
+        found.is_optimal if objective and scenarios else None,
+        found.is_exhausted,
+        [list(conditions)[position] for position in found.conflict],
+        found.is_conflict_smallest,
+        bound=to_python(signed(found.bound)),
+        interrupted=found.is_interrupted,
+        minimises=sign < 0,
     )
 
 

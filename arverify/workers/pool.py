@@ -34,7 +34,7 @@ _START = (
 _CANNOT_START = "the solver's process could not start"
 _GRACE, _SECONDS_TO_START = 0.5, 10
 _MOST_RESTARTS = 4
-TIME_RAN_OUT = "the time ran out"
+TIME_RAN_OUT, INTERRUPTED = "the time ran out", "it was interrupted"
 # Z3 takes and frees megabytes for each context. This keeps glibc from returning them each time.
 _ENVIRONMENT = dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), "30000000")
 
@@ -107,12 +107,6 @@ def call(function: str, *arguments: Any) -> Any:
     return getattr(importlib.import_module(module), name)(*arguments)
 
 
-def checked(timeout: float) -> float:
-    if not 0 < timeout < 10**6:
-        raise InputError("the timeout must be a positive number of seconds, below a million")
-    return timeout
-
-
 def warm_up(workers: int = 1) -> None:
     """Start workers now, so that they load while the caller reads its input."""
     with _lock:
@@ -143,9 +137,36 @@ def _borrow(batch: object) -> _Worker:
 
 
 def run(
-    job: Callable[[float], Any], seconds: float, cancelled: threading.Event | None = None
+    job: Callable[[float], Any],
+    seconds: float,
+    cancelled: threading.Event | None = None,
+    heard: Callable[[Any], None] = lambda _: None,
+    outlasts_ctrl_c: bool = False,
 ) -> Outcome:
-    """Call `job(seconds_left)` in a worker, and stop it when the time is up."""
+    """Call `job(seconds_left)` in a worker, and stop it when the time is up.
+
+    `heard` is given each result so far.
+    """
+    results = [None]
+
+    def keep(result: Any) -> None:
+        results[0] = result
+        heard(result)
+
+    try:
+        return _run(job, seconds, cancelled, keep)
+    except KeyboardInterrupt:
+        if not outlasts_ctrl_c or results[0] is None:
+            raise
+        return Outcome(results[0], INTERRUPTED)
+
+
+def _run(
+    job: Callable[[float], Any],
+    seconds: float,
+    cancelled: threading.Event | None,
+    heard: Callable[[Any], None],
+) -> Outcome:
     to_avoid: set[int] = set()
     latest, used, trouble = None, 0.0, ""
     while not (cancelled and cancelled.is_set()):
@@ -155,7 +176,7 @@ def run(
                 return Outcome(latest, _CANNOT_START, seconds)
             start = time.monotonic()
             worker.send(partial(job, seconds - used), to_avoid)
-            kind, content, latest = _await(worker, start + seconds - used + _GRACE, latest)
+            kind, content, latest = _await(worker, start + seconds - used + _GRACE, latest, heard)
             used += time.monotonic() - start
             is_sound = kind in ("done", "late", "refused", "failed")
         finally:
@@ -174,10 +195,12 @@ def run(
         if content is None or used >= seconds or len(to_avoid) == _MOST_RESTARTS:
             break
         to_avoid.add(content)
-    return Outcome(latest, trouble or "it was interrupted", used)
+    return Outcome(latest, trouble or INTERRUPTED, used)
 
 
-def _await(worker: _Worker, deadline: float, latest: Any) -> tuple[str, Any, Any]:
+def _await(
+    worker: _Worker, deadline: float, latest: Any, heard: Callable[[Any], None]
+) -> tuple[str, Any, Any]:
     """How the job ended. If it died, the content is the solver call that it was in."""
     question = None
     while True:
@@ -188,6 +211,6 @@ def _await(worker: _Worker, deadline: float, latest: Any) -> tuple[str, Any, Any
         if kind in ("asking", "answered"):
             question = content
         elif kind == "so far":
-            latest = content
+            heard(latest := content)
         else:
             return kind, question if kind == "died" else content, latest

@@ -12,6 +12,7 @@ from typing import Any
 
 from arverify.errors import InputError, import_extra
 from arverify.kernel.proposal import Proof
+from arverify.limits import checked_timeout
 from arverify.proving.certificates.certificate import Certificate
 from arverify.proving.certificates.recheck import rechecked
 from arverify.proving.results import BOUNDED, PROVED, REFUTED, UNKNOWN, Result, Settings
@@ -26,7 +27,7 @@ Lemmas = Callable[[], Sequence[Proof]]
 
 
 def validate(settings: Settings) -> None:
-    pool.checked(settings.timeout)
+    checked_timeout(settings.timeout)
     if any(most is not None and most < 1 for most in (settings.max_agents, settings.max_resources)):
         raise InputError("a scenario has at least one agent and one resource")
     if settings.recheck:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -12,6 +12,7 @@ from ortools.sat.python import cp_model
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.optimising.problems import SUM_OF_LEAST, Assignment, Best, Unknowns, extremes
 from arverify.rationals import Rational
 
 _LARGEST = 2**52
@@ -42,10 +43,21 @@ def _sum(*parts: _Linear) -> _Linear:
     return _Linear({v: c for v, c in terms.items() if c}, sum(part.constant for part in parts))
 
 
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, hear: Callable[[Any], None]) -> None:
+        super().__init__()
+        self._hear = hear
+
+    def on_solution_callback(self) -> None:
+        self._hear(self)
+
+
 class Model:
     """Raises Declined for a formula that is not linear, or whose numbers are too large."""
 
-    def __init__(self, unknowns: Mapping[Formula, int]) -> None:
+    def __init__(
+        self, unknowns: Unknowns, formulas: Sequence[Formula], objective: Formula | None
+    ) -> None:
         self._model: Any = cp_model.CpModel()
         self._variables: list[tuple[Any, int, int]] = []
         self._unknowns = {
@@ -53,27 +65,65 @@ class Model:
         }
         self._numbers: dict[Formula, _Linear] = {}
         self._literals: dict[Formula, Any] = {}
-
-    def solve(
-        self, formulas: list[Formula], objective: Formula | None, seconds: Callable[[], float]
-    ) -> tuple[dict[Formula, int] | None, bool]:
-        """An assignment if one was found; and whether it is the best, or there is none."""
         for part in (part for formula in formulas for part in f.conjuncts(formula)):
             self._require(part, [])
-        if objective is not None:
-            self._model.maximize(self._whole(self._number(objective)))
+        self._objective = None if objective is None else self._maximised(objective)
+        if self._objective:
+            self._model.maximize(self._whole(self._objective))
+
+    def solve(self, seconds: float, heard: Callable[[Best], None] | None, follows_lp: bool) -> Best:
         solver: Any = cp_model.CpSolver()
-        solver.parameters.max_time_in_seconds = max(seconds(), 0.01)
+        solver.parameters.max_time_in_seconds = max(seconds, 0.01)
         solver.parameters.num_workers = 1  # So that a search gives the same outcome every time.
-        status = solver.solve(self._model)
+        solver.parameters.catch_sigint_signal = False
+        if follows_lp:
+            solver.parameters.search_branching = cp_model.LP_SEARCH
+        bound: Any = self._objective and self._range(self._objective)[1]
+        tell = heard or (lambda _: None)
+
+        def bounded(units: float) -> None:
+            nonlocal bound
+            assert self._objective
+            bound = min(bound, Fraction(math.ceil(units), self._objective.denominator))
+            tell(Best(None, False, bound))
+
+        if self._objective:
+            solver.best_bound_callback = bounded
+        listener = _Listener(lambda values: tell(Best(self._assignment(values), False, bound)))
+        status = solver.solve(self._model, listener if heard else None)
         if status == cp_model.MODEL_INVALID:
             raise Declined("its numbers are too large for CP-SAT")
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return None, status == cp_model.INFEASIBLE
-        values = {
-            x: int(solver.value(self._variables[index][0])) for x, index in self._unknowns.items()
+            return Best(None, status == cp_model.INFEASIBLE, bound)
+        if self._objective:
+            bounded(solver.best_objective_bound)
+        return Best(self._assignment(solver), status == cp_model.OPTIMAL, bound)
+
+    def _assignment(self, values: Any) -> Assignment:
+        return {
+            x: int(values.value(self._variables[index][0])) for x, index in self._unknowns.items()
         }
-        return values, status == cp_model.OPTIMAL
+
+    def _maximised(self, objective: Formula) -> _Linear:
+        """The sum of the k least is the most that k t - sum(max(0, t - x)) can be (Ogryczak)."""
+        if objective.data == SUM_OF_LEAST:
+            k, numbers = objective.args[0].data, objective.args[1:]
+        elif len(numbers := tuple(extremes(objective, -1))) > 1:
+            k = 1
+        else:
+            return self._number(objective)
+        options = [self._number(x) for x in numbers]
+        unit = math.lcm(*(option.denominator for option in options))
+        ends = [int(end * unit) for option in options for end in self._range(option)]
+        if max(map(abs, ends)) > _LARGEST:
+            raise Declined("its numbers are too large for CP-SAT")
+        level = _Linear({self._variable(min(ends), max(ends)): Fraction(1, unit)})
+        shortfalls = []
+        for option in options:
+            most = max(ends) - min(ends) if k > 1 else 0
+            shortfalls.append(_Linear({self._variable(0, most): Fraction(-1, unit)}))
+            self._model.add(self._whole(_sum(level, shortfalls[-1], option.scaled(-1))) <= 0)
+        return _sum(level.scaled(k), *shortfalls)
 
     def _variable(self, low: int, high: int, is_bool: bool = False) -> int:
         variable = (
@@ -186,6 +236,11 @@ class Model:
         if term.op == "const" and term.sort != f.LABEL:
             return _Linear({}, term.data)
         if term.op == "ite":
+            for sign in (1, -1):
+                if len(numbers := extremes(term, sign)) > 1:
+                    return self._greatest([self._number(x).scaled(sign) for x in numbers]).scaled(
+                        sign
+                    )
             return self._choice(self._indicator(term.args[0]), *map(self._number, term.args[1:]))
         if term.op in ("add", "mul"):
             parts = [self._number(arg) for arg in term.args]
@@ -196,6 +251,14 @@ class Model:
                 factor = math.prod(part.constant for part in parts if not part.terms)
                 return varying[0].scaled(factor) if varying else _Linear({}, factor)
         raise Declined("the problem is not linear")
+
+    def _greatest(self, options: list[_Linear]) -> _Linear:
+        unit = math.lcm(*(option.denominator for option in options))
+        lows, highs = zip(*(self._range(x.scaled(unit)) for x in options), strict=True)
+        wholes = [self._whole(option.scaled(unit)) for option in options]
+        index = self._variable(int(max(lows)), int(max(highs)))
+        self._model.add_max_equality(self._variables[index][0], wholes)
+        return _Linear({index: Fraction(1, unit)})
 
     def _choice(self, condition: int, then: _Linear, otherwise: _Linear) -> _Linear:
         gap = _sum(then, otherwise.scaled(-1))

@@ -9,10 +9,9 @@ from itertools import islice
 from typing import Any
 
 from arverify import limits
-from arverify.engines.dispatch import INDEXED_FROM, Accelerated
+from arverify.engines.dispatch import Accelerated
 from arverify.engines.evaluators import evaluator_for
-from arverify.engines.indexed import Indexed
-from arverify.engines.interpreter import Bindings, Interpreter
+from arverify.engines.interpreter import Bindings
 from arverify.engines.weights.evaluator import Unweighable
 from arverify.errors import clipped
 from arverify.evaluation.display import value_text
@@ -28,7 +27,7 @@ from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
 from arverify.terms.typechecking import type_of
-from arverify.terms.types import AGENT, BOOL, REAL, fits
+from arverify.terms.types import BOOL, REAL, fits
 
 _MOST_OFFENCES, _MOST_VALUES, _LONGEST_LABEL = 8, 6, 90
 
@@ -40,9 +39,9 @@ class Reasons:
     """The names of the agents that the lines blame."""
 
 
-def reasons(node: n.Node, scenario: Scenario) -> Reasons:
+def reasons(node: n.Node, scenario: Scenario, evaluator: Accelerated | None = None) -> Reasons:
     with limits.room_to_recurse():
-        explainer = _Explainer(node, scenario)
+        explainer = _Explainer(evaluator or evaluator_for(scenario, n.attributes_of(node)))
         value = explainer.evaluator.value(node)
         if isinstance(value, Undefined):
             explainer.found.lines.append(f"undefined: {value}")
@@ -65,12 +64,10 @@ def undefined_part(node: n.Node, scenario: Scenario) -> n.Node:
 
 
 class _Explainer:
-    def __init__(self, root: n.Node, scenario: Scenario) -> None:
+    def __init__(self, evaluator: Accelerated) -> None:
         self.found = Reasons()
-        self._scenario, attributes = scenario, n.attributes_of(root)
-        self.evaluator = evaluator_for(scenario, attributes)
-        engine = Indexed if len(scenario.table(AGENT)) >= INDEXED_FROM else Interpreter
-        self._interpreter = engine(scenario, filter(scenario.has, self.evaluator.attributes))
+        self.evaluator, self._scenario = evaluator, evaluator.scenario
+        self._interpreter = evaluator.interpreter()
 
     def _say(self, line: str) -> None:
         if line not in self.found.lines:
@@ -87,7 +84,7 @@ class _Explainer:
         match node:
             case n.With(body):
                 self.explain(body, frame.replacing(node))
-            case n.Let(name, bound, body) if not self._scenario.weight:
+            case n.Let(name, bound, body) if type(self.evaluator) is Accelerated:
                 self.explain(body, frame.binding({name: self.evaluator.value(bound, frame)}))
             case n.Operation("and" | "or" as operator, operands):
                 # A false `and` is so because of its false operands alone.
@@ -162,7 +159,9 @@ class _Explainer:
         if self._interpreter.value(formula, bindings):
             return
         alternatives = f.disjuncts(formula)
-        universal = next((x for x in alternatives if x.op == "forall" and not names.names(x)), None)
+        universal = next(
+            (x for x in alternatives if x.op == "forall" and self._opens(x, names)), None
+        )
         if universal is None:
             yield from [(f.not_(formula), bindings)] * bool(bindings)
             return
@@ -174,6 +173,13 @@ class _Explainer:
         for member in self._interpreter.domain(variable.sort):
             if not holds(inner := {**bindings, variable: member}):
                 yield from islice(self._failures(opened, inner, names), 3)
+
+    def _opens(self, universal: Formula, names: Abbreviations) -> bool:
+        with suppress(Declined):
+            return not names.names(universal) and bool(
+                self._interpreter.domain(universal.args[0].data)
+            )
+        return False
 
     def _offence_text(self, offence: Formula, bindings: Bindings, names: Abbreviations) -> str:
         shown = {

@@ -1,43 +1,26 @@
-"""What a search or a repair has found, as it comes back from the worker."""
+"""What a search or a repair asks for, and the scenario in which it looks."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from functools import partial
+import warnings
+from dataclasses import replace
 from typing import Any
 
 from arverify.authoring.declaring import as_list
 from arverify.engines.weights.evaluator import repeated
-from arverify.errors import InputError
+from arverify.errors import InputError, InputWarning
 from arverify.evaluation.values import undefined_among
 from arverify.language.printer import by_text
 from arverify.library import library
+from arverify.optimising.findings import has_cp_sat
 from arverify.preparing.setup import Setup
+from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import require
-from arverify.terms.types import BOOL
-from arverify.workers import pool
+from arverify.terms.types import AGENT, BOOL
 
 SELECTED = "selected"
-
-
-@dataclass(frozen=True)
-class Findings:
-    outcomes: list[dict[str, list[str]]] = field(default_factory=list)
-    is_optimal: bool = False
-    is_exhausted: bool = False
-    """There is no further outcome."""
-    conflict: tuple[int, ...] = ()
-    is_conflict_smallest: bool = False
-
-
-def in_worker(job: str, timeout: float, *arguments: Any) -> Findings:
-    outcome = pool.run(
-        partial(pool.call, f"arverify.searching.jobs:{job}", *arguments), pool.checked(timeout)
-    )
-    if outcome.value is None and outcome.trouble.startswith("an internal"):
-        raise RuntimeError(outcome.trouble)
-    return outcome.value or Findings()
+_MOST_PAIRS_FOR_Z3 = 60
 
 
 def conditions_of(read: Any, required: Any, broken: Any = ()) -> dict[str, n.Node]:
@@ -60,6 +43,7 @@ def with_open_outcome(setup: Setup, terms: list[Any]) -> Setup:
     scenario = repeated(setup.scenario_for(n.TupleOf(tuple(nodes))), nodes, "a search or a repair")
     setup = replace(setup, scenario=scenario, drop_missing=False)
     if setup.scenario.resources:
+        _warn_if_large(setup.scenario)
         return setup
     everyone = setup.settled(n.call("map", n.Builtin("all_agent"), n.Reference(selected)))
     decisions = setup.value(everyone) if setup.can_evaluate(everyone) else []
@@ -70,3 +54,12 @@ def with_open_outcome(setup: Setup, terms: list[Any]) -> Setup:
     }
     others = [pair for pair in setup.replacements if pair[0] != selected]
     return Setup(setup.scenario.with_resources([SELECTED], outcome), setup.scope, others)
+
+
+def _warn_if_large(scenario: Scenario) -> None:
+    if (
+        len(scenario.table(AGENT)) * len(scenario.resources) > _MOST_PAIRS_FOR_Z3
+        and not has_cp_sat()
+    ):
+        message = "a search of this size is far quicker with OR-Tools: install the extra `search`"
+        warnings.warn(message, InputWarning, stacklevel=2)

@@ -3,32 +3,30 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import product
 from typing import Any
 
 from arverify.engines.interpreter import Interpreter, ScenarioNormaliser
 from arverify.engines.unrolling import unrolled
-from arverify.evaluation import reals
+from arverify.errors import InputError
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.algebra import Algebra
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, Declined, Formula, Symbol
+from arverify.kernel.normal_form import formula_values as s
 from arverify.kernel.normal_form.formula_values import Scalar
-from arverify.kernel.normal_form.normaliser import RECEIVES, members
+from arverify.kernel.normal_form.normaliser import RECEIVES, Normaliser
+from arverify.optimising import searched
+from arverify.optimising.problems import Assignment, Cells, new_cells
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 
-Assignment = Mapping[Formula, int]
 Outcome = dict[str, list[str]]
 Bundle = frozenset[int]
 _MOST_RESOURCES_TO_COUNT, _MOST_PAIRS = 4, 200_000
 _LEAST_SAVING = 2
 """Counting is used only if it needs this many times fewer unknowns than there are agents."""
-
-
-def as_constants(assignment: Assignment) -> dict[Formula, Formula]:
-    return {x: f.truth(bool(v)) if x.sort == f.BOOL else f.number(v) for x, v in assignment.items()}
 
 
 class Space(ABC):
@@ -38,8 +36,9 @@ class Space(ABC):
         self.unknowns: dict[Formula, int] = {}
         """Each is a bool or a count, with its greatest value."""
         self.constraints: list[Formula] = []
-        self.datum = cache(self._datum)
+        self.cells: Cells = []
         self._data = Interpreter(scenario, self.attributes)
+        self.datum = cache(self._data.datum)
         self.agents, self.resources = scenario.agents, scenario.resources
         positions = {name: position for position, name in enumerate(self.resources)}
         self.before = [
@@ -49,6 +48,10 @@ class Space(ABC):
     @abstractmethod
     def scalar(self, node: n.Node) -> Scalar:
         """The term, as formulas in the unknowns."""
+
+    def numbers(self, node: n.Node) -> list[Formula]:
+        """The elements of a sequence."""
+        raise Declined("agents are taken as counts")
 
     @abstractmethod
     def bundles(self, assignment: Assignment) -> list[Bundle]: ...
@@ -77,16 +80,6 @@ class Space(ABC):
             self.holders(resource), f.number(sum(resource in bundle for bundle in self.before))
         )
 
-    def _datum(self, symbol: Symbol, *owners: Formula) -> Formula:
-        if owners and owners[0].sort == f.REAL:
-            return ScenarioNormaliser(self.scenario).read(symbol, *owners)
-        value = self._data.value(f.app(symbol, *owners))
-        if symbol.sort in (AGENT, RESOURCE):
-            return f.const(symbol.sort, self._data.position(symbol.sort, value))
-        if symbol.sort == f.REAL and not reals.is_rational(value):
-            raise Declined("the scenario has an irrational number")
-        return f.const(symbol.sort, value)
-
 
 def changes_between(old: frozenset[Any], new: frozenset[Any]) -> int:
     """To gain a resource, to lose one, or to exchange one for another is one change."""
@@ -98,24 +91,29 @@ class ByPair(Space):
         super().__init__(scenario, nodes)
         if len(self.agents) * len(self.resources) > _MOST_PAIRS:
             raise Declined(f"there are more than {_MOST_PAIRS:,} pairs of an agent and a resource")
-        resources = members(RESOURCE, len(self.resources))
-        self._cells = [
-            [f.app(RECEIVES, a, r) for r in resources] for a in members(AGENT, len(self.agents))
-        ]
-        self.unknowns = {cell: 1 for row in self._cells for cell in row}
+        self.cells = new_cells(RECEIVES, len(self.agents), len(self.resources))
+        self.unknowns = {cell: 1 for row in self.cells for cell in row}
         self._normaliser = _WithData(self)
 
     def scalar(self, node: n.Node) -> Scalar:
         return self._normaliser.scalar(node)
 
+    def numbers(self, node: n.Node) -> list[Formula]:
+        sequence = self._normaliser.value(node, self._normaliser.root)
+        parts = () if sequence is s.UNDEFINED else sequence.parts
+        items = [x for x in parts if not isinstance(x, s.Item) or x.guard is not f.FALSE]
+        if not all(isinstance(x, s.Item) and x.guard is f.TRUE for x in items):
+            raise InputError("for leximin, which numbers there are must not depend on the outcome")
+        return [s.as_number(item.value).value for item in items]
+
     def bundles(self, assignment: Assignment) -> list[Bundle]:
         return [
-            frozenset(r for r, cell in enumerate(row) if assignment[cell]) for row in self._cells
+            frozenset(r for r, cell in enumerate(row) if assignment[cell]) for row in self.cells
         ]
 
     def changes(self) -> Formula:
         counts = []
-        for row, old in zip(self._cells, self.before, strict=True):
+        for row, old in zip(self.cells, self.before, strict=True):
             lost = f.add(*(f.indicator(f.not_(row[r])) for r in old))
             gained = f.add(*(f.indicator(cell) for r, cell in enumerate(row) if r not in old))
             counts.append(
@@ -124,7 +122,7 @@ class ByPair(Space):
         return f.add(*counts)
 
     def holders(self, resource: int) -> Formula:
-        return f.add(*(f.indicator(row[resource]) for row in self._cells))
+        return f.add(*(f.indicator(row[resource]) for row in self.cells))
 
 
 class _WithData(ScenarioNormaliser):
@@ -132,14 +130,13 @@ class _WithData(ScenarioNormaliser):
         super().__init__(space.scenario, {AGENT: len(space.agents), RESOURCE: len(space.resources)})
         self._space = space
 
+    def source(self, sort: str) -> s.Sequence:
+        is_many = searched.allocation_count(self._scenario) > searched.MOST_LISTED
+        return (
+            Normaliser().source(sort) if sort == f.ALLOCATION and is_many else super().source(sort)
+        )
+
     def read(self, symbol: Symbol, *owners: Formula) -> Formula:
-        for position, owner in enumerate(owners):
-            if owner.op == "ite":
-                branches = (
-                    self.read(symbol, *owners[:position], x, *owners[position + 1 :])
-                    for x in owner.args[1:]
-                )
-                return f.ite(owner.args[0], *branches)
         return f.app(symbol, *owners) if symbol == RECEIVES else self._space.datum(symbol, *owners)
 
 
@@ -278,6 +275,8 @@ def _collected(total: Formula) -> Formula:
 
 
 def _singles_out(part: Formula) -> bool:
+    if part.op == "fn":
+        return bool(part.data == f.ALLOCATION)
     if part.op == "eq":
         return part.args[0].sort == AGENT
     if part.op == "app" and [arg.sort for arg in part.args] == [AGENT, AGENT]:

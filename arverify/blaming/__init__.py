@@ -1,0 +1,1 @@
+"""Why a condition has its value, for counterexamples and explanations alike."""

@@ -1,0 +1,1 @@
+"""Finding outcomes for a given scenario, and deciding quantifiers over allocations by that."""

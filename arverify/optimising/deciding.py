@@ -1,0 +1,65 @@
+"""A closed quantifier or maximum over all allocations, by search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.optimising import problems
+from arverify.optimising.findings import Decision
+from arverify.optimising.optimiser import Objective, Problem, best_of
+from arverify.optimising.problems import Best
+from arverify.optimising.starts import Tastes
+from arverify.optimising.universals import Universals, with_cells
+from arverify.proving.solving.budget import Meter
+from arverify.workers.worker import TimedOut
+
+_GIVES = f.Symbol("gives", f.BOOL, "internal")
+
+
+@dataclass
+class Decider:
+    agents: int
+    resources: int
+    meter: Meter
+    tastes: Tastes | None = None
+    _decided: dict[Formula, Decision] = field(default_factory=dict)
+
+    def __call__(self, binder: Formula) -> Decision:
+        if binder not in self._decided:
+            if (decision := self.attempt(binder)).value is None:
+                raise TimedOut
+            self._decided[binder] = decision
+        return self._decided[binder]
+
+    def attempt(
+        self, binder: Formula, heard: Callable[[Decision], None] = lambda _: None
+    ) -> Decision:
+        if binder.op not in ("forall", "max"):
+            raise Declined(f"a {binder.op} over all allocations is no search")
+        cells = problems.new_cells(_GIVES, self.agents, self.resources)
+        allocation, *bodies = f.opened(binder)
+        condition, *terms = (with_cells(body, allocation, cells) for body in bodies)
+        universals = Universals(self.agents, self.resources, self)
+
+        def decision(best: Best) -> Decision:
+            if best.assignment is None:
+                return Decision((0 if terms else True) if best.is_final else None, high=best.bound)
+            owners = problems.owners_in(best.assignment, cells)
+            value = universals.value(terms[0], best.assignment) if terms else False
+            return Decision(value if best.is_final else None, owners, value, best.bound)
+
+        unknowns = {cell: 1 for row in cells for cell in row}
+        problem = Problem(
+            unknowns, cells, self, self.meter, self.tastes, improved=lambda x: heard(decision(x))
+        )
+        sought = condition if terms else _taken_apart(f.not_(condition))
+        formulas = [*problems.one_owner_each(cells), sought]
+        return decision(best_of(problem, formulas, Objective(terms[0]) if terms else None))
+
+
+def _taken_apart(formula: Formula) -> Formula:
+    parts = f.conjuncts(formula)
+    return f.and_(*(problems.exceeds(x.args[1], x.args[0]) if x.op == "lt" else x for x in parts))

@@ -1,0 +1,75 @@
+"""What comes back from the worker in which a search runs."""
+
+from __future__ import annotations
+
+import copyreg
+import importlib.util
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from arverify import progress
+from arverify.evaluation.display import value_text
+from arverify.kernel.formulas import formula as f
+from arverify.limits import checked_timeout
+from arverify.rationals import Rational
+from arverify.workers import pool
+
+Owners = tuple[int, ...]
+"""An allocation: for each resource, the position of the agent who receives it."""
+
+# A formula that crosses to another process is shared anew there.
+copyreg.pickle(f.Formula, lambda x: (f.make, (x.op, x.sort, x.args, x.data)))
+
+
+@dataclass(frozen=True)
+class Findings:
+    outcomes: list[dict[str, list[str]]] = field(default_factory=list)
+    values: list[Any] = field(default_factory=list)
+    is_optimal: bool = False
+    bound: Any = None
+    """No outcome has a greater value than this."""
+    is_exhausted: bool = False
+    """There is no further outcome."""
+    conflict: tuple[int, ...] = ()
+    is_conflict_smallest: bool = False
+    is_interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class Decision:
+    """On a quantifier or a maximum over all allocations."""
+
+    value: Any = None
+    """None if the time ran out."""
+    witness: Owners | None = None
+    """The allocation that fails the `forall`, or has the greatest value."""
+    low: Any = None
+    high: Rational | None = None
+
+
+def has_cp_sat() -> bool:
+    return importlib.util.find_spec("ortools") is not None
+
+
+def in_worker(job: str, timeout: float, *arguments: Any, **options: Any) -> pool.Outcome:
+    call = partial(pool.call, f"arverify.optimising.jobs:{job}", *arguments)
+    outcome = pool.run(call, checked_timeout(timeout), **options)
+    if outcome.value is None and outcome.trouble.startswith("an internal"):
+        raise RuntimeError(outcome.trouble)
+    return outcome
+
+
+def findings_of(job: str, timeout: float, *arguments: Any, sign: int = 1) -> Findings:
+    """Reports the objective times the sign as it goes, and after Ctrl-C gives what it has."""
+
+    def report(found: Findings) -> None:
+        def text(value: Any) -> str:
+            return value_text(value if isinstance(value, list) else sign * value, brief=True)
+
+        if found.values and found.values[0] is not None:
+            bound = "" if found.bound is None else f", bound {text(found.bound)}"
+            progress.report(f"best so far {text(found.values[0])}{bound}; Ctrl-C takes it")
+
+    outcome = in_worker(job, timeout, *arguments, heard=report, outlasts_ctrl_c=True)
+    return replace(outcome.value or Findings(), is_interrupted=outcome.trouble == pool.INTERRUPTED)

@@ -1,0 +1,177 @@
+"""What a search, a repair or an evaluation does in a worker, where it can be stopped."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, lru_cache, partial
+from itertools import combinations, islice
+from typing import Any
+
+from arverify.engines.evaluators import value_of
+from arverify.errors import InputError
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Declined, Formula
+from arverify.optimising.deciding import Decider
+from arverify.optimising.findings import Decision, Findings
+from arverify.optimising.leximin import leximin
+from arverify.optimising.optimiser import Objective, Problem, best_of
+from arverify.optimising.problems import Assignment, Best, excluding
+from arverify.optimising.searched import Searched, needs_search
+from arverify.optimising.spaces import ByPair, Space, space_for
+from arverify.optimising.starts import Tastes, tastes_in
+from arverify.proving.solving.budget import Budget
+from arverify.scenarios.scenario import Scenario
+from arverify.terms import nodes as n
+from arverify.terms.typechecking import type_of
+from arverify.terms.types import SequenceType
+from arverify.workers import worker
+
+Aim = Callable[[Problem, list[Formula]], Best]
+
+
+def decide(
+    binder: Formula, agents: int, resources: int, tastes: Tastes | None, seconds: float
+) -> Decision | str:
+    """The decision, or why it is declined."""
+    try:
+        return Decider(agents, resources, Budget.until(seconds).meter, tastes).attempt(
+            binder, worker.so_far
+        )
+    except Declined as declined:
+        return str(declined)
+
+
+def find_outcomes(
+    scenario: Scenario, conditions: list[n.Node], aim: n.Node | None, count: int, seconds: float
+) -> Findings:
+    """The aim is a number to maximise, or a sequence for leximin."""
+    with _refusing_the_large():
+        if aim is None:
+            return _Run(space_for(scenario, conditions), seconds).outcomes(
+                conditions, best_of, count
+            )
+        if isinstance(type_of(aim), SequenceType):
+            run = _Run(ByPair(scenario, [*conditions, aim]), seconds, n.call("sort", aim))
+            numbers = run.space.numbers(aim)
+            run.always.append(n.call("defined", n.call("sum", aim)))
+            return run.outcomes(conditions, partial(leximin, numbers=numbers), count)
+        run = _Run(space_for(scenario, [*conditions, n.call("defined", aim), aim]), seconds, aim)
+        run.always.append(n.call("defined", aim))
+        objective = Objective(run.space.scalar(aim).value, run.score)
+        return run.outcomes(conditions, partial(best_of, objective=objective), count)
+
+
+def find_repair(
+    scenario: Scenario, conditions: list[n.Node], keep_counts: bool, seconds: float
+) -> Findings:
+    """The fewest changes; then the least change in how often each resource is handed out."""
+    with _refusing_the_large():
+        run = _Run(space := space_for(scenario, conditions), seconds)
+        surpluses = [space.surplus(resource) for resource in range(len(space.resources))]
+        run.extra += [f.eq(surplus, f.ZERO) for surplus in surpluses] * keep_counts
+        weight = f.number(len(space.agents) * len(space.resources) + 1)
+        score = f.neg(f.add(f.mul(weight, space.changes()), *map(f.absolute, surpluses)))
+        return run.outcomes(conditions, partial(best_of, objective=Objective(score)), 1)
+
+
+@contextmanager
+def _refusing_the_large() -> Iterator[None]:
+    try:
+        yield
+    except Declined as declined:
+        raise InputError(f"this is too large to search: {declined}") from None
+
+
+class _Run:
+    def __init__(self, space: Space, seconds: float, aim: n.Node | None = None) -> None:
+        self.space, self._aim = space, aim
+        self.always: list[n.Node] = []
+        """Conditions that no conflict names."""
+        self.extra = list(space.constraints)
+        tastes = tastes_in(space.scenario, space.attributes) if space.cells else None
+        meter = Budget.until(seconds).meter
+        self._decider = Decider(len(space.agents), len(space.resources), meter, tastes)
+        self._holds = cache(lambda node: space.scalar(node).holds)
+        self._value = lru_cache(maxsize=64)(self._new_value)
+
+    def _new_value(self, node: n.Node, values: tuple[int, ...]) -> Any:
+        assignment = dict(zip(self.space.unknowns, values, strict=True))
+        scenario = self.space.scenario.with_outcome(self.space.outcome(assignment))
+        if needs_search(node, scenario):
+            return Searched(scenario, node, decide=self._decider).answer(node, may_round=False)
+        return value_of(node, scenario, exact=True)
+
+    def value(self, node: n.Node, assignment: Assignment) -> Any:
+        return self._value(node, tuple(assignment[x] for x in self.space.unknowns))
+
+    def score(self, assignment: Assignment) -> Any:
+        return self._aim and self.value(self._aim, assignment)
+
+    def _best(self, conditions: list[n.Node], aim: Aim, improved: Callable[[Best], None]) -> Best:
+        nodes, decider = [*conditions, *self.always], self._decider
+
+        def confirms(assignment: Assignment) -> bool:
+            return all(self.value(node, assignment) is True for node in nodes)
+
+        problem = Problem(
+            self.space.unknowns,
+            self.space.cells,
+            decider,
+            decider.meter,
+            decider.tastes,
+            confirms,
+            improved,
+        )
+        return aim(problem, [*self.extra, *map(self._holds, nodes)])
+
+    def outcomes(self, conditions: list[n.Node], aim: Aim, count: int) -> Findings:
+        findings = Findings()
+
+        def extended(best: Best, most: int = 1) -> Findings:
+            """Only the first outcome says whether it is optimal, or how far from that."""
+            first = Findings(is_optimal=best.is_final, bound=None if best.is_final else best.bound)
+            whole = findings if findings.outcomes else first
+            if best.assignment is None:
+                return replace(whole, is_optimal=findings.is_optimal, is_exhausted=best.is_final)
+            alike = list(islice(self.space.outcomes(best.assignment), most))
+            values = [self.score(best.assignment)] * len(alike)
+            return replace(whole, outcomes=whole.outcomes + alike, values=whole.values + values)
+
+        while len(findings.outcomes) < count:
+            best = self._best(conditions, aim, lambda better: worker.so_far(extended(better)))
+            worker.so_far(findings := extended(best, count - len(findings.outcomes)))
+            if best.assignment is None:
+                break
+            self.extra.append(excluding(best.assignment))
+        if findings.is_exhausted and not findings.outcomes:
+            return _with_conflict(
+                findings, conditions, lambda some: self._best(some, best_of, lambda _: None)
+            )
+        return findings
+
+
+def _with_conflict(
+    findings: Findings, conditions: Sequence[n.Node], attempt: Callable[..., Best]
+) -> Findings:
+    """Drop each condition that the conflict can do without; then try every smaller set."""
+    kept, is_certain = list(range(len(conditions))), True
+
+    def conflicts(positions: Sequence[int]) -> bool:
+        nonlocal is_certain
+        worker.so_far(replace(findings, conflict=tuple(kept)))
+        found = attempt([conditions[position] for position in positions])
+        is_certain = is_certain and found.is_final
+        return found.assignment is None and found.is_final
+
+    for position in list(kept):
+        if conflicts(others := [other for other in kept if other != position]):
+            kept = others
+    smaller = (
+        some for size in range(1, len(kept)) for some in combinations(range(len(conditions)), size)
+    )
+    kept = list(
+        next((some for some in smaller if not set(some) <= set(kept) and conflicts(some)), kept)
+    )
+    return replace(findings, conflict=tuple(kept), is_conflict_smallest=is_certain)

@@ -1,0 +1,289 @@
+"""Evaluating a term over `all_allocation` by search, where there are too many to go through."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from arverify import limits, progress
+from arverify.engines.dispatch import Accelerated
+from arverify.engines.interpreter import Bindings, Code, Interpreter, ScenarioNormaliser
+from arverify.engines.reading import Reader
+from arverify.engines.unrolling import unrolled
+from arverify.errors import InputError, Undecided, clipped, import_extra
+from arverify.evaluation.display import value_text
+from arverify.evaluation.exact import Allocation, Evaluator
+from arverify.evaluation.values import Undefined, Value, equal
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import ALLOCATION, Declined, Formula
+from arverify.kernel.normal_form.formula_values import Loop
+from arverify.kernel.normal_form.normaliser import members
+from arverify.notation.abbreviations import Abbreviations
+from arverify.optimising.findings import Decision, has_cp_sat, in_worker
+from arverify.optimising.starts import tastes_in
+from arverify.optimising.universals import as_quantifier, cells_of, is_over_allocations, with_cells
+from arverify.scenarios.attributes import MissingData
+from arverify.scenarios.scenario import Scenario
+from arverify.terms import nodes as n
+from arverify.terms.frames import Frame
+from arverify.terms.types import AGENT, RESOURCE
+
+MOST_LISTED = 5_000
+"""Up to so many allocations, it is quicker to go through them than to search."""
+
+
+def allocation_count(scenario: Scenario) -> int:
+    """Or, if that is astronomical, a number that is so too."""
+    return int(len(scenario.table(AGENT)) ** min(len(scenario.table(RESOURCE)), 64))
+
+
+def needs_search(node: n.Node, scenario: Scenario) -> bool:
+    is_over_all = "all_allocation" in n.builtins_of(node) and scenario.has_table(RESOURCE)
+    return is_over_all and not scenario.weight and allocation_count(scenario) > MOST_LISTED
+
+
+@dataclass(frozen=True)
+class Witness:
+    about: str
+    """What the allocation shows."""
+    outcome: dict[str, list[str]]
+
+
+class Searching(Interpreter):
+    """Decides each quantifier and maximum over allocations, and keeps the witness."""
+
+    def __init__(
+        self, scenario: Scenario, node: n.Node, decide: Callable[[Formula], Decision] | None
+    ) -> None:
+        """With nothing to `decide` them, it goes through the allocations."""
+        super().__init__(scenario, filter(scenario.has, n.attributes_of(node)))
+        self._node, self._decide = node, decide and cache(decide)
+        self.finds_extremes = False
+        """Even where they are only compared with a number."""
+        self.found: dict[Formula, tuple[Any, tuple[Any, ...]]] = {}
+        """For each binder with a witness, its value and each resource's owner."""
+        self.is_nested = False
+
+    def read(self, node: n.Node) -> Value:
+        normaliser = ScenarioNormaliser(self.scenario)
+        symbolic = normaliser.value(node, normaliser.root)
+
+        def prepared(formula: Formula) -> Formula:
+            self.prepare(formula)
+            return formula
+
+        try:
+            return Reader(self, prepared, may_round=False).value(symbolic, {})
+        except Undecided as undecided:
+            undecided.bounds = _bounds_of(getattr(symbolic, "value", None), undecided)
+            raise
+
+    def compile(self, formula: Formula) -> Code:
+        quantifier = None if self.finds_extremes else as_quantifier(formula)
+        return self.code(quantifier) if quantifier else super().compile(formula)
+
+    def _allocations(self) -> list[Any]:
+        if self._decide:
+            raise Declined("it is no quantifier, maximum or minimum")
+        return super()._allocations()
+
+    def binder(self, op: str, variable: Formula, bodies: list[Formula]) -> Code:
+        if variable.sort != ALLOCATION or op not in ("forall", "max"):
+            return super().binder(op, variable, bodies)
+        whole = f.greatest(variable, *bodies) if op == "max" else f.forall(variable, *bodies)
+        self.is_nested |= any(map(is_over_allocations, f.subformulas(*bodies)))
+        first, last = self.code(bodies[0]), self.code(bodies[-1])
+        guard, score = bodies if op == "max" else (f.not_(bodies[0]), f.ZERO)
+        listed = self.looping(
+            "best",
+            variable,
+            [guard, score],
+            lambda b: (({**b, variable: x}, 1) for x in self.domain(ALLOCATION)),
+        )
+
+        def run(bindings: Bindings) -> Any:
+            owners = self._searched(whole, bindings) if self._decide else listed(bindings)
+            inner = {**bindings, variable: owners}
+            if owners is None or first(inner) is (op == "forall"):
+                if owners is not None and self._decide:
+                    raise Undecided("the search gave a witness that is none")
+                return True if op == "forall" else 0
+            self.found[self._named(whole, bindings)] = (last(inner), owners)
+            return last(inner)
+
+        return run
+
+    def _searched(self, whole: Formula, bindings: Bindings) -> tuple[Any, ...] | None:
+        assert self._decide
+        agents = list(self.domain(f.AGENT))
+        ground = self._ground(whole, bindings)
+        if not is_over_allocations(ground):
+            # With the data put in, the allocation does not matter.
+            is_void = whole.op == "forall" and self.value(ground)
+            return None if is_void else (agents[0],) * self.count(f.RESOURCE)
+        progress.report("searching the allocations")
+        decision = self._decide(ground)
+        if decision.value is None:
+            raise self._undecided(self._named(whole, bindings), decision)
+        return decision.witness and tuple(agents[owner] for owner in decision.witness)
+
+    def _ground(self, whole: Formula, bindings: Bindings) -> Formula:
+        outer = [x for x in whole.free if x.sort == ALLOCATION]
+        constants = {x: self.constant(x.sort, bindings[x]) for x in whole.free.difference(outer)}
+        domains = {
+            x: dict.fromkeys(members(x, self.count(x)), f.ONE) for x in (f.AGENT, f.RESOURCE)
+        }
+        ground = unrolled(f.substitute(whole, constants), domains, self.datum)
+        for allocation in outer:
+            owners = tuple(self.position(f.AGENT, agent) for agent in bindings[allocation])
+            ground = with_cells(ground, allocation, cells_of(owners, self.count(f.AGENT)))
+        return ground
+
+    @staticmethod
+    def _named(whole: Formula, bindings: Bindings) -> Formula:
+        names = {x: getattr(bindings[x], "name", None) for x in whole.free}
+        return f.substitute(whole, {x: f.var(x.sort, name) for x, name in names.items() if name})
+
+    def _undecided(self, binder: Formula, decision: Decision) -> Undecided:
+        if binder.op == "forall":
+            return Undecided(
+                "the time ran out: no deciding allocation was found, and none was ruled out"
+            )
+        low, high = (
+            x is not None and value_text(x, brief=True) for x in (decision.low, decision.high)
+        )
+        known = " and ".join([f"at least {low}"] * bool(low) + [f"at most {high}"] * bool(high))
+        text = clipped(Abbreviations(self._node).text(binder), 200)
+        undecided = Undecided(f"the time ran out: {text} is {known or 'not known'}")
+        undecided.binder, undecided.bounds = binder, (decision.low, decision.high)
+        return undecided
+
+    def witnesses(self) -> list[Witness]:
+        names, found = Abbreviations(self._node), []
+        for binder, (value, owners) in self.found.items():
+            if not any(x.sort == ALLOCATION for x in binder.free):
+                text = names.text(binder if binder.op == "max" else f.not_(binder))
+                about = (
+                    f"{clipped(text, 200)} = {value_text(value)}"
+                    if binder.op == "max"
+                    else clipped(text, 200)
+                )
+                gifts = list(zip(self.scenario.resources, owners, strict=True))
+                outcome = {
+                    a: [r for r, owner in gifts if owner.name == a] for a in self.scenario.agents
+                }
+                found.append(Witness(about, outcome))
+        return found
+
+
+class _Among(Evaluator):
+    """The exact evaluator, for which there are only some allocations."""
+
+    def __init__(self, scenario: Scenario, owners: Collection[tuple[Any, ...]]) -> None:
+        super().__init__(scenario)
+        self._owners = owners
+
+    def _allocations(self) -> list[Value]:
+        positions = {x: position for position, x in enumerate(self.scenario.entities(RESOURCE))}
+        anyone = (self.scenario.entities(AGENT)[0],) * len(positions)
+        return [Allocation(owners, positions) for owners in (*self._owners, anyone)]
+
+
+class Searched(Accelerated):
+    """Its value is the exact evaluator's among the witnesses, if the search has the same."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        node: n.Node,
+        timeout: float = limits.SEARCH_TIMEOUT,
+        decide: Callable[[Formula], Decision] | None = None,
+    ) -> None:
+        super().__init__(scenario, n.attributes_of(node))
+        self._timeout, self._deadline = timeout, 0.0
+        self.searching = Searching(scenario, node, decide or self._in_worker)
+        self._has_solver = decide is not None or has_cp_sat()
+
+    def _in_worker(self, binder: Formula) -> Decision:
+        sizes = len(self.scenario.table(AGENT)), len(self.scenario.table(RESOURCE))
+        self._deadline = self._deadline or time.monotonic() + self._timeout
+        if (seconds := self._deadline - time.monotonic()) <= 0:
+            return Decision()
+        tastes = tastes_in(self.scenario, self.attributes)
+        decision: Decision | str = (
+            in_worker("decide", seconds, binder, *sizes, tastes).value or Decision()
+        )
+        if isinstance(decision, str):
+            raise Declined(decision)
+        return decision
+
+    def lists_allocations(self, node: n.Node) -> bool:
+        with suppress(Declined):
+            parts = getattr(self.symbolic(node), "parts", ())
+            return any(isinstance(x, Loop) and x.variable.sort == ALLOCATION for x in parts)
+        return False
+
+    def interpreter(self) -> Interpreter:
+        return self.searching
+
+    def value(self, node: n.Node, frame: Frame | None = None) -> Value:
+        if (standalone := (frame or self.root).standalone(node)) is None:
+            raise MissingData("only a closed term is searched")
+        return self.answer(standalone, may_round=False)
+
+    def answer(self, node: n.Node, may_round: bool = True, keeps_order: bool = True) -> Value:
+        plain = Accelerated(self.scenario, self.attributes)
+        can_list = allocation_count(self.scenario) <= limits.ALLOCATIONS
+        if "all_allocation" not in n.builtins_of(node) or (can_list and not self._has_solver):
+            return plain.answer(node, may_round)
+        sizes = f"{len(self.scenario.table(AGENT))}^{len(self.scenario.table(RESOURCE))}"
+        if not self._has_solver:
+            import_extra("ortools", "search", f"a search of {sizes} allocations")
+        try:
+            return self._confirmed(node)
+        except (Declined, Undecided) as trouble:
+            if can_list:
+                return plain.answer(node, may_round)
+            if isinstance(trouble, Undecided):
+                raise
+            raise InputError(
+                f"`all_allocation` would have {sizes} outcomes, and the limit is "
+                f"{limits.ALLOCATIONS:,}. They cannot be searched for this, since {trouble}"
+            ) from None
+
+    def _confirmed(self, node: n.Node) -> Value:
+        for attribute in n.attributes_of(node):
+            if not self.scenario.has(attribute):
+                _Among(self.scenario, []).value(node)  # Says what is missing, if it is needed.
+                raise Declined(f"the scenario has no `{attribute.name}`")
+        value = self.searching.read(node)
+        witnesses = dict.fromkeys(owners for _, owners in self.searching.found.values())
+        exact = _Among(self.scenario, witnesses).value(node)
+        if _agree(value, exact):
+            return exact
+        # Among few allocations, a quantifier inside another may come out otherwise.
+        if not self.searching.is_nested:
+            raise Undecided("the exact evaluator does not confirm what the search found")
+        return value
+
+
+def _agree(one: Value, other: Value) -> bool:
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple):
+        return len(one) == len(other) and all(map(_agree, one, other))
+    if isinstance(one, Undefined) or isinstance(other, Undefined):
+        return type(one) is type(other)
+    return equal(one, other) is True
+
+
+def _bounds_of(whole: Formula | None, undecided: Undecided) -> tuple[Any, Any]:
+    """Those of a part are those of the whole term only if it is that part, or its negative."""
+    low, high = undecided.bounds
+    if whole is None or whole.sort != f.REAL or undecided.binder is None:
+        return None, None
+    if f.neg(whole) is undecided.binder:
+        return high and -high, low and -low
+    return (low, high) if whole is undecided.binder else (None, None)
