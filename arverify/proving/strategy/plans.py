@@ -37,6 +37,7 @@ from arverify.proving.tactics import (
     one_sum,
     ordering,
     outcomes,
+    pigeonholes,
     regions,
     restating,
     signs,
@@ -49,6 +50,7 @@ from arverify.proving.tactics.signs import Tactic
 FIRST_ORDER, QUANTIFIERS, SUMS, REGIONS = "first order", "quantifiers", "sums", "regions"
 REPRESENTATIVES, CUTS, ORDER = "representatives", "cuts", "order"
 RESTATING, OUTCOMES, CLASSES, NAMED = "restating", "built outcomes", "classes", "instances"
+PIGEONHOLES = "pigeonholes"
 LEMMA_METHODS = (
     FIRST_ORDER,
     SUMS,
@@ -61,9 +63,10 @@ LEMMA_METHODS = (
     OUTCOMES,
     CLASSES,
     NAMED,
+    PIGEONHOLES,
 )
 _MOST_LEAST = 4
-PATIENT_METHODS = (NAMED, ORDER, CUTS, OUTCOMES)
+PATIENT_METHODS = (NAMED, ORDER, CUTS, OUTCOMES, PIGEONHOLES)
 
 
 class Step(NamedTuple):
@@ -141,6 +144,8 @@ def plan(
         yield Step(ORDER, [sorting.between_orders], [LINEAR_AT_LENGTH], Branch.fork)
     yield Restart(NAMED, "sets", coalitions.with_likely_sets)
     yield Restart(RESTATING, "definitions", restating.by_definitions, None)
+    if pigeonholes.applies(branch):
+        yield Step(PIGEONHOLES, [pigeonholes.by_deciding_members], [], afresh)
     if has_allocations and names_a_resource:
         yield _built(outcomes.one_moved, Mark.QUICK)
     yield Restart(RESTATING, f"logarithms {'outcome' in restarts}", restating.by_logarithms, None)

@@ -101,7 +101,7 @@ def with_witnesses(branch: Branch) -> list[Fact]:
     return [
         x
         for fact in named.stated
-        for x in (_is_about_allocations(fact) and list(_at_named(named, fact))) or [fact]
+        for x in (_is_about_allocations(fact) and list(at_named(named, fact))) or [fact]
     ]
 
 
@@ -123,7 +123,7 @@ def _has_own_sums(fact: Fact) -> bool:
 
 
 def _at_few(branch: Branch, fact: Fact) -> list[Fact]:
-    return list(islice(_at_named(branch, fact), _MOST_INSTANCES))
+    return list(islice(at_named(branch, fact), _MOST_INSTANCES))
 
 
 def _is_about_allocations(fact: Fact) -> bool:
@@ -147,7 +147,7 @@ def _says_there_is(formula: Formula) -> bool:
     return any(x.op == "not" and x.args[0].op == "forall" for x in f.conjuncts(formula))
 
 
-def _at_named(branch: Branch, fact: Fact) -> Iterator[Fact]:
+def at_named(branch: Branch, fact: Fact) -> Iterator[Fact]:
     universal = fact.formula
     for member in branch.named_members(universal.args[0].data) if universal.op == "forall" else ():
         instance = by(logic.instance, universal=universal, member=member, form=logic.AS_WRITTEN)
@@ -197,7 +197,7 @@ def _with_counts(branch: Branch, fact: Fact, rank: Equation) -> Fact:
 def by_logarithms(branch: Branch) -> list[Fact]:
     """With each product as exp of a sum."""
     folded = [x for x in branch.stated if any(y.op == "fold" for y in f.subformulas(x.formula))]
-    facts = [*branch.stated, *(x for fact in folded for x in _at_named(branch, fact))]
+    facts = [*branch.stated, *(x for fact in folded for x in at_named(branch, fact))]
     laws, signs = [], list[Fact]()
     folds = (x for x in summands.opened_parts([x.formula for x in facts]) if x.op == "fold")
     for fold in sorted(folds, key=lambda fold: (len(fold.free), fold.size)):

@@ -1,0 +1,50 @@
+"""Every instance of some clauses, one sort after another, so that the instances come to an end.
+
+An allocation may name agents, and an agent resources. Who has such a resource is not followed up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import product
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import AGENT, ALLOCATION, RESOURCE, Formula
+from arverify.kernel.rules import logic
+from arverify.proving.reasoning import grounding
+from arverify.proving.reasoning.branch import Branch
+from arverify.proving.solving.facts import Fact, by
+from arverify.proving.solving.leaves import follows, query_for
+from arverify.proving.solving.queries import solve
+
+_MOST_INSTANCES, _WORK_PER_INSTANCE, _WORK = 2_500, 1.2e-4, 0.1
+
+
+def contradiction(branch: Branch, clauses: Iterable[Fact]) -> Fact | None:
+    facts = list(clauses)
+    for sort in (ALLOCATION, AGENT, RESOURCE):
+        members = _members(facts, sort)
+        variables = [
+            sorted((x for x in fact.formula.free if x.sort == sort), key=f.order) for fact in facts
+        ]
+        count = sum(len(members) ** len(x) for x in variables)
+        if count > _MOST_INSTANCES:
+            return None
+        branch.budget.spend(_WORK_PER_INSTANCE * count)
+        instances = (
+            by(logic.specialise, known=fact, variables=own, terms=terms) if own else fact
+            for fact, own in zip(facts, variables, strict=True)
+            for terms in product(members, repeat=len(own))
+        )
+        facts = list({x.formula: x for x in instances if x.formula is not f.TRUE}.values())
+    contents = [branch.grounder.contents(fact.formula) for fact in facts]
+    atoms = dict.fromkeys(atom for x in contents for atom in x.atoms)
+    facts += grounding.between(atoms, [link for x in contents for link in x.links])
+    answer = solve(query_for(f.FALSE, facts), branch.budget, _WORK, linear=True)
+    return follows(f.FALSE, facts, branch.budget, answer) if answer.status == "unsat" else None
+
+
+def _members(facts: list[Fact], sort: str) -> list[Formula]:
+    parts = f.subformulas(*(fact.formula for fact in facts))
+    named = (x for x in parts if (x.op, x.sort) == ("app", sort) and not (x.free or x.loose))
+    return [x for x in named if x.data != f.OWNER]
