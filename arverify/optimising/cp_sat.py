@@ -12,7 +12,8 @@ from ortools.sat.python import cp_model
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
-from arverify.optimising.problems import SUM_OF_LEAST, Assignment, Best, Unknowns, extremes
+from arverify.optimising.problems import SUM_OF_LEAST, Best, extremes
+from arverify.proving.solving.assignments import Assignment, Unknowns
 from arverify.rationals import Rational
 
 _LARGEST = 2**52

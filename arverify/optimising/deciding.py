@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.optimising import problems
-from arverify.optimising.findings import Decision
 from arverify.optimising.optimiser import Objective, Problem, best_of
 from arverify.optimising.problems import Best
 from arverify.optimising.starts import Tastes
-from arverify.optimising.universals import Universals, with_cells
+from arverify.proving.solving import assignments
 from arverify.proving.solving.budget import Meter
+from arverify.proving.solving.universals import Decision, Universals, with_cells
 from arverify.workers.worker import TimedOut
 
 _GIVES = f.Symbol("gives", f.BOOL, "internal")
@@ -39,7 +39,7 @@ class Decider:
     ) -> Decision:
         if binder.op not in ("forall", "max"):
             raise Declined(f"a {binder.op} over all allocations is no search")
-        cells = problems.new_cells(_GIVES, self.agents, self.resources)
+        cells = assignments.new_cells(_GIVES, self.agents, self.resources)
         allocation, *bodies = f.opened(binder)
         condition, *terms = (with_cells(body, allocation, cells) for body in bodies)
         universals = Universals(self.agents, self.resources, self)
@@ -47,7 +47,7 @@ class Decider:
         def decision(best: Best) -> Decision:
             if best.assignment is None:
                 return Decision((0 if terms else True) if best.is_final else None, high=best.bound)
-            owners = problems.owners_in(best.assignment, cells)
+            owners = assignments.owners_in(best.assignment, cells)
             value = universals.value(terms[0], best.assignment) if terms else False
             return Decision(value if best.is_final else None, owners, value, best.bound)
 
@@ -56,7 +56,7 @@ class Decider:
             unknowns, cells, self, self.meter, self.tastes, improved=lambda x: heard(decision(x))
         )
         sought = condition if terms else _taken_apart(f.not_(condition))
-        formulas = [*problems.one_owner_each(cells), sought]
+        formulas = [*assignments.one_owner_each(cells), sought]
         return decision(best_of(problem, formulas, Objective(terms[0]) if terms else None))
 
 

@@ -12,11 +12,7 @@ from arverify import progress
 from arverify.evaluation.display import value_text
 from arverify.kernel.formulas import formula as f
 from arverify.limits import checked_timeout
-from arverify.rationals import Rational
 from arverify.workers import pool
-
-Owners = tuple[int, ...]
-"""An allocation: for each resource, the position of the agent who receives it."""
 
 # A formula that crosses to another process is shared anew there.
 copyreg.pickle(f.Formula, lambda x: (f.make, (x.op, x.sort, x.args, x.data)))
@@ -34,18 +30,6 @@ class Findings:
     conflict: tuple[int, ...] = ()
     is_conflict_smallest: bool = False
     is_interrupted: bool = False
-
-
-@dataclass(frozen=True)
-class Decision:
-    """On a quantifier or a maximum over all allocations."""
-
-    value: Any = None
-    """None if the time ran out."""
-    witness: Owners | None = None
-    """The allocation that fails the `forall`, or has the greatest value."""
-    low: Any = None
-    high: Rational | None = None
 
 
 def has_cp_sat() -> bool:

@@ -14,14 +14,16 @@ from arverify.errors import InputError
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.optimising.deciding import Decider
-from arverify.optimising.findings import Decision, Findings
+from arverify.optimising.findings import Findings
 from arverify.optimising.leximin import leximin
 from arverify.optimising.optimiser import Objective, Problem, best_of
-from arverify.optimising.problems import Assignment, Best, excluding
+from arverify.optimising.problems import Best
 from arverify.optimising.searched import Searched, needs_search
 from arverify.optimising.spaces import ByPair, Space, space_for
 from arverify.optimising.starts import Tastes, tastes_in
+from arverify.proving.solving.assignments import Assignment, excluding
 from arverify.proving.solving.budget import Budget
+from arverify.proving.solving.universals import Decision
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import type_of

@@ -11,8 +11,9 @@ from arverify.evaluation import reals
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.optimising.optimiser import Objective, Problem, best_of
-from arverify.optimising.problems import SUM_OF_LEAST, Assignment, Best, value_under
-from arverify.optimising.universals import Universals
+from arverify.optimising.problems import SUM_OF_LEAST, Best
+from arverify.proving.solving.assignments import Assignment, value_under
+from arverify.proving.solving.universals import Universals
 from arverify.rationals import Rational
 
 

@@ -12,12 +12,14 @@ from arverify.evaluation import reals
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.optimising import even_splits, problems, solvers
-from arverify.optimising.problems import Assignment, Best, Cells, Unknowns
+from arverify.optimising.problems import Best
 from arverify.optimising.products import Product
 from arverify.optimising.ratios import without_division
 from arverify.optimising.starts import Tastes, starts
-from arverify.optimising.universals import Decide, Universals, has_quantifier
+from arverify.proving.solving import assignments
+from arverify.proving.solving.assignments import Assignment, Cells, Unknowns
 from arverify.proving.solving.budget import Meter
+from arverify.proving.solving.universals import Decide, Universals, has_quantifier
 from arverify.rationals import Rational
 from arverify.workers.worker import TimedOut
 
@@ -109,7 +111,7 @@ class _Search:
         for count, start in enumerate(starts(self.problem.tastes), 1):
             while True:
                 witnesses.clear()
-                assignment = problems.assignment_of(start, self.problem.cells)
+                assignment = assignments.assignment_of(start, self.problem.cells)
                 if all(self._universals.value(test, assignment) for test in tests):
                     self._offer(assignment)
                     break
@@ -126,7 +128,7 @@ class _Search:
         if not self.problem.confirms(assignment):
             return False
         if self.objective:
-            exact = self.objective.value or (lambda x: problems.value_under(x, self._term))
+            exact = self.objective.value or (lambda x: assignments.value_under(x, self._term))
             value = exact(assignment)
             if self.value is not None and reals.compare(value, self.value) <= 0:
                 return False
@@ -231,7 +233,7 @@ class _Search:
             elif not self._offer(found.assignment):
                 # Z3 knows only bounds on logarithms, so it may offer what is no better.
                 own = {x: found.assignment[x] for x in self.problem.unknowns}
-                self.formulas.append(problems.excluding(own))
+                self.formulas.append(assignments.excluding(own))
             elif self.objective is None:
                 return True
             elif floor is not None:

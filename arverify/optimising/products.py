@@ -15,7 +15,7 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas import polynomials as p
 from arverify.kernel.formulas.algebra import Algebra
 from arverify.kernel.formulas.formula import Declined, Formula
-from arverify.optimising.problems import Assignment, Unknowns, excluding, value_under
+from arverify.proving.solving.assignments import Assignment, Unknowns, excluding, value_under
 from arverify.rationals import Rational
 
 _UNITS = 2**22

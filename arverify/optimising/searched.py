@@ -23,9 +23,15 @@ from arverify.kernel.formulas.formula import ALLOCATION, Declined, Formula
 from arverify.kernel.normal_form.formula_values import Loop
 from arverify.kernel.normal_form.normaliser import members
 from arverify.notation.abbreviations import Abbreviations
-from arverify.optimising.findings import Decision, has_cp_sat, in_worker
+from arverify.optimising.findings import has_cp_sat, in_worker
 from arverify.optimising.starts import tastes_in
-from arverify.optimising.universals import as_quantifier, cells_of, is_over_allocations, with_cells
+from arverify.proving.solving.universals import (
+    Decision,
+    as_quantifier,
+    cells_of,
+    is_over_allocations,
+    with_cells,
+)
 from arverify.scenarios.attributes import MissingData
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n

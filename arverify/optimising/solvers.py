@@ -10,8 +10,9 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.optimising import even_splits
 from arverify.optimising.findings import has_cp_sat
-from arverify.optimising.problems import Best, Cells, Unknowns
+from arverify.optimising.problems import Best
 from arverify.proving.reasoning.grounding import Grounder
+from arverify.proving.solving.assignments import Cells, Unknowns
 from arverify.proving.solving.budget import Budget, Meter
 from arverify.proving.solving.facts import assume
 from arverify.proving.solving.leaves import query_for

@@ -18,7 +18,7 @@ from arverify.kernel.normal_form import formula_values as s
 from arverify.kernel.normal_form.formula_values import Scalar
 from arverify.kernel.normal_form.normaliser import RECEIVES, Normaliser
 from arverify.optimising import searched
-from arverify.optimising.problems import Assignment, Cells, new_cells
+from arverify.proving.solving.assignments import Assignment, Cells, new_cells
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from arverify.errors import InputError
 from arverify.evaluation import reals
-from arverify.optimising.findings import Owners
+from arverify.proving.solving.assignments import Owners
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, NUMBERS, RESOURCE

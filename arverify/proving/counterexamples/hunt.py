@@ -13,7 +13,7 @@ from typing import Any
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, Declined, Formula
 from arverify.kernel.settings import Setting
-from arverify.proving.counterexamples import crowds, plainer, sampling
+from arverify.proving.counterexamples import crowds, one_view, plainer, sampling
 from arverify.proving.counterexamples.candidates import bundle_sizes, dealt, refutes
 from arverify.proving.counterexamples.climbing import Climber
 from arverify.proving.counterexamples.fixed_size import Problem, setting_for
@@ -76,6 +76,7 @@ class Hunt:
             yield from self._lopsided()
         ladder, kinds = self._sizes.ladder(), (2, 3) if patience == 1 else (2, 3, 4, 6)
         yield from self._in_turns(
+            self._in_one_view(patience),
             chain(self._deal(ladder, patience), self._one_each(2 * patience)),
             chain(self._climb(ladder, 0.05 * patience), self._climb(ladder, 0.2 * patience)),
             chain(
@@ -250,6 +251,17 @@ class Hunt:
                 if not is_decided:
                     most = min(most, agents**resources - 1)
                     break
+
+    def _in_one_view(self, patience: float) -> Iterator[None]:
+        sizes = one_view.SIZES if one_view.applies(self.claim) else ()
+        allowed = (x for x in sizes if x[0] <= self._most_agents and x[1] <= self._most_resources)
+        for size in islice(allowed, int(3 * patience)):
+            for bundles in () if self._sizes.is_ruled_out(size) else one_view.deals(*size):
+                with suppress(Declined, Exhausted):
+                    budget = self._budget.within(patience, patience)
+                    if draft := one_view.candidate(self.claim, bundles, budget):
+                        self._try(draft)
+                yield
 
     def _decide_with(self, bundles: Sequence[int], patience: float) -> bool:
         """Whether the solver could tell."""

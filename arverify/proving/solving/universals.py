@@ -7,15 +7,29 @@ only of the allocations at which it has failed so far, and these grow until it h
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import ALLOCATION, Declined, Formula
-from arverify.optimising import problems
-from arverify.optimising.findings import Decision, Owners
-from arverify.optimising.problems import Assignment, Cells
+from arverify.proving.solving import assignments
+from arverify.proving.solving.assignments import Assignment, Cells, Owners
+from arverify.rationals import Rational
+
+
+@dataclass(frozen=True)
+class Decision:
+    """On a quantifier or a maximum over all allocations."""
+
+    value: Any = None
+    """None if the time ran out."""
+    witness: Owners | None = None
+    """The allocation that fails the `forall`, or has the greatest value."""
+    low: Any = None
+    high: Rational | None = None
+
 
 Decide = Callable[[Formula], Decision]
 """For a closed `forall` or `max` over allocations. It raises TimedOut rather than guess."""
@@ -64,6 +78,10 @@ def as_quantifier(comparison: Formula) -> Formula | None:
     return None
 
 
+def with_quantifiers(formula: Formula) -> Formula:
+    return f.replaced(formula, as_quantifier)
+
+
 class Universals:
     def __init__(self, agents: int, resources: int, decide: Decide) -> None:
         self._agents, self._resources, self._decide = agents, resources, decide
@@ -74,8 +92,8 @@ class Universals:
         self._instance = cache(self._new_instance)
 
     def value(self, formula: Formula, assignment: Assignment) -> Any:
-        closed = f.substitute(formula, problems.as_constants(assignment))
-        return problems.value_under({}, self.decided(closed))
+        closed = f.substitute(formula, assignments.as_constants(assignment))
+        return assignments.value_under({}, self.decided(closed))
 
     def decided(self, root: Formula) -> Formula:
         """With a constant for each quantifier or maximum that has no unknown in it."""
@@ -123,9 +141,9 @@ class Universals:
             cells = cells_of(owners, self._agents)
         else:
             symbol = f.Symbol(f"other {len(self.unknowns)}", f.BOOL, "internal")
-            cells = problems.new_cells(symbol, self._agents, self._resources)
+            cells = assignments.new_cells(symbol, self._agents, self._resources)
             self.unknowns |= {cell: 1 for row in cells for cell in row}
-            self._constraints += problems.one_owner_each(cells)
+            self._constraints += assignments.one_owner_each(cells)
         allocation, body = f.opened(universal)
         return self.decided(with_cells(body, allocation, cells))
 
@@ -133,7 +151,7 @@ class Universals:
         """Whether the assignment fails a universal at an allocation that is new to it."""
         is_refined = False
         for universal, failures in list(self._failures.items()):
-            closed = f.substitute(universal, problems.as_constants(assignment))
+            closed = f.substitute(universal, assignments.as_constants(assignment))
             if is_over_allocations(closed):
                 witness = self._decide(closed).witness
             else:

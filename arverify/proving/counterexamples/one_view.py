@@ -1,0 +1,112 @@
+"""A counterexample under quantifiers over more allocations than can be written out.
+
+The bundles are fixed, and only one agent's numbers are not 0. That is often enough, since fairness
+is mostly judged by each agent alone. The allocations that matter are added one at a time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import AGENT, ALLOCATION, RESOURCE, Declined, Formula, Symbol
+from arverify.kernel.normal_form import formula_values as s
+from arverify.kernel.normal_form.normaliser import RECEIVES, Normaliser, members, symbol_of
+from arverify.kernel.smtlib import Query
+from arverify.proving.counterexamples.candidates import bundle_sizes, dealt, from_model
+from arverify.proving.solving import assignments
+from arverify.proving.solving.budget import Budget, Exhausted
+from arverify.proving.solving.queries import Answer, solve
+from arverify.proving.solving.universals import (
+    Decision,
+    Universals,
+    has_quantifier,
+    with_cells,
+    with_quantifiers,
+)
+from arverify.scenarios.drafts import Draft
+from arverify.terms import nodes as n
+from arverify.terms.claims import Claim
+from arverify.terms.types import REAL
+
+SIZES = ((3, 5), (3, 6), (3, 7), (4, 5), (4, 6), (3, 8), (4, 7), (3, 9))
+_GIVES = Symbol("gives", f.BOOL, "internal")
+_WORK_PER_QUERY, _WORK_PER_PART = 0.1, 3e-5
+
+
+def applies(claim: Claim) -> bool:
+    others = [x for x in claim.attributes if x != n.RECEIVES]
+    is_valued = [(x.type, [y.name for y in x.owners]) for x in others] == [
+        (REAL, [AGENT, RESOURCE])
+    ]
+    return is_valued and "all_allocation" in claim.builtins
+
+
+def deals(agents: int, resources: int) -> Iterator[tuple[int, ...]]:
+    """The sizes of the bundles, none empty, with that of the one agent first."""
+    for sizes in filter(all, bundle_sizes(agents, resources, resources)):
+        for own in sorted(set(sizes)):
+            position = sizes.index(own)
+            yield own, *sizes[:position], *sizes[position + 1 :]
+
+
+class _OneView(Normaliser):
+    def __init__(self, bundles: Sequence[int]) -> None:
+        super().__init__({AGENT: len(bundles), RESOURCE: sum(bundles)})
+        self.holders = [agent for agent, size in enumerate(bundles) for _ in range(size)]
+
+    def source(self, sort: str) -> s.Sequence:
+        return Normaliser().source(sort) if sort == ALLOCATION else super().source(sort)
+
+    def read(self, symbol: Symbol, *owners: Formula) -> Formula:
+        if any(owner.op != "const" for owner in owners):
+            raise Declined("an agent or a resource is chosen by its numbers")
+        agent, resource = (owner.data for owner in owners)
+        if symbol == RECEIVES:
+            return f.truth(self.holders[resource] == agent)
+        return f.ZERO if agent else f.app(symbol, *owners)
+
+
+def candidate(claim: Claim, bundles: Sequence[int], budget: Budget) -> Draft | None:
+    """None if there is no counterexample of this kind. Raises Declined or Exhausted."""
+    view, agents, resources = _OneView(bundles), len(bundles), sum(bundles)
+    (valued,) = (symbol_of(x) for x in claim.attributes if x != n.RECEIVES)
+    values = [view.read(valued, f.const(AGENT, 0), r) for r in members(RESOURCE, resources)]
+    neighbours = zip(pairwise(values), pairwise(view.holders), strict=True)
+    wanted = [
+        f.not_(view.holds(claim.goal)),
+        *map(view.holds, claim.conditions),
+        *(f.le(*pair) for pair, (one, other) in neighbours if one == other),
+    ]
+
+    def model(*formulas: Formula) -> Answer | None:
+        answer = solve(Query(formulas), budget, _WORK_PER_QUERY, with_model=True)
+        if answer.status == "unknown":
+            raise Exhausted
+        return answer if answer.status == "sat" else None
+
+    def decide(universal: Formula) -> Decision:
+        if universal.op != "forall":
+            raise Declined("a maximum over allocations is not only compared")
+        cells = assignments.new_cells(_GIVES, agents, resources)
+        allocation, body = f.opened(universal)
+        failure = f.not_(with_cells(body, allocation, cells))
+        if has_quantifier(failure):
+            raise Declined("one quantifier over allocations stands inside another")
+        budget.spend(_WORK_PER_PART * sum(1 for _ in f.subformulas(body)))
+        if (answer := model(failure, *assignments.one_owner_each(cells))) is None:
+            return Decision(True)
+        found = {cell: answer.value(cell) for row in cells for cell in row}
+        return Decision(False, assignments.owners_in(found, cells))
+
+    universals = Universals(agents, resources, decide)
+    wanted = [universals.decided(with_quantifiers(x)) for x in wanted]
+    while answer := model(*universals.relaxed(wanted)):
+        found = {x: answer.value(x) for x in (*values, *universals.unknowns)}
+        if not all(isinstance(number, int | Fraction) for number in found.values()):
+            raise Declined("the solver's numbers are irrational")
+        if not universals.refined_by(found):
+            return from_model(claim, view.sizes, answer).changed(dealt(bundles))
+    return None
