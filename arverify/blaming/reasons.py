@@ -20,6 +20,7 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
 from arverify.language.printer import ATOM, to_text
 from arverify.notation.abbreviations import Abbreviations
+from arverify.notation.phrases import variable_names
 from arverify.notation.plain_text import formula_text
 from arverify.scenarios.attributes import MissingData
 from arverify.scenarios.entities import Entity
@@ -141,7 +142,7 @@ class _Explainer:
             formula = self.evaluator.adapted(
                 self.evaluator.normaliser(self._scenario).scalar(node).value
             )
-            names = Abbreviations(node)
+            names = Abbreviations(node, elsewhere=True)
             failures = (x for part in f.conjuncts(formula) for x in self._failures(part, {}, names))
             offences = list(islice(_without_mirror_images(failures), _MOST_OFFENCES + 1))
             for offence, bindings in offences[:_MOST_OFFENCES]:
@@ -173,6 +174,8 @@ class _Explainer:
         for member in self._interpreter.domain(variable.sort):
             if not holds(inner := {**bindings, variable: member}):
                 yield from islice(self._failures(opened, inner, names), 3)
+                if variable.sort == f.ALLOCATION:
+                    return
 
     def _opens(self, universal: Formula, names: Abbreviations) -> bool:
         with suppress(Declined):
@@ -182,9 +185,11 @@ class _Explainer:
         return False
 
     def _offence_text(self, offence: Formula, bindings: Bindings, names: Abbreviations) -> str:
-        shown = {
-            variable: f.var(variable.sort, self._member_text(x)) for variable, x in bindings.items()
-        }
+        shown = {v: f.var(v.sort, self._member_text(x)) for v, x in bindings.items()}
+        allocations = [v for v in bindings if v.sort == f.ALLOCATION]
+        letters = dict(zip(allocations, variable_names(f.ALLOCATION), strict=False))
+        spelt_out = [f"{letter} = {shown[v].data}" for v, letter in letters.items()]
+        shown |= {v: f.var(v.sort, letter) for v, letter in letters.items()}
 
         def text(formula: Formula) -> str:
             return formula_text(f.substitute(names.applied(formula), shown))
@@ -198,7 +203,8 @@ class _Explainer:
             f"{text(x)} = {value_text(self._interpreter.value(x, bindings), True)}"
             for x in amounts[:_MOST_VALUES]
         ]
-        return text(offence) + (f", with {', '.join(values)}" if values else "")
+        details = ", ".join([*values, *spelt_out])
+        return text(offence) + (f", with {details}" if details else "")
 
     def _member_text(self, member: Any) -> str:
         if isinstance(member, tuple):

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any, Unpack
 
 from arverify.blaming.reasons import Reasons, reasons
-from arverify.engines.dispatch import Accelerated
 from arverify.errors import InputError
 from arverify.evaluation.display import to_python, value_text
 from arverify.evaluation.values import Value
 from arverify.explaining.rates import Rates, rates_by_group, rates_json
-from arverify.kernel.formulas.formula import Declined
+from arverify.explaining.witnesses import Witness, witnesses_of
 from arverify.notation.pipelines import Tile, tiles_of
-from arverify.optimising.searched import Searched, Searching, Witness
+from arverify.optimising.searched import Searched
 from arverify.preparing.answers import Answer, answer
 from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.showing import Report
@@ -79,23 +77,12 @@ def explanation(
     except InputError:
         # A column that only the rates need is faulty; the value stands without them.
         rates = Rates()
-    witnesses = _witnesses(node, evaluator)
     values = values_after(tiles_of(node), node, setup)
     steps = [(tile.label, text) for tile, text in values.items()]
     why = reasons(node, setup.scenario, evaluator)
+    parts = [tile.term for tile in values if tile.term and tile.name == "map"]
+    witnesses = witnesses_of(node, parts, evaluator)
     return Explanation(found.raw_value, why, rates, steps, found.uncertainty, witnesses)
-
-
-def _witnesses(node: n.Node, evaluator: Accelerated) -> list[Witness]:
-    if isinstance(evaluator, Searched):
-        return evaluator.searching.witnesses()
-    if "all_allocation" not in n.builtins_of(node) or evaluator.scenario.weight:
-        return []
-    listing = Searching(evaluator.scenario, node, None)
-    listing.finds_extremes = True
-    with suppress(Declined, InputError):
-        listing.read(node)
-    return listing.witnesses()
 
 
 def values_after(tiles: list[Tile], whole: n.Node, setup: Setup) -> dict[Tile, str]:

@@ -6,20 +6,24 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.algebra import Algebra
 from arverify.kernel.formulas.formula import Declined, Formula, Symbol
 from arverify.kernel.normal_form import formula_values as s
-from arverify.kernel.normal_form.normaliser import Normaliser
+from arverify.kernel.normal_form.normaliser import RECEIVES, Normaliser
 from arverify.notation.plain_text import formula_text
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import declared_type
 from arverify.terms.types import AGENT, RESOURCE, Atomic, FunctionType, TupleType
 
 _MOST_TRIES = 64
+_Form = tuple[Symbol, list[Formula], Formula]
 
 
 class Abbreviations:
     """The definitions of agents and resources that some terms use, and that are always defined."""
 
-    def __init__(self, *terms: n.Node, except_for: n.Declaration | None = None) -> None:
-        self._forms: list[tuple[Symbol, list[Formula], Formula]] = []
+    def __init__(
+        self, *terms: n.Node, except_for: n.Declaration | None = None, elsewhere: bool = False
+    ) -> None:
+        """With `elsewhere`, `worth(a, b)` in an allocation o reads `worth_in(o, a, b)`."""
+        self._forms: list[_Form] = []
         used = {
             d
             for term in terms
@@ -31,6 +35,8 @@ class Abbreviations:
                 self._learn(definition)
             except Declined:
                 continue
+        if elsewhere:
+            self._forms += [x for form in self._forms if (x := _in_an_allocation(*form))]
 
     def _learn(self, definition: n.Definition) -> None:
         type_ = declared_type(definition)
@@ -73,3 +79,16 @@ class Abbreviations:
                     named = f.app(symbol, *arguments)
                     return f.not_(named) if negated else named
         return None
+
+
+def _in_an_allocation(symbol: Symbol, variables: list[Formula], form: Formula) -> _Form | None:
+    allocation = s.new_variable(f.ALLOCATION)
+
+    def owned(part: Formula) -> Formula | None:
+        if part.op == "app" and part.data == RECEIVES:
+            return f.eq(part.args[0], f.app(f.OWNER, allocation, part.args[1]))
+        return None
+
+    if (moved := f.replaced(form, owned)) is form:
+        return None
+    return Symbol(f"{symbol.name}_in", symbol.sort, "definition"), [allocation, *variables], moved

@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -23,6 +22,7 @@ from arverify.kernel.formulas.formula import ALLOCATION, Declined, Formula
 from arverify.kernel.normal_form.formula_values import Loop
 from arverify.kernel.normal_form.normaliser import members
 from arverify.notation.abbreviations import Abbreviations
+from arverify.notation.plain_text import formula_text
 from arverify.optimising.findings import has_cp_sat, in_worker
 from arverify.optimising.starts import tastes_in
 from arverify.proving.solving.universals import (
@@ -40,6 +40,7 @@ from arverify.terms.types import AGENT, RESOURCE
 
 MOST_LISTED = 5_000
 """Up to so many allocations, it is quicker to go through them than to search."""
+WITNESS = f.var(ALLOCATION, "o")
 
 
 def allocation_count(scenario: Scenario) -> int:
@@ -50,13 +51,6 @@ def allocation_count(scenario: Scenario) -> int:
 def needs_search(node: n.Node, scenario: Scenario) -> bool:
     is_over_all = "all_allocation" in n.builtins_of(node) and scenario.has_table(RESOURCE)
     return is_over_all and not scenario.weight and allocation_count(scenario) > MOST_LISTED
-
-
-@dataclass(frozen=True)
-class Witness:
-    about: str
-    """What the allocation shows."""
-    outcome: dict[str, list[str]]
 
 
 class Searching(Interpreter):
@@ -70,8 +64,8 @@ class Searching(Interpreter):
         self._node, self._decide = node, decide and cache(decide)
         self.finds_extremes = False
         """Even where they are only compared with a number."""
-        self.found: dict[Formula, tuple[Any, tuple[Any, ...]]] = {}
-        """For each binder with a witness, its value and each resource's owner."""
+        self.found: dict[Formula, tuple[Any, Bindings]] = {}
+        """For each binder with a witness, its value. Its variables, `WITNESS` too, are bound."""
         self.is_nested = False
 
     def read(self, node: n.Node) -> Value:
@@ -118,7 +112,9 @@ class Searching(Interpreter):
                 if owners is not None and self._decide:
                     raise Undecided("the search gave a witness that is none")
                 return True if op == "forall" else 0
-            self.found[self._named(whole, bindings)] = (last(inner), owners)
+            names = self._names(whole, bindings)
+            named = {new: bindings[old] for old, new in names.items()}
+            self.found[f.substitute(whole, names)] = (last(inner), {**named, WITNESS: owners})
             return last(inner)
 
         return run
@@ -134,7 +130,7 @@ class Searching(Interpreter):
         progress.report("searching the allocations")
         decision = self._decide(ground)
         if decision.value is None:
-            raise self._undecided(self._named(whole, bindings), decision)
+            raise self._undecided(f.substitute(whole, self._names(whole, bindings)), decision)
         return decision.witness and tuple(agents[owner] for owner in decision.witness)
 
     def _ground(self, whole: Formula, bindings: Bindings) -> Formula:
@@ -150,9 +146,9 @@ class Searching(Interpreter):
         return ground
 
     @staticmethod
-    def _named(whole: Formula, bindings: Bindings) -> Formula:
+    def _names(whole: Formula, bindings: Bindings) -> dict[Formula, Formula]:
         names = {x: getattr(bindings[x], "name", None) for x in whole.free}
-        return f.substitute(whole, {x: f.var(x.sort, name) for x, name in names.items() if name})
+        return {x: f.var(x.sort, name) if name else x for x, name in names.items()}
 
     def _undecided(self, binder: Formula, decision: Decision) -> Undecided:
         if binder.op == "forall":
@@ -163,27 +159,18 @@ class Searching(Interpreter):
             x is not None and value_text(x, brief=True) for x in (decision.low, decision.high)
         )
         known = " and ".join([f"at least {low}"] * bool(low) + [f"at most {high}"] * bool(high))
-        text = clipped(Abbreviations(self._node).text(binder), 200)
-        undecided = Undecided(f"the time ran out: {text} is {known or 'not known'}")
+        undecided = Undecided(f"the time ran out: {self.text(binder)} is {known or 'not known'}")
         undecided.binder, undecided.bounds = binder, (decision.low, decision.high)
         return undecided
 
-    def witnesses(self) -> list[Witness]:
-        names, found = Abbreviations(self._node), []
-        for binder, (value, owners) in self.found.items():
-            if not any(x.sort == ALLOCATION for x in binder.free):
-                text = names.text(binder if binder.op == "max" else f.not_(binder))
-                about = (
-                    f"{clipped(text, 200)} = {value_text(value)}"
-                    if binder.op == "max"
-                    else clipped(text, 200)
-                )
-                gifts = list(zip(self.scenario.resources, owners, strict=True))
-                outcome = {
-                    a: [r for r, owner in gifts if owner.name == a] for a in self.scenario.agents
-                }
-                found.append(Witness(about, outcome))
-        return found
+    def text(self, formula: Formula) -> str:
+        named = {
+            x: f.var(x.sort, list(self.domain(x.sort))[x.data].name)
+            for x in f.subformulas(formula)
+            if x.op == "const" and x.sort in (f.AGENT, f.RESOURCE)
+        }
+        abbreviated = Abbreviations(self._node, elsewhere=True).applied(formula)
+        return clipped(formula_text(f.substitute(abbreviated, named)), 200)
 
 
 class _Among(Evaluator):
@@ -212,7 +199,7 @@ class Searched(Accelerated):
         super().__init__(scenario, n.attributes_of(node))
         self._timeout, self._deadline = timeout, 0.0
         self.searching = Searching(scenario, node, decide or self._in_worker)
-        self._has_solver = decide is not None or has_cp_sat()
+        self.has_solver = decide is not None or has_cp_sat()
 
     def _in_worker(self, binder: Formula) -> Decision:
         sizes = len(self.scenario.table(AGENT)), len(self.scenario.table(RESOURCE))
@@ -244,10 +231,10 @@ class Searched(Accelerated):
     def answer(self, node: n.Node, may_round: bool = True, keeps_order: bool = True) -> Value:
         plain = Accelerated(self.scenario, self.attributes)
         can_list = allocation_count(self.scenario) <= limits.ALLOCATIONS
-        if "all_allocation" not in n.builtins_of(node) or (can_list and not self._has_solver):
+        if "all_allocation" not in n.builtins_of(node) or (can_list and not self.has_solver):
             return plain.answer(node, may_round)
         sizes = f"{len(self.scenario.table(AGENT))}^{len(self.scenario.table(RESOURCE))}"
-        if not self._has_solver:
+        if not self.has_solver:
             import_extra("ortools", "search", f"a search of {sizes} allocations")
         try:
             return self._confirmed(node)
@@ -267,7 +254,7 @@ class Searched(Accelerated):
                 _Among(self.scenario, []).value(node)  # Says what is missing, if it is needed.
                 raise Declined(f"the scenario has no `{attribute.name}`")
         value = self.searching.read(node)
-        witnesses = dict.fromkeys(owners for _, owners in self.searching.found.values())
+        witnesses = dict.fromkeys(bound[WITNESS] for _, bound in self.searching.found.values())
         exact = _Among(self.scenario, witnesses).value(node)
         if _agree(value, exact):
             return exact

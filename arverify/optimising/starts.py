@@ -5,6 +5,9 @@ from __future__ import annotations
 import importlib.util
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from copy import copy
+from functools import lru_cache
+from itertools import tee
 from typing import Any
 
 from arverify.errors import InputError
@@ -43,10 +46,18 @@ def tastes_in(scenario: Scenario, attributes: Sequence[n.Attribute]) -> Tastes |
     return None
 
 
-def starts(tastes: Tastes | None, rounds: int = _ROUNDS) -> Iterator[Owners]:
+def starts(tastes: Tastes) -> Iterator[Owners]:
+    """One term may need many searches, so those that have been worked out are kept."""
+    return copy(_kept(tuple(map(tuple, tastes))))
+
+
+@lru_cache(maxsize=1)
+def _kept(tastes: tuple[tuple[float, ...], ...]) -> Iterator[Owners]:
+    return tee(_guesses(tastes) if importlib.util.find_spec("numpy") else (), 1)[0]
+
+
+def _guesses(tastes: Sequence[Sequence[float]]) -> Iterator[Owners]:
     """Those with little envy, a great product, a good least and a great sum; then better ones."""
-    if tastes is None or importlib.util.find_spec("numpy") is None:
-        return
     import numpy as np
 
     values, random = np.array(tastes), np.random.default_rng(0)
@@ -63,7 +74,7 @@ def starts(tastes: Tastes | None, rounds: int = _ROUNDS) -> Iterator[Owners]:
     ]
     best = [_improved(np.arange(values.shape[1]) % len(values), values, score) for score in scores]
     seen: set[Owners] = set()
-    for _ in range(rounds):
+    for _ in range(_ROUNDS):
         for i, score in enumerate(scores):
             for _ in range(_SHAKES):
                 shaken = best[i][1].copy()

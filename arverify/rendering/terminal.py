@@ -23,7 +23,7 @@ from arverify.scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
     from arverify.explaining.explanations import Explanation
-    from arverify.optimising.searched import Witness
+    from arverify.explaining.witnesses import Witness
     from arverify.preparing.answers import Answer
 
 
@@ -113,10 +113,11 @@ def rates_lines(rates: Rates) -> list[str]:
 
 
 def witness_lines(witness: Witness) -> list[str]:
-    rows = [[agent, cell_text(bundle)] for agent, bundle in witness.outcome.items()]
+    bundles = map(cell_text, witness.outcome.values())
+    rows = zip(witness.outcome, bundles, *witness.amounts.values(), strict=True)
     return [
-        f"{witness.about}, by this allocation:",
-        *indented(Grid(["agent", "receives"], rows).lines()),
+        f"{witness.about}, by this allocation o:",
+        *indented(Grid(["agent", "receives", *witness.amounts], list(map(list, rows))).lines()),
     ]
 
 
