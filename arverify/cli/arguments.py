@@ -134,7 +134,7 @@ def parser() -> ArgumentParser:
             },
             "--exact": _flag("never use floating point, however large the table"),
             "--timeout": _OPTIONS["--timeout"]
-            | {"default": SEARCH_TIMEOUT, "help": "for a search of allocations (default: 60)"},
+            | {"default": None, "help": "for a search of allocations (default: 60)"},
         },
         f"{_DATA} --confidence --seed --using --explain --json",
     )

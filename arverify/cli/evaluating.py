@@ -13,7 +13,6 @@ from arverify.evaluation.display import value_json, value_text
 from arverify.explaining.explanations import explanation
 from arverify.files import write_text
 from arverify.library import library
-from arverify.limits import checked_timeout
 from arverify.preparing import answers
 from arverify.preparing.setup import Setup
 from arverify.rendering.grids import Grid
@@ -32,7 +31,7 @@ def evaluate(arguments: Namespace) -> int:
     )
     scenario = required_scenario(arguments)
     setup = Setup.of(scenario, arguments.set, arguments.using, **row_options(arguments))
-    setup = replace(setup, timeout=checked_timeout(arguments.timeout))
+    setup = replace(setup, timeout=arguments.timeout)
     node = setup.read(arguments.expression)
     job = explanation if arguments.explain else answers.answer
     node = node if arguments.explain else setup.settled(node, warn=True)

@@ -34,7 +34,7 @@ def witnesses_of(node: n.Node, parts: Sequence[n.Node], evaluator: Accelerated) 
     """A search has kept its own. Few allocations are gone through again."""
     if "all_allocation" not in n.builtins_of(node) or evaluator.scenario.weight:
         return []
-    if isinstance(evaluator, Searched) and evaluator.has_solver:
+    if isinstance(evaluator, Searched):
         searching = evaluator.searching
     else:
         searching = Searching(evaluator.scenario, node, None)

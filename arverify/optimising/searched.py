@@ -193,17 +193,20 @@ class Searched(Accelerated):
         self,
         scenario: Scenario,
         node: n.Node,
-        timeout: float = limits.SEARCH_TIMEOUT,
+        timeout: float | None = None,
         decide: Callable[[Formula], Decision] | None = None,
     ) -> None:
+        """With no `timeout`, a search that fails gives way to going through the allocations."""
         super().__init__(scenario, n.attributes_of(node))
         self._timeout, self._deadline = timeout, 0.0
         self.searching = Searching(scenario, node, decide or self._in_worker)
-        self.has_solver = decide is not None or has_cp_sat()
+        self._needs_extra = decide is None and not has_cp_sat()
 
     def _in_worker(self, binder: Formula) -> Decision:
         sizes = len(self.scenario.table(AGENT)), len(self.scenario.table(RESOURCE))
-        self._deadline = self._deadline or time.monotonic() + self._timeout
+        self._deadline = self._deadline or time.monotonic() + (
+            self._timeout or limits.SEARCH_TIMEOUT
+        )
         if (seconds := self._deadline - time.monotonic()) <= 0:
             return Decision()
         tastes = tastes_in(self.scenario, self.attributes)
@@ -231,15 +234,15 @@ class Searched(Accelerated):
     def answer(self, node: n.Node, may_round: bool = True, keeps_order: bool = True) -> Value:
         plain = Accelerated(self.scenario, self.attributes)
         can_list = allocation_count(self.scenario) <= limits.ALLOCATIONS
-        if "all_allocation" not in n.builtins_of(node) or (can_list and not self.has_solver):
+        if "all_allocation" not in n.builtins_of(node):
             return plain.answer(node, may_round)
         sizes = f"{len(self.scenario.table(AGENT))}^{len(self.scenario.table(RESOURCE))}"
-        if not self.has_solver:
+        if self._needs_extra and not can_list:
             import_extra("ortools", "search", f"a search of {sizes} allocations")
         try:
             return self._confirmed(node)
         except (Declined, Undecided) as trouble:
-            if can_list:
+            if can_list and (isinstance(trouble, Declined) or self._timeout is None):
                 return plain.answer(node, may_round)
             if isinstance(trouble, Undecided):
                 raise

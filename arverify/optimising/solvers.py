@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -41,6 +42,7 @@ def linear(
     meter: Meter,
     heard: Callable[[Best], None] | None = None,
     follows_lp: bool = False,
+    work: float = math.inf,
 ) -> Best:
     """`heard` is given each better assignment or bound on the way."""
     if not has_cp_sat():
@@ -48,7 +50,8 @@ def linear(
     from arverify.optimising.cp_sat import Model
 
     model = Model(unknowns, formulas, objective)
-    return model.solve(meter.seconds_left - min(RESERVE, meter.seconds_left / 4), heard, follows_lp)
+    seconds = meter.seconds_left - min(RESERVE, meter.seconds_left / 4)
+    return model.solve(seconds, work, heard, follows_lp)
 
 
 def _by_z3(unknowns: Unknowns, formulas: Sequence[Formula], meter: Meter) -> Best:

@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import lru_cache
-from itertools import tee
+from itertools import chain, tee
 from typing import Any
 
 from arverify.errors import InputError
 from arverify.evaluation import reals
-from arverify.proving.solving.assignments import Owners
+from arverify.kernel.formulas import formula as f
+from arverify.kernel.formulas.formula import Formula
+from arverify.proving.solving.assignments import Cells, Owners
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, NUMBERS, RESOURCE
@@ -21,7 +23,7 @@ Tastes = list[list[float]]
 Score = Callable[[Any], Any]
 """Of a stack of matrices, in which [a, b] is what b's bundle is worth to a."""
 
-LEAST_PAIRS = 60
+LEAST_PAIRS = 24
 _MOST_WORK = 3_000_000
 _ROUNDS, _SHAKES, _SHAKEN = 6, 6, 4
 
@@ -44,6 +46,13 @@ def tastes_in(scenario: Scenario, attributes: Sequence[n.Attribute]) -> Tastes |
                 for a in scenario.entities(AGENT)
             ]
     return None
+
+
+def total_taste(tastes: Tastes, cells: Cells) -> Formula:
+    """What all that is received is worth, in thousandths of the greatest taste."""
+    unit = max(abs(x) for row in tastes for x in row) / 1000 or 1
+    pairs = zip(chain(*tastes), chain(*cells), strict=True)
+    return f.add(*(f.where(cell, f.number(round(taste / unit))) for taste, cell in pairs))
 
 
 def starts(tastes: Tastes) -> Iterator[Owners]:

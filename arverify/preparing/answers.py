@@ -9,7 +9,6 @@ from typing import Any, Unpack
 from arverify.errors import InputError, import_extra
 from arverify.evaluation.display import to_python, value_json
 from arverify.evaluation.values import Undefined, Value
-from arverify.limits import SEARCH_TIMEOUT, checked_timeout
 from arverify.preparing.setup import Setup, TableOptions, setup_for
 from arverify.showing import Report
 from arverify.terms import nodes as n
@@ -73,7 +72,7 @@ def evaluate(
     exact: bool = False,
     confidence: float | None = None,
     seed: int = 0,
-    timeout: float = SEARCH_TIMEOUT,
+    timeout: float | None = None,
     **options: Unpack[TableOptions],
 ) -> Any:
     """The term's value: a bool, a Fraction, a SymPy number, a list, or an `Undefined`.
@@ -83,9 +82,7 @@ def evaluate(
     With `confidence`, the result has a `value` and an `interval`. With `by`, it is a dict.
     """
     wanted = None if confidence is None else Confidence(confidence, seed)
-    setup = replace(
-        setup_for([term], scenario, settings, using, **options), timeout=checked_timeout(timeout)
-    )
+    setup = replace(setup_for([term], scenario, settings, using, **options), timeout=timeout)
     node = setup.settled(setup.read(term), warn=True)
     if wanted:
         return setup.each(lambda part: answer(node, part, exact, wanted))

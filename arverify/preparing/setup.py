@@ -58,11 +58,15 @@ class Setup:
     replacements: list[beside.Replacement]
     drop_missing: bool = False
     by: n.Attribute | None = None
-    timeout: float = limits.SEARCH_TIMEOUT
+    timeout: float | None = None
     """For the searches that one value needs."""
     spent: frozenset[n.Declaration] = frozenset()
     """What has been used to choose the rows, so that replacing it was not in vain."""
     _evaluators: dict[object, Accelerated] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.timeout is not None:
+            limits.checked_timeout(self.timeout)
 
     @classmethod
     def of(

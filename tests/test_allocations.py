@@ -1,0 +1,130 @@
+"""Quantifiers and extremes over more allocations than can be gone through."""
+
+import json
+import math
+import signal
+import subprocess
+import sys
+from random import Random
+
+import pytest
+
+from arverify import InputError, Scenario, Undecided, evaluate, explain, search
+
+pytest.importorskip("ortools")
+
+OWN = "all_agent | map(a -> worth(a, a))"
+
+
+def dealt(rows):
+    """With the goods dealt in turn."""
+    goods = [f"R{r}" for r in range(len(rows[0]))]
+    agents = {f"A{a}": {"value": dict(zip(goods, row, strict=True))} for a, row in enumerate(rows)}
+    return Scenario(agents, goods, {x: goods[a :: len(rows)] for a, x in enumerate(agents)})
+
+
+def drawn(agents, goods, top=100):
+    random = Random(0)
+    return [[random.randint(1, top) for _ in range(goods)] for _ in range(agents)]
+
+
+def worth(row, bundle):
+    return sum(row[int(name[1:])] for name in bundle)
+
+
+@pytest.mark.parametrize(("agents", "goods"), [(2, 5), (4, 12)], ids=["listed", "searched"])
+def test_the_explanation_shows_a_better_allocation(agents, goods):
+    rows = drawn(agents, goods)
+    scenario = dealt(rows)
+    found = explain("pareto_optimal", scenario)
+    (witness,) = found.to_dict()["witnesses"]
+    before, after = (
+        [worth(row, outcome[f"A{a}"]) for a, row in enumerate(rows)]
+        for outcome in (scenario.outcome, witness["outcome"])
+    )
+    assert found.value is False
+    assert all(map(int.__le__, before, after)) and before != after
+    assert witness["amounts"]["worth_in(o, agent, agent)"] == list(map(str, after))
+    assert "owner(" not in str(found)
+
+
+@pytest.mark.parametrize(("agents", "goods"), [(3, 5), (4, 12)], ids=["listed", "searched"])
+def test_the_explanation_shows_each_maximin_partition(agents, goods):
+    rows = drawn(agents, goods)
+    witnesses = explain("mms", dealt(rows)).to_dict()["witnesses"]
+    shares = evaluate("all_agent | map(maximin_share)", dealt(rows))
+    assert [x["about"] for x in witnesses] == [
+        f"maximin_share(A{a}) = {share}" for a, share in enumerate(shares)
+    ]
+    for row, share, witness in zip(rows, shares, witnesses, strict=True):
+        assert min(worth(row, bundle) for bundle in witness["outcome"].values()) == share
+
+
+def test_when_time_runs_out_there_are_bounds_and_no_value(run, tmp_path):
+    # The numbers come in eight groups of equal sums, which nothing finds in time.
+    random, row = Random(0), []
+    for _ in range(8):
+        some = [random.randint(10**11, 10**12) for _ in range(5)]
+        row += [*some, 6 * 10**12 - sum(some)]
+    dealt([row] * 8).save(path := tmp_path / "s.json")
+    done = run("eval", 'maximin_share(agent("A0"))', path, "--timeout", 4, "--json")
+    low, high = done.json["bounds"]
+    assert (done.status, done.json["value"], done.json["status"]) == (3, None, "unknown")
+    assert int(low or 0) < 6 * 10**12 <= int(high or 6 * 10**12)
+    with pytest.raises(Undecided, match=r"time ran out: maximin_share\(A0\)"):
+        evaluate('maximin_share(agent("A0"))', path, timeout=0.01)
+
+
+def test_a_timeout_is_kept_where_the_allocations_could_be_gone_through():
+    with pytest.raises(Undecided):
+        evaluate("pareto_optimal", dealt(drawn(3, 12)), timeout=0.001)
+
+
+def test_without_the_extra_small_cases_work_and_large_ones_name_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ortools", None)
+    assert evaluate('maximin_share(agent("A0"))', dealt([[5, 5, 4, 4, 3, 3, 3, 1]] * 3)) == 9
+    with pytest.raises(InputError, match=r"\[search\]"):
+        evaluate("mms", dealt(drawn(5, 20)))
+
+
+def test_what_is_no_search_is_refused():
+    with pytest.raises(InputError, match=r"5\^20 outcomes"):
+        evaluate("all_allocation | length", dealt(drawn(5, 20)))
+
+
+@pytest.mark.parametrize("also", ["ef1 and mms", "everyone_served and not ef1"])
+def test_a_search_may_require_what_is_itself_a_search(also):
+    scenario, required = dealt(drawn(4, 14)), f"allocation and {also} and pareto_optimal"
+    (found,) = search(scenario, require=required).scenarios
+    assert evaluate(required, found) is True
+
+
+def test_products_that_floating_point_cannot_tell_apart():
+    big = 10**9
+    rows = [[big, big + 1, 0], [big + 1, big + 2, 0]]
+    found = search(dealt(rows), require="allocation", maximize="nash_welfare")
+    assert found.optimal and found.values == [(big + 1) ** 2]
+
+
+def test_leximin_looks_past_the_least():
+    found = search(dealt([[1, 0, 0], [9, 3, 5], [9, 4, 9]]), require="allocation", leximin=OWN)
+    assert found.optimal and found.values == [[1, 4, 5]]
+
+
+def test_ctrl_c_gives_the_best_so_far_with_a_bound(tmp_path):
+    dealt(rows := drawn(12, 60, 10**6)).save(path := tmp_path / "s.json")
+    aim = ["--require", "allocation", "--maximize", "egalitarian_welfare", "--timeout", "300"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "arverify", "search", path, *aim, "--json"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        next(line for line in process.stderr if "best so far" in line)
+        process.send_signal(signal.SIGINT)
+        found = json.loads(process.communicate()[0])
+    outcome = found["solutions"][0]["outcome"]
+    least = min(worth(row, outcome[f"A{a}"]) for a, row in enumerate(rows))
+    assert (process.returncode, found["optimal"]) == (130, False)
+    assert int(found["solutions"][0]["value"]) == least <= found.get("bound", math.inf)
