@@ -204,9 +204,8 @@ class Searched(Accelerated):
 
     def _in_worker(self, binder: Formula) -> Decision:
         sizes = len(self.scenario.table(AGENT)), len(self.scenario.table(RESOURCE))
-        self._deadline = self._deadline or time.monotonic() + (
-            self._timeout or limits.SEARCH_TIMEOUT
-        )
+        allowed = self._timeout or limits.SEARCH_TIMEOUT
+        self._deadline = self._deadline or time.monotonic() + allowed
         if (seconds := self._deadline - time.monotonic()) <= 0:
             return Decision()
         tastes = tastes_in(self.scenario, self.attributes)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import AGENT, RESOURCE, TRUE, ZERO, Formula
-from arverify.kernel.rules import logic, sums
+from arverify.kernel.rules import functions, logic, sums
 from arverify.proving.reasoning import cases, lemmas, strata
 from arverify.proving.reasoning.branch import Branch
 from arverify.proving.reasoning.clauses import Clauses
@@ -45,6 +45,14 @@ def applies(branch: Branch) -> bool:
 def by_deciding_members(branch: Branch) -> Fact | None:
     facts = _as_viewed(branch)
     parts = summands.opened_parts([x.formula for x in facts])
+    counts = (x for x in parts if _is_over(x, AGENT) and f.is_count(x) and not x.free)
+    # Each further agent multiplies the instances, so those behind the counts come in last.
+    counted = [by(functions.attained, term=count) for count in counts]
+    found = _contradiction(branch, facts, parts)
+    return _contradiction(branch, [*facts, *counted], parts) if counted and not found else found
+
+
+def _contradiction(branch: Branch, facts: list[Fact], parts: list[Formula]) -> Fact | None:
     bundles = list(islice(_bundles(parts), _MOST_BUNDLES))
     clauses = Clauses(branch.grounder, branch.budget, existence=False)
     known = clauses.of([*facts, *_in_normal_form(branch, facts)])
