@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from arverify import showing
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from arverify.auditing.audits import audit

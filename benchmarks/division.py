@@ -121,7 +121,7 @@ def row(
     )
     assert found == expected, (name, found, expected)
     median, their_median = map(statistics.median, (times, their_times))
-    against = f"{peer} | {their_median:.2g} s | {median / their_median:.2g}" if theirs else "| |"
+    against = f"{peer} | {their_median:.2g} s | {median / their_median:.3g}" if theirs else "| |"
     print(f"| {name} | {median:.1f} s | {max(times):.1f} s | {against} |", flush=True)
 
 

@@ -12,15 +12,11 @@ INDICES = [
     *["gini", "hoover", "theil", "mean_log_deviation", "generalized_entropy(2)", "atkinson(0.5)"],
     *["atkinson(1)", "atkinson(2)", "jain", "top_share(0.1)", "palma"],
 ]
-ATLASES = {
-    "paper": (
-        "equality equity strict_equity no_subsidy per_family per_child single_guardian "
-        "everyone_served weak_envy_freeness group_fairness generalized_group_fairness "
-        "individual_fairness",
-        "",
-    ),
-    "division": ("envy_free efx ef1 proportional prop1 mms pareto_optimal", "goods allocation"),
-}
+PAPER = (
+    "equality equity strict_equity no_subsidy per_family per_child single_guardian "
+    "everyone_served weak_envy_freeness group_fairness generalized_group_fairness "
+    "individual_fairness"
+)
 
 
 def library_page() -> str:
@@ -66,14 +62,12 @@ def indices_page() -> str:
     return "\n".join(lines) + "\n"
 
 
-def write_atlases() -> None:
+def fill(name: str, lines: list[str]) -> None:
+    """Replaces the part of atlases.md that has this name."""
     page = (DOCS / "atlases.md").read_text(encoding="utf-8")
-    for name, (measures, givens) in ATLASES.items():
-        found = atlas(measures.split(), givens.split())
-        (DOCS / f"images/atlas-{name}.svg").write_text(implications_svg(found), encoding="utf-8")
-        before, marker, rest = page.partition(f"<!-- atlas: {name} -->\n```text\n")
-        page = f"{before}{marker}{found}\n{rest[rest.index('```') :]}"
-    (DOCS / "atlases.md").write_text(page, encoding="utf-8")
+    before, marker, rest = page.partition(f"<!-- generated: {name} -->\n")
+    after = rest[rest.index("<!-- end -->") :]
+    (DOCS / "atlases.md").write_text("\n".join([before + marker, *lines, "", after]), "utf-8")
 
 
 if __name__ == "__main__":
@@ -81,4 +75,6 @@ if __name__ == "__main__":
     picture = draw("jain", DOCS.parent / "examples/bandwidth.json").svg
     (DOCS / "images/jain.svg").write_text(picture, encoding="utf-8")
     (DOCS / "indices.md").write_text(indices_page(), encoding="utf-8")
-    write_atlases()
+    found = atlas(PAPER.split())
+    (DOCS / "images/atlas-paper.svg").write_text(implications_svg(found), encoding="utf-8")
+    fill("paper", ["```text", str(found), "```"])

@@ -128,3 +128,8 @@ def test_ctrl_c_gives_the_best_so_far_with_a_bound(tmp_path):
     least = min(worth(row, outcome[f"A{a}"]) for a, row in enumerate(rows))
     assert (process.returncode, found["optimal"]) == (130, False)
     assert int(found["solutions"][0]["value"]) == least <= found.get("bound", math.inf)
+
+
+def test_mxs_does_not_imply_eef1():
+    scenario = Scenario.load("examples/mxs_not_eef1.json")
+    assert evaluate("(goods and allocation, mxs, eef1)", scenario) == (True, True, False)

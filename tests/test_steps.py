@@ -10,6 +10,7 @@ from arverify.proving.advice.obstacles import obstacle_text
 from arverify.proving.advice.suggested_steps import suggested_steps
 from arverify.proving.prove import claim_of
 from arverify.proving.solving.budget import Budget
+from arverify.proving.strategy.earlier_claims import prove_from
 from arverify.proving.strategy.methods import Prover
 from arverify.proving.strategy.refutation import Stuck
 
@@ -156,3 +157,15 @@ def test_a_lemma_holds_of_every_agent_that_the_claim_does_not_name(write):
       claim all show forall a in all_agent: need(a) < need(rich) => need(a) < need(rich) + 1"""
     one, claim, every = load(write("c.ar", text)).claims.values()
     assert premises(claim, (one,), Setting())[1] is premises(claim, (every,), Setting())[1]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_lemmas_that_are_passed_are_chained_in_any_order(order):
+    # The first one's goal shares no name with the claim.
+    links = [prove("eefx", "allocation and efx_signed"), prove("mxs", "eefx")]
+    lemmas = [link.certificate.proof for link in links][::order]
+    claim = claim_of("mxs", "allocation and efx_signed")
+    assert len(prove_from(claim, lemmas, Budget.untimed(1.5)).lemmas) == 2
+    assert Prover(claim, Budget.untimed(3), ["first order"], tuple(lemmas)).prove()
+    with pytest.raises(Stuck):
+        Prover(claim, Budget.untimed(30), ["first order"], tuple(lemmas[:1])).prove()

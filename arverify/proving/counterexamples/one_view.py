@@ -7,6 +7,7 @@ is mostly judged by each agent alone. The allocations that matter are added one 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 
@@ -32,6 +33,7 @@ from arverify.terms.claims import Claim
 from arverify.terms.types import REAL
 
 SIZES = ((3, 5), (3, 6), (3, 7), (4, 5), (4, 6), (3, 8), (4, 7), (3, 9))
+_PLAIN = range(-9, 10)
 _GIVES = Symbol("gives", f.BOOL, "internal")
 _WORK_PER_QUERY, _WORK_PER_PART = 0.1, 3e-5
 
@@ -103,10 +105,18 @@ def candidate(claim: Claim, bundles: Sequence[int], budget: Budget) -> Draft | N
 
     universals = Universals(agents, resources, decide)
     wanted = [universals.decided(with_quantifiers(x)) for x in wanted]
-    while answer := model(*universals.relaxed(wanted)):
-        found = {x: answer.value(x) for x in (*values, *universals.unknowns)}
-        if not all(isinstance(number, int | Fraction) for number in found.values()):
-            raise Declined("the solver's numbers are irrational")
-        if not universals.refined_by(found):
-            return from_model(claim, view.sizes, answer).changed(dealt(bundles))
-    return None
+
+    def solved(*more: Formula) -> Answer | None:
+        while answer := model(*universals.relaxed(wanted), *more):
+            found = {x: answer.value(x) for x in (*values, *universals.unknowns)}
+            if not all(isinstance(number, int | Fraction) for number in found.values()):
+                raise Declined("the solver's numbers are irrational")
+            if not universals.refined_by(found):
+                return answer
+        return None
+
+    if (answer := solved()) is None:
+        return None
+    with suppress(Exhausted):
+        answer = solved(*(f.or_(*(f.eq(x, f.number(k)) for k in _PLAIN)) for x in values)) or answer
+    return from_model(claim, view.sizes, answer).changed(dealt(bundles))

@@ -19,6 +19,7 @@ GRIDS: tuple[list[Rational], ...] = (
     [*range(-4, 11)],
     sorted({Fraction(top, bottom) for bottom in (1, 2, 3, 4, 5) for top in range(-5, 13)}),
 )
+_SMALL_LARGEST = range(4, 13)
 
 
 def _numbers(draft: Draft) -> dict[Cell, Any]:
@@ -77,7 +78,7 @@ def plainer(draft: Draft, claim: Claim, budget: Budget) -> Draft:
 
 
 def _scalings(draft: Draft) -> Iterator[dict[Cell, Any]]:
-    """Many claims do not care about the unit, so fractions may be scaled away."""
+    """Many claims do not care about the unit, so fractions and large numbers may scale away."""
     numbers = _numbers(draft)
     attributes = [{a} for a in draft.attributes]
     for chosen in (set(draft.attributes), *attributes):
@@ -88,6 +89,9 @@ def _scalings(draft: Draft) -> Iterator[dict[Cell, Any]]:
         scale = Fraction(math.lcm(*(x.denominator for x in values.values())), top or 1)
         if scale != 1:
             yield {cell: simplest(x * scale) for cell, x in values.items()}
+        largest = max(map(abs, values.values()), default=0)
+        for small in _SMALL_LARGEST if largest > 10 * _SMALL_LARGEST[-1] else ():
+            yield {cell: round(Fraction(x) * small / largest) for cell, x in values.items()}
 
 
 def _plainer_values(draft: Draft, cell: Cell) -> Iterator[dict[Cell, Any]]:

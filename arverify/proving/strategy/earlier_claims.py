@@ -23,10 +23,11 @@ def likely_lemmas(claim: Claim, earlier: Sequence[Claim]) -> list[Claim]:
 
 
 def prove_from(claim: Claim, lemmas: Sequence[Proof], budget: Budget) -> Proof | None:
-    """With all the lemmas that are named or seem related, and then with each alone."""
+    """With the lemmas that are named, or else the likeliest; and then with each alone."""
     by_claim = {lemma.claim: lemma for lemma in lemmas}
     chosen = [by_claim[lemma] for lemma in likely_lemmas(claim, list(by_claim))]
-    chosen = chosen if claim.using else chosen[:_MOST_LEMMAS]
+    if not claim.using:
+        chosen = [*chosen, *(x for x in by_claim.values() if x not in chosen)][:_MOST_LEMMAS]
     groups = [tuple(chosen)] + [(lemma,) for lemma in chosen if len(chosen) > 1]
     for group in filter(None, groups):
         with suppress(Stuck, Declined, Exhausted, InputError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -75,8 +76,14 @@ class Prover:
         first = 1 + len(self.claim.conditions) - len(self.without)
         last = first + len(self.lemmas)
         known = [*facts[1:first], *facts[last:]]
-        for lemma, fact in zip(self.lemmas, facts[first:], strict=False):
-            known += self._applied(lemma.claim, fact, known, setting, grounder)
+        unused = deque(zip(self.lemmas, facts[first:], strict=False))
+        tries = len(unused)
+        while tries:
+            lemma, fact = unused.popleft()
+            known += (goals := self._applied(lemma.claim, fact, known, setting, grounder))
+            unused += [(lemma, fact)] * (not goals)
+            # One lemma's goal may be what another takes as given.
+            tries = len(unused) if goals else tries - 1
         watch = None if setting != Setting() else self.watch
         refuter = Refuter(grounder, self.budget, self.methods, self.stop_at, watch=watch)
         return recorded(setting, refuter.refute([facts[0], *known]))
