@@ -1,6 +1,6 @@
 """Writes the map for goods in atlases.md: `python docs/division_map.py PUBLISHED.json [JOURNAL]`.
 
-It takes about 25 minutes on two cores. The file has the published map, as pairs of names
+It takes about half an hour on two cores. The file has the published map, as pairs of names
 under `holds`, `fails` and `open`. It is only compared with the result.
 """
 
