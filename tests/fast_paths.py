@@ -45,7 +45,7 @@ def set_to(*changes):
         yield
 
 
-def decline(*_):
+def decline(*_, **__):
     raise Declined
 
 

@@ -10,6 +10,7 @@ from random import Random
 import pytest
 
 from arverify import InputError, Scenario, Undecided, evaluate, explain, search
+from arverify.evaluation.exact import Evaluator
 
 pytest.importorskip("ortools")
 
@@ -111,7 +112,7 @@ def test_leximin_looks_past_the_least():
     assert found.optimal and found.values == [[1, 4, 5]]
 
 
-def test_ctrl_c_gives_the_best_so_far_with_a_bound(tmp_path):
+def test_ctrl_c_gives_the_best_so_far(tmp_path):
     dealt(rows := drawn(12, 60, 10**6)).save(path := tmp_path / "s.json")
     aim = ["--require", "allocation", "--maximize", "egalitarian_welfare", "--timeout", "300"]
     with subprocess.Popen(
@@ -127,9 +128,11 @@ def test_ctrl_c_gives_the_best_so_far_with_a_bound(tmp_path):
     outcome = found["solutions"][0]["outcome"]
     least = min(worth(row, outcome[f"A{a}"]) for a, row in enumerate(rows))
     assert (process.returncode, found["optimal"]) == (130, False)
-    assert int(found["solutions"][0]["value"]) == least <= found.get("bound", math.inf)
+    assert int(found["solutions"][0]["value"]) == least <= (found["bound"] or math.inf)
 
 
-def test_mxs_does_not_imply_eef1():
+def test_mxs_does_not_imply_eef1(monkeypatch):
+    # Not even the check of the measures' domains may go through the allocations.
+    monkeypatch.delattr(Evaluator, "_allocations")
     scenario = Scenario.load("examples/mxs_not_eef1.json")
-    assert evaluate("(goods and allocation, mxs, eef1)", scenario) == (True, True, False)
+    assert evaluate("goods and allocation and mxs and not eef1", scenario) is True

@@ -10,8 +10,7 @@ from arverify import Scenario, evaluate, repair, search
 from arverify.authoring.term import parse_expression
 from arverify.kernel.formulas.formula import Declined
 from arverify.library import library
-from arverify.optimising.optimiser import Optimiser
-from arverify.searching import jobs
+from arverify.optimising import jobs, solvers
 
 JACKETS = "examples/jackets.json"
 
@@ -23,7 +22,7 @@ def outcomes(scenario):
         yield scenario.with_outcome({a: [r for b, r in given if a == b] for a in scenario.agents})
 
 
-def decline(*_):
+def decline(*_, **__):
     raise Declined
 
 
@@ -40,7 +39,7 @@ def decline(*_):
 )
 def test_the_optimum_is_that_of_brute_force(condition, objective, on_z3_alone, monkeypatch):
     if on_z3_alone:
-        monkeypatch.setattr(Optimiser, "_linear", decline)
+        monkeypatch.setattr(solvers, "linear", decline)
     conditions, aim = (
         [parse_expression(condition, library())],
         parse_expression(objective, library()),

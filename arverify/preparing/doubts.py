@@ -19,6 +19,7 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined
 from arverify.kernel.normal_form.normaliser import symbol_of
 from arverify.language.printer import requirement_text
+from arverify.optimising.searched import Searched, needs_search
 from arverify.rationals import RATIONAL, parse_rational
 from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.tables import MOST_DISTINCT
@@ -26,6 +27,7 @@ from arverify.terms import nodes as n
 from arverify.terms.domains import demands_of
 from arverify.terms.types import LABEL
 
+_SECONDS_TO_SEARCH = 5
 _MISSING_MARKS = frozenset(
     {"na", "n/a", "n.a", "nan", "<na>", "nat", "null", "nil", "none", "missing", "(blank)", "\\n"}
     | {"", "?", "??", "-", "--", "–", "—"}
@@ -42,12 +44,18 @@ def _of_domains(node: n.Node, scenario: Scenario) -> Iterator[str]:
     for demand in demands_of(node):
         # The domain may ask about an attribute that the value does without.
         with suppress(InputError):
-            if value_of(demand.condition, scenario) is False:
+            if _value(demand.condition, scenario) is False:
                 condition = requirement_text(demand.definition, demand.requirement)
                 yield (
                     f"`{demand.definition.name}` is used outside its domain. It assumes "
                     f"`{condition}`, which is false here. {demand.requirement.description}".strip()
                 )
+
+
+def _value(condition: n.Node, scenario: Scenario) -> object:
+    if needs_search(condition, scenario):
+        return Searched(scenario, condition, _SECONDS_TO_SEARCH).answer(condition)
+    return value_of(condition, scenario)
 
 
 def _of_labels(node: n.Node, scenario: Scenario) -> Iterator[str]:
