@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -10,9 +9,6 @@ from typing import Any
 import z3
 
 from arverify.rationals import simplest
-
-_DEFINITION = re.compile(r"\(define-fun (x\d+) \(\) \w+\s+(.*?)\)\s*(?=\(define-fun|\Z)", re.DOTALL)
-_NUMERAL = re.compile(r"(\d+)(?:\.0)?")
 
 
 @dataclass(frozen=True)
@@ -42,16 +38,20 @@ def nearby(value: Any) -> Fraction:
 
 def values_in(model: Any) -> dict[str, Any]:
     """For each atom's name, a bool, a rational or an `Algebraic`."""
-    values = {}
-    for name, text in _DEFINITION.findall(model.sexpr()):
-        # Reading the text is many times quicker than asking for each value.
-        if text in ("true", "false"):
-            values[name] = text == "true"
-        elif "root-obj" not in text and (numbers := _NUMERAL.findall(text)):
-            top, bottom = (int(x) for x in [*numbers, "1"][:2])
-            values[name] = simplest(Fraction(-top if "-" in text else top, bottom))
-        else:
-            values[name] = _algebraic(model.eval(z3.Real(name, model.ctx)))
+    # Z3's Python objects are slow, and the model's text writes out every shared term as a tree.
+    context, values = model.ctx.ref(), dict[str, Any]()
+    for position in range(z3.Z3_model_get_num_consts(context, model.model)):
+        constant = z3.Z3_model_get_const_decl(context, model.model, position)
+        name = z3.Z3_get_symbol_string(context, z3.Z3_get_decl_name(context, constant))
+        if not name.startswith("x"):
+            continue
+        value = z3.Z3_model_get_const_interp(context, model.model, constant)
+        if truth := z3.Z3_get_bool_value(context, value):
+            values[name] = truth == z3.Z3_L_TRUE
+        elif z3.Z3_is_algebraic_number(context, value):
+            values[name] = _algebraic(z3.AlgebraicNumRef(value, model.ctx))
+        elif z3.Z3_is_numeral_ast(context, value):
+            values[name] = simplest(Fraction(z3.Z3_get_numeral_string(context, value)))
     return values
 
 

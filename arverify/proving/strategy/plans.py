@@ -133,7 +133,7 @@ def plan(
     else:
         yield Step(FIRST_ORDER, [], [FULL])
         yield Step(QUANTIFIERS, [], [QUANTIFIED])
-        for least in ordering.least_counterexamples(branch):
+        for least in () if has_allocations else ordering.least_counterexamples(branch):
             yield Step(ORDER, [least.learn], [QUANTIFIED], afresh)
     if "position" in parts and "any order" not in restarts:
         # What holds in any order is easier to see without the laws of this one.
