@@ -5,6 +5,7 @@ from itertools import product
 from random import Random
 
 import pytest
+import z3
 from generators import SCOPE, Terms, random_scenario
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
@@ -25,6 +26,7 @@ from arverify.proving.reasoning.grounding import Grounder
 from arverify.proving.solving.budget import Budget
 from arverify.proving.solving.facts import assume as assumed
 from arverify.proving.solving.leaves import query_for
+from arverify.proving.solving.models import values_in
 from arverify.proving.solving.queries import solve
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, POINTS, RESOURCE
@@ -137,3 +139,15 @@ def test_z3_pinned_to_a_scenario_agrees_with_the_evaluator(seed):
 def test_print_then_parse_is_the_identity(seed, type_):
     node = Terms(Random(seed), irrational=True).node(type_, 4)
     assert parse_expression(to_text(node), SCOPE) == node
+
+
+def test_a_model_gives_the_atoms_and_not_the_shared_terms():
+    solver = z3.Tactic("qfnra-nlsat").solver()
+    solver.from_string(
+        "(declare-const x0 Real)(declare-const x1 Real)(declare-const x2 Bool)"
+        "(declare-const x3 Bool)(define-fun d0 () Real (* 3 x0))"
+        "(assert (and (= d0 (- 7)) (= (* x1 x1) 2) (< x1 0) x2 (not x3)))"
+    )
+    assert solver.check() == z3.sat
+    values = {name: str(value) for name, value in values_in(solver.model()).items()}
+    assert values == {"x0": "-7/3", "x1": "-sqrt(2)", "x2": "True", "x3": "False"}

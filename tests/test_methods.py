@@ -49,3 +49,13 @@ def test_facts_are_read_at_the_members_that_the_goal_names():
         "(forall r in all_resource: value(a, r) <= value(b, r))",
     )
     assert proof_by("instances", claim, 5)
+
+
+@pytest.mark.parametrize(("above", "is_true"), [(">", True), ("> 1 +", False)])
+def test_a_sum_over_peers_is_read_at_the_members_that_the_goal_names(above, is_true):
+    claim = claim_of(
+        "equality",
+        f"forall a in all_agent: let s = all_agent | filter(b -> received(b) {above} received(a)) "
+        "in length(s) * received(a) >= sum(s, b -> received(b))",
+    )
+    assert bool(proof_by("instances", claim, 3)) == is_true

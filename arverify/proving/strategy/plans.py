@@ -195,6 +195,8 @@ def plan(
             SUMS, [Branch.widen, one_sum.of_rivals, one_sum.over_members], [MAIN, FULL], Branch.fork
         )
     yield Mark.QUICK
+    if any(map(_sums_for_each, branch.assumptions)):
+        yield Step(NAMED, [Branch.widen, one_sum.over_members], [MAIN, FULL], afresh)
     yield Step(CUTS, [stages.through_relations], [], afresh)
     if has_allocations:
         yield holders
@@ -243,6 +245,12 @@ def _is_about_own_sums(fact: Formula) -> bool:
     """Whether it says something of each agent's resources, or of each resource's agents."""
     inner = (x for x in f.subformulas(fact) if x.op == "sum" and x.loose)
     return fact.op == "forall" and any(x.args[0].data != fact.args[0].data for x in inner)
+
+
+def _sums_for_each(fact: Formula) -> bool:
+    """Whether it says of each member something about a sum over its peers."""
+    inner = (x for x in f.subformulas(fact) if x.op == "sum" and x.loose)
+    return fact.op == "forall" and any(x.args[0].data == fact.args[0].data for x in inner)
 
 
 def _built(change: outcomes.Change, until: Mark = Mark.LIKELY) -> Restart:
