@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from arverify import limits, progress
@@ -169,8 +169,11 @@ class Searching(Interpreter):
             for x in f.subformulas(formula)
             if x.op == "const" and x.sort in (f.AGENT, f.RESOURCE)
         }
-        abbreviated = Abbreviations(self._node, elsewhere=True).applied(formula)
-        return clipped(formula_text(f.substitute(abbreviated, named)), 200)
+        return clipped(formula_text(f.substitute(self._abbreviations.applied(formula), named)), 200)
+
+    @cached_property
+    def _abbreviations(self) -> Abbreviations:
+        return Abbreviations(self._node, elsewhere=True)
 
 
 class _Among(Evaluator):

@@ -19,7 +19,6 @@ from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined
 from arverify.kernel.normal_form.normaliser import symbol_of
 from arverify.language.printer import requirement_text
-from arverify.optimising.searched import Searched, needs_search
 from arverify.rationals import RATIONAL, parse_rational
 from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.tables import MOST_DISTINCT
@@ -53,8 +52,11 @@ def _of_domains(node: n.Node, scenario: Scenario) -> Iterator[str]:
 
 
 def _value(condition: n.Node, scenario: Scenario) -> object:
-    if needs_search(condition, scenario):
-        return Searched(scenario, condition, _SECONDS_TO_SEARCH).answer(condition)
+    if "all_allocation" in n.builtins_of(condition):
+        from arverify.optimising.searched import Searched, needs_search
+
+        if needs_search(condition, scenario):
+            return Searched(scenario, condition, _SECONDS_TO_SEARCH).answer(condition)
     return value_of(condition, scenario)
 
 
