@@ -85,6 +85,11 @@ def generalised(fact: Fact, variables: Sequence[Formula] | None = None) -> Fact:
     return by(logic.generalise, known=fact, variables=variables) if variables else fact
 
 
+def at_member(universal: Fact, member: Formula) -> Fact:
+    instance = by(logic.instance, universal=universal.formula, member=member, form=logic.AS_WRITTEN)
+    return by(logic.deduce, known=instance, truths=[universal])
+
+
 def applied(implication: Fact, condition: Fact, *variables: Formula) -> Fact:
     """What an implication gives, once its condition is known for all values of the variables."""
     truth = generalised(condition, variables)

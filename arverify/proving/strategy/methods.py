@@ -80,10 +80,12 @@ class Prover:
         tries = len(unused)
         while tries:
             lemma, fact = unused.popleft()
-            known += (goals := self._applied(lemma.claim, fact, known, setting, grounder))
-            unused += [(lemma, fact)] * (not goals)
-            # One lemma's goal may be what another takes as given.
-            tries = len(unused) if goals else tries - 1
+            if goals := self._applied(lemma.claim, fact, known, setting, grounder):
+                known += goals
+                tries = len(unused)  # One lemma's goal may be what another takes as given.
+            else:
+                unused.append((lemma, fact))
+                tries -= 1
         watch = None if setting != Setting() else self.watch
         refuter = Refuter(grounder, self.budget, self.methods, self.stop_at, watch=watch)
         return recorded(setting, refuter.refute([facts[0], *known]))

@@ -184,7 +184,7 @@ def plan(
             SUMS, [logarithms.tangents, logarithms.of_comparisons], [GLANCE, PLAIN, MAIN, FULL]
         )
     yield Step(SUMS, [one_sum.over_members], [GLANCE])
-    if any(map(_is_about_own_sums, branch.assumptions)):
+    if _has_sums_for_each(branch, over_peers=False):
         yield Step(SUMS, [double_counting.totals, one_sum.of_rivals], [MAIN, FULL], afresh)
     yield Step(SUMS, [signs.of_sums_as_written, swapping.swaps], [GLANCE, MAIN, FULL])
     yield Step(SUMS, [signs.of_universal_facts, signs.cauchy_schwarz], [MAIN, FULL])
@@ -195,7 +195,7 @@ def plan(
             SUMS, [Branch.widen, one_sum.of_rivals, one_sum.over_members], [MAIN, FULL], Branch.fork
         )
     yield Mark.QUICK
-    if any(map(_sums_for_each, branch.assumptions)):
+    if _has_sums_for_each(branch, over_peers=True):
         yield Step(NAMED, [Branch.widen, one_sum.over_members], [MAIN, FULL], afresh)
     yield Step(CUTS, [stages.through_relations], [], afresh)
     if has_allocations:
@@ -241,16 +241,14 @@ def _counts_for_someone(whole: Formula) -> bool:
     return f.is_count(whole) and any(x.sort == f.RESOURCE for x in arguments_of(whole))
 
 
-def _is_about_own_sums(fact: Formula) -> bool:
-    """Whether it says something of each agent's resources, or of each resource's agents."""
-    inner = (x for x in f.subformulas(fact) if x.op == "sum" and x.loose)
-    return fact.op == "forall" and any(x.args[0].data != fact.args[0].data for x in inner)
-
-
-def _sums_for_each(fact: Formula) -> bool:
-    """Whether it says of each member something about a sum over its peers."""
-    inner = (x for x in f.subformulas(fact) if x.op == "sum" and x.loose)
-    return fact.op == "forall" and any(x.args[0].data == fact.args[0].data for x in inner)
+def _has_sums_for_each(branch: Branch, *, over_peers: bool) -> bool:
+    """Whether a fact has a sum for each member: over its own sort, or else over another."""
+    return any(
+        x.op == "sum" and x.loose and (x.args[0].data == fact.args[0].data) == over_peers
+        for fact in branch.assumptions
+        if fact.op == "forall"
+        for x in f.subformulas(fact)
+    )
 
 
 def _built(change: outcomes.Change, until: Mark = Mark.LIKELY) -> Restart:

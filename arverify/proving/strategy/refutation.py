@@ -10,12 +10,11 @@ from itertools import count
 
 from arverify.kernel.formulas import formula as f
 from arverify.kernel.formulas.formula import Declined, Formula
-from arverify.kernel.rules import logic
 from arverify.proving.reasoning import cases
 from arverify.proving.reasoning.branch import GLANCE, Branch
 from arverify.proving.reasoning.grounding import Grounder
 from arverify.proving.solving.budget import Budget
-from arverify.proving.solving.facts import Fact, assume, by, discharge
+from arverify.proving.solving.facts import Fact, assume, at_member, discharge
 from arverify.proving.solving.leaves import follows
 from arverify.proving.strategy.plans import (
     LEMMA_METHODS,
@@ -81,9 +80,7 @@ class Refuter:
         denial = f.not_(f.for_all(statement, *variables))
         shown = discharge(denial, self.refute([assume(denial), *facts]))
         for variable in variables:
-            form = logic.AS_WRITTEN
-            instance = by(logic.instance, universal=shown.formula, member=variable, form=form)
-            shown = by(logic.deduce, known=instance, truths=[shown])
+            shown = at_member(shown, variable)
         return shown
 
     def _close(self, branch: Branch) -> Fact:

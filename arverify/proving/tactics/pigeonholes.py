@@ -17,7 +17,7 @@ from arverify.kernel.rules import functions, logic, sums
 from arverify.proving.reasoning import cases, lemmas, strata
 from arverify.proving.reasoning.branch import Branch
 from arverify.proving.reasoning.clauses import Clauses
-from arverify.proving.solving.facts import Fact, by, generalised
+from arverify.proving.solving.facts import Fact, at_member, by, generalised
 from arverify.proving.solving.leaves import follows
 from arverify.proving.tactics import outcomes, restating, summands
 
@@ -90,11 +90,7 @@ def _as_viewed(branch: Branch) -> list[Fact]:
             if any(
                 (x.op, x.sort, x.args[:1]) == ("app", f.REAL, (agent,)) for x in f.subformulas(body)
             ):
-                instances = (
-                    by(logic.instance, universal=universal, member=x, form=logic.AS_WRITTEN)
-                    for x in viewers
-                )
-                facts += (by(logic.deduce, known=x, truths=[fact]) for x in instances)
+                facts += (at_member(fact, x) for x in viewers)
                 continue
         facts.append(fact)
     return cases.propagated(facts)

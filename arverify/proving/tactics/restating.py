@@ -13,7 +13,7 @@ from arverify.kernel.smtlib import Query
 from arverify.proving.reasoning import cases, grounding, lemmas
 from arverify.proving.reasoning.branch import GLANCE, Branch, aggregates
 from arverify.proving.reasoning.clauses import clauses_of
-from arverify.proving.solving.facts import Fact, by, generalised
+from arverify.proving.solving.facts import Fact, at_member, by, generalised
 from arverify.proving.solving.leaves import follows
 from arverify.proving.tactics import ordering, summands
 
@@ -150,8 +150,7 @@ def _says_there_is(formula: Formula) -> bool:
 def at_named(branch: Branch, fact: Fact) -> Iterator[Fact]:
     universal = fact.formula
     for member in branch.named_members(universal.args[0].data) if universal.op == "forall" else ():
-        instance = by(logic.instance, universal=universal, member=member, form=logic.AS_WRITTEN)
-        yield by(logic.deduce, known=instance, truths=[fact])
+        yield at_member(fact, member)
 
 
 def by_ranks(branch: Branch) -> list[Fact]:
