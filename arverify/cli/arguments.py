@@ -77,11 +77,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--by": _repeated("COLUMN", "give one result for each label of this column"),
     "--overall": _repeated("'NAME = EXPR'", "name a number of all rows, for use in each slice"),
     "--weight": {"metavar": "EXPR", "help": "each row stands for this many agents"},
+    "--frequency": {"metavar": "EXPR", "help": "each row counts this many observed agents"},
     "--cluster": {"metavar": "COLUMN", "help": "rows with one label here were sampled together"},
     "--strata": {"metavar": "COLUMN", "help": "each label here was sampled by itself"},
     "--confidence": {"type": float, "metavar": "LEVEL", "help": "add intervals, as at 0.95"},
     "--seed": {"type": int, "default": 0, "metavar": "N", "help": "of the resamples (default: 0)"},
     "--missing": _repeated("TEXT", "cells with this text are blank"),
+    "--keep": _repeated("TEXT", "take this label, row or column as it stands"),
     "--columns": {"metavar": "A,B,C", "help": "the table has no header, and these are the names"},
     "--header-row": {"type": _positive, "metavar": "N", "help": "the row of the header, from 1"},
     "--separator": {"metavar": "S", "help": "between cells: a character, `tab` or `space`"},
@@ -95,8 +97,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 _DATA = (
     "scenario --agents --resources --outcome --values --set --group --where --by --overall "
-    "--weight --drop-missing --missing --columns --header-row --separator --decimal --encoding "
-    "--sheet"
+    "--weight --frequency --drop-missing --missing --keep --columns --header-row --separator "
+    "--decimal --encoding --sheet"
 )
 _INTERVALS = "--confidence --seed --cluster --strata"
 _CLAIMS = "claims --only --given --using --smt2 --recheck --jobs --explain --save --html --json"
@@ -183,7 +185,6 @@ def parser() -> ArgumentParser:
         "run a procedure on a scenario or on tables",
         {
             "procedure": {"metavar": "PROCEDURE"},
-            "--exact": _flag("a run is always exact, so this changes nothing"),
             "--timeout": _OPTIONS["--timeout"]
             | {"default": None, "help": "for the run (default: 60)"},
         },

@@ -65,6 +65,7 @@ def row_options(arguments: Namespace) -> TableOptions:
         "where": arguments.where,
         "by": columns(arguments.by),
         "weight": arguments.weight,
+        "frequency": arguments.frequency,
         "overall": arguments.overall,
         "cluster": getattr(arguments, "cluster", None),
         "strata": getattr(arguments, "strata", None),

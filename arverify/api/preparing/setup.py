@@ -53,6 +53,7 @@ class TableOptions(FileOptions, total=False):
     by: Any
     overall: Mapping[str, str] | Sequence[str] | None
     weight: Any
+    frequency: Any
     cluster: Any
     strata: Any
 

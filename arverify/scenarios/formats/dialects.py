@@ -23,6 +23,7 @@ class FileOptions(TypedDict, total=False):
     header_row: int | None
     columns: str | Sequence[str] | None
     missing: str | Sequence[str] | None
+    keep: str | Sequence[str] | None
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,15 @@ class Dialect:
     header_row: int | None = None
     columns: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    """Labels, rows and columns that mean what they say, though they look like something else."""
 
     @classmethod
     def of(cls, options: FileOptions) -> Dialect:
         if unknown := options.keys() - FileOptions.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument `{min(unknown)}`")
-        columns, missing = options.get("columns"), options.get("missing")
-        separator = options.get("separator")
+        columns, separator = options.get("columns"), options.get("separator")
         names = columns.split(",") if isinstance(columns, str) else columns
-        marks = missing if isinstance(missing, list | tuple | set) else [missing]
         return cls(
             options.get("decimal"),
             options.get("encoding"),
@@ -50,7 +51,8 @@ class Dialect:
             separator and _NAMED_SEPARATORS.get(separator, separator),
             options.get("header_row"),
             tuple(str(name).strip() for name in (() if names is None else names)),
-            tuple(str(mark).strip() for mark in marks if mark is not None),
+            _texts(options.get("missing")),
+            _texts(options.get("keep")),
         )
 
     def __post_init__(self) -> None:
@@ -77,3 +79,8 @@ class Dialect:
     def for_further_tables(self) -> Dialect:
         """The header that is described is that of the main table."""
         return replace(self, header_row=None, columns=())
+
+
+def _texts(given: object) -> tuple[str, ...]:
+    items = given if isinstance(given, list | tuple | set) else [given]
+    return tuple(str(item).strip() for item in items if item is not None)
