@@ -132,6 +132,12 @@ def _changed(
             owners: invoke(value, owners if owners[1:] else owners[0]) if owners else value
             for owners in product(*map(evaluator.scenario.entities, attribute.owners))
         }
-        if (undefined := undefined_among(cells.values())) is not None:
-            return undefined
+        gaps = {owners: x for owners, x in cells.items() if isinstance(x, Undefined)}
+        if gaps:
+            # The cell of someone outside the population matters only where it is read.
+            ranges = [evaluator.value(n.Builtin(f"all_{x}"), frame) for x in attribute.owners]
+            if (undefined := undefined_within(ranges)) is not None:
+                return undefined
+            for owners in filter(gaps.__contains__, product(*ranges)):
+                return gaps[owners]
     return changed
