@@ -119,7 +119,7 @@ def test_an_explanation_says_who_envies_whom():
 
 def test_an_audit_by_two_columns_names_the_group_without_a_rate():
     settings = {"selected": "approved", "actual": "repaid"}
-    found = audit("examples/loans.csv", settings=settings, groups=["region", "sex"])
+    found = audit("examples/loans.csv", settings=settings, group=["region", "sex"])
     assert found.values["demographic_parity_difference"] == Fraction(2, 3)
     assert "Süd × M" in str(found.values["equalized_odds_difference"])
     assert found.rates["North × F"]["true positive rate"] == Fraction(1, 2)

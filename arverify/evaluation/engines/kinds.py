@@ -41,6 +41,7 @@ def by_traits(*formulas: Formula) -> tuple[list[Formula], dict[Formula, f.Symbol
             variable = f.fresh(part.data, part)
             return f.fn(variable, rewrite(f.at(part, variable)))
         is_cell = part.sort in (f.BOOL, f.LABEL) or part.op in (ops.APP, ops.SUM, ops.MAX)
+        is_cell = is_cell and part.op not in (ops.NOT, ops.AND, ops.OR)
         if is_cell and [x.sort for x in part.free] == [f.AGENT] and not looks_at_others(part):
             (agent,) = part.free
             symbol = f.Symbol(f"trait {len(traits)}", part.sort, "internal")
