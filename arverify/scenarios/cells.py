@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from arverify.arithmetic import reals
-from arverify.arithmetic.irrationals import polynomial_roots
+from arverify.arithmetic.irrationals import Irrational, polynomial_roots
 from arverify.arithmetic.rationals import RATIONAL, decimal_text, parse_rational, simplest
 from arverify.base.errors import InputError
 from arverify.terms.types import BOOL, NAT, NUMBERS, REAL, Atomic
@@ -161,6 +161,8 @@ def to_label(cell: object) -> str:
 
 def to_number(cell: Any) -> Any:
     """A float means the decimal that it prints as."""
+    if isinstance(cell, Irrational):
+        return cell
     if isinstance(cell, numbers.Rational) and not isinstance(cell, bool):
         return simplest(Fraction(int(cell.numerator), int(cell.denominator)))
     if isinstance(cell, str | float | Decimal):

@@ -21,6 +21,7 @@ from arverify.scenarios.cells import (
     sign_of,
     to_label,
 )
+from arverify.scenarios.formats.dialects import Dialect
 from arverify.scenarios.number_styles import NumberStyle
 from arverify.terms.types import BOOL, LABEL, NAT, NUMBERS, REAL, Atomic
 
@@ -101,6 +102,8 @@ class Table:
         self.given_names = names
         self.lines = lines
         self.style = style
+        self.dialect = Dialect()
+        """What the user has said of the table."""
         self.repeated: dict[str, list[str]] = {}
         """For a header that stands over different columns, the names that tell them apart."""
         self.whole = self

@@ -16,7 +16,7 @@ from arverify.scenarios.views import View
 from arverify.terms.typechecking import declared_type
 from arverify.terms.types import AGENT, FunctionType
 
-_NAMING, _COMPUTING = ("group", "by", "cluster", "strata"), ("weight", "where")
+_NAMING, _COMPUTING = ("group", "by", "cluster", "strata"), ("weight", "frequency", "where")
 """The options that take names of columns, and those that take expressions."""
 
 
