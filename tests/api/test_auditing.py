@@ -276,3 +276,26 @@ def test_an_audit_of_irrational_amounts():
     report = audit(table, settings={"received": "ln(x)"})
     assert float(report.rates["a"]["mean received"]) == pytest.approx(0.895879734614)
     assert "0.8959" in str(report) and "Lorenz" in report._repr_html_()
+
+
+def test_an_audit_reports_the_measures_that_suit_the_data():
+    incomes = audit({"received": [1, 2, 5]}).values
+    assert incomes["gini"] == Fraction(1, 3) and {"theil", "palma", "jain"} <= incomes.keys()
+    decisions = audit({"group": list("aabb"), "selected": [1, 0, 1, 1], "actual": [1, 0, 0, 1]})
+    assert decisions.values == {
+        "demographic_parity_difference": Fraction(1, 2),
+        "demographic_parity_ratio": Fraction(1, 2),
+        "equalized_odds_difference": 1,
+        "four_fifths_rule": False,
+    }
+    agents = {"a": {"value": {"x": 2, "y": 1}}, "b": {"value": {"x": 2, "y": 1}}}
+    division = audit({"agents": agents, "resources": ["x", "y"], "outcome": {"a": "x", "b": "y"}})
+    assert (division.values["envy_free"], division.values["ef1"]) == (False, True)
+    assert "eefx" not in division.values.keys() | division.skipped.keys()
+
+
+def test_an_audit_does_not_go_through_all_sets_of_many_voters():
+    voters = {f"v{i}": {"approves": {"x": i % 2 == 0, "y": True}} for i in range(30)}
+    found = audit({"agents": voters, "resources": {"x": {"elected": 0}, "y": {"elected": 1}}})
+    assert found.values["jr"] is True
+    assert "2^32 sets" in found.skipped["ejr"]

@@ -17,6 +17,7 @@ from arverify.api.auditing.gaps import (
     gaps_in,
     small_group_warning,
 )
+from arverify.api.auditing.measures import measures_for, obstacle_to
 from arverify.api.auditing.record import Record
 from arverify.api.evaluate import Answer, answer
 from arverify.api.explaining.rates import Rates, add_intervals, rates_by_group, rates_json
@@ -31,17 +32,13 @@ from arverify.evaluation.engines.weights.evaluator import Unweighable
 from arverify.evaluation.exact.display import to_python
 from arverify.evaluation.exact.values import Value
 from arverify.evaluation.intervals.confidence import Confidence, Interval
-from arverify.language.declaring import as_list
-from arverify.language.library import measures_in, own_names
-from arverify.language.library.core import core_names
-from arverify.optimising.findings import has_cp_sat
 from arverify.scenarios.attributes import MissingData
 from arverify.scenarios.cells import convert
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import type_of
 from arverify.terms.types import AGENT, LABEL, NUMBERS
 
-_MOST_ALLOCATIONS, _MOST_PAIRS, _SECONDS_TO_SEARCH = 20_000, 1_000, 10
+_SECONDS_TO_SEARCH = 10
 
 
 @dataclass(frozen=True)
@@ -151,7 +148,6 @@ def audit(
     scenario: Any = None,
     *,
     settings: Mapping[str, Any] | Sequence[str] | None = None,
-    groups: Any = (),
     using: Any = (),
     confidence: float | None = None,
     seed: int = 0,
@@ -161,13 +157,10 @@ def audit(
 ) -> Any:
     """The rates by group, their gaps, and the main measures that the data allows.
 
-    Rates always have intervals; with `confidence`, the measures do too. `groups` is `group`.
+    Rates always have intervals; with `confidence`, the measures do too.
     `reference` is the label of a group with which to compare the others.
     """
     wanted = None if confidence is None else Confidence(confidence, seed)
-    if as_list(groups):
-        group = options.get("group")
-        options["group"] = [*as_list(groups), *as_list(group)] if as_list(group) else groups
     setup = Setup.of(scenario, settings, using, **options)
     setup = replace(setup, timeout=_SECONDS_TO_SEARCH if timeout is None else timeout)
     label = None if reference is None else convert(reference, LABEL)
@@ -188,14 +181,11 @@ def _require_reference(label: str | None, audits: list[Audit]) -> None:
 
 def _audit(setup: Setup, wanted: Confidence | None, record: Record, reference: str | None) -> Audit:
     findings, uncertainties, skipped, rows = {}, {}, {}, {}
-    own = own_names(setup.scope)
-    # The library's further measures are variants of these, and would bury them.
-    chosen = {x: setup.scope[x] for x in setup.scope if x in own or x in core_names()}
-    for measure in measures_in(chosen):
+    for measure in measures_for(setup.scope):
         node = setup.settled(n.Reference(measure))
         progress.report(f"evaluating {measure.name}")
-        if lacking := _lacking(node, setup):
-            skipped[measure.name] = lacking
+        if obstacle := obstacle_to(node, setup):
+            skipped[measure.name] = obstacle
             continue
         try:
             found = answer(node, setup, confidence=wanted if type_of(node) in NUMBERS else None)
@@ -232,18 +222,3 @@ def _audit(setup: Setup, wanted: Confidence | None, record: Record, reference: s
         contrasts,
         Curves(setup),
     )
-
-
-def _lacking(node: n.Node, setup: Setup) -> str:
-    scenario = setup.scenario
-    if not setup.can_evaluate(node):
-        missing = [
-            attribute.name for attribute in n.attributes_of(node) if not scenario.has(attribute)
-        ]
-        return f"needs {', '.join(missing) or 'resources'}"
-    if "all_allocation" in n.builtins_of(node):
-        agents, resources = len(scenario.agents), len(scenario.resources)
-        can_search = has_cp_sat() and agents * resources <= _MOST_PAIRS and not scenario.weight
-        if agents ** min(resources, 64) > _MOST_ALLOCATIONS and not can_search:
-            return f"would look at {agents}^{resources} allocations"
-    return ""

@@ -14,7 +14,7 @@ from arverify.language.declaring import as_list
 from arverify.language.printer import to_text
 from arverify.language.python_terms import to_node
 
-_REPEATED = ("values", "set", "using", "group", "where", "by", "overall", "missing")
+_REPEATED = ("values", "set", "using", "group", "where", "by", "overall", "missing", "keep")
 _MOST_LISTED = 20
 """A longer list is a column of cells, which the record does not repeat."""
 
@@ -53,7 +53,7 @@ class Record:
 
 def _written(name: str, value: Any) -> Any:
     if name in _REPEATED and not (name in ("group", "by", "where") and _is_column(value)):
-        return [str(x) if name == "missing" else _text(x) for x in as_list(value)]
+        return [str(x) if name in ("missing", "keep") else _text(x) for x in as_list(value)]
     return value if isinstance(value, bool | int | float) else _text(value)
 
 
