@@ -12,11 +12,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from arverify.base import archives, limits
-from arverify.base.errors import InputError, warn
+from arverify.base.errors import InputError
+from arverify.base.options import option
 
 FilePath = str | os.PathLike[str]
 
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -58,18 +58,24 @@ def stem_for(name: str) -> str:
 
 
 def read_text(path: FilePath, limit: int | None = None, encoding: str | None = None) -> str:
-    """The file's text, with plain line ends, in whichever encoding it was saved."""
+    """The file's text, with plain line ends. A byte-order mark overrules `encoding`."""
     data = read_bytes(path, limit)
-    encoding = encoding or _encoding_of(data, path)
+    marked = (name for mark, name in _MARKS if data.startswith(mark))
+    encoding = next(marked, encoding or "UTF-8")
+    remedy = "save it as UTF-8, or for data name its encoding, as in"
     try:
         text = data.decode(encoding)
     except LookupError:
-        raise InputError(f"unknown encoding `{encoding}`") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}:{line}: this is not {encoding} text; save it as UTF-8") from None
+        raise InputError(f"{option('encoding', encoding)} is no known encoding") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{path}:{line}: this is not {encoding} text; {remedy} {option('encoding', 'cp1252')}"
+        ) from None
     if "\0" in text:
-        raise InputError(f"{path} is not a text file")
+        raise InputError(
+            f"{path} is not a text file in {encoding}; {remedy} {option('encoding', 'utf-16-le')}"
+        )
     return plain_text(text)
 
 
@@ -77,23 +83,6 @@ def plain_text(text: str) -> str:
     """With composed letters and plain line ends, and without a byte-order mark."""
     text = unicodedata.normalize("NFC", text)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _encoding_of(data: bytes, path: FilePath) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if b"\0" in data[:2]:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        if _UTF8_LETTER.search(data):
-            return "utf-8"  # So that the stray bytes are reported, and the letters not garbled.
-        message = f"{path} is not UTF-8; it is read as Windows-1252"
-        warn(message)
-        return "cp1252"
-    return "utf-8"
 
 
 def write_text(path: FilePath, text: str) -> None:

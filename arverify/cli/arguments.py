@@ -84,21 +84,19 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--seed": {"type": int, "default": 0, "metavar": "N", "help": "of the resamples (default: 0)"},
     "--missing": _repeated("TEXT", "cells with this text are blank"),
     "--keep": _repeated("TEXT", "take this label, row or column as it stands"),
+    "--merge": _repeated("COLUMN", "labels of this column that are alike are one, as 007 and 7"),
     "--columns": {"metavar": "A,B,C", "help": "the table has no header, and these are the names"},
     "--header-row": {"type": _positive, "metavar": "N", "help": "the row of the header, from 1"},
     "--separator": {"metavar": "S", "help": "between cells: a character, `tab` or `space`"},
     "--drop-missing": _flag("leave out the rows with a blank cell that is needed"),
     "--decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the tables' decimal mark"},
-    "--encoding": {
-        "metavar": "NAME",
-        "help": "the tables' encoding, if not Unicode or Windows-1252",
-    },
+    "--encoding": {"metavar": "NAME", "help": "of data that is not UTF-8, such as cp1252"},
     "--sheet": {"metavar": "NAME", "help": "the sheet of an Excel workbook"},
 }
 _DATA = (
     "scenario --agents --resources --outcome --values --set --group --where --by --overall "
-    "--weight --frequency --drop-missing --missing --keep --columns --header-row --separator "
-    "--decimal --encoding --sheet"
+    "--weight --frequency --drop-missing --missing --keep --merge --columns --header-row "
+    "--separator --decimal --encoding --sheet"
 )
 _INTERVALS = "--confidence --seed --cluster --strata"
 _CLAIMS = "claims --only --given --using --smt2 --recheck --jobs --explain --save --html --json"

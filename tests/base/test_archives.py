@@ -65,3 +65,11 @@ def test_the_limit_is_on_what_is_unpacked(write, monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="more than the limit of 1,000 bytes"):
         evaluate(SUM, write("t.csv.gz", gzip.compress(TABLE + b"1\n" * 1000)))
+
+
+def test_a_preflib_file_keeps_its_kind(write):
+    names = "# ALTERNATIVE NAME 1: A\n# ALTERNATIVE NAME 2: B\n"
+    poll = write("poll.zip", zipped("poll.cat", content=f"{names}1: {{}},{{1,2}}".encode()))
+    assert evaluate('rank(agent("voter 1"), resource("A"))', poll) == 1
+    graph = write("g.wmd.xz", lzma.compress(f"{names}2,1,5".encode()))
+    assert evaluate('link(agent("B"), agent("A"))', graph) == 5

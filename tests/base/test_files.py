@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from commands import command
 
-from arverify import InputError
+from arverify import InputError, evaluate
 from arverify.base import files
 
 
@@ -78,3 +78,31 @@ def test_definitions_that_double(run, write, first, step, use):
     lines = [f"def {x}" for x in (first, *(step.format(i, i + 1) for i in range(40)))]
     done = run("prove", write("c.ar", "\n".join([*lines, f"claim c show {use}"])))
     assert done.status == 2 and "limit" in done.err
+
+
+TEXTS = {
+    "t.csv": "name,x\nЛес,1\n",
+    "s.json": '{"agents": {"Лес": {}}}',
+    "s.yaml": "agents: [Лес]",
+    "g.wmd": "# ALTERNATIVE NAME 1: Лес\n",
+    "b.pb": "META\nkey;value\nPROJECTS\nproject_id\np\nVOTES\nvoter_id;vote\nЛес;p\n",
+}
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-16-le"])
+@pytest.mark.parametrize("name", TEXTS)
+def test_an_encoding_is_never_guessed(run, write, name, encoding):
+    file, found = write(name, TEXTS[name].encode(encoding)), 'agent("Лес") == agent("Лес")'
+    done = run("eval", found, file)
+    assert done.status == 2 and "--encoding" in done.err
+    assert run("eval", found, file, "--encoding", encoding).out == "true\n"
+
+
+def test_a_mark_overrules_the_stated_encoding(write):
+    file = write("t.csv", TEXTS["t.csv"].encode("utf-8-sig"))
+    assert evaluate("all_agent | map(name)", file, encoding="cp1252") == ["Лес"]
+
+
+def test_claims_must_be_unicode(run, write):
+    done = run("prove", write("c.ar", "claim c show true\n# café".encode("cp1252")))
+    assert done.status == 2 and "c.ar:2: this is not UTF-8" in done.err

@@ -220,5 +220,5 @@ def from_grid(rows: list[Row], source: str, style: NumberStyle, dialect: Dialect
             pairs.append((header or f"column_{index + 1}", column))
     columns, repeated = named_apart(pairs)
     table = Table(source, columns, lines=[line for line, _ in body], style=style)
-    table.repeated = repeated
+    table.repeated, table.dialect = repeated, dialect
     return table

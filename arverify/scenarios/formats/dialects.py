@@ -24,6 +24,7 @@ class FileOptions(TypedDict, total=False):
     columns: str | Sequence[str] | None
     missing: str | Sequence[str] | None
     keep: str | Sequence[str] | None
+    merge: str | Sequence[str] | None
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Dialect:
     missing: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()
     """Labels, rows and columns that mean what they say, though they look like something else."""
+    merge: tuple[str, ...] = ()
+    """Columns in which labels that are alike are one."""
 
     @classmethod
     def of(cls, options: FileOptions) -> Dialect:
@@ -53,6 +56,7 @@ class Dialect:
             tuple(str(name).strip() for name in (() if names is None else names)),
             _texts(options.get("missing")),
             _texts(options.get("keep")),
+            _texts(options.get("merge")),
         )
 
     def __post_init__(self) -> None:

@@ -96,7 +96,7 @@ def _joined(agents: Table, found: Mapping[str, PairTable]) -> Table:
     joined = Table(
         agents.source, columns, names=agents.names, lines=agents.lines, style=agents.style
     )
-    joined.repeated = agents.repeated
+    joined.repeated, joined.dialect = agents.repeated, agents.dialect
     return joined
 
 

@@ -22,7 +22,7 @@ def contents_of(path: FilePath, dialect: Dialect) -> Contents:
         raise InputError(f"{source} is not a table, so it takes no {layout} or {option('missing')}")
     text = read_text(path, limits.DOCUMENT_BYTES, dialect.encoding)
     if suffix in preflib.SUFFIXES:
-        return preflib.read_preflib(text, source)
+        return preflib.read_preflib(text, source, suffix)
     if suffix == pabulib.SUFFIX:
         return pabulib.read_pabulib(text, source, dialect)
     data = (parse_json if suffix == ".json" else parse_yaml)(text, source)

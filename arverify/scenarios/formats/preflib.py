@@ -18,7 +18,7 @@ _ORDER = re.compile(rf"(\d{{1,12}}):({_TIE}(?:,{_TIE})*)?")
 _EDGE = re.compile(r"(\d{1,9})\s*,\s*(\d{1,9})\s*,\s*(\S+)")
 
 
-def read_preflib(text: str, source: str) -> Contents:
+def read_preflib(text: str, source: str, suffix: str) -> Contents:
     facts: dict[str, str] = {}
     names: dict[int, str] = {}
     lines: list[tuple[str, Place]] = []
@@ -29,11 +29,11 @@ def read_preflib(text: str, source: str) -> Contents:
                 names[int(header[2])] = header[3]
         elif not line[1].startswith("#"):
             lines.append((line[1], Place(source, text, line.start(1), line.end(1))))
-    kind = source.lower().rpartition(".")[2]
-    data = _graph(lines, names, source) if kind == "wmd" else _votes(lines, names, kind == "cat")
-    counts = (
-        {"NUMBER EDGES": len(lines)} if kind == "wmd" else {"NUMBER VOTERS": len(data["agents"])}
-    )
+    if suffix == ".wmd":
+        data, counts = _graph(lines, names, source), {"NUMBER EDGES": len(lines)}
+    else:
+        data = _votes(lines, names, are_categories=suffix == ".cat")
+        counts = {"NUMBER VOTERS": len(data["agents"])}
     for fact, found in (counts | {"NUMBER ALTERNATIVES": len(names)}).items():
         if facts.get(fact, str(found)) != str(found):
             raise InputError(f"{source} says `{fact}: {facts[fact]}`, but has {found}")

@@ -21,6 +21,12 @@ _LARGE_BYTES = 2_000_000
 
 
 def read_table(data: Any, role: str, dialect: Dialect) -> Table:
+    table = _read(data, role, dialect)
+    table.dialect = dialect
+    return table
+
+
+def _read(data: Any, role: str, dialect: Dialect) -> Table:
     if not isinstance(data, str | os.PathLike):
         _refuse_layout(f"the table of {role}", dialect)
         return from_memory(data, f"the table of {role}", dialect.missing)
