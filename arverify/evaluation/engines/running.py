@@ -33,7 +33,8 @@ def quick_history(scenario: Scenario, procedure: n.Procedure, frame: Frame) -> H
     changes = [
         x for each in (machine.start, *(y.changes for y in machine.moves)) for x in each.values()
     ]
-    formulas = [*(x.applies.fails for x in machine.moves), *(x.value.value for x in changes)]
+    scalars = [*(x.applies for x in machine.moves), *(x.value for x in changes)]
+    formulas = (formula for x in scalars for formula in (x.value, x.defined))
     if any(x.is_binder and x.over == f.LABEL for x in f.subformulas(*formulas)):
         raise Declined("the labels in use may change")
 

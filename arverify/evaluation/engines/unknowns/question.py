@@ -16,7 +16,7 @@ from arverify.formulas import formula as f
 from arverify.formulas.formula import Declined, Formula, Symbol
 from arverify.formulas.normal_form import formula_values as s
 from arverify.formulas.normal_form import sequences as seq
-from arverify.formulas.normal_form.normaliser import members, symbol_of
+from arverify.formulas.normal_form.normaliser import argument_sorts, members, symbol_of
 from arverify.formulas.normal_form.operations import on_scalars, spread
 from arverify.formulas.normal_form.unknowns import all_of
 from arverify.scenarios.entities import Entity
@@ -48,7 +48,8 @@ class Question(ScenarioNormaliser):
             for sort, entities in self._members.items()
             for position, entity in enumerate(entities)
         }
-        self._attributes: dict[tuple[Symbol, int], n.Attribute] = {}
+        self._attributes: dict[tuple[object, ...], n.Attribute] = {}
+        """By symbol and owners' sorts, since agents and resources may have namesake columns."""
         self._contexts: dict[int, Context] = {}
         self._cells = {name: self._new_cells(name, type_) for name, type_ in unknowns.items()}
         known = frozenset[str]().union(*(x.free_variables for x in terms)) - unknowns.keys()
@@ -114,13 +115,13 @@ class Question(ScenarioNormaliser):
         return super().source(sort)
 
     def _attribute(self, attribute: n.Attribute) -> s.Value:
-        self._attributes[symbol_of(attribute), len(attribute.owners)] = attribute
+        self._attributes[symbol_of(attribute), *argument_sorts(attribute)] = attribute
         return super()._attribute(attribute)
 
     def read(self, symbol: Symbol, *owners: Formula) -> Formula:
         if owners and owners[0].sort == f.REAL:
             return super().read(symbol, *owners)
-        read = self._scenario.reader(self._attributes[symbol, len(owners)])
+        read = self._scenario.reader(self._attributes[symbol, *(x.sort for x in owners)])
         return _at_each_choice(lambda *x: self._constant(read(*map(self._lowered, x))), *owners)
 
     def _constant(self, value: Value) -> Formula:

@@ -15,7 +15,7 @@ from arverify.formulas.formula import Declined
 from arverify.formulas.normal_form import formula_values as s
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
-from arverify.terms.types import AGENT
+from arverify.terms.types import AGENT, FunctionType, owners_of
 
 
 class Unweighable(InputError):
@@ -42,7 +42,7 @@ class Weighted(Valuer):
         return "" if self.engines.lists_no_agents(node) else "weighted"
 
     def answer(self, node: n.Node, may_round: bool = True, keeps_order: bool = True) -> Value:
-        if {"all_agent", "all_allocation", "agent"}.isdisjoint(n.builtins_of(node)):
+        if not ranges_over_agents(node) and "agent" not in n.builtins_of(node):
             return self._unweighted.answer(node, may_round)
         refuse_single_agents(node)
         try:
@@ -63,6 +63,14 @@ class Weighted(Valuer):
     def _explained(self, node: n.Node) -> Undefined:
         value = self.engines.cause(node) if self.engines.is_large else self._unweighted.answer(node)
         return value if isinstance(value, Undefined) else UNEXPLAINED
+
+
+def ranges_over_agents(node: n.Node) -> bool:
+    """Whether its value may depend on how many agents there are, and so on their weights."""
+    types = (x.type for x in n.parts_of(node) if isinstance(x, n.AllOf))
+    functions = (x for x in types if isinstance(x, FunctionType))
+    by_type = any(AGENT in (x.result, *owners_of(x)) for x in functions)
+    return by_type or not {"all_agent", "all_allocation"}.isdisjoint(n.builtins_of(node))
 
 
 def refuse_single_agents(node: n.Node) -> None:
