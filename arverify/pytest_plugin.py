@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 from arverify.base.errors import InputError
-from arverify.base.files import read_text
 from arverify.base.limits import DEFAULT_TIMEOUT, SOURCE_BYTES
 
 if TYPE_CHECKING:
@@ -20,7 +18,7 @@ if TYPE_CHECKING:
     from arverify.terms.claims import Claim
 
 # Either is enough, so that a slip in a file of claims is reported and not passed over.
-_CLAIM = r"(?m)^[ \t]*claim[ \t]+\w+\s+(?:given|using|show)\s"
+_CLAIM = r"(?m)^[ \t]*claim[ \t]+\w*\s+(?:given|using|show)\s"
 _CLAIM_FILE = (
     r"\s*(?:claim[ \t]+\w+[ \t]*:?\n\s+\w|(?:import[ \t]+\"[^\n]*\.ar\"|attribute[ \t]+\w+\("
     r"|parameter[ \t]+\w+:|(?:def|measure)[ \t]+\w+(?:\([^\n]*\))?[ \t]*=).*\nclaim[ \t])"
@@ -33,20 +31,27 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> ClaimFile | None:
-    if file_path.suffix == ".ar" and (
-        parent.session.isinitpath(file_path) or _has_claims(file_path)
-    ):
+    if file_path.suffix != ".ar":
+        return None
+    from arverify.language.modules import is_hidden
+
+    is_named = parent.session.isinitpath(file_path)
+    if is_named or (not is_hidden(file_path.name) and _has_claims(file_path)):
         return ClaimFile.from_parent(parent, path=file_path)
     return None
 
 
 def _has_claims(path: Path) -> bool:
-    """Archives and Arabic translations also end in `.ar`, and are none of our business."""
+    """Archives and Arabic translations also end in `.ar`, and are none of our business.
+
+    Only ASCII is looked at, so that claims in a wrong encoding are reported and not passed over.
+    """
     try:
-        with warnings.catch_warnings(action="ignore"):
-            text = re.sub(r"#.*", "", read_text(path, SOURCE_BYTES))
-    except InputError:
+        with path.open("rb") as file:
+            start = file.read(SOURCE_BYTES)
+    except OSError:
         return False
+    text = re.sub(r"#.*|[\0\r]", "", start.decode("ascii", "ignore"))
     return bool(re.search(_CLAIM, text) or re.match(_CLAIM_FILE, text, re.DOTALL))
 
 

@@ -16,3 +16,18 @@ def test_pytest_passes_over_foreign_files(pytester, content):
 def test_pytest_reports_a_slip_in_a_file_of_claims(pytester, text):
     pytester.makefile(".ar", text)
     pytester.runpytest().assert_outcomes(errors=1)
+
+
+def test_pytest_reports_claims_in_a_wrong_encoding(pytester):
+    (pytester.path / "c.ar").write_bytes("# Café\nclaim c show true".encode("cp1252"))
+    pytester.runpytest().assert_outcomes(errors=1)
+
+
+def test_what_editors_leave_in_a_folder_is_passed_over(pytester, run):
+    folder = pytester.makefile(".ar", c="claim c show true").parent
+    (folder / ".#c.ar").symlink_to("someone@somewhere.12:34")
+    (folder / ".ipynb_checkpoints").mkdir()
+    for name in ("._c.ar", "~$c.ar", "#c.ar#", "c.ar~", ".ipynb_checkpoints/c-checkpoint.ar"):
+        (folder / name).write_text("claim c show fals")
+    assert len(run("prove", folder, "--json").json["claims"]) == 1
+    pytester.runpytest_subprocess().assert_outcomes(passed=1)

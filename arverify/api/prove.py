@@ -15,7 +15,7 @@ from arverify.base.limits import DEFAULT_TIMEOUT
 from arverify.kernel.proposal import Proof
 from arverify.language.declaring import as_list, scope_of
 from arverify.language.library import library
-from arverify.language.modules import ModuleReader, ParsedFile
+from arverify.language.modules import ModuleReader, ParsedFile, is_hidden
 from arverify.language.printer import to_text
 from arverify.language.procedures import with_invariants
 from arverify.language.proofs import instance
@@ -194,7 +194,12 @@ def files_in(
 
 
 def paths_in(paths: Sequence[FilePath]) -> list[Path]:
-    return [y for x in map(Path, paths) for y in (sorted(x.rglob("*.ar")) if x.is_dir() else [x])]
+    return [y for x in map(Path, paths) for y in (_sources_under(x) if x.is_dir() else [x])]
+
+
+def _sources_under(folder: Path) -> list[Path]:
+    found = (x for x in folder.rglob("*.ar") if not x.is_dir())
+    return sorted(x for x in found if not any(map(is_hidden, x.relative_to(folder).parts)))
 
 
 def names_chosen(modules: Sequence[ParsedFile], only: Collection[str]) -> list[str]:

@@ -1,1 +1,1 @@
-"""The language server. Only `server.py` and `positions.py` know the protocol."""
+"""The language server. `documents.py`, `names.py` and `remarks.py` know nothing of the protocol."""

@@ -2,49 +2,46 @@
 
 from __future__ import annotations
 
+import os
+from dataclasses import dataclass
 from pathlib import Path
 
-from arverify.base.errors import InputError, Place
 from arverify.base.files import plain_text
-from arverify.language.drafts import Draft, DraftReader, Problem, Remembered
-from arverify.proving.verdicts.live import Live
+from arverify.language.drafts import Draft, DraftReader, Remembered
+
+
+@dataclass(frozen=True)
+class Buffer:
+    uri: str
+    version: int
+    text: str
 
 
 class Documents:
-    def __init__(self, live: Live) -> None:
-        self._live = live
-        self.sent: dict[Path, str] = {}
-        """The text of each, as the editor has it."""
-        self._drafts: dict[Path, tuple[Draft, set[Path]]] = {}
-        """With each, the files that it was read from."""
+    def __init__(self) -> None:
+        self.buffers: dict[Path, Buffer] = {}
+        """By their paths as the editor spells them, since a link imports from its own folder."""
+        self._read: dict[Path, tuple[Draft, DraftReader]] = {}
         self._remembered: Remembered = {}
-        self._is_followed = True
 
-    def change(self, path: Path, text: str | None) -> None:
-        """With no text, the file is closed."""
-        self.sent.pop(path, None)
-        self.sent |= {} if text is None else {path: text}
-        self._drafts = {x: read for x, read in self._drafts.items() if path not in read[1]}
-        self._is_followed = False
+    def change(self, path: Path, buffer: Buffer | None) -> None:
+        """With no buffer, the file is closed."""
+        self.buffers.pop(path, None)
+        self._read.pop(path, None)
+        if buffer:
+            self.buffers[path] = buffer
 
-    def reread(self) -> None:
-        """Files that are not open may have changed."""
-        self._drafts, self._is_followed = {}, False
+    def path_of(self, source: str) -> Path:
+        """That of the buffer which stands in for the file, if there is one."""
+        resolved = os.path.realpath(source)
+        spellings = (x for x in reversed(self.buffers) if os.path.realpath(x) == resolved)
+        return Path(source) if Path(source) in self.buffers else next(spellings, Path(resolved))
 
     def draft(self, path: Path) -> Draft:
-        if path not in self._drafts:
-            reader = DraftReader(
-                {x: plain_text(text) for x, text in self.sent.items()}, self._remembered
-            )
-            try:
-                draft = reader.file(path)
-            except InputError as error:
-                draft = Draft(problems=[Problem(error.message, Place(str(path), "", 0, 0))])
-            self._drafts[path] = draft, reader.paths
-        return self._drafts[path][0]
-
-    def decide(self) -> None:
-        """Start on the claims that have changed."""
-        if not self._is_followed:
-            self._live.follow([self.draft(path) for path in reversed(self.sent)])
-            self._is_followed = True
+        # Of two buffers for one file, its own comes last and so counts.
+        buffers = sorted(self.buffers.items(), key=lambda pair: pair[0] == path)
+        unsaved = {Path(os.path.realpath(x)): plain_text(buffer.text) for x, buffer in buffers}
+        if path not in self._read or self._read[path][1].is_outdated(unsaved):
+            reader = DraftReader(unsaved, self._remembered)
+            self._read[path] = reader.draft(path), reader
+        return self._read[path][0]

@@ -48,8 +48,8 @@ def name_at(draft: Draft, offset: int) -> Name | None:
         return Name(word, word, around)
     lemmas = around.tree.find_data("lemma") if around and around.tree else ()
     is_lemma = any(x.children[0].start_pos == word.start for x in lemmas)
-    for local in () if is_lemma else reversed(locals_at(draft, word.end)):
-        if local.marked == text:
+    for local in reversed(locals_at(draft, word.end)):
+        if local.marked == text and not is_lemma:
             return Name(word, local, is_local=True)
     for section in reversed(sections_before(draft, offset)):
         if section.name.marked == text and isinstance(section.meaning, Claim) == is_lemma:
@@ -80,7 +80,8 @@ def locals_at(draft: Draft, offset: int) -> list[Place]:
         subtrees = [x for x in tree.children if hasattr(x, "meta") and not x.meta.empty]
         before = (x for x in subtrees if x.meta.end_pos < offset)
         for earlier in (y for x in before for y in (x, *x.children[-1:])):
-            found += _bound_by(earlier) if getattr(earlier, "data", "") in _LASTING else ()
+            if getattr(earlier, "data", "") in _LASTING:
+                found += _bound_by(earlier)
         found += _bound_by(tree) if tree.data != "local" else _names_in(tree.children[1:3])
         tree = next((x for x in subtrees if x.meta.start_pos <= offset <= x.meta.end_pos), None)
     return [draft.place(x.start_pos, x.end_pos) for x in found if x.start_pos < offset]

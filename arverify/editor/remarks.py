@@ -46,15 +46,17 @@ def remarks_on(draft: Draft, live: Live) -> Iterator[Remark]:
         level = ERROR if problem.is_error else WARNING
         yield Remark(problem.place, level, problem.message, problem.cause, fixes)
     for section in draft.sections:
-        if isinstance(section.meaning, Claim) and (work := live.work_on(section)):
+        if isinstance(section.meaning, Claim) and (work := live.works.get(section.meaning)):
             yield _on_a_claim(section, work)
             yield from _on_steps(section, section.meaning, work)
 
 
 def prepare(work: Work) -> None:
     """To explain a counterexample takes a while, so it can be done ahead, on another thread."""
-    for part in (*work.parts, *[None] * (work.result is not None)):
+    for part in work.parts:
         text_of(work, part)
+    if work.result is not None:
+        text_of(work)
 
 
 @lru_cache(maxsize=10_000)
@@ -66,8 +68,9 @@ def text_of(work: Work, part: str | None = None) -> str:
         result = replace(result, step_result=None)  # The step has a remark of its own.
     if part:
         result = replace(result, satisfiable=None)  # Only the claim is asked that.
-    surprise = f", expected {result.expected}" * (result.is_decided and not result.is_expected)
-    return "\n".join([verdict_text(result) + surprise * (not part), *result_lines(result)])
+    is_a_surprise = not part and result.is_decided and not result.is_expected
+    surprise = f", expected {result.expected}" if is_a_surprise else ""
+    return "\n".join([verdict_text(result) + surprise, *result_lines(result)])
 
 
 def _level(result: Result) -> str:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import asyncio
-import re
+import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from threading import Event
 from typing import Any
 from urllib.parse import quote
 
@@ -17,7 +18,9 @@ from pygls.uris import to_fs_path
 from arverify.base.errors import Place, internal_error
 from arverify.base.version import VERSION
 from arverify.editor import names, remarks
-from arverify.editor.documents import Documents
+from arverify.editor.abilities import Abilities, completion_kind, marked_up, symbol_kind
+from arverify.editor.connection import Connection
+from arverify.editor.documents import Buffer, Documents
 from arverify.editor.positions import Positions
 from arverify.editor.remarks import Remark
 from arverify.language.drafts import Draft
@@ -26,7 +29,11 @@ from arverify.proving.verdicts.live import Live, Work
 from arverify.terms.builtins import BUILTIN_NAMES
 
 _GATHERING = 0.02
-"""Seconds in which further keys and verdicts are gathered into one answer."""
+"""Seconds in which further keys and verdicts are gathered into one report."""
+_POLLING = 0.5
+"""Seconds between looks at the imported files that are not open."""
+_REST = 10
+"""A report repeats a file's every verdict. New ones wait so many times as long as the last took."""
 _LEVELS = {
     remarks.ERROR: lsp.DiagnosticSeverity.Error,
     remarks.WARNING: lsp.DiagnosticSeverity.Warning,
@@ -34,131 +41,149 @@ _LEVELS = {
 }
 _KINDS = "keyword comment string number operator type function property parameter variable class"
 _LEGEND = lsp.SemanticTokensLegend(_KINDS.split(), [])
-_NEAREST_KINDS = {"type": "Struct", "parameter": "Constant"}
 
 
 class Server:
     def __init__(self, settings: Settings, jobs: int | None) -> None:
-        self._server = LanguageServer("arverify", VERSION, lsp.TextDocumentSyncKind.Full)
-        self._live = Live(settings, self._heard, jobs)
-        self._documents = Documents(self._live)
-        self._uris: dict[Path, str] = {}
-        self._published: dict[str, list[lsp.Diagnostic]] = {}
-        self._loop: asyncio.AbstractEventLoop | None = None
-        self._is_due = False
+        whole_texts = lsp.TextDocumentSyncKind.Full
+        self._server = LanguageServer("arverify", VERSION, whole_texts, protocol_cls=Connection)
+        self._abilities = Abilities(lsp.ClientCapabilities())
+        self._live, self._documents = Live(settings, self._heard, jobs), Documents()
+        self._followed: list[Draft] = []
+        self._published: dict[Path, object] = {}
+        self._has_news, self._is_edited = Event(), Event()
         self._completing: tuple[Draft, int] = Draft(), 0
-        fixes = lsp.CodeActionOptions([lsp.CodeActionKind.QuickFix])
-        for method, handler, *options in (
-            (lsp.TEXT_DOCUMENT_DID_OPEN, self._opened),
-            (lsp.TEXT_DOCUMENT_DID_CHANGE, self._changed),
-            (lsp.TEXT_DOCUMENT_DID_CLOSE, self._closed),
-            (lsp.TEXT_DOCUMENT_DID_SAVE, self._saved),
-            (lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, self._saved),
-            (lsp.TEXT_DOCUMENT_HOVER, self._hover),
-            (lsp.TEXT_DOCUMENT_DEFINITION, self._definition),
-            (lsp.TEXT_DOCUMENT_COMPLETION, self._completions),
-            (lsp.COMPLETION_ITEM_RESOLVE, self._completion),
-            (lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL, self._outline),
-            (lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, self._highlights, _LEGEND),
-            (lsp.TEXT_DOCUMENT_CODE_ACTION, self._fixes, fixes),
-        ):
-            self._server.feature(method, *options)(_as_function(handler))
+        self._offer(lsp.INITIALIZE, self._started)
+        self._offer(lsp.SHUTDOWN, self._shut_down)
+        self._offer(lsp.TEXT_DOCUMENT_DID_OPEN, self._changed)
+        self._offer(lsp.TEXT_DOCUMENT_DID_CHANGE, self._changed)
+        self._offer(lsp.TEXT_DOCUMENT_DID_CLOSE, self._closed)
+        self._offer(lsp.TEXT_DOCUMENT_HOVER, self._hover)
+        self._offer(lsp.TEXT_DOCUMENT_DEFINITION, self._definition)
+        described_later = lsp.CompletionOptions(resolve_provider=True)
+        self._offer(lsp.TEXT_DOCUMENT_COMPLETION, self._completions, described_later)
+        self._offer(lsp.COMPLETION_ITEM_RESOLVE, self._completion)
+        self._offer(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL, self._outline)
+        self._offer(lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, self._highlights, _LEGEND)
 
-    def serve(self) -> None:
-        try:
-            self._server.start_io()
-        finally:
-            self._live.follow([])
+    def _offer(self, method: str, handler: Callable[[Any], Any], options: object = None) -> None:
+        # pygls sets attributes on a handler, which a method cannot have.
+        self._server.feature(method, options)(lambda params: handler(params))
+
+    def serve(self) -> int:
+        """Gives the exit status that the protocol asks for."""
+        connection = self._server.protocol
+        assert isinstance(connection, Connection)
+        connection.start()
+        with suppress(BrokenPipeError), self._live:
+            while not connection.ended.wait(_GATHERING):
+                with connection.lock:
+                    cost = self._report()
+                self._is_edited.wait(_REST * cost)
+                self._has_news.wait(_POLLING)
+        return connection.exit_status
+
+    def _started(self, params: lsp.InitializeParams) -> None:
+        self._abilities = Abilities(params.capabilities)
+        fixes = lsp.CodeActionOptions([lsp.CodeActionKind.QuickFix])
+        options = fixes if self._abilities.takes_fixes else None
+        self._offer(lsp.TEXT_DOCUMENT_CODE_ACTION, self._fixes, options)
+
+    def _shut_down(self, _: None) -> None:
+        for path in list(self._documents.buffers):
+            self._set(path, None)
 
     # Files
 
-    def _opened(self, params: lsp.DidOpenTextDocumentParams) -> None:
-        self._loop = asyncio.get_running_loop()
-        self._set(params.text_document.uri, params.text_document.text)
-
-    def _changed(self, params: lsp.DidChangeTextDocumentParams) -> None:
-        uri = params.text_document.uri
-        self._set(uri, self._server.workspace.get_text_document(uri).source)
+    def _changed(self, params: Any) -> None:
+        uri, version = params.text_document.uri, params.text_document.version
+        text = self._server.workspace.get_text_document(uri).source
+        self._set(_path_of(uri), Buffer(uri, version, text))
 
     def _closed(self, params: lsp.DidCloseTextDocumentParams) -> None:
-        self._set(params.text_document.uri, None)
-        self._send(params.text_document.uri, [])
+        self._set(_path_of(params.text_document.uri), None)
+        nothing = lsp.PublishDiagnosticsParams(params.text_document.uri, [])
+        self._server.text_document_publish_diagnostics(nothing)
 
-    def _saved(self, _: object) -> None:
-        self._documents.reread()
-        self._publish_soon()
-
-    def _set(self, uri: str, text: str | None) -> None:
-        self._uris[path := _path_of(uri)] = uri
-        self._documents.change(path, text)
-        self._publish_soon()
+    def _set(self, path: Path, buffer: Buffer | None) -> None:
+        self._documents.change(path, buffer)
+        self._published.pop(path, None)
+        self._is_edited.set()
+        self._has_news.set()
 
     def _open(self, params: Any) -> tuple[Draft, Positions]:
         draft = self._documents.draft(path := _path_of(params.text_document.uri))
         return draft, self._positions(path, draft.text)
 
     def _positions(self, path: Path, as_read: str) -> Positions:
-        encoding = self._server.workspace.position_encoding or "utf-16"
-        return Positions(self._documents.sent.get(path, as_read), encoding)
+        buffer, encoding = (
+            self._documents.buffers.get(path),
+            self._server.workspace.position_encoding,
+        )
+        return Positions(buffer.text if buffer else as_read, encoding or "utf-16")
 
     def _location(self, place: Place) -> lsp.Location:
-        path = Path(place.origin).resolve()
+        buffer = self._documents.buffers.get(path := self._documents.path_of(place.origin))
         span = self._positions(path, place.text).range_of(place)
-        return lsp.Location(self._uris.get(path, path.as_uri()), span)
+        return lsp.Location(buffer.uri if buffer else path.as_uri(), span)
 
     # Errors and verdicts
 
     def _heard(self, work: Work) -> None:
         remarks.prepare(work)
-        with suppress(RuntimeError):  # The editor has gone.
-            if self._loop:
-                self._loop.call_soon_threadsafe(self._publish_soon)
+        self._has_news.set()
 
-    def _publish_soon(self) -> None:
-        if self._loop and not self._is_due:
-            self._is_due = True
-            self._loop.call_later(_GATHERING, self._publish)
+    def _report(self) -> float:
+        """Follows what has changed, and tells the editor. Gives the seconds that telling took."""
+        drafts = {x: self._documents.draft(x) for x in reversed(self._documents.buffers)}
+        if list(drafts.values()) != self._followed:
+            self._followed = list(drafts.values())
+            self._live.follow(self._followed)
+        elif not self._has_news.is_set():
+            return 0
+        self._has_news.clear()
+        self._is_edited.clear()
+        start = time.thread_time()
+        for path, draft in drafts.items():
+            self._publish(path, draft)
+        return time.thread_time() - start
 
-    def _publish(self) -> None:
-        self._is_due = False
-        for path in reversed(self._documents.sent):
-            try:
-                self._documents.decide()
-                found = list(remarks.remarks_on(self._documents.draft(path), self._live))
-            except Exception as error:  # Else the verdicts on an earlier text would stay.
-                found = [Remark(Place(str(path), "", 0, 0), remarks.ERROR, internal_error(error))]
-            positions = self._positions(path, "")
-            self._send(self._uris[path], [self._diagnostic(x, positions) for x in found])
-
-    def _send(self, uri: str, diagnostics: list[lsp.Diagnostic]) -> None:
-        if diagnostics != self._published.get(uri):
-            self._published[uri] = diagnostics
-            message = lsp.PublishDiagnosticsParams(uri, diagnostics)
+    def _publish(self, path: Path, draft: Draft) -> None:
+        try:
+            found = list(remarks.remarks_on(draft, self._live))
+        except Exception as error:  # Else the verdicts on an earlier text would stay.
+            found = [Remark(draft.place(0, 0), remarks.ERROR, internal_error(error))]
+        if found != self._published.get(path):
+            self._published[path], buffer = found, self._documents.buffers[path]
+            positions = self._positions(path, draft.text)
+            diagnostics = [self._diagnostic(x, positions) for x in found]
+            version = buffer.version if self._abilities.takes_versions else None
+            message = lsp.PublishDiagnosticsParams(buffer.uri, diagnostics, version)
             self._server.text_document_publish_diagnostics(message)
 
     def _diagnostic(self, remark: Remark, positions: Positions) -> lsp.Diagnostic:
-        causes = [remark.cause] if remark.cause and Path(remark.cause.origin).is_absolute() else []
-        related = [lsp.DiagnosticRelatedInformation(self._location(x), "here") for x in causes]
-        return lsp.Diagnostic(
-            positions.range_of(remark.place),
-            remark.message,
-            _LEVELS[remark.level],
-            source="arverify",
-            related_information=related or None,
-        )
+        span, level = positions.range_of(remark.place), _LEVELS[remark.level]
+        diagnostic = lsp.Diagnostic(span, remark.message, level, source="arverify")
+        is_in_a_file = remark.cause and Path(remark.cause.origin).is_absolute()
+        if remark.cause and is_in_a_file and self._abilities.takes_causes:
+            cause = lsp.DiagnosticRelatedInformation(self._location(remark.cause), "here")
+            diagnostic.related_information = [cause]
+        return diagnostic
 
     def _fixes(self, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
+        kind, wanted = lsp.CodeActionKind.QuickFix, params.context.only
+        if not self._abilities.takes_fixes or (wanted and not {kind, ""} & set(wanted)):
+            return []
         (draft, positions), actions = self._open(params), []
         for remark in remarks.remarks_on(draft, self._live):
             span = positions.range_of(remark.about or remark.place)
-            is_near = span.start.line <= params.range.end.line
-            for fix in remark.fixes if is_near and params.range.start.line <= span.end.line else ():
+            if span.end.line < params.range.start.line or params.range.end.line < span.start.line:
+                continue
+            for fix in remark.fixes:
                 edit = lsp.TextEdit(positions.range_of(fix.place), fix.text)
                 change = lsp.WorkspaceEdit({params.text_document.uri: [edit]})
                 mended = [self._diagnostic(remark, positions)]
-                actions.append(
-                    lsp.CodeAction(fix.title, lsp.CodeActionKind.QuickFix, mended, edit=change)
-                )
+                actions.append(lsp.CodeAction(fix.title, kind, mended, edit=change))
         return actions
 
     # Names
@@ -167,17 +192,19 @@ class Server:
         draft, positions = self._open(params)
         offset = positions.offset_of(params.position)
         name, verdicts = names.name_at(draft, offset), remarks.remarks_on(draft, self._live)
-        for remark in (x for x in verdicts if x.about and x.place.start <= offset <= x.place.end):
-            return lsp.Hover(_markdown(remark.message), positions.range_of(remark.place))
+        markup = partial(marked_up, self._abilities.hover_markup)
+        for remark in verdicts:
+            if remark.about and remark.place.start <= offset <= remark.place.end:
+                return lsp.Hover(markup(remark.message), positions.range_of(remark.place))
         if name is None or name.is_local or (name.section and not name.section.meaning):
             return None
         section, word = name.section, name.word.marked
         if section and section.keyword == "claim":
-            shown = _markdown(section.whole.marked, getattr(section.meaning, "description", ""))
+            shown = markup(section.whole.marked, getattr(section.meaning, "description", ""))
         else:
             is_declared_here = section and section.name == name.word
             after = section.whole.end + 1 if section and is_declared_here else offset
-            shown = _markdown(*names.description(word, names.scope_at(draft, after)))
+            shown = markup(*names.description(word, names.scope_at(draft, after)))
         return lsp.Hover(shown, positions.range_of(name.word))
 
     def _definition(self, params: lsp.DefinitionParams) -> lsp.Location | None:
@@ -189,27 +216,28 @@ class Server:
         draft, positions = self._open(params)
         self._completing = draft, positions.offset_of(params.position)
         words = names.known_words(*self._completing).items()
-        return [lsp.CompletionItem(x, kind=lsp.CompletionItemKind[_kind(y)]) for x, y in words]
+        return [lsp.CompletionItem(x, kind=completion_kind(y)) for x, y in words]
 
     def _completion(self, item: lsp.CompletionItem) -> lsp.CompletionItem:
         """Only the one that is looked at is described, so the library need not all be read."""
         scope = names.scope_at(*self._completing)
         if item.label in scope or item.label in BUILTIN_NAMES:
-            item.documentation = _markdown(*names.description(item.label, scope))
+            kind = self._abilities.completion_markup
+            shown = marked_up(kind, *names.description(item.label, scope))
+            item.documentation = shown if kind == lsp.MarkupKind.Markdown else shown.value
         return item
 
-    def _outline(self, params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSymbol]:
-        draft, positions = self._open(params)
-        return [
-            lsp.DocumentSymbol(
-                x.name.marked,
-                lsp.SymbolKind[_kind(names.kind_of(x.meaning))],
-                positions.range_of(x.whole),
-                positions.range_of(x.name),
-                detail=x.keyword,
-            )
-            for x in draft.sections
-        ]
+    def _outline(self, params: lsp.DocumentSymbolParams) -> list[Any]:
+        (draft, positions), symbols = self._open(params), list[Any]()
+        for section in draft.sections:
+            name, kind = section.name.marked, symbol_kind(names.kind_of(section.meaning))
+            whole, word = positions.range_of(section.whole), positions.range_of(section.name)
+            if self._abilities.takes_outlines:
+                symbols.append(lsp.DocumentSymbol(name, kind, whole, word, section.keyword))
+            else:
+                location = lsp.Location(params.text_document.uri, whole)
+                symbols.append(lsp.SymbolInformation(location, name, kind))
+        return symbols
 
     def _highlights(self, params: lsp.SemanticTokensParams) -> lsp.SemanticTokens:
         draft, positions = self._open(params)
@@ -217,31 +245,13 @@ class Server:
         for place, kind in names.highlights(draft):
             span = positions.range_of(place)
             start, length = span.start, span.end.character - span.start.character
-            column = start.character - last.character * (start.line == last.line)
+            column = start.character - (last.character if start.line == last.line else 0)
             numbers += [start.line - last.line, column, length, _LEGEND.token_types.index(kind), 0]
             last = start
         return lsp.SemanticTokens(numbers)
 
 
-def _as_function(method: Callable[..., Any]) -> Callable[..., Any]:
-    """pygls sets attributes on a handler, which a method cannot have."""
-    return lambda params: method(params)
-
-
 def _path_of(uri: str) -> Path:
     """A buffer with no file is taken to be in the working folder."""
-    return Path(to_fs_path(uri) or quote(uri, safe="")).resolve()
-
-
-def _kind(kind: str) -> str:
-    return _NEAREST_KINDS.get(kind, kind.capitalize())
-
-
-def _markdown(heading: str, words: str = "", source: str = "") -> lsp.MarkupContent:
-    """Users' text stays text: it is fenced, or its marks are escaped."""
-    fence = "```" + max(re.findall("`*", heading + source))
-    escaped = re.sub(r"[\\`*_\[\]<>&#~|]", r"\\\g<0>", words)
-    top, bottom = (f"{fence}ar\n{x}\n{fence}" * bool(x) for x in (heading, source))
-    return lsp.MarkupContent(
-        lsp.MarkupKind.Markdown, "\n\n".join(filter(None, (top, escaped, bottom)))
-    )
+    path = to_fs_path(uri.replace("file://localhost/", "file:///", 1))
+    return Path(path if path and "\0" not in path else quote(uri, safe="")).absolute()

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import hashlib
+import os
 import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lark import Token
 
@@ -27,9 +27,6 @@ from arverify.terms.claims import Claim
 _HEADINGS = {"IMPORT", "ATTRIBUTE", "PARAMETER", "MEASURE", "_PROCEDURE", "CLAIM"}
 _MOST_REMEMBERED = 10_000
 Meaning = n.Declaration | Claim
-Remembered = dict[tuple[str, str], Meaning]
-"""By a section's key and its description."""
-_UNKNOWN = ("unknown name", "unknown procedure", "no earlier claim")
 
 
 @dataclass(frozen=True)
@@ -39,6 +36,32 @@ class Problem:
     is_error: bool = True
     cause: Place | None = None
     """Where the fault is, if that is in another file."""
+
+    def __str__(self) -> str:
+        return self.place.mark(self.message) if self.place.text else self.message
+
+
+class _Read(NamedTuple):
+    """What a section was found to mean, and its warnings."""
+
+    meaning: Meaning
+    whole: Place
+    doubts: list[InputWarning]
+
+
+Remembered = dict[object, _Read]
+"""By a section's file, its text, and what the words in it stood for. The latest used is last."""
+
+
+class _RestsOnAFault(Exception):
+    pass
+
+
+class _Faulty(dict[str, Any]):
+    """Names whose declarations have faults. In front of a scope, they hide their namesakes."""
+
+    def __getitem__(self, name: str) -> Any:
+        raise _RestsOnAFault if name in self else KeyError(name)
 
 
 @dataclass(eq=False)
@@ -50,8 +73,6 @@ class Section:
     whole: Place
     meaning: Meaning | None = None
     """None if it has a fault. The places in it may be those of an earlier reading."""
-    key: str = ""
-    """It stays the same while neither its text nor anything that it names is changed."""
 
     @cached_property
     def tree(self) -> Any:
@@ -73,8 +94,9 @@ class Draft(ParsedFile):
     sections: list[Section] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     imports: list[Draft] = field(default_factory=list)
-    broken: set[str] = field(default_factory=set)
-    """Names whose declarations have faults. To use one is no further fault."""
+    faulty_names: _Faulty = field(default_factory=_Faulty)
+    faulty_claims: _Faulty = field(default_factory=_Faulty)
+    """What uses one of these has no meaning, and no further fault."""
 
     def with_imports(self) -> list[Draft]:
         """Each file once, after those that it imports."""
@@ -102,16 +124,26 @@ class DraftReader(ModuleReader):
 
         `remembered` is kept from one reader to the next, so that only what has changed is read.
         """
-        if len(remembered) > _MOST_REMEMBERED:
-            remembered.clear()
+        for key in list(islice(remembered, max(len(remembered) - _MOST_REMEMBERED, 0))):
+            del remembered[key]
         super().__init__(library())
         self._unsaved, self._remembered, self._open = unsaved, remembered, list[Draft]()
-        self.paths: set[Path] = set()
-        """Each file that was asked for, even if it could not be read."""
+        self._states: dict[FilePath, object] = {}
+        """Of each file that was asked for, even if it could not be read."""
+
+    def is_outdated(self, unsaved: Mapping[Path, str]) -> bool:
+        return any(_state(path, unsaved) != state for path, state in self._states.items())
 
     def read(self, path: FilePath) -> str:
-        self.paths.add(resolved := Path(path).resolve())
-        return self._unsaved[resolved] if resolved in self._unsaved else super().read(path)
+        state = self._states.setdefault(path, _state(path, self._unsaved))
+        return state if isinstance(state, str) else super().read(path)
+
+    def draft(self, path: FilePath) -> Draft:
+        """Also of a file that cannot be read."""
+        try:
+            return self.file(path)
+        except InputError as error:
+            return Draft(problems=[Problem(error.message, Place(str(path), "", 0, 0))])
 
     def file(self, path: FilePath) -> Draft:
         draft = super().file(path)
@@ -134,79 +166,100 @@ class DraftReader(ModuleReader):
         return draft
 
 
+def _state(path: FilePath, unsaved: Mapping[Path, str]) -> object:
+    """The text that stands in for the file; or else what differs once it has been saved again."""
+    with suppress(OSError, ValueError):
+        if (resolved := Path(os.path.realpath(path))) in unsaved:
+            return unsaved[resolved]
+        # Some disks keep the time in whole seconds, so it does not tell two saves apart.
+        with resolved.open("rb") as file:
+            return resolved.stat().st_mtime_ns, hash(file.read(limits.SOURCE_BYTES + 1))
+    return None
+
+
 class _Drafting:
     def __init__(self, draft: Draft, reading: Reading, remembered: Remembered) -> None:
         self._draft, self._reading, self._remembered = draft, reading, remembered
-        self._path = str(Path(draft.source).resolve())
-        self._keys: dict[tuple[bool, str], str] = {}
-        """By whether it is a claim, and its name."""
+        self._path = os.path.realpath(draft.source)
+        reading.scope.maps.insert(0, draft.faulty_names)
+        reading.lemmas.maps.insert(0, draft.faulty_claims)
 
     def add(self, section: Section) -> None:
         draft, name = self._draft, section.name.marked
         if section.keyword == "import":
             known = len(draft.imports)
-            self._is_read(section)
+            self._read(section)
             for imported in draft.imports[known:]:
                 self._take_in(imported, section.name)
             return
-        key, problems = self._key(section.whole.marked), len(draft.problems)
-        described = key, self._reading.comment_above(section.name.line)
-        # What is read anew must equal what is remembered of it, or `with` would miss that.
-        self._reading.origin = key
-        if meaning := self._remembered.get(described):
-            self._reading.take(meaning)
-        elif self._is_read(section):
+        if section.keyword.isalpha() and name.isidentifier():
+            draft.sections.append(section)
+        key = self._key(section.whole.marked)
+        if read := self._remembered.pop(key, None):
+            description = self._reading.comment_above(section.name.line)
+            if description != read.meaning.description:
+                read = read._replace(meaning=replace(read.meaning, description=description))
+            self._reading.take(read.meaning)
+        elif (doubts := self._read(section)) is not None:
             meaning = draft.claims[-1] if section.keyword == "claim" else draft.names[name]
-        draft.sections += [section] * (section.keyword.isalpha() and name.isidentifier())
-        if not meaning:
-            draft.broken.add(name)
+            read = _Read(meaning, section.whole, doubts)
+        else:
+            (draft.faulty_claims if section.keyword == "claim" else draft.faulty_names)[name] = None
             return
-        section.meaning, section.key = meaning, key
-        self._keys[section.keyword == "claim", name] = key
-        if len(draft.problems) == problems:
-            self._remembered[described] = meaning
+        self._remembered[key], section.meaning = read, read.meaning
+        for doubt in read.doubts:
+            self._report(doubt.message, _moved(doubt.place, read.whole, section), is_error=False)
 
-    def _is_read(self, section: Section) -> bool:
+    def _key(self, written: str) -> object:
+        """All that a reading depends on. No declaration equals one from another reading."""
+        draft, words = self._draft, set(re.findall(r"\w+", written))
+        tables = draft.names, draft.faulty_names, *self._reading.lemmas.maps
+        named = (frozenset((x, table.get(x)) for x in words if x in table) for table in tables)
+        return self._path, written, *named
+
+    def _read(self, section: Section) -> list[InputWarning] | None:
+        """Its warnings, or None if it has a fault."""
+        self._reading.origin = n.new_origin()
         with warnings.catch_warnings(record=True, action="always") as caught:
             try:
                 with limits.room_to_recurse():
                     self._reading.add(section.parsed())
+                return [x.message for x in caught if isinstance(x.message, InputWarning)]
+            except _RestsOnAFault:
+                pass
             except InputError as error:
                 self._blame(error, section)
-                return False
             except Exception as error:
                 self._report(internal_error(error), section.name)
-                return False
-        for doubt in (x.message for x in caught if isinstance(x.message, InputWarning)):
-            self._report(doubt.message, doubt.place or section.name, is_error=False)
-        return True
+        return None
 
     def _blame(self, error: InputError, section: Section) -> None:
-        place, whole = error.place or section.name, section.whole
-        if place.origin != whole.origin:
-            self._report(error.message, section.name, cause=place)
-        elif place.text[whole.start : whole.end] != whole.marked or place.start < whole.start:
-            self._report(error.message, section.name)  # It is in a definition that this uses.
-        elif not (error.message.startswith(_UNKNOWN) and place.marked in self._draft.broken):
-            self._report(error.message, self._draft.place(place.start, place.end))
+        is_elsewhere = error.place and error.place.origin != section.whole.origin
+        place = _moved(error.place, section.whole, section)
+        self._report(error.message, place, cause=error.place if is_elsewhere else None)
 
     def _take_in(self, imported: Draft, place: Place) -> None:
-        self._draft.broken |= imported.broken
-        for section in imported.visible():
-            self._keys[isinstance(section.meaning, Claim), section.name.marked] = section.key
-        for fault in [x for x in imported.problems if x.is_error][:1]:
+        draft = self._draft
+        clashes = (x for x, theirs in imported.names.items() if draft.names[x] != theirs)
+        draft.faulty_names |= imported.faulty_names | dict.fromkeys(clashes)
+        draft.faulty_claims |= imported.faulty_claims
+        if fault := next((x for x in imported.problems if x.is_error), None):
             where = f"{Path(imported.source).name}, line {fault.place.line}"
             self._report(f"{where}: {fault.message}", place, cause=fault.place)
-
-    def _key(self, written: str) -> str:
-        words = sorted(set(re.findall(r"\w+", written)))
-        named = (self._keys.get((is_claim, x), "") for x in words for is_claim in (False, True))
-        whole = "\0".join([self._path, written, *named])
-        return hashlib.sha256(whole.encode("utf-8", "surrogatepass")).hexdigest()
 
     def _report(self, message: str, place: Place, **details: Any) -> None:
         if (problem := Problem(message, place, **details)) not in self._draft.problems:
             self._draft.problems.append(problem)
+
+
+def _moved(place: Place | None, as_read: Place, section: Section) -> Place:
+    """Where the place is now. If it is in a definition that the section uses, that is its name."""
+    if not place or place.origin != as_read.origin or place.start < as_read.start:
+        return section.name
+    if place.text[as_read.start : as_read.end] != as_read.marked:
+        return section.name
+    shift = section.whole.start - as_read.start
+    return replace(section.whole, start=place.start + shift, end=place.end + shift)
 
 
 def _sections(draft: Draft) -> Iterator[Section]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import ChainMap
 from dataclasses import dataclass, field
 from itertools import product
@@ -47,7 +48,7 @@ OWNERS = {
 }
 
 
-@dataclass
+@dataclass(eq=False)
 class ParsedFile:
     """What a file declares, with the names that it imports."""
 
@@ -56,22 +57,28 @@ class ParsedFile:
     imported_claims: list[Claim] = field(default_factory=list)
 
 
+def is_hidden(name: str) -> bool:
+    """Editors keep their locks, checkpoints and drafts under such names."""
+    return name.startswith((".", "~$"))
+
+
 class ModuleReader:
     """Reads files over one base scope. A file that is imported twice is read once."""
 
     def __init__(self, base: Scope) -> None:
         self.base = base
-        self._modules: dict[Path, ParsedFile | None] = {}
+        self._modules: dict[tuple[Path, Path | None], ParsedFile | None] = {}
 
     def read(self, path: FilePath) -> str:
         return read_text(path, limits.SOURCE_BYTES)
 
     def file(self, path: FilePath) -> ParsedFile:
-        text = self.read(path)
-        key = Path(path).resolve()
+        text, folder = self.read(path), Path(path).parent
+        # A linked file imports from the folder of the link, so it can mean something else there.
+        key = Path(path).resolve(), folder.resolve() if re.search(r"\bimport\b", text) else None
         if key not in self._modules:
             self._modules[key] = None
-            self._modules[key] = self.text(text, str(path), Path(path).parent)
+            self._modules[key] = self.text(text, str(path), folder)
         module = self._modules[key]
         if module is None:
             raise InputError(f"{path} imports itself, directly or through other files")
@@ -100,10 +107,12 @@ class Reading:
         self.module = module
         self._reader, self._folder, self.origin = reader, folder, origin
         base: Any = reader.base
-        self._scope: ChainMap[str, n.Declaration] = ChainMap({}, base)
-        self._build = Builder(text, source, self._scope)
-        self._lines = text.split("\n")
         self._claims: dict[str, Claim] = {}
+        self._imported_claims: dict[str, Claim] = {}
+        self.scope: ChainMap[str, n.Declaration] = ChainMap(module.names, base)
+        self.lemmas = ChainMap(self._claims, self._imported_claims)
+        self._build = Builder(text, source, self.scope)
+        self._lines = text.split("\n")
 
     def add(self, tree: Any) -> None:
         match tree.data, tree.children:
@@ -132,27 +141,30 @@ class Reading:
             self._claims[meaning.name] = meaning
             self.module.claims.append(meaning)
         else:
-            self.module.names[meaning.name] = self._scope[meaning.name] = meaning
+            self.module.names[meaning.name] = meaning
 
     def _import(self, quoted: lark.Token) -> None:
         try:
             imported = self._reader.file(self._folder / self._build.unquoted(quoted))
         except InputError as error:
             raise InputError(error.message, error.place or self._build.place(quoted)) from None
-        for declaration in imported.names.values():
-            self._declare(declaration, quoted)
-        for claim in imported.imported_claims + imported.claims:
-            if all(claim is not known for known in self.module.imported_claims):
-                self.module.imported_claims.append(claim)
+        known = set(map(id, self.module.imported_claims))
+        claims = [x for x in imported.imported_claims + imported.claims if id(x) not in known]
+        self.module.imported_claims += claims
+        self._imported_claims |= {claim.name: claim for claim in claims}
+        names = self.module.names
+        # In a draft, the names that do not clash still serve.
+        if clashes := [x for x, own in imported.names.items() if names.setdefault(x, own) != own]:
+            raise InputError(f"`{clashes[0]}` is already declared", self._build.place(quoted))
 
     def _declare(self, declaration: n.Declaration, token: lark.Token) -> None:
         name = declaration.name
-        if self.module.names.setdefault(name, declaration) is not declaration:
+        if name in self.module.names:
             raise InputError(f"`{name}` is already declared", self._build.place(token))
         if isinstance(declaration, n.Attribute) and name == n.RECEIVES.name:
             message = "`receives` is the outcome; a second one needs another name"
             raise InputError(message, self._build.place(token))
-        self._scope[name] = declaration
+        self.take(declaration)
 
     def _about(self, name: lark.Token) -> dict[str, Any]:
         return {"origin": self.origin, "description": self.comment_above(name.line or 1)}
@@ -198,9 +210,8 @@ class Reading:
     def _claim(self, tree: Any) -> None:
         if (name := tree.children[0]) in self._claims:
             raise InputError(f"there is already a claim called `{name}`", self._build.place(name))
-        earlier = {claim.name: claim for claim in self.module.imported_claims} | self._claims
         description = self.comment_above(name.line or 1)
-        self.take(read_claim(tree, self._build, earlier, description))
+        self.take(read_claim(tree, self._build, self.lemmas, description))
 
 
 def _owner_text(tree: Any) -> str:

@@ -35,10 +35,10 @@ def draft(text):
         ("claim one", "\n# A remark.\nclaim one", ""),
     ],
 )
-def test_an_edit_changes_the_keys_of_what_rests_on_it(old, new, touched):
-    keys = {x.key for x in draft(FILE).sections}
+def test_an_edit_changes_only_what_rests_on_it(old, new, touched):
+    known = {x.meaning for x in draft(FILE).sections}
     after = draft(FILE.replace(old, new)).sections
-    assert {x.name.marked for x in after if x.key not in keys} == set(touched.split())
+    assert {x.name.marked for x in after if x.meaning not in known} == set(touched.split())
     anew = DraftReader({PATH: FILE.replace(old, new)}, {}).file(PATH).claims
     assert list(map(fingerprint, anew)) == [fingerprint(x.meaning) for x in after[-4:]]
 
@@ -48,6 +48,30 @@ def test_a_fault_is_reported_once_and_spares_the_rest(fault):
     found = draft(FILE.replace("low + 1", fault))
     assert [x.place.line for x in found.problems] == [2]
     assert [x.name for x in found.claims] == ["one", "two", "four"]
+
+
+@pytest.mark.parametrize("name", ["total", "maximum"])
+def test_a_faulty_name_does_not_stand_for_its_namesake(name):
+    text = f"def {name} = 1 +\ndef x = {name}\nclaim c show defined(x)\nclaim d using c show true"
+    found = draft(f"{text}\nclaim apart show forall c, x in all_agent: c == x")
+    assert len(found.problems) == 1 and [x.name for x in found.claims] == ["apart"]
+
+
+def test_a_remembered_warning_moves_with_its_text():
+    text = "claim l show equality\nclaim c using l with (equality = true) show true"
+    first, moved = draft(text), draft(f"\n\n{text}")
+    assert moved.claims == first.claims
+    assert [(x.place.line, x.place.marked) for x in moved.problems] == [(4, "true")]
+
+
+def test_each_link_to_a_file_imports_from_its_own_folder(tmp_path, write, run):
+    shared = write("shared.txt", 'import "level.ar" claim c show level == 1')
+    for level in "12":
+        (tmp_path / level).mkdir()
+        write(f"{level}/level.ar", f"def level = {level}")
+        (tmp_path / level / "c.ar").symlink_to(shared)
+    claims = run("prove", tmp_path, "--json", "--no-suggest").json["claims"]
+    assert [x["verdict"] for x in claims] == ["proved", "refuted"]
 
 
 def test_warnings_and_circles_have_their_places():

@@ -1,6 +1,7 @@
 """Workers that start badly or are interrupted."""
 
 import gc
+import os
 
 import z3
 from commands import command
@@ -45,3 +46,12 @@ def test_a_worker_keeps_no_solver_of_an_earlier_job():
     for least in range(12):
         assert prove(f"total + {least} >= 0", "nonnegative").verdict == "proved"
     assert pool.run(open_contexts, 10).value <= 2
+
+
+def read_standard_input(_seconds):
+    return os.read(0, 1)
+
+
+def test_a_worker_does_not_wait_on_its_standard_input():
+    """On Windows, a read that waits there would block the loading of NumPy."""
+    assert pool.run(read_standard_input, 20).value == b""

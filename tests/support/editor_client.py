@@ -7,16 +7,30 @@ from queue import Queue
 from threading import Thread
 
 ERROR, WARNING, HINT = 1, 2, 4
+ABLE = {
+    "textDocument": {
+        "hover": {"contentFormat": ["markdown", "plaintext"]},
+        "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+        "documentSymbol": {"hierarchicalDocumentSymbolSupport": True},
+        "publishDiagnostics": {"relatedInformation": True, "versionSupport": True},
+    }
+}
 
 
 class Client:
-    def __init__(self, folder, *options):
+    def __init__(self, folder, *options, abilities=ABLE):
+        """With None for `abilities`, it does not initialise the server."""
         self.folder, self.shown, self._inbox, self._count = folder, {}, Queue(), 0
         command = [sys.executable, "-m", "arverify", "lsp", *options]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._listener = Thread(target=self._listen, daemon=True)
         self._listener.start()
-        self.request("initialize", processId=None, rootUri=None, capabilities={})
+        if abilities is not None:
+            self.start(abilities)
+
+    def start(self, abilities):
+        answer = self.request("initialize", processId=None, rootUri=None, capabilities=abilities)
+        self.offered = answer["capabilities"]
         self.notify("initialized")
 
     def _listen(self):
@@ -25,7 +39,9 @@ class Client:
             self._inbox.put(json.loads(self.process.stdout.read(length)))
 
     def _send(self, **message):
-        body = json.dumps({"jsonrpc": "2.0", **message}).encode()
+        self.send_bytes(json.dumps({"jsonrpc": "2.0", **message}).encode())
+
+    def send_bytes(self, body):
         self.process.stdin.write(f"Content-Length: {len(body)}\r\n\r\n".encode() + body)
         self.process.stdin.flush()
 
@@ -43,6 +59,15 @@ class Client:
         self._count += 1
         self._send(id=self._count, method=method, params=params or None)
         return next(x for x in iter(self._receive, None) if x.get("id") == self._count)["result"]
+
+    def error_code(self):
+        """That of the next error."""
+        messages = iter(lambda: self._inbox.get(timeout=90), None)
+        return next(x for x in messages if "error" in x)["error"]["code"]
+
+    def refusal(self, method, **params):
+        self._send(id="refused", method=method, params=params or None)
+        return self.error_code()
 
     def uri(self, name):
         return (self.folder / name).as_uri()
@@ -88,7 +113,7 @@ class Client:
     def __exit__(self, kind, *_):
         with self.process:
             try:
-                if kind is None:
+                if kind is None and self.process.poll() is None:
                     self.request("shutdown")
                     self._send(method="exit")
                     assert self.process.wait(30) == 0

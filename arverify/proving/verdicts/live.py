@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from bisect import insort_left
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import count
-from threading import Condition, Event, Thread
+from threading import Event, Lock, Thread, Timer
 from typing import Any
 
 from arverify.base.errors import InputError, internal_error
 from arverify.kernel.proposal import Proof
 from arverify.kernel.rejection import Rejected
-from arverify.language.drafts import Draft, Section
+from arverify.language.drafts import Draft
 from arverify.language.fingerprints import fingerprint
 from arverify.language.printer import to_text
 from arverify.proving.certificate import Certificate
@@ -30,115 +29,154 @@ _MOST_REMEMBERED = 2_000
 """Verdicts on earlier texts, and proofs of steps. A day of editing should not fill the memory."""
 
 
+class _LemmasAreOpen(Exception):
+    """The work gives up its thread, and starts again once they are decided."""
+
+
 @dataclass(eq=False)
 class Work:
-    """The verdicts so far on a claim as it was written once, and on the parts of its proof."""
+    """The verdicts so far on a claim, and on the parts of its proof."""
 
     claim: Claim
-    before: list[Claim]
-    lemmas: list[tuple[Claim, Work]]
-    """The earlier claims that may help."""
-    rank: tuple[int, int]
-    """The least goes first: that of the latest edit, and then the highest in its file."""
+    edit: int
+    """The number of the edit that called for it."""
+    before: list[Work] = field(default_factory=list)
+    lemmas: list[Work] | None = None
+    """Those before it that may help. They are chosen when it starts."""
     result: Result | None = None
     parts: dict[str, Result] = field(default_factory=dict)
     """By the parts' names."""
-    ended: Event = field(default_factory=Event)
     cancelled: Event = field(default_factory=Event)
 
-    @property
-    def stands_alone(self) -> bool:
-        """Whether no change to a claim that it does not name can change the verdict."""
-        if self.result is None or not self.result.is_decided:
-            return False
-        used = {name for result in (self.result, *self.parts.values()) for name in result.lemmas}
-        return used <= self.claim.named_lemmas
+    def serves_after(self, before: list[Work]) -> bool:
+        """Whether to decide it anew, after these claims, would come to the same."""
+        if self.lemmas is None or (before and before == self.before):
+            return True
+        if self.result is not None and self.result.is_decided:
+            used = {name for x in (self.result, *self.parts.values()) for name in x.lemmas}
+            if used <= self.claim.named_lemmas:
+                return True
+        return self.lemmas == self.likely_among(before)
 
-    def proof_of(self, claim: Claim, before: Sequence[Claim]) -> Proof | None:
-        """Waits for it. The claim is this one, as it has been read anew."""
-        self.ended.wait()
-        if self.result is not None and self.result.verdict == PROVED and self.result.certificate:
-            with suppress(Rejected):
-                return Certificate.from_dict(self.result.certificate.to_dict(), claim, before).proof
-        return None
+    def likely_among(self, before: list[Work]) -> list[Work]:
+        likely = set(map(id, likely_lemmas(self.claim, [x.claim for x in before])))
+        return [x for x in before if id(x.claim) in likely]
+
+    def has_its_lemmas(self) -> bool:
+        return all(x.result is not None for x in reversed(self.lemmas or ()))
+
+    def proofs_of_lemmas(self) -> list[Proof]:
+        if not self.has_its_lemmas():
+            raise _LemmasAreOpen
+        results = (x.result for x in self.lemmas or () if x.result is not None)
+        return [x.certificate.proof for x in results if x.verdict == PROVED and x.certificate]
 
 
 class Live:
+    """Work is found by its claim: by the terms, and so by the very declarations that they use."""
+
     def __init__(
         self, settings: Settings, heard: Callable[[Work], None], jobs: int | None = None
     ) -> None:
         """`heard` is called, on another thread, whenever some work has a new verdict."""
-        self._settings, self.heard = settings, heard
-        self._works: dict[str, Work] = {}
-        self.turns, self._edits = _Turns(jobs or cores()), count()
+        self._settings, self.heard, self._width = settings, heard, jobs or cores()
+        self.works: dict[Claim, Work] = {}
+        """On each claim that is followed."""
+        self._remembered: dict[tuple[Claim, tuple[Work, ...]], Work] = {}
+        """By the claim and the lemmas that it names. Edits are often undone."""
+        self._waiting, self._running, self._lock = list[Work](), set[Work](), Lock()
+        self._edit = self._settled_edit = 0
         self.proofs_of_steps: dict[object, dict[str, Any]] = {}
 
-    def work_on(self, section: Section) -> Work | None:
-        return self._works.get(section.key)
+    def __enter__(self) -> Live:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.follow([])
 
     def follow(self, drafts: Sequence[Draft]) -> None:
         """Decide the claims of these files, and stop the work on all others."""
-        wanted, edit = dict[str, Work](), next(self._edits)
-        for draft in drafts:
-            keys = {id(x.meaning): x.key for x in draft.visible()}
-            claims = draft.imported_claims + draft.claims
-            for position in _needed(claims, len(draft.imported_claims)):
-                claim, before = claims[position], claims[:position]
-                key, old = keys[id(claim)], self._works.get(keys[id(claim)])
-                if old and old.stands_alone:
-                    wanted.setdefault(key, old)
-                if key in wanted:
-                    continue
-                likely = ((x, wanted.get(keys[id(x)])) for x in likely_lemmas(claim, before))
-                lemmas = [(x, work) for x, work in likely if work]
-                if old and [work for _, work in old.lemmas] == [work for _, work in lemmas]:
-                    wanted[key] = old
-                    continue
-                rank = old.rank if old and not old.ended.is_set() else (-edit, position)
-                wanted[key] = work = Work(claim, before, lemmas, rank)
-                Thread(target=self._decide, args=(work,), daemon=True).start()
-        self._keep(wanted)
-
-    def _keep(self, wanted: dict[str, Work]) -> None:
-        """Finished work is remembered too, since an edit is often undone."""
-        unwanted = [(key, x) for key, x in self._works.items() if wanted.get(key) is not x]
-        finished = [(key, x) for key, x in unwanted if x.result is not None]
-        self._works = dict(finished[-_MOST_REMEMBERED:]) | wanted
-        for work in (x for _, x in unwanted if x.result is None):
-            work.cancelled.set()
-            pool.stop(work.cancelled)
-            self.turns.reconsider()
-        if any(x.result is None for x in wanted.values()):
+        with self._lock:
+            self._edit += 1
+            earlier, self.works = self.works, {}
+            # A file goes before those that import it, where its claims have fewer lemmas.
+            for draft in sorted(drafts, key=lambda x: len(x.with_imports())):
+                before: list[Work] = []
+                for claim in _needed(draft):
+                    if claim not in self.works:
+                        self.works[claim] = self._work_on(claim, before.copy())
+                    before.append(self.works[claim])
+            self._drop(set(earlier.values()).difference(self.works.values()))
+            unfinished = (x for x in self.works.values() if x.result is None)
+            waiting = (x for x in unfinished if x not in self._running)
+            self._waiting = sorted(waiting, key=lambda x: -x.edit)
+        if self._waiting:
             pool.warm_up()
+            pause = Timer(_PAUSE, self._settle, [self._edit])
+            pause.daemon = True
+            pause.start()
+
+    def _work_on(self, claim: Claim, before: list[Work]) -> Work:
+        names = claim.named_lemmas
+        key = claim, tuple(x for x in before if x.claim.name in names) if names else ()
+        work = self._remembered.pop(key, None)
+        if work is None or work.cancelled.is_set() or not work.serves_after(before):
+            work = Work(claim, self._edit)
+        work.before, self._remembered[key] = before, work
+        return work
+
+    def _drop(self, unwanted: set[Work]) -> None:
+        for work in unwanted:
+            work.before = []  # Or each earlier text would keep all of its claims alive.
+            if work.result is None:
+                work.cancelled.set()
+                pool.stop(work.cancelled)
+        kept = [(key, x) for key, x in self._remembered.items() if not x.cancelled.is_set()]
+        self._remembered = dict(kept[-_MOST_REMEMBERED - len(self.works) :])
+
+    def _settle(self, edit: int) -> None:
+        with self._lock:
+            self._settled_edit = max(edit, self._settled_edit)
+            self._start_what_is_due()
+
+    def _start_what_is_due(self) -> None:
+        """So many run at a time. Those of a later edit do not wait for those of an earlier one."""
+        for work in self._waiting.copy():
+            as_late = sum(x.edit >= work.edit for x in self._running)
+            if as_late >= self._width or len(self._running) >= 2 * self._width:
+                return
+            if work.edit <= self._settled_edit and work.has_its_lemmas():
+                work.lemmas = work.likely_among(work.before)
+                self._waiting.remove(work)
+                self._running.add(work)
+                Thread(target=self._decide, args=(work,), daemon=True).start()
 
     def _decide(self, work: Work) -> None:
-        def proofs() -> list[Proof]:
-            found = (other.proof_of(claim, work.before) for claim, other in work.lemmas)
-            return sorted(filter(None, found), key=lambda proof: work.before.index(proof.claim))
-
-        lemmas = Lemmas(proofs, lambda: all(other.ended.is_set() for _, other in work.lemmas))
+        lemmas = Lemmas(work.proofs_of_lemmas, work.has_its_lemmas) if work.lemmas else None
         attempts = _Followed(work.claim, self._settings, work.cancelled, live=self, work=work)
         try:
-            is_stale = work.cancelled.wait(_PAUSE)
-            result = None if is_stale else attempts.decide(lemmas if work.lemmas else None)
+            result = attempts.decide(lemmas)
+        except _LemmasAreOpen:
+            result = None
         except Exception as error:
             reason = error.message if isinstance(error, InputError) else internal_error(error)
             result = Result(work.claim, UNKNOWN, reason=reason)
-        work.result = None if work.cancelled.is_set() else result
-        work.ended.set()
+        with self._lock:
+            self._running.remove(work)
+            if not work.cancelled.is_set():
+                work.result = result
+                if result is None:
+                    insort_left(self._waiting, work, key=lambda x: -x.edit)
+            self._start_what_is_due()
         self.heard(work)
 
 
 @dataclass(kw_only=True)
 class _Followed(Attempts):
-    """It waits for its turn, tells of each step, and replays the proofs of those it has met."""
+    """It tells of each step, and replays the proofs of those that it has met."""
 
     live: Live
     work: Work
-
-    def job(self, function: str, *arguments: Any, share: float = 1) -> Any:
-        with self.live.turns.taken(self.work):
-            return super().job(function, *arguments, share=share)
 
     def as_a_part(self, lemmas: Lemmas | None, stated: int) -> Result:
         part, known = self.claim, self.live.proofs_of_steps
@@ -157,48 +195,18 @@ class _Followed(Attempts):
         return result
 
     def _replayed(self, stored: dict[str, Any]) -> Result | None:
+        before = [x.claim for x in self.work.before]
         with suppress(Rejected):
-            return self.replay(Certificate.from_dict(stored, self.claim, self.work.before))
+            return self.replay(Certificate.from_dict(stored, self.claim, before))
         return None
 
 
-class _Turns:
-    """So many jobs run at a time. Those of a later edit do not wait for those of an earlier one."""
-
-    def __init__(self, width: int) -> None:
-        self._width, self._changed = width, Condition()
-        self._waiting, self._running = list[Work](), Counter[int]()
-
-    def reconsider(self) -> None:
-        with self._changed:
-            self._changed.notify_all()
-
-    def _is_due(self, work: Work) -> bool:
-        as_late = sum(jobs for edit, jobs in self._running.items() if edit <= work.rank[0])
-        has_room = as_late < self._width and self._running.total() < 2 * self._width
-        return has_room and work is min(self._waiting, key=lambda x: x.rank)
-
-    @contextmanager
-    def taken(self, work: Work) -> Iterator[None]:
-        with self._changed:
-            self._waiting.append(work)
-            self._changed.wait_for(lambda: work.cancelled.is_set() or self._is_due(work))
-            self._waiting.remove(work)
-            self._running += Counter([work.rank[0]])
-            self._changed.notify_all()
-        try:
-            yield
-        finally:
-            with self._changed:
-                self._running -= Counter([work.rank[0]])
-                self._changed.notify_all()
-
-
-def _needed(claims: list[Claim], imported: int) -> list[int]:
-    """The positions of the file's own claims, and of the imported ones that those rest on."""
-    named, needed = set[str](), []
-    for position, claim in reversed(list(enumerate(claims))):
-        if position >= imported or claim.name in named:
+def _needed(draft: Draft) -> list[Claim]:
+    """The imported claims that the file's own rest on, and then those."""
+    named = {name for claim in draft.claims for name in claim.named_lemmas}
+    imported = []
+    for claim in reversed(draft.imported_claims):
+        if claim.name in named:
             named |= claim.named_lemmas
-            needed.append(position)
-    return needed[::-1]
+            imported.append(claim)
+    return imported[::-1] + draft.claims

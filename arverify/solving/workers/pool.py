@@ -126,19 +126,23 @@ def stop(batch: object = None) -> None:
         if batch is None:
             doomed += _idle
             _idle.clear()
-    for worker in doomed:
-        if worker.owner == os.getpid():
-            worker.kill()
+        # Under the lock, or one might finish and be lent to another batch before it is killed.
+        for worker in doomed:
+            if worker.owner == os.getpid():
+                worker.kill()
 
 
 atexit.register(stop)
 
 
-def _borrow(batch: object) -> _Worker:
+def _borrow(cancelled: threading.Event | None) -> _Worker | None:
+    """None once the batch is cancelled, since `stop` may have passed already."""
     with _lock:
+        if cancelled and cancelled.is_set():
+            return None
         _idle[:] = [w for w in _idle if w.owner == os.getpid() and w.process.poll() is None]
         worker = _idle.pop() if _idle else _Worker()
-        _busy[worker] = batch
+        _busy[worker] = cancelled
     return worker
 
 
@@ -175,8 +179,8 @@ def _run(
 ) -> JobResult:
     to_avoid, announces = set[int](), False
     latest, used, trouble, notes = None, 0.0, "", list[Any]()
-    while not (cancelled and cancelled.is_set()):
-        worker, is_sound = _borrow(cancelled), False
+    while worker := _borrow(cancelled):
+        is_sound = False
         try:
             if not worker.is_ready_within(max(seconds, _SECONDS_TO_START)):
                 return JobResult(latest, _CANNOT_START, seconds)
@@ -189,7 +193,8 @@ def _run(
         finally:
             with _lock:
                 del _busy[worker]
-                _idle.extend([worker] * is_sound)
+                if is_sound:
+                    _idle.append(worker)
             if not is_sound:
                 worker.kill()
         if kind == "done":

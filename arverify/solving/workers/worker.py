@@ -4,7 +4,6 @@ import gc
 import os
 import pickle
 import queue
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from zlib import crc32
 
 from arverify.base import limits
 from arverify.base.errors import InputError, internal_error
+from arverify.base.streams import private_streams
 
 T = TypeVar("T")
 GREETING = b"the arverify worker is ready\n"
@@ -108,26 +108,25 @@ def _watch() -> None:
                 call.interrupt()
 
 
-def _listen(jobs: queue.Queue[Any]) -> None:
+def _listen(requests: IO[bytes], jobs: queue.Queue[Any]) -> None:
     """On a thread of its own, so that the process ends with its parent even inside a solver."""
     try:
         while True:
-            jobs.put(pickle.load(sys.stdin.buffer))
+            jobs.put(pickle.load(requests))
     finally:
         os._exit(0)
 
 
 def serve() -> None:
     global _replies, _to_avoid, _announces
-    _replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    requests, _replies = private_streams()
     _replies.write(GREETING)
     _replies.flush()
     # Formulas are many and long-lived, so frequent collections find little.
     gc.freeze()
     gc.set_threshold(50_000)
     jobs: queue.Queue[Any] = queue.Queue()
-    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
     threading.Thread(target=_watch, daemon=True).start()
     while True:
         job, _to_avoid, _announces = jobs.get()
