@@ -17,6 +17,8 @@ from arverify.base.options import option
 
 FilePath = str | os.PathLike[str]
 
+DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9¹²³]")
+"""Windows has no files of these names, whatever their ending, and so Lean has no modules."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,7 +56,8 @@ def suffix_of(path: FilePath) -> str:
 
 def stem_for(name: str) -> str:
     """A safe start for a file's name. Disks count its bytes, and a letter may have four."""
-    return re.sub(r"\W", "_", name)[:100].encode()[:200].decode(errors="ignore")
+    stem = re.sub(r"\W", "_", name)[:100].encode()[:200].decode(errors="ignore")
+    return f"{stem}_" if DEVICES.fullmatch(stem) else stem
 
 
 def read_text(path: FilePath, limit: int | None = None, encoding: str | None = None) -> str:
@@ -87,8 +90,7 @@ def plain_text(text: str) -> str:
 
 def write_text(path: FilePath, text: str) -> None:
     """Write the file whole or not at all."""
-    if guard := _guard.get():
-        _refuse_both(path, _identity(path) in guard.inputs)
+    _refuse_both(path, is_input(path))
     data = text.encode("utf-8", "backslashreplace")
     try:
         if os.path.exists(path) and not os.path.isfile(path):
@@ -135,6 +137,12 @@ def note_input(path: FilePath) -> None:
     if (guard := _guard.get()) and (identity := _identity(path)):
         _refuse_both(path, identity in guard.outputs)
         guard.inputs.add(identity)
+
+
+def is_input(path: FilePath) -> bool:
+    """Whether it was read within `guarding_inputs`."""
+    guard = _guard.get()
+    return guard is not None and _identity(path) in guard.inputs
 
 
 def _refuse_both(path: FilePath, is_both: bool) -> None:
