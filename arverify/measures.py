@@ -2,10 +2,9 @@
 
 from arverify import tiles
 from arverify.language.library import library
-from arverify.language.library.core import core_names
 from arverify.language.python_terms import Term
 
-__all__ = [name for name in library() if name in core_names()]
+__all__ = list(library())
 
 
 def __getattr__(name: str) -> Term:

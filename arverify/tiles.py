@@ -5,14 +5,13 @@ from typing import Any
 
 from arverify.base.errors import suggestion
 from arverify.language.library import library
-from arverify.language.library.core import core_names
 from arverify.language.python_terms import Term, over_a_type, to_node
 from arverify.terms import nodes as n
 from arverify.terms.builtins import BUILTIN_NAMES
 
 _NAMES = ["if_", "label", "for_any", "for_some", *sorted(BUILTIN_NAMES), *library()]
-# Other names are imported one by one. With `import *`, `range` would replace Python's.
-__all__ = [name for name in _NAMES if name in core_names() | {"if_", "label"}]
+# Python's own `range` is needed to build terms, so the tile has to be imported by name.
+__all__ = [name for name in _NAMES if name != "range"]
 
 
 def if_(condition: Any, then: Any, otherwise: Any) -> Term:

@@ -7,7 +7,6 @@ from arverify import atlas, draw, properties, prove, prove_file
 from arverify.api.relating.atlases import Atlas, Finding, Question
 from arverify.language.library import library
 from arverify.language.library.catalogue import catalogue
-from arverify.language.library.core import core_names
 from arverify.proving.strategy.catalogue import SCHEDULE, rules
 from arverify.proving.strategy.rules import Action, Guess, Restart, Rule, Stage
 from arverify.rendering.diagrams.implications import implications_svg
@@ -36,13 +35,7 @@ def library_page() -> str:
         "[Indices](indices.md) has their axioms, and `proofs/` their other properties.",
         "`docs/generate.py` writes this page.",
     ]
-    lines += [
-        "",
-        "## The core",
-        "",
-        "The names that are marked ° are the core. A column cannot hide them, `import *` gives",
-        "them, and an audit reports their measures.",
-    ]
+    lines += []
     for subject in dict.fromkeys(entry.subject for entry in entries):
         lines += [
             "",
@@ -53,8 +46,7 @@ def library_page() -> str:
         ]
         for entry in (entry for entry in entries if entry.subject == subject):
             usage = entry.usage.replace("|", r"\|")
-            name = f"`{entry.name}`{'°' if entry.name in core_names() else ''}"
-            lines.append(f"| {name} | {entry.kind} | `{usage}` | {entry.description} |")
+            lines.append(f"| `{entry.name}` | {entry.kind} | `{usage}` | {entry.description} |")
     return "\n".join(lines) + "\n"
 
 

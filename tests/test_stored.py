@@ -24,3 +24,13 @@ def test_a_stored_journal_is_resumed(run, tmp_path):
     done = run("atlas", "strict_equity", "equity", "--resume", journal, "--json")
     assert done.json["pairs"][0]["relation"] == "stronger"
     assert Path(journal).read_text().startswith((STORED / "journal-1.jsonl").read_text())
+
+
+def test_a_certificate_about_a_corrected_measure_replays_or_says_how_to_renew_it(run, tmp_path):
+    folder = shutil.copytree(STORED / "corrected-1", tmp_path / "kept")
+    flags = folder / "claims.ar", "--certificates", folder, "--json"
+    outdated, sound = run("check", *flags).json["claims"]
+    assert (outdated["verdict"], sound["verdict"]) == ("unknown", "proved")
+    assert "corrected `no_justified_envy`" in outdated["reason"] and "prove" in outdated["reason"]
+    run("prove", *flags)
+    assert [x["verdict"] for x in run("check", *flags).json["claims"]] == ["proved", "proved"]

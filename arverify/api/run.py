@@ -58,6 +58,7 @@ def run(
 
 
 def _run(node: n.Node, setup: Setup) -> Run:
+    setup.check(node)
     found = setup.evaluator(node).value(node)
     if isinstance(found, Undefined):
         raise InputError(f"the run is undefined: {found}")

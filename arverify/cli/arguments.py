@@ -89,6 +89,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--header-row": {"type": _positive, "metavar": "N", "help": "the row of the header, from 1"},
     "--separator": {"metavar": "S", "help": "between cells: a character, `tab` or `space`"},
     "--drop-missing": _flag("leave out the rows with a blank cell that is needed"),
+    "--as-in-claims": _flag("take each measure as its bare formula, even outside its domain"),
     "--decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the tables' decimal mark"},
     "--encoding": {"metavar": "NAME", "help": "of data that is not UTF-8, such as cp1252"},
     "--sheet": {"metavar": "NAME", "help": "the sheet of an Excel workbook"},
@@ -96,7 +97,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 _DATA = (
     "scenario --agents --resources --outcome --values --set --group --where --by --overall "
     "--weight --frequency --drop-missing --missing --keep --merge --columns --header-row "
-    "--separator --decimal --encoding --sheet"
+    "--separator --decimal --encoding --sheet --as-in-claims"
 )
 _INTERVALS = "--confidence --seed --cluster --strata"
 _CLAIMS = "claims --only --given --using --smt2 --recheck --jobs --explain --save --html --json"

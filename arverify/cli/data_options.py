@@ -60,6 +60,7 @@ def row_options(arguments: Namespace) -> TableOptions:
         return [column for text in listed for column in text.split(",")]
 
     return {
+        "as_in_claims": arguments.as_in_claims,
         "drop_missing": arguments.drop_missing,
         "group": columns(arguments.group),
         "where": arguments.where,

@@ -14,6 +14,7 @@ from arverify.base.errors import InputError, Place, suggestion, warn
 from arverify.language.syntax import Tree
 from arverify.terms import nodes as n
 from arverify.terms.builtins import BUILTIN_NAMES
+from arverify.terms.domains import uses_with_domains
 from arverify.terms.types import (
     NAMED_TYPES,
     FunctionType,
@@ -235,15 +236,14 @@ def replacing(
     for declaration, value in replacements:
         if names.count(declaration) > 1:
             raise InputError(f"`{declaration.name}` is replaced twice", value.place)
-        if not _depends_on(body, declaration):
+        if n.depends_on(body, declaration) or declaration in uses_with_domains(body):
+            continue
+        if any(x.name == declaration.name for x in body.uses):
             message = (
-                f"the expression does not use `{declaration.name}`, so replacing it does nothing"
+                f"the expression uses another `{declaration.name}` than the one that this "
+                "replaces; remove or rename the declaration that hides it"
             )
-            warn(message, value.place)
+            raise InputError(message, value.place)
+        message = f"the expression does not use `{declaration.name}`, so replacing it does nothing"
+        warn(message, value.place)
     return n.With(body, tuple(replacements), place=place)
-
-
-def _depends_on(body: n.Node, declaration: n.Declaration) -> bool:
-    if isinstance(declaration, n.Population):
-        return not {declaration.name, "all_allocation"}.isdisjoint(n.builtins_of(body))
-    return declaration in body.uses

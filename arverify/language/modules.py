@@ -129,9 +129,12 @@ class Reading:
             case "definition", [keyword, name, head, body, *givens]:
                 definition = self._definition(keyword == "measure", name, head, body, givens)
                 self._declare(definition, name)
-            case "procedure", [name, *_]:
-                procedure = read_procedure(tree, self._build)
-                self._declare(n.Definition(str(name), procedure, **self._about(name)), name)
+            case "procedure", [name, *parts]:
+                steps = read_procedure(tree, self._build)
+                domain = self._domain(None, [part for part in parts if part.data == "given"])
+                self._declare(
+                    n.Definition(str(name), steps, False, domain, **self._about(name)), name
+                )
             case "claim", _:
                 self._claim(tree)
 
@@ -194,18 +197,20 @@ class Reading:
     def _definition(
         self, is_measure: bool, name: lark.Token, head: Any, tree: Any, givens: list[Any]
     ) -> n.Definition:
-        body = self._build.under(head, tree)
-        domain = tuple(
-            requirement(
-                self._build.under(head, given.children[0]), self.comment_above(given.meta.line)
-            )
-            for given in givens
-        )
+        body, domain = self._build.under(head, tree), self._domain(head, givens)
         definition = n.Definition(str(name), body, is_measure, domain, **self._about(name))
         declared_type(definition)
         if is_measure:
             require_measure(body)
         return definition
+
+    def _domain(self, head: Any, givens: list[Any]) -> tuple[n.Requirement, ...]:
+        return tuple(
+            requirement(
+                self._build.under(head, given.children[0]), self.comment_above(given.meta.line)
+            )
+            for given in givens
+        )
 
     def _claim(self, tree: Any) -> None:
         if (name := tree.children[0]) in self._claims:
@@ -238,8 +243,10 @@ def requirement(condition: n.Node, description: str = "") -> n.Requirement:
     value = type_.result if isinstance(type_, FunctionType) else type_
     if not (isinstance(value, Generic) or fits(value, BOOL)):
         raise InputError(f"a given must be bool, but this is {value}", condition.place)
-    if isinstance(condition, n.Reference):
-        description = description or condition.declaration.description
+    stated = condition.body if isinstance(condition, n.Lambda) else condition
+    named = stated.function if isinstance(stated, n.Call) else stated
+    if isinstance(named, n.Reference):
+        description = description or named.declaration.description
     return n.Requirement(condition, description)
 
 

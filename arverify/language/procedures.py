@@ -15,7 +15,8 @@ from arverify.terms.types import AGENT, BOOL, INT, POINTS, RESOURCE
 
 
 def read_procedure(tree: Any, build: Builder) -> n.Procedure:
-    name, start, *moves = tree.children
+    name, start, *rest = tree.children
+    moves = [part for part in rest if part.data == "move"]
     state = _settings(start, build)
     for (declaration, _), setting in zip(state, start.children, strict=True):
         if not _can_be_state(declaration):

@@ -14,7 +14,7 @@ from arverify.proving.certificate import Certificate
 from arverify.scenarios.scenario import Scenario
 from arverify.solving.trace import Turn
 from arverify.terms.claims import Claim
-from arverify.terms.nodes import Node
+from arverify.terms.nodes import Definition, Node
 
 PROVED, REFUTED, VACUOUS, BOUNDED, UNKNOWN = "proved", "refuted", "vacuous", "bounded", "unknown"
 
@@ -105,8 +105,16 @@ class Result(Report):
 
     @property
     def counterexample(self) -> Scenario | None:
-        data = self.scenario_data
+        data = self._stored_counterexample
         return None if data is None else Scenario.from_dict(data, "the counterexample")
+
+    @property
+    def _stored_counterexample(self) -> dict[str, Any] | None:
+        """It may lie outside a domain, so it says that it is to be evaluated as it was here."""
+        has_domains = any(isinstance(x, Definition) and x.domain for x in self.claim.uses)
+        if self.scenario_data is not None and has_domains:
+            return self.scenario_data | {"as_in_claims": True}
+        return self.scenario_data
 
     @cached_property
     def why(self) -> list[str]:
@@ -129,7 +137,7 @@ class Result(Report):
         details = {
             "method": self.method,
             "satisfiable": self.satisfiable,
-            "counterexample": self.scenario_data,
+            "counterexample": self._stored_counterexample,
             "smallest": self.smallest,
             "why": self.why or None,
             "bounds": self.bounds and {"agents": self.bounds[0], "resources": self.bounds[1]},
@@ -143,7 +151,7 @@ class Result(Report):
             "step": self.step,
             "invariant": self.invariant,
             "obligation": self.obligation,
-            "step_counterexample": getattr(self.step_result, "scenario_data", None),
+            "step_counterexample": getattr(self.step_result, "_stored_counterexample", None),
             "step_reason": getattr(self.step_result, "reason", None),
             "suggested_steps": list(self.suggested_steps) or None,
             "timed_out": self.timed_out or None,

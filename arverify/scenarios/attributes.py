@@ -16,7 +16,7 @@ from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
 from arverify.terms.types import AGENT, BOOL, NUMBERS, POINTS, REAL, RESOURCE, Atomic
 
-_ACCEPTABLE = "acceptable"
+_ACCEPTABLE, _RANK = "acceptable", "rank"
 
 
 def how_to_stand_in() -> str:
@@ -130,7 +130,7 @@ def _by_set(
 def header_for(attribute: Attribute, table: Table) -> str | None:
     """Where nothing says what is acceptable to an agent, their ranking does."""
     is_implied = attribute.name == _ACCEPTABLE and attribute.origin == "library"
-    return table.find(attribute.name) or (table.find("rank") if is_implied else None)
+    return table.find(attribute.name) or (table.find(_RANK) if is_implied else None)
 
 
 def _ranked(cell: Any) -> list[Any]:
@@ -152,10 +152,19 @@ def _column(scenario: Data, attribute: Attribute) -> list[Any]:
         return [_listed(scenario, _ranked(c), table.locate(r, header)) for r, c in cells]
     if len(attribute.owners) == 2:
         each = _by_agent if attribute.owners[1] == AGENT else partial(_by_name, RESOURCE)
-        return [each(scenario, c, attribute.type, table.locate(r, header)) for r, c in cells]
+        rows = [each(scenario, c, attribute.type, table.locate(r, header)) for r, c in cells]
+        is_ranking = attribute.name == _RANK and attribute.owners[1] == RESOURCE
+        return _with_the_rest_last(rows) if is_ranking and attribute.type in NUMBERS else rows
     if attribute.type in (AGENT, RESOURCE):
         return [_value(scenario, c, attribute.type, table.locate(r, header)) for r, c in cells]
     return table.values(header, attribute.type)
+
+
+def _with_the_rest_last(rows: list[dict[Entity | None, Any]]) -> list[dict[Entity | None, Any]]:
+    """In a table of ranks, as in a list, what an agent leaves out ties for last."""
+    ranked = [{key: x for key, x in row.items() if x is not None} for row in rows]
+    last = 1 + max((rank for row in ranked for rank in row.values()), default=0)
+    return [{None: last} | row for row in ranked]
 
 
 def _value(scenario: Data, cell: Any, type_: Atomic, where: str) -> Any:

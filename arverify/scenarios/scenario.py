@@ -24,10 +24,17 @@ from arverify.scenarios.entities import Entity
 from arverify.scenarios.formats.dialects import Dialect, FileOptions
 from arverify.scenarios.tables import Table, column_name, from_entries, refuse_repeats
 from arverify.scenarios.views import View
-from arverify.terms.nodes import RECEIVES, Attribute, Declaration
+from arverify.terms.nodes import (
+    RECEIVES,
+    Attribute,
+    Declaration,
+    Node,
+    attributes_of,
+    needs_resources,
+)
 from arverify.terms.types import AGENT, RESOURCE, SETS, Atomic
 
-_KEYS = ("agents", "resources", "outcome", "parameters", "positive")
+_KEYS = ("agents", "resources", "outcome", "parameters", "positive", "as_in_claims")
 
 
 class Scenario(ShownInNotebooks):
@@ -41,6 +48,7 @@ class Scenario(ShownInNotebooks):
         parameters: Mapping[str, Any] | None = None,
         *,
         positive: str | None = None,
+        as_in_claims: bool = False,
         source: str = "the scenario",
     ) -> None:
         self.source = source
@@ -56,6 +64,10 @@ class Scenario(ShownInNotebooks):
         self._bundles = None if outcome is None else self._read_bundles(outcome, "outcome")
         self.positive = None if positive is None else self.entity(RESOURCE, positive).name
         """If set, `selected` means receiving this resource, and not just any."""
+        if type(as_in_claims) is not bool:
+            raise InputError(f"{source}: `as_in_claims` must be true or false")
+        self.as_in_claims = as_in_claims
+        """If set, a definition is its bare formula: with no domain, and no stand-in from data."""
         self.weight: Declaration | None = None
         """If set, a function of the agent: its row stands for so many, which is more than 0."""
         self.read_from: dict[str, Any] = {}
@@ -133,6 +145,8 @@ class Scenario(ShownInNotebooks):
             data["parameters"] = to_json(self._parameters)
         if self.positive is not None:
             data["positive"] = self.positive
+        if self.as_in_claims:
+            data["as_in_claims"] = True
         return data
 
     def save(self, path: FilePath) -> None:
@@ -174,6 +188,12 @@ class Scenario(ShownInNotebooks):
             agents, resources, outcome, self._parameters, positive=self.positive, source=self.source
         )
         copy.weight, copy.read_from = self.weight, self.read_from
+        copy.as_in_claims = self.as_in_claims
+        return copy
+
+    def with_bare_formulas(self) -> Scenario:
+        copy = shallow_copy(self)
+        copy.as_in_claims = True
         return copy
 
     def with_weight(self, weight: Declaration | None) -> Scenario:
@@ -191,7 +211,8 @@ class Scenario(ShownInNotebooks):
         return self._copy(table, outcome)
 
     def with_resources(self, names: list[str], outcome: Mapping[Any, Any]) -> Scenario:
-        return Scenario(self._tables[AGENT], names, outcome, self._parameters, source=self.source)
+        kept: Any = {"source": self.source, "as_in_claims": self.as_in_claims}
+        return Scenario(self._tables[AGENT], names, outcome, self._parameters, **kept)
 
     def with_rows(self, rows: Any) -> Scenario:
         """Only the agents in these rows, which may be a Polars series, and their links."""
@@ -282,6 +303,11 @@ class Scenario(ShownInNotebooks):
         return all(SETS.get(owner, owner) in self._tables for owner in attribute.owners) and (
             header_for(attribute, self._tables[attribute.owners[0]]) is not None
         )
+
+    def can_tell(self, node: Node) -> bool:
+        """Whether it has all that the term uses."""
+        has_sorts = self.has_table(RESOURCE) or not needs_resources(node)
+        return has_sorts and all(map(self.has, attributes_of(node)))
 
     def reader(self, attribute: Attribute) -> Callable[..., Any]:
         """A function from the attribute's owners to its value. Making it checks every cell."""

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from arverify.terms import nodes as n
-from arverify.terms.typechecking import type_of
-from arverify.terms.types import is_function
 
-_OVER_ELEMENTS = ("map", "bind", "filter", "sum", "forall", "exists")
+_OVER_ELEMENTS = ("map", "bind", "filter", "sum", "product", "count", "sort", "forall", "exists")
+_ARGUMENT = "the argument"
+"""A variable that no user can write."""
 
 
 @dataclass(frozen=True)
 class Demand:
     definition: n.Definition
     requirement: n.Requirement
+    outermost: n.Definition
+    """The one that the term names, which is this definition or rests on it."""
     condition: n.Node
     """The requirement, as it applies at this point of the term."""
     awaits_argument: bool = False
@@ -23,9 +26,12 @@ class Demand:
 
 
 def demands_of(node: n.Node) -> list[Demand]:
-    """Each has a closed condition. A function passed to a user's function is not followed."""
-    found = _Walk(frozenset()).demands(node)
-    return [x for x in found if not x.awaits_argument and not x.condition.free_variables]
+    return [x for x in _Walk(frozenset()).demands(node) if not x.awaits_argument]
+
+
+def uses_with_domains(node: n.Node) -> frozenset[n.Declaration]:
+    """What the value depends on, and what decides whether it has one."""
+    return node.uses.union(*(x.condition.uses for x in _Walk(frozenset()).demands(node)))
 
 
 class _Walk:
@@ -39,60 +45,139 @@ class _Walk:
             self._known[id(node)] = list(dict.fromkeys(self._demands(node))) if has_any else []
         return self._known[id(node)]
 
-    def _within(self, node: n.Node, wrap: Callable[[n.Node], n.Node]) -> Iterator[Demand]:
+    def _within(
+        self, node: n.Node, wrap: Callable[[n.Node], n.Node] = lambda x: x
+    ) -> Iterator[Demand]:
         settled = (x for x in self.demands(node) if not x.awaits_argument)
         return (replace(x, condition=wrap(x.condition)) for x in settled)
 
     def _demands(self, node: n.Node) -> Iterator[Demand]:
         match node:
             case n.Reference(n.Definition() as definition) if definition not in self._replaced:
-                for stated in definition.domain:
-                    awaits = is_function(type_of(stated.condition))
-                    yield Demand(definition, stated, stated.condition, awaits)
-                yield from self.demands(definition.body)
+                yield from (_stated(definition, x) for x in definition.domain)
+                yield from (replace(x, outermost=definition) for x in self.demands(definition.body))
             case n.With(body, replacements):
                 inside = _Walk(self._replaced.union(dict(replacements)))
-                yield from inside._within(body, lambda x: n.With(x, replacements))
-                for value in (value for name, value in replacements if name in body.uses):
-                    yield from self._within(value, lambda x: x)
-            case n.After(body):
-                yield from self._within(body, lambda x: replace(node, body=x))
-            case n.Lambda(_, body):
-                for x in self._within(body, lambda x: replace(node, body=x)):
-                    yield replace(x, awaits_argument=True)
-                yield from (x for x in self.demands(body) if not x.condition.free_variables)
+                for x in inside.demands(body):
+                    yield replace(x, condition=_under(replacements, x.condition))
+                for name, value in replacements:
+                    if n.depends_on(body, name):
+                        yield from self._within(value)
+                        yield from self._of_replacement(node, name)
+            case n.After(body, run):
+                yield from self._within(run)
+                yield from self._within(body, lambda x: _at_the_end(node, x))
+            case n.Procedure():
+                for x in (x for child in node.children for x in self._within(child)):
+                    # A condition on the state or on a step's arguments would need an invariant.
+                    if not x.condition.free_variables and x.condition.uses.isdisjoint(node.state):
+                        yield x
+            case n.Lambda(pattern, body):
+                for x in self._within(body):
+                    if x.condition.free_variables.isdisjoint(n.names_in(pattern)):
+                        yield x
+                    else:
+                        condition = replace(node, body=x.condition)
+                        yield replace(x, condition=condition, awaits_argument=True)
+            case n.Call(n.Builtin("defined")):
+                return
             case n.Call():
                 yield from self._of_call(node)
             case n.Let(_, value, body):
-                yield from self._within(value, lambda x: x)
-                yield from self._within(body, lambda x: replace(node, body=x))
+                yield from self._within(value)
+                yield from self._passed_on(value, node, lambda f: replace(node, value=f))
+                for x in self.demands(body):
+                    yield replace(x, condition=replace(node, body=x.condition))
             case n.Quantifier(_, _, domain, body):
-                yield from self._within(domain, lambda x: x)
-                yield from self._within(body, lambda x: replace(node, kind="forall", body=x))
+                yield from self._within(domain)
+                yield from self._within(body, lambda x: _for_each(node, x))
             case n.If(test, then, otherwise):
-                yield from self._within(test, lambda x: x)
-                yield from self._within(then, lambda x: n.Operation("=>", (test, x)))
-                yield from self._within(otherwise, lambda x: n.Operation("or", (test, x)))
+                yield from self._within(test)
+                yield from self._within(then, lambda x: _unless(n.negation(test), x))
+                yield from self._within(otherwise, lambda x: _unless(test, x))
             case n.Operation("and" | "or" | "=>" as operator, (left, right)):
-                guard = "or" if operator == "or" else "=>"
-                yield from self._within(left, lambda x: x)
-                yield from self._within(right, lambda x: n.Operation(guard, (left, x)))
+                decides = left if operator == "or" else n.negation(left)
+                yield from self._within(left)
+                yield from self._within(right, lambda x: _unless(decides, x))
             case _:
                 for child in node.children:
-                    yield from self._within(child, lambda x: x)
+                    yield from self._within(child)
 
     def _of_call(self, node: n.Call) -> Iterator[Demand]:
         for child in node.children:
-            yield from self._within(child, lambda x: x)
+            yield from self._within(child)
         function, inputs = node.function, node.arguments
         tile = function.name if isinstance(function, n.Builtin) else None
         if tile in ("apply", *_OVER_ELEMENTS):
             function, inputs = inputs[-1], inputs[:-1]
         for x in (x for x in self.demands(function) if x.awaits_argument):
-            is_of_each = tile in _OVER_ELEMENTS
             applied = (
                 n.call("forall", *inputs, x.condition)
-                if is_of_each
+                if tile in _OVER_ELEMENTS
                 else n.Call(x.condition, inputs)
             )
             yield replace(x, condition=applied, awaits_argument=False)
+        for passed in inputs:
+            yield from self._of_argument(node, passed)
+
+    def _of_argument(self, node: n.Call, passed: n.Node) -> Iterator[Demand]:
+        def calling(f: n.Node) -> n.Node:
+            return replace(node, arguments=tuple(f if x is passed else x for x in node.arguments))
+
+        return self._passed_on(passed, node, calling)
+
+    def _of_replacement(self, node: n.With, name: n.Declaration) -> Iterator[Demand]:
+        values = dict(node.replacements)
+        return self._passed_on(
+            values[name], node, lambda f: n.With(node.body, tuple((values | {name: f}).items()))
+        )
+
+    def _passed_on(
+        self, function: n.Node, whole: n.Node, using: Callable[[n.Node], n.Node]
+    ) -> Iterator[Demand]:
+        """Its arguments are not in sight, so it is made undefined outside its domain."""
+        for x in (x for x in self.demands(function) if x.awaits_argument):
+            argument = (n.Variable(_ARGUMENT),)
+            test = n.Operation("or", (n.Call(x.condition, argument), _UNDEFINED))
+            value = n.Call(function, argument)
+            guarded = using(n.Lambda(_ARGUMENT, n.If(test, value, value)))
+            condition = _unless(n.negation(_has_a_value(whole)), _has_a_value(guarded))
+            yield replace(x, condition=condition, awaits_argument=False)
+
+
+_ZERO = n.Number(Fraction(0))
+_UNDEFINED = n.Comparison(("==",), (n.Operation("/", (_ZERO, _ZERO)), _ZERO))
+
+
+def _has_a_value(node: n.Node) -> n.Node:
+    """Unlike `defined`, a comparison looks at the elements of a sequence too."""
+    return n.call("defined", n.Comparison(("==",), (node, node)))
+
+
+def _stated(definition: n.Definition, requirement: n.Requirement) -> Demand:
+    condition = requirement.condition
+    if not isinstance(condition, n.Lambda):
+        return Demand(definition, requirement, definition, condition)
+    if condition.body.free_variables:
+        return Demand(definition, requirement, definition, condition, awaits_argument=True)
+    return Demand(definition, requirement, definition, condition.body)
+
+
+def _unless(excuse: n.Node, condition: n.Node) -> n.Node:
+    """The condition comes first, since it mostly holds, and the excuse may be costly."""
+    return n.Operation("or", (condition, n.is_true(excuse)))
+
+
+def _under(replacements: n.Replacements, condition: n.Node) -> n.Node:
+    needed = tuple(pair for pair in replacements if n.depends_on(condition, pair[0]))
+    return n.With(condition, needed) if needed else condition
+
+
+def _at_the_end(node: n.After, condition: n.Node) -> n.Node:
+    is_of_state = not condition.uses.isdisjoint(node.procedure.state)
+    return replace(node, body=condition) if is_of_state else condition
+
+
+def _for_each(node: n.Quantifier, condition: n.Node) -> n.Node:
+    is_closed = condition.free_variables.isdisjoint(node.names)
+    return condition if is_closed else replace(node, kind="forall", body=condition)

@@ -65,7 +65,7 @@ class Definition(Declaration):
     body: Node
     is_measure: bool = False
     domain: tuple[Requirement, ...] = ()
-    """Where it is meant to be used. Elsewhere it has the same value, and draws a warning."""
+    """Where it is meant to be used. Data outside it is refused; claims go by the body alone."""
 
 
 class Population(Declaration):
@@ -469,6 +469,16 @@ def attributes_of(*nodes: Node) -> list[Attribute]:
 def builtins_of(*nodes: Node) -> dict[str, Builtin]:
     """A use of each built-in that the nodes depend on, through definitions too."""
     return {x.name: x for x in parts_of(*nodes) if isinstance(x, Builtin)}
+
+
+def depends_on(node: Node, declaration: Declaration) -> bool:
+    if isinstance(declaration, Population):
+        return not {declaration.name, "all_allocation"}.isdisjoint(builtins_of(node))
+    return declaration in node.uses
+
+
+def needs_resources(node: Node) -> bool:
+    return not {"all_resource", "all_allocation"}.isdisjoint(builtins_of(node))
 
 
 def parts_of(*nodes: Node) -> Iterator[Node]:

@@ -8,7 +8,6 @@ from generators import random_scenario
 
 from arverify import Scenario, Undefined, evaluate, load, parse, repair, search
 from arverify.language.library import library, measures_in
-from arverify.language.library.core import core_names
 
 COMPAS = {
     "selected": 'score_text != "Low"',
@@ -78,8 +77,8 @@ def test_the_library_means_what_its_specification_says(shared):
     specified = load(shared / "spec/library.ar")
     assert set(dir(specified)) - {"claims"} <= library().keys()
     for seed in range(25):
-        scenario = random_scenario(Random(seed))
-        for name in (x.name for x in measures_in(library()) if x.name in core_names()):
+        scenario = random_scenario(Random(seed)).with_bare_formulas()
+        for name in (x.name for x in measures_in(library()) if x.name in dir(specified)):
             ours, theirs = evaluate(name, scenario), evaluate(getattr(specified, name), scenario)
             if isinstance(theirs, Undefined | bool):
                 assert ours is theirs or (

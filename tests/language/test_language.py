@@ -18,8 +18,8 @@ from arverify import (
     tiles,
 )
 from arverify.language.library import library
-from arverify.language.library.core import core_names
 from arverify.measures import equality, equity, need, protected, received
+from arverify.terms.builtins import BUILTIN_NAMES
 from arverify.terms.typechecking import declared_type
 from arverify.tiles import accumulates, all_agent, all_at_least, all_equal, apply, cross, if_, needs
 
@@ -129,12 +129,12 @@ def test_mistakes_in_files(write, source, says):
         load(write("bad.ar", source))
 
 
-def test_every_library_name_has_a_type_and_every_measure_a_description_and_a_formula():
+def test_every_library_name_has_a_type_and_every_measure_a_description():
     for name, declaration in library().items():
         assert str(declared_type(declaration))
         if getattr(declaration, "is_measure", False):
             assert declaration.description
-            assert name not in core_names() or f"{name}_definition" in library()
+        assert name.removesuffix("_definition") in library().keys() | BUILTIN_NAMES
 
 
 @pytest.mark.parametrize(

@@ -13,21 +13,12 @@ from arverify import (
     load,
 )
 from arverify.language.library import library
-from arverify.language.library.core import core_names
-from arverify.terms.builtins import BUILTIN_NAMES
 
 
-def test_a_column_hides_only_a_later_name():
-    table = {"count": [1, 2], "score": ["a", "b"], "total": [5, 6], "pay": [1, 1]}
-    assert evaluate("all_agent | sum(count)", table) == 3
-    assert evaluate('all_agent | exists(a -> score(a) == "b")', table) is True
-    assert evaluate("total", table, settings={"received": "pay"}) == 2
-
-
-def test_a_star_import_leaves_pythons_range_alone():
+def test_a_star_import_gives_every_name_but_range():
     names = {}
     exec("from arverify.tiles import *", names)
-    assert "all_agent" in names and not {"range", "product", "gini"} & names.keys()
+    assert {"all_agent", "sort", "gini", "for_some"} <= names.keys() and "range" not in names
 
 
 def test_only_the_files_in_use_are_read():
@@ -82,10 +73,6 @@ def test_the_notions_of_division_match_the_reference(shared):
 )
 def test_indices(text, value):
     assert evaluate(text, {"x": [3, 10, 1, 2]}, settings={"received": "x"}) == value
-
-
-def test_the_core_does_not_grow():
-    assert len(core_names()) == 170 and core_names() <= library().keys() | BUILTIN_NAMES
 
 
 def test_the_axioms_of_committees_on_a_textbook_election():

@@ -21,6 +21,7 @@ from arverify.api.auditing.measures import measures_for, obstacle_to
 from arverify.api.auditing.record import Record
 from arverify.api.evaluate import Answer, answer
 from arverify.api.explaining.rates import Rates, add_intervals, rates_by_group, rates_json
+from arverify.api.preparing.domains import OutsideDomain
 from arverify.api.preparing.rows import Blanks
 from arverify.api.preparing.setup import Setup, Slices, TableOptions
 from arverify.base import limits, progress
@@ -51,15 +52,14 @@ class Extent:
     weight: str | None
     design: str | None
     blanks: list[Blanks]
-    doubts: list[str]
 
     @classmethod
     def of(cls, setup: Setup) -> Extent:
         scenario, table = setup.scenario, setup.scenario.table(AGENT)
         weight = scenario.weight.name if scenario.weight else None
         design = str(setup.design) if setup.design else None
-        noted = list(setup.blanks), list(dict.fromkeys(setup.doubts))
-        return cls(scenario.source, len(table), len(table.whole), weight, design, *noted)
+        blanks = list(setup.blanks)
+        return cls(scenario.source, len(table), len(table.whole), weight, design, blanks)
 
 
 class _HasPage:
@@ -106,8 +106,7 @@ class Audit(Report, _HasPage):
 
     @property
     def warnings(self) -> list[str]:
-        small = [small_group_warning(gap) for gap in self.largest_gaps if gap.small]
-        return [*small, *self.extent.doubts]
+        return [small_group_warning(gap) for gap in self.largest_gaps if gap.small]
 
     def to_pandas(self) -> Any:
         """A frame with a row for each group, and floats for its figures and their intervals."""
@@ -189,7 +188,7 @@ def _audit(setup: Setup, wanted: Confidence | None, record: Record, reference: s
             continue
         try:
             found = answer(node, setup, confidence=wanted if type_of(node) in NUMBERS else None)
-        except (Unweighable, Undecided) as error:
+        except (OutsideDomain, Unweighable, Undecided) as error:
             skipped[measure.name] = str(error)
             continue
         findings[measure] = found.raw_value

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from heapq import nsmallest
 from itertools import islice, product
-from typing import Any
+from typing import Any, TypeVar
 
 from arverify.base import limits
-from arverify.base.errors import InputError, warn
-from arverify.base.options import origin
+from arverify.base.errors import InputError
+from arverify.base.options import option, origin
 from arverify.language.expressions import Builder, Scope, replacing
 from arverify.language.library import library, own_names
-from arverify.language.library.core import core_names
 from arverify.language.modules import parameter
+from arverify.language.python_terms import parse_expression
 from arverify.language.syntax import parse_tree
 from arverify.scenarios.cells import convert
 from arverify.scenarios.scenario import Scenario
@@ -37,32 +38,58 @@ from arverify.terms.types import (
     is_function,
 )
 
+T = TypeVar("T")
 Replacement = tuple[n.Declaration, n.Node]
 _MOST_TYPINGS = 256
+_STAND_INS = {
+    "first_rank": "if exists a in all_agent: exists r in all_resource: "
+    "acceptable(a, r) and rank(a, r) == 0 then 0 else 1",
+    "copies": "capacity",
+}
+"""What these definitions of the library mean on data that can tell."""
 
 
 class _Columns(Mapping[str, n.Declaration]):
-    """A scope, and behind it the scenario's columns under one choice of their types."""
+    """A scope and a scenario's columns, under one choice of what each column's name means."""
 
-    def __init__(self, scope: Scope, scenario: Scenario, choices: Mapping[str, int]) -> None:
-        self._scope, self._choices = scope, choices
+    def __init__(
+        self,
+        scope: Scope,
+        scenario: Scenario,
+        replaced: Collection[n.Declaration],
+        choices: Mapping[str, int],
+    ) -> None:
+        self._scope, self._replaced, self._choices = scope, replaced, choices
         self._tables = {k: scenario.table(k) for k in (AGENT, RESOURCE) if scenario.has_table(k)}
         self.options: dict[str, int] = {}
-        """For each column that was asked for, how many types it might have."""
+        """For each column that was asked for, how many meanings it might have."""
 
     def column(self, name: str, owners: tuple[Atomic, ...]) -> n.Attribute | None:
+        readings = self._readings(name, owners)
+        return self._chosen(f"a cell of {name}", readings) if readings else None
+
+    def _readings(self, name: str, owners: tuple[Atomic, ...]) -> list[n.Attribute]:
         for owner in (owner for owner in owners if owner in self._tables):
             table = self._tables[owner]
             if (header := table.find(name)) is not None and not _holds_mappings(table, header):
-                types = table.likely_types(header)
-                self.options[name] = len(types)
-                return column_attribute(name, owner, types[self._choices.get(name, 0)])
-        return None
+                return [column_attribute(name, owner, x) for x in table.likely_types(header)]
+        return []
+
+    def _chosen(self, key: str, meanings: Sequence[T]) -> T:
+        self.options[key] = len(meanings)
+        return meanings[self._choices.get(key, 0)]
 
     def __getitem__(self, name: str) -> n.Declaration:
-        is_hidden = name not in core_names() and name not in own_names(self._scope)
-        is_free = is_hidden or not (name in self._scope or name in BUILTIN_NAMES)
-        found = (self.column(name, (AGENT, RESOURCE)) if is_free else None) or self._scope.get(name)
+        """A column hides a name of the library or a built-in, wherever the column fits."""
+        declared = self._scope.get(name)
+        if name in own_names(self._scope) or declared in self._replaced:
+            return self._scope[name]
+        readings = self._readings(name, (AGENT, RESOURCE))
+        meanings: list[n.Declaration | None] = [*readings]
+        if declared or name in BUILTIN_NAMES:
+            is_hidden = declared and readings and _could_be_taken_for(declared, readings)
+            meanings.insert(len(readings) if is_hidden else 0, declared)
+        found = self._chosen(name, meanings) if meanings else None
         if found is None:
             raise KeyError(name)
         return found
@@ -77,6 +104,14 @@ class _Columns(Mapping[str, n.Declaration]):
         return sum(1 for _ in self)
 
 
+def _could_be_taken_for(declared: n.Declaration, readings: list[n.Attribute]) -> bool:
+    """Whether it fits where the column does, but is not the attribute that the column holds."""
+    if isinstance(declared, n.Attribute) and declared.owners == readings[0].owners:
+        return declared.type not in [x.type for x in readings]
+    type_ = declared_type(declared)
+    return isinstance(type_, FunctionType) and type_.argument == readings[0].owners[0]
+
+
 def column_attribute(name: str, owner: Atomic, type_: Atomic) -> n.Attribute:
     """One column read as two types is two attributes."""
     return n.Attribute(name, (owner,), type_, origin=f"column of {owner}s, as {type_}")
@@ -86,22 +121,29 @@ def _holds_mappings(table: Table, header: str) -> bool:
     return any(isinstance(cell, Mapping | list | tuple) for cell in table.sample(header)[:5])
 
 
-def _well_typed(build: Callable[[_Columns], n.Node], scope: Scope, scenario: Scenario) -> n.Node:
+def _well_typed(
+    build: Callable[[_Columns], n.Node],
+    scope: Scope,
+    scenario: Scenario,
+    replaced: Collection[n.Declaration] = (),
+) -> n.Node:
     """A column of 0 and 1 may be numbers or bools: take the first reading that fits."""
-    columns = _Columns(scope, scenario, {})
+    columns = _Columns(scope, scenario, replaced, {})
     try:
         return build(columns)
     except InputError:
-        typings = product(*map(range, columns.options.values()))
-        for typing in sorted(islice(typings, 1, _MOST_TYPINGS), key=sum):
+        every = islice(product(*map(range, columns.options.values())), 1, _MOST_TYPINGS**2)
+        for typing in nsmallest(_MOST_TYPINGS, every, key=sum):
+            choices = dict(zip(columns.options, typing, strict=True))
             with suppress(InputError):
-                return build(
-                    _Columns(scope, scenario, dict(zip(columns.options, typing, strict=True)))
-                )
+                return build(_Columns(scope, scenario, replaced, choices))
         raise
 
 
-def expression_beside(text: str, scope: Scope, scenario: Scenario) -> n.Node:
+def expression_beside(
+    text: str, scope: Scope, scenario: Scenario, replaced: Collection[n.Declaration]
+) -> n.Node:
+    """A name that is `replaced` keeps its meaning, whatever the columns are called."""
     tree = parse_tree(text, "<expression>", "expression").children[0]
 
     def build(columns: _Columns) -> n.Node:
@@ -110,7 +152,7 @@ def expression_beside(text: str, scope: Scope, scenario: Scenario) -> n.Node:
         return node
 
     with limits.room_to_recurse():
-        return _well_typed(build, scope, scenario)
+        return _well_typed(build, scope, scenario, replaced)
 
 
 def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
@@ -168,9 +210,9 @@ def _type_of_parameter(cell: Any, scenario: Scenario) -> Type:
     return AGENT if cell in scenario.agents else RESOURCE if cell in scenario.resources else LABEL
 
 
-def of_a_row(text: str, type_: Atomic, option: str, scope: Scope, scenario: Scenario) -> n.Node:
+def of_a_row(text: str, type_: Atomic, flag: str, scope: Scope, scenario: Scenario) -> n.Node:
     """An option's text as a function of an agent, in which a bare column name is their cell."""
-    where = origin(option)
+    where = origin(flag)
     tree = parse_tree(text, where, "expression").children[0]
     wanted = n.Attribute(where, (AGENT,), type_, origin="option")
     return _by_cells(wanted, tree, text, where, scope, scenario)
@@ -201,25 +243,31 @@ def _by_cells(
     with limits.room_to_recurse():
         value = _well_typed(build, scope, scenario)
     for owner in filter(scenario.has_table, owners):
-        _warn_of_numeric_headers(value, scenario.table(owner))
+        _refuse_numeric_headers(value, scenario.table(owner))
     return value
 
 
-def _warn_of_numeric_headers(value: n.Node, table: Table) -> None:
-    for number in (x for x in n.walk(value) if isinstance(x, n.Number) and x.place):
-        assert number.place
-        written = number.place.text[number.place.start : number.place.end]
-        if written in table.columns:
-            message = (
-                f"`{written}` is read as a number; for the column of {table.source} "
-                f"with that header, put it in backquotes"
+def _refuse_numeric_headers(value: n.Node, table: Table) -> None:
+    """Whoever has put one such header in backquotes means the bare numbers as numbers."""
+    if any(x.name.strip("`").isdecimal() for x in n.attributes_of(value)):
+        return
+    for place in (x.place for x in n.walk(value) if isinstance(x, n.Number) and x.place):
+        if (written := place.marked) in table.columns:
+            number = f"{written}0" if "." in written else f"{written}.0"
+            raise InputError(
+                f"{written} is a number, and also a header of {table.source}; "
+                f"write `{written}` in backquotes for the column, or {number} for the number",
+                place,
             )
-            warn(number.place.mark(message))
 
 
 def with_settings(
     node: n.Node, replacements: list[Replacement], scenario: Scenario, warn: bool = True
 ) -> n.Node:
+    """With `warn`, the node is all that the settings were given for."""
+    node = _with_stand_ins(node, replacements, scenario)
+    if warn:
+        _refuse_idle_weights(node, replacements, scenario)
     if replacements:
         node = replacing(node, replacements) if warn else n.With(node, tuple(replacements))
     selected = library()["selected"]
@@ -228,3 +276,36 @@ def with_settings(
         receives_it = n.Lambda("a", n.Call(n.Reference(n.RECEIVES), (n.Variable("a"), positive)))
         node = n.With(node, ((selected, receives_it),))
     return node
+
+
+def _with_stand_ins(node: n.Node, replacements: list[Replacement], scenario: Scenario) -> n.Node:
+    """They go inside the settings, so that they follow a `rank` or a `capacity` that is set."""
+    is_set = dict(replacements)
+
+    def unset(name: str) -> n.Declaration | None:
+        found = (x for x in node.uses if (x.name, x.origin) == (name, "library"))
+        return next((x for x in found if x not in is_set), None)
+
+    def with_lists(term: n.Node) -> n.Node:
+        """With no lists at all, everything is acceptable."""
+        lists = next((x for x in n.attributes_of(term) if x == library()["acceptable"]), None)
+        if lists is None or lists in is_set or scenario.has(lists):
+            return term
+        return n.With(term, ((lists, n.Lambda(("a", "r"), n.Boolean(True))),))
+
+    for name, text in _STAND_INS.items():
+        if (definition := unset(name)) and not scenario.as_in_claims:
+            value = with_lists(parse_expression(text, library()))
+            if scenario.can_tell(n.With(value, tuple(replacements))):
+                node = n.With(node, ((definition, value),))
+    return with_lists(node) if unset("acceptable") else node
+
+
+def _refuse_idle_weights(node: n.Node, replacements: list[Replacement], scenario: Scenario) -> None:
+    for declaration, value in replacements:
+        if declaration.name == "weight" and declaration not in node.uses and not scenario.weight:
+            raise InputError(
+                "the expression does not use the attribute `weight`; to weigh the rows, use "
+                f"{option('weight')}, and else leave this setting out",
+                value.place,
+            )

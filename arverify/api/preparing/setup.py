@@ -10,7 +10,8 @@ from typing import Any, TypeVar, Unpack
 from arverify.api.preparing import rows
 from arverify.api.preparing import settings as beside
 from arverify.api.preparing.arrays import Arrays
-from arverify.api.preparing.doubts import warn_of_doubts
+from arverify.api.preparing.domains import OutsideDomain, check_domains
+from arverify.api.preparing.labels import check_labels
 from arverify.arithmetic import reals
 from arverify.base import limits, progress
 from arverify.base.errors import InputError, suggestion, warn
@@ -47,6 +48,7 @@ T = TypeVar("T")
 class TableOptions(FileOptions, total=False):
     """The keyword arguments of every function that takes a table. An array may stand for a name."""
 
+    as_in_claims: bool
     drop_missing: bool
     group: Any
     where: Any
@@ -84,8 +86,7 @@ class Setup:
     """What has chosen the rows, or is set by a column's name. It is no fault to leave it unused."""
     blanks: list[rows.Blanks] = field(default_factory=list)
     """What `drop_missing` has left out so far."""
-    doubts: list[str] = field(default_factory=list)
-    """The warnings about the values so far."""
+    is_slice: bool = False
     _evaluators: dict[object, Valuer] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -108,6 +109,8 @@ class Setup:
             arrays.scenario(Dialect.of(of_file).missing),
             _named(options.get("overall")),
         )
+        if options.get("as_in_claims"):
+            scenario = scenario.with_bare_formulas()
         scope = beside.with_numbers(beside.with_parameters(scope, scenario), overall, scenario)
         replacements = _replacements(settings, scope, scenario)
         implied = [x for x in beside.implied_by_columns(scenario) if x[0] not in dict(replacements)]
@@ -185,7 +188,7 @@ class Setup:
 
     def _where(self, test: n.Node) -> Setup:
         scenario = self._complete(n.attributes_of(test))
-        self.doubts.extend(warn_of_doubts(n.call("filter", n.Builtin("all_agent"), test), scenario))
+        self.check(n.call("filter", n.Builtin("all_agent"), test), scenario)
         return replace(self, scenario=rows.kept_where(test, scenario))
 
     def _complete(self, attributes: list[n.Attribute]) -> Scenario:
@@ -208,15 +211,15 @@ class Setup:
         for label, scenario in rows.slices(self.by, self.scenario).items():
             progress.report(f"{self.by.name} = {label}")
             try:
-                so_far: Any = {"blanks": list(self.blanks), "doubts": list(self.doubts)}
-                results[label] = job(replace(self, scenario=scenario, by=None, **so_far))
+                own: Any = {"scenario": scenario, "blanks": list(self.blanks), "is_slice": True}
+                results[label] = job(replace(self, by=None, **own))
             except InputError as error:
                 raise type(error)(f"for `{label}`: {error.message}", error.place) from None
         return results
 
     def read(self, term: Any) -> n.Node:
         return (
-            beside.expression_beside(term, self.scope, self.scenario)
+            beside.expression_beside(term, self.scope, self.scenario, dict(self.replacements))
             if isinstance(term, str)
             else to_node(term)
         )
@@ -232,8 +235,7 @@ class Setup:
 
     def can_evaluate(self, node: n.Node) -> bool:
         """Whether the scenario has all that a settled node uses."""
-        has_sorts = self.scenario.has_table(RESOURCE) or not needs_resources(node)
-        return has_sorts and all(map(self.scenario.has, n.attributes_of(node)))
+        return self.scenario.can_tell(node)
 
     def evaluator(self, node: n.Node) -> Valuer:
         """With `drop_missing`, its scenario is without the agents who lack what the node needs.
@@ -257,22 +259,38 @@ class Setup:
                 f"this is {type_}, not a value; give it its arguments",
                 getattr(node, "body", node).place,
             )
-        if needs_resources(node):
+        if n.needs_resources(node):
             self.scenario.table(RESOURCE)  # Refuses now, rather than deep into a long evaluation.
+        try:
+            self.check(node)
+        except OutsideDomain as cause:
+            if not self.is_slice:
+                raise
+            return Undefined(cause.message)  # The other slices keep their values.
         with limits.room_to_recurse():
-            value = self.evaluator(node).answer(node, may_round=not exact)
-        self.doubts.extend(warn_of_doubts(node, self.scenario_for(node), self.evaluator(node)))
-        return value
+            return self.evaluator(node).answer(node, may_round=not exact)
+
+    def check(
+        self, node: n.Node, scenario: Scenario | None = None, sought: Sequence[n.Attribute] = ()
+    ) -> None:
+        """Stops if a settled node would be given a value that is not the one that is meant."""
+        data = scenario or self.scenario_for(node)
+
+        def value_of(condition: n.Node) -> Value:
+            has_cells = {*n.attributes_of(condition)} <= {*n.attributes_of(node)}
+            if scenario is None and has_cells and not is_over_allocations(condition):
+                return self.evaluator(node).answer(condition)  # The value shares its passes.
+            return valuer_of(condition, data, self.timeout).answer(condition)
+
+        check_labels(node, data)
+        with limits.room_to_recurse():
+            check_domains(node, data, value_of, sought)
 
 
 def _names_a_column(text: str, table: Table) -> bool:
     """Headers are matched loosely, but `w * people` is not the column `w_people`."""
     has_operator = re.search(r"[-+*/^()]", text) and text.strip() not in table.columns
     return not has_operator and table.find(text.strip()) is not None
-
-
-def needs_resources(node: n.Node) -> bool:
-    return not {"all_resource", "all_allocation"}.isdisjoint(n.builtins_of(node))
 
 
 def _named(numbers: Mapping[str, str] | Sequence[str] | None) -> dict[str, str]:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
+from arverify.api.preparing.domains import OutsideDomain
 from arverify.api.preparing.setup import Setup
 from arverify.base.errors import InputError, warn
+from arverify.base.options import option
 from arverify.evaluation.engines.weights.evaluator import repeated
 from arverify.evaluation.exact.values import undefined_among
 from arverify.language.declaring import as_list
@@ -28,6 +31,16 @@ def conditions_of(read: Any, required: Any, broken: Any = ()) -> dict[str, n.Nod
     for node in true + false:
         require(node, BOOL, "a condition")
     return by_text([*(x for node in true for x in n.conjuncts(node)), *map(n.negation, false)])
+
+
+def check_found(terms: list[n.Node], scenarios: list[Scenario], setup: Setup) -> None:
+    """The search has gone by the bare formulas. Within their domains, its answer stands."""
+    for term, scenario in product(terms, scenarios):
+        try:
+            setup.check(term, scenario)
+        except OutsideDomain as cause:
+            remedy = f"add what it assumes with {option('require')}"
+            raise OutsideDomain(f"{remedy}: in what was found, {cause.message}") from None
 
 
 def with_open_outcome(setup: Setup, terms: list[Any]) -> Setup:

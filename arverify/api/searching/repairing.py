@@ -6,9 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Unpack
 
-from arverify.api.preparing.doubts import warn_of_doubts
 from arverify.api.preparing.setup import Setup, TableOptions, setup_for
-from arverify.api.searching.conditions import SELECTED, conditions_of, with_open_outcome
+from arverify.api.searching.conditions import (
+    SELECTED,
+    check_found,
+    conditions_of,
+    with_open_outcome,
+)
 from arverify.api.searching.searches import FOUND, IMPOSSIBLE, UNKNOWN
 from arverify.base.errors import InputError
 from arverify.base.limits import SEARCH_TIMEOUT
@@ -85,13 +89,14 @@ def _repair(measures: list[Any], given: Setup, keep_counts: bool, timeout: float
     conditions = conditions_of(setup.read, measures)
     settled = list(map(setup.settled, conditions.values()))
     for node in settled:
-        warn_of_doubts(node, setup.scenario)
+        setup.check(node, sought=[n.RECEIVES])
     found = findings_of("find_repair", timeout, setup.scenario, settled, keep_counts)
     if not found.outcomes:
         conflict = [list(conditions)[position] for position in found.conflict]
         status = IMPOSSIBLE if found.is_exhausted else UNKNOWN
         return Repair(status, conflict=conflict, conflict_is_smallest=found.is_conflict_smallest)
     before, after = setup.scenario.outcome, found.outcomes[0]
+    check_found(settled, [setup.scenario.with_outcome(after)], setup)
     diff = [
         Change(agent, sorted({*old} - {*after[agent]}), sorted({*after[agent]} - {*old}))
         for agent, old in before.items()

@@ -9,9 +9,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Unpack
 
-from arverify.api.preparing.doubts import warn_of_doubts
 from arverify.api.preparing.setup import Setup, TableOptions, setup_for
-from arverify.api.searching.conditions import conditions_of, with_open_outcome
+from arverify.api.searching.conditions import check_found, conditions_of, with_open_outcome
 from arverify.api.searching.finding import Finder, needs_a_solver, sought
 from arverify.base.errors import InputError, Undecided
 from arverify.base.limits import SEARCH_TIMEOUT
@@ -182,12 +181,14 @@ def _outcomes(
         require_type(objective, SequenceType(REAL) if way == "leximin" else REAL, "the objective")
     maximised = n.Operation("-", (objective,)) if objective and sign < 0 else objective
     settled = list(map(setup.settled, conditions.values()))
+    terms = [*settled, objective] if objective else settled
+    for term in terms:
+        setup.check(term, sought=[n.RECEIVES])
     found = findings_of(
         "find_outcomes", timeout, setup.scenario, settled, maximised, count, sign=sign
     )
     scenarios = list(map(setup.scenario.with_outcome, found.outcomes))
-    for node in [*settled, objective] if objective else settled:
-        warn_of_doubts(node, scenarios[0] if scenarios else setup.scenario)
+    check_found(terms, scenarios, setup)
 
     def signed(value: Any) -> Any:
         return -value if sign < 0 and value is not None else value
@@ -219,6 +220,8 @@ def _values(
     nodes = [*conditions.values(), *filter(None, [objective])]
     for unused in (x for x in attributes if x not in n.attributes_of(*nodes)):
         raise InputError(f"no condition and no objective uses `{unused.name}`")
+    for node in nodes:
+        setup.check(node, sought=attributes)
     is_least = way == "minimize"
     try:
         finder = Finder(setup, attributes)
@@ -237,6 +240,7 @@ def _values(
         )
     values = [OPERATORS["-"](found.objective) if is_least else found.objective] if objective else []
     scenario = with_cells(setup.scenario, found.values)
+    check_found(nodes, [scenario], setup)
     optimal = found.is_optimal if objective else None
     return Search(FOUND, [scenario], values, optimal, minimises=is_least, raw_found=found.values)
 

@@ -20,7 +20,8 @@ from arverify.terms.types import is_function
 SUBJECTS = {
     "tiles": "Derived tiles",
     "basics": "Attributes and amounts",
-    "equality": "Equality, equity and child care",
+    "equality": "Equality and equity",
+    "child_care": "Child care",
     "groups": "Preferences, group and individual fairness",
     "indices": "Indices",
     "inequality": "Inequality and welfare",
@@ -36,7 +37,7 @@ SUBJECTS = {
     "prices": "Subsidies, prices and fractions",
     "procedures": "Procedures",
     "constraints": "Constraints and objectives",
-    "assumptions": "What measures assume of lists and groups",
+    "assumptions": "What measures assume of lists, capacities and groups",
 }
 _DECLARED = re.compile(r"^(?:attribute|parameter|def|measure|procedure) (\w+)", re.MULTILINE)
 _FOLDER = Path(__file__).parent

@@ -20,6 +20,7 @@ _STOCK = (
     "goods",
     "total > 0",
     "allocation",
+    "complete_lists",
     "resource_count == 1",
     "agent_count == 2",
 )

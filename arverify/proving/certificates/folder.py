@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from arverify.base import limits
-from arverify.base.errors import InputError
+from arverify.base.errors import InputError, listing
 from arverify.base.files import FilePath, write_text
 from arverify.kernel.rejection import Rejected, require
 from arverify.language.fingerprints import fingerprint
@@ -19,6 +19,14 @@ from arverify.terms.claims import Claim
 
 _DIGITS = 8
 """Of the hash in a file's name. A clash only costs a search, since the content is checked."""
+_CORRECTED = {
+    "0.4.0": (
+        *("stable", "no_justified_envy", "non_wasteful", "justified_envy", "wants"),
+        *("deferred_acceptance", "serial_dictatorship", "within_top"),
+        *("highest_averages", "divisor_method"),
+    )
+}
+"""The library's definitions whose meaning in claims has changed, by the release that changed it."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +42,7 @@ class Folder:
 
     def find(self, claim: Claim, earlier: Sequence[Claim]) -> Certificate:
         """The claim's own file; or else that of a namesake, whose steps may still serve."""
-        own = self._file(claim)
-        pattern = f"{own.stem[:-_DIGITS]}{'?' * _DIGITS}.json"
-        path = own if own.exists() else min(own.parent.glob(pattern), default=None)
-        if path is None:
+        if (path := self._nearest(claim)) is None:
             raise Rejected(f"there is none in {self.path}")
         try:
             require(path.is_file(), "it is not a file")
@@ -49,6 +54,23 @@ class Folder:
         except (ValueError, RecursionError):
             raise Rejected(f"{path} is damaged") from None
         return Certificate.from_dict(data, claim, earlier)
+
+    def why_outdated(self, claim: Claim) -> str | None:
+        """What to add if the certificate fails, and was made for another text of the claim."""
+        if self._nearest(claim) in (None, self._file(claim)):
+            return None
+        terms = (x.uses for x in (claim, *claim.parts()))
+        used = {x.name for uses in terms for x in uses if x.origin == "library"}
+        cause = "it was made for another wording of the claim, or of a definition that it uses"
+        for release, names in _CORRECTED.items():
+            if corrected := [f"`{name}`" for name in names if name in used]:
+                cause += f", and release {release} corrected {listing(corrected)}"
+        return f"{cause}; to renew it, run `arverify prove` with --certificates {self.path}"
+
+    def _nearest(self, claim: Claim) -> Path | None:
+        own = self._file(claim)
+        pattern = f"{own.stem[:-_DIGITS]}{'?' * _DIGITS}.json"
+        return own if own.exists() else min(own.parent.glob(pattern), default=None)
 
     def _file(self, claim: Claim) -> Path:
         """The fingerprint only keeps namesakes apart."""

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from threading import Event
 
@@ -133,9 +134,12 @@ def decide_and_store(
 
 def replay_stored(folder: Folder, before: Sequence[Claim], attempts: Attempts) -> Result:
     try:
-        return attempts.replay(folder.find(attempts.claim, before))
+        result = attempts.replay(folder.find(attempts.claim, before))
     except Rejected as rejection:
-        return unestablished(attempts.claim, rejection)
+        result = unestablished(attempts.claim, rejection)
+    if result.is_decided or not (outdated := folder.why_outdated(attempts.claim)):
+        return result
+    return replace(result, reason=f"{result.reason}; {outdated}")
 
 
 def claims_in(

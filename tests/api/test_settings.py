@@ -1,0 +1,53 @@
+"""What a name means beside a table, and settings that cannot be what was meant."""
+
+from fractions import Fraction
+
+import pytest
+
+from arverify import InputError, InputWarning, evaluate
+
+
+@pytest.mark.parametrize("name", ["share", "total", "count", "length", "gini", "rank", "bundle"])
+def test_a_column_hides_any_name_of_the_library(name):
+    assert evaluate(f"all_agent | sum({name})", {name: [1, 2]}) == 3
+
+
+def test_the_library_keeps_a_name_where_the_column_does_not_fit():
+    table = {"agent": ["A", "B"], "total": [5, 6], "length": [7, 7], "pay": [1, 3]}
+    text = 'total + (all_agent | length) + pay(agent("B"))'
+    assert evaluate(text, table, settings={"received": "pay"}) == 9
+
+
+def test_a_column_of_another_type_than_the_attribute():
+    assert evaluate('all_agent | exists(a -> score(a) == "b")', {"score": ["a", "b"]}) is True
+    assert evaluate("all_agent | map(score) | distinct", {"score": ["a", "a"]}) == ["a"]
+
+
+def test_a_name_that_is_set_or_changed_is_not_read_from_its_column():
+    table = {"received": [1, 1], "pay": [2, 3], "votes": [9, 1], "seats": [0, 0]}
+    assert evaluate("all_agent | sum(received)", table, settings={"received": "pay"}) == 5
+    assert evaluate("mean with (received = pay)", table) == Fraction(5, 2)
+    house = {"seats_to_fill": "2", "rounding_point": "1"}
+    assert evaluate("sum(all_agent, seats) after highest_averages", table, settings=house) == 2
+
+
+def test_a_number_that_is_also_a_header():
+    table = {"1990": [1, 3], "1": [1, 0]}
+    with pytest.raises(InputError, match=r"`1990` in backquotes.*1990\.0"):
+        evaluate("total", table, settings={"received": "1990"})
+    assert evaluate("total", table, settings={"received": "1990.0"}) == 3980
+    assert evaluate("total", table, settings={"received": "`1990` + 1"}) == 6
+
+
+def test_the_attribute_weight_does_not_weigh_the_rows():
+    table = {"received": [10, 30], "w": [1, 3]}
+    with pytest.raises(InputError, match="to weigh the rows"):
+        evaluate("mean", table, settings={"weight": "w"})
+    with pytest.warns(InputWarning, match="does not use `need`"):
+        assert evaluate("mean", table, settings={"need": "w"}) == 20
+
+
+def test_a_setting_for_a_namesake_of_what_the_measure_uses(write):
+    table, own = {"received": [1], "need": [1]}, write("own.ar", "def need(a: agent) = 0")
+    with pytest.raises(InputError, match="another `need`"):
+        evaluate("equity", table, settings={"need": "2"}, using=own)
