@@ -98,6 +98,25 @@ def test_a_journal_does_not_answer_for_a_changed_definition(write, tmp_path):
     assert (relation(9), relation(1)) == ("stronger", "weaker")
 
 
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"verdict": "proved"},
+        {"verdict": "bounded"},
+        {"verdict": "bounded", "effort": "much", "seconds": 0, "bounds": 3, "reason": None},
+        {"verdict": ["proved"]},
+    ],
+)
+def test_a_damaged_entry_is_decided_again(tmp_path, damage):
+    journal, pair = tmp_path / "j.jsonl", ["strict_equity", "equity"]
+    atlas(pair, resume=journal)
+    header, *entries = map(json.loads, journal.read_text().splitlines())
+    assert [set(x) for x in entries] == [{"key", "verdict", "certificate"}] * len(entries)
+    damaged = [header, *({"key": x["key"]} | damage for x in entries)]
+    journal.write_text("".join(f"{json.dumps(x)}\n" for x in damaged))
+    assert atlas(pair, resume=journal).relation(*pair) == "stronger"
+
+
 def test_another_file_is_not_taken_for_a_journal(write):
     path = write("notes.json", json.dumps({"mine": 1}))
     with pytest.raises(InputError, match="not an atlas's journal"):

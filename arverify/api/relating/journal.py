@@ -23,17 +23,6 @@ from arverify.terms.claims import EXPECTATIONS, Claim
 
 _SECONDS_OF_A_QUICK_TRY = 2.5
 _HEADER = {"arverify_journal": 1}
-_FIELDS = (
-    "verdict",
-    "seconds",
-    "method",
-    "satisfiable",
-    "smallest",
-    "bounds",
-    "reason",
-    "proof",
-    "scenario_data",
-)
 
 
 @dataclass(frozen=True)
@@ -52,8 +41,10 @@ class Entry:
             )
             return batch.start(self.claim, settings, lambda _: result)
         stored = None
-        if data["verdict"] == REFUTED and not data["smallest"]:
-            stored = Certificate(REFUTED, Proof(self.claim, []), data["scenario_data"])
+        if (
+            data["verdict"] == REFUTED and data.get("smallest") is False
+        ):  # It may have no certificate.
+            stored = Certificate(REFUTED, Proof(self.claim, []), data.get("scenario_data"))
         with suppress(Rejected):
             stored = Certificate.from_dict(data.get("certificate"), self.claim)
         patient = replace(settings, timeout=max(settings.timeout, DEFAULT_TIMEOUT), quick=False)
@@ -74,12 +65,9 @@ class Journal:
         if lines[0] != json.dumps(_HEADER):
             raise InputError(f"{path} is not an atlas's journal, so it is left as it is")
         for line in lines[1:]:
-            try:
-                entry = json.loads(line)
-                if {"key", "effort", *_FIELDS} <= entry.keys():
+            with suppress(ValueError, RecursionError):  # An interruption cut this line short.
+                if _is_whole(entry := json.loads(line)):
                     self._entries[entry["key"]] = entry
-            except (ValueError, AttributeError, RecursionError):
-                continue  # An interruption cut this line short.
         if lines[-1]:
             self._append("")
 
@@ -95,15 +83,14 @@ class Journal:
     def record(self, result: Result, settings: Settings) -> None:
         if self._path is None:
             return
-        entry: dict[str, Any] = {
-            "key": fingerprint(result.claim),
-            "claim": result.name,
-            "effort": _effort(settings),
-        }
-        entry |= {name: getattr(result, name) for name in _FIELDS}
-        entry["certificate"] = result.certificate and result.certificate.to_dict()
+        entry: dict[str, Any] = {"key": fingerprint(result.claim), "verdict": result.verdict}
+        if result.is_decided:
+            entry["certificate"] = result.certificate and result.certificate.to_dict()
+        else:
+            entry["effort"] = _effort(settings)
+            entry |= {"seconds": result.seconds, "bounds": result.bounds, "reason": result.reason}
         known = self.find(result.claim, settings)
-        if not known or any(known.data.get(x) != entry[x] for x in ("verdict", "certificate")):
+        if not known or any(known.data.get(x) != entry.get(x) for x in ("verdict", "certificate")):
             self._append(json.dumps(entry))
 
     def _append(self, line: str) -> None:
@@ -115,6 +102,23 @@ class Journal:
                     os.fsync(file.fileno())
             except OSError as error:
                 raise InputError(f"cannot write {self._path}: {error.strerror}") from None
+
+
+def _is_whole(entry: Any) -> bool:
+    """Any other is passed over, so its question is asked again."""
+    match entry:
+        case {"key": str(), "verdict": str(verdict)} if verdict in EXPECTATIONS:
+            return True
+        case {
+            "key": str(),
+            "verdict": str(),
+            "effort": [int() | float(), _, _],
+            "seconds": int() | float(),
+            "bounds": None | [int(), int()],
+            "reason": None | str(),
+        }:
+            return True
+    return False
 
 
 def _effort(settings: Settings) -> list[Any]:
