@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from threading import Event
 from typing import Any, TypeVar
@@ -18,11 +19,11 @@ from arverify.base.files import FilePath
 from arverify.base.limits import DEFAULT_TIMEOUT, checked_timeout
 from arverify.language.declaring import as_list
 from arverify.proving.certificates.folder import Folder
-from arverify.proving.lean.names import module_name
 from arverify.proving.lean.projects import Project, require_lean
 from arverify.proving.results import Result, Settings
 from arverify.proving.verdicts.batch import Batch, cores, decide_all
 from arverify.solving.workers import pool
+from arverify.terms.claims import Claim
 
 T = TypeVar("T")
 _LEAST_SECONDS = 120
@@ -78,29 +79,36 @@ def export(
     if verify:
         require_lean()
     results = [x for x in sources if isinstance(x, Result)]
+    every = [(x.claim, True) for x in results]
     if paths := [x for x in sources if not isinstance(x, Result)]:
         folder = None if certificates is None else Folder(certificates)
         files = files_in(paths, as_list(only), jobs)
-        names = names_chosen(files, as_list(only)) * bool(only)
+        names = set(names_chosen(files, as_list(only)))
+        every += [(x, x.name in names) for file in files for x in file.claims]
         decided = decide_all(files, Settings(timeout), Batch(jobs), folder, only=names)
         results += _counted(decided, "decided")
     if not results:
         raise InputError("there are no claims to export")
-    return written(results, project, verify, max(timeout, _LEAST_SECONDS), jobs)
+    # All are named, so that `only` changes the name of no module.
+    modules = project.modules_for(claim for claim, _ in every)
+    asked = dict(zip(compress(modules, (x for _, x in every)), results, strict=True))
+    return _written(asked, modules, project, verify, max(timeout, _LEAST_SECONDS), jobs)
 
 
-def written(
-    results: list[Result], project: Project, verify: bool, seconds: float, jobs: int | None = None
+def _written(
+    results: dict[str, Result],
+    claims: dict[str, Claim],
+    project: Project,
+    verify: bool,
+    seconds: float,
+    jobs: int | None,
 ) -> list[Exported]:
-    taken: dict[str, str] = {}
-    for result in results:
-        name = module_name(result.name, taken)
-        taken[name.lower()] = f"Claims.{name}"
+    """Both are by the names of their modules."""
     cancelled, threads = Event(), ThreadPoolExecutor(jobs or cores())
     try:
-        modules = threads.map(partial(_in_lean, seconds, cancelled), results, taken.values())
+        modules = threads.map(partial(_in_lean, seconds, cancelled), results.values(), results)
         entries, texts = zip(*_counted(modules, "written"), strict=True)
-        project.write({x.module: text for x, text in zip(entries, texts, strict=True) if x.module})
+        project.write(claims, dict(zip(results, texts, strict=True)))
         if not verify:
             return list(entries)
         progress.report("Lean is building the definitions")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import json
 import os
+import re
 import shutil
 import sys
 import threading
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from arverify.base.errors import printable
+from arverify.base.outputs import put, retire_all
 
 AS_EXPECTED, NOT_AS_EXPECTED, BAD_INPUT, UNDECIDED = range(4)
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -114,16 +116,27 @@ def answer(as_json: bool, result: Any) -> None:
         say(str(result))
 
 
-def save(path: str | None, scenarios: Mapping[str, Any]) -> None:
-    """Write scenarios to a folder, to `x.json`, or as `x-NAME.json` if there are several."""
-    for name, scenario in scenarios.items() if path else ():
-        target = Path(str(path))
-        if target.suffix.lower() not in (".json", ".yaml", ".yml") or target.is_dir():
-            target /= f"{name}.json"
-        elif len(scenarios) > 1:
-            target = target.with_stem(f"{target.stem}-{name}")
-            complain(f"saving {target}")
-        scenario.save(target)
+def save(path: str | None, scenarios: Mapping[str, Any], family: str = "") -> None:
+    """Write scenarios to a folder, to `x.json`, or as `x-NAME.json` if there are several.
+
+    `family` matches each name that the command could have saved. Such files of earlier runs go.
+    """
+    if not path:
+        return
+    target = Path(path)
+    is_a_folder = target.suffix.lower() not in (".json", ".yaml", ".yml") or target.is_dir()
+    if is_a_folder:
+        folder, start, end = target, "", ".json"
+    else:
+        folder, start, end = target.parent, f"{target.stem}-", target.suffix
+    files = {folder / f"{start}{name}{end}": x for name, x in scenarios.items()}
+    if len(files) == 1 and not is_a_folder:
+        files.popitem()[1].save(target)
+    retire_all(folder, f"{re.escape(start)}({family}){re.escape(end)}", but=files)
+    for file, scenario in files.items():
+        if not is_a_folder:
+            complain(f"saving {file}")
+        put(file, json.dumps(scenario.to_dict(), indent=2, ensure_ascii=False) + "\n")
 
 
 def _erase_status() -> None:

@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from arverify.api.export import Exported, export
 from arverify.base.errors import counted
-from arverify.cli.console import NOT_AS_EXPECTED, UNDECIDED, answer
+from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer
 from arverify.cli.proving import exit_status
 
 
@@ -28,7 +28,8 @@ def run(arguments: Namespace) -> int:
     answer(arguments.json, {"claims": [x.to_dict() for x in entries]} if arguments.json else text)
     if any(x.accepted is False for x in exported):
         return NOT_AS_EXPECTED
-    return exit_status([x.result for x in entries]) or UNDECIDED * (exported != entries)
+    status = exit_status([x.result for x in entries])
+    return status or (AS_EXPECTED if exported == entries else UNDECIDED)
 
 
 def _line(entry: Exported) -> str:

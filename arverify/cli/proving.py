@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ from arverify.api.prove import claim_of, files_in, names_chosen
 from arverify.base import progress
 from arverify.base.errors import InputError
 from arverify.base.files import stem_for, write_text
+from arverify.base.outputs import put, retire_all, sealed
 from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer, save, say
 from arverify.language.library import library
 from arverify.language.modules import ModuleReader, ParsedFile
@@ -108,17 +110,23 @@ def _from_files(arguments: Namespace) -> list[ParsedFile]:
 
 
 def _write_files(results: list[Result], arguments: Namespace, is_inline: bool) -> None:
-    stems: Counter[str] = Counter()
-    counterexamples = {}
+    uses, by_stem = Counter[str](), {}
     for result in results:
         stem = "claim" if is_inline else stem_for(result.name)
-        stems[stem.lower()] += 1
-        stem += f"-{stems[stem.lower()]}" * (stems[stem.lower()] > 1)
-        for number, query in enumerate(result.queries if arguments.smt2 else (), 1):
-            write_text(Path(arguments.smt2) / f"{stem}.{number:03}.smt2", query)
-        if scenario := result.counterexample:
-            counterexamples[stem] = scenario
-    save(arguments.save, counterexamples)
+        uses[stem.lower()] += 1
+        by_stem[stem if uses[stem.lower()] == 1 else f"{stem}-{uses[stem.lower()]}"] = result
+    stems = "|".join(map(re.escape, by_stem))
+    if arguments.smt2:
+        queries = {
+            Path(arguments.smt2, f"{stem}.{number:03}.smt2"): query
+            for stem, result in by_stem.items()
+            for number, query in enumerate(result.queries, 1)
+        }
+        retire_all(Path(arguments.smt2), rf"({stems})\.\d{{3,}}\.smt2", but=queries)
+        for path, query in queries.items():
+            put(path, sealed(query, ";"))
+    found = {stem: x.counterexample for stem, x in by_stem.items() if x.scenario_data}
+    save(arguments.save, found, stems)
     if arguments.html:
         from arverify.rendering.web import pages
 

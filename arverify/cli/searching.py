@@ -35,7 +35,10 @@ def search(arguments: Namespace) -> int:
         **row_options(arguments),
     )
     return _finish(
-        arguments, found, lambda one: {f"outcome{i}": x for i, x in enumerate(one.scenarios, 1)}
+        arguments,
+        found,
+        r"outcome\d+",
+        lambda one: {f"outcome{i}": x for i, x in enumerate(one.scenarios, 1)},
     )
 
 
@@ -50,10 +53,14 @@ def repair(arguments: Namespace) -> int:
         timeout=arguments.timeout,
         **row_options(arguments),
     )
-    return _finish(arguments, found, lambda one: {"repaired": one.scenario} if one.scenario else {})
+    return _finish(
+        arguments, found, "repaired", lambda one: {"repaired": one.scenario} if one.scenario else {}
+    )
 
 
-def _finish(arguments: Namespace, found: Any, scenarios: Callable[[Any], dict[str, Any]]) -> int:
+def _finish(
+    arguments: Namespace, found: Any, family: str, scenarios: Callable[[Any], dict[str, Any]]
+) -> int:
     answer(arguments.json, found)
     # A label is the user's text, so it is no part of a file's name.
     parts = (
@@ -62,6 +69,7 @@ def _finish(arguments: Namespace, found: Any, scenarios: Callable[[Any], dict[st
     save(
         arguments.save,
         {p + name: x for p, one in parts.items() for name, x in scenarios(one).items()},
+        rf"(slice\d+-)?{family}",
     )
     if any(one.interrupted for one in parts.values()):
         return INTERRUPTED

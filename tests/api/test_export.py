@@ -1,5 +1,6 @@
 """`export`, as far as it needs no Lean. `tests/proving/test_lean.py` has the rest."""
 
+import re
 import shutil
 
 import pytest
@@ -75,10 +76,86 @@ def test_a_project_of_someone_else_is_left_alone(write, tmp_path):
     assert theirs.read_text() == 'name = "mine"'
 
 
-def test_exporting_again_builds_only_the_new_claims(write, tmp_path):
-    for claims in (CLAIMS, "claim other show 1 < 2"):
-        export(write("c.ar", claims), tmp_path / "out")
+@pytest.fixture
+def again(run, write, tmp_path):
+    """Exports the text to one folder, and gives the files of its claims."""
+
+    def again(text, *options):
+        run("export", write("c.ar", text), "--lean", tmp_path / "out", "--jobs", 1, *options)
+        return sorted(x.name for x in (tmp_path / "out/Claims").iterdir())
+
+    return again
+
+
+def append(path, text):
+    path.write_text(path.read_text(encoding="utf-8") + text, encoding="utf-8")
+
+
+def test_a_claim_that_is_gone_leaves_no_theorem(again, write, tmp_path):
+    again(CLAIMS)
+    built = tmp_path / "out/.lake/build/lib/lean/Claims/Converse.olean"
+    built.parent.mkdir(parents=True)
+    built.touch()
+    assert again("claim other show 1 < 2") == ["Other.lean"] and not built.exists()
     assert (tmp_path / "out/Claims.lean").read_text() == "import Claims.Other\n"
+    assert again("claim other show (all_agent | needs | median) <= maximum(needs(all_agent))") == []
+
+
+def test_only_keeps_the_other_modules_that_are_still_about_their_claims(again, tmp_path):
+    text = (
+        "def k = {}\nclaim a show k < 2\nclaim b show 1 < 3\nclaim {} show 1 < 4\nclaim d show true"
+    )
+    again(text.format(1, "c_c"))
+    assert again(text.format(2, "cC"), "--only", "d") == ["B.lean", "D.lean"]
+    assert (tmp_path / "out/Claims.lean").read_text() == "import Claims.B\nimport Claims.D\n"
+
+
+def test_the_users_files_and_settings_stay_where_they_are(again, write, tmp_path):
+    again("claim one show 1 < 2")
+    copy = (tmp_path / "out/Claims/One.lean").read_bytes().replace(b"namespace Claims.One", b"")
+    write("out/Claims/two.lean", "theorem mine : True := trivial\n")
+    write("out/Claims/Copy.lean", copy)
+    for name in ("lakefile.toml", "lean-toolchain", "Claims.lean"):
+        append(tmp_path / "out" / name, "import Claims.two\n")
+    assert again("claim two show 1 < 2") == ["Copy.lean", "Two2.lean", "two.lean"]
+    assert (tmp_path / "out/Claims.lean").read_text() == "import Claims.Two2\nimport Claims.two\n"
+    for name in ("lakefile.toml", "lean-toolchain"):
+        assert (tmp_path / "out" / name).read_text().endswith("import Claims.two\n")
+
+
+@pytest.mark.parametrize("name", ["Claims/One.lean", "Claims/Two.lean", "Ar/Logic.lean", "Ar.lean"])
+def test_each_edit_of_a_written_file_is_set_aside(again, tmp_path, name):
+    path = tmp_path / "out" / name
+    for edit in ("first", "second"):
+        again("claim one show 1 < 2 claim two show 1 < 3")
+        append(path, f"-- My {edit} edit.")
+        again("claim one show 1 < 2")
+        assert not path.exists() or "-- My" not in path.read_text(encoding="utf-8")
+    kept = [x.read_text(encoding="utf-8") for x in sorted(path.parent.glob("*.bak"))]
+    assert [x.rpartition("My ")[2] for x in kept] == ["first edit.", "second edit."]
+
+
+@pytest.mark.parametrize(
+    ("change", "left"),
+    [
+        (lambda text: re.sub(rb"\A(--.*\n)*", b"", text), ["One.lean", "Two.lean.1.bak"]),
+        (lambda text: text.replace(b"\n", b"\r\n"), ["One.lean"]),
+    ],
+    ids=["with no checksums", "with other line ends"],
+)
+def test_a_folder_from_elsewhere(again, tmp_path, change, left):
+    again("claim one show 1 < 2 claim two show 1 < 3")
+    for path in (tmp_path / "out").rglob("*.lean"):
+        path.write_bytes(change(path.read_bytes()))
+    assert again("claim one show 1 < 2") == left
+    assert not list(tmp_path.glob("out/Ar/*.bak"))
+
+
+def test_no_module_is_named_like_a_device(again):
+    found = again(
+        "claim nul show true claim com show true claim com_ show true claim lpt1 show true"
+    )
+    assert found == ["ClaimLpt1.lean", "ClaimNul.lean", "Com.lean", "Com10.lean"]
 
 
 def test_without_lean_verify_says_how_to_get_it(run, write, tmp_path, monkeypatch):

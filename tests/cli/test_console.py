@@ -47,6 +47,28 @@ def test_long_names_that_differ_only_at_the_end_get_a_file_each(run, write, tmp_
     assert len(list((tmp_path / "out").iterdir())) == 2
 
 
+def test_a_second_proof_leaves_no_stale_query_or_counterexample(run, write, tmp_path):
+    def files_after(first, second):
+        claims = write("c.ar", f"claim a show agent_count >= {first} claim b show total {second}")
+        run("prove", claims, "--save", out, "--smt2", out, "--no-suggest")
+        return {re.sub(r"\.\d{3}\.", ".", x.name) for x in out.iterdir()}
+
+    (out := tmp_path / "out").mkdir()
+    write("out/mine.json", "{}")
+    assert files_after(1, "> 0") == {"mine.json", "a.smt2", "b.json"}
+    saved = (out / "b.json").read_text()
+    found = files_after("1 and total > 0", "^ 2 >= 0")
+    assert found == {"mine.json", "a.json", "b.smt2", "b.json.1.bak"}
+    assert (out / "b.json.1.bak").read_text() == saved
+
+
+def test_a_second_search_leaves_no_outcome_of_the_first(run, tmp_path):
+    search = ["search", "examples/jackets.json", "--require", "one_each"]
+    run(*search, "--count", 2, "--save", tmp_path / "x.json")
+    run(*search, "--save", tmp_path / "x.json")
+    assert [x.name for x in tmp_path.glob("*.json")] == ["x.json"]
+
+
 def test_progress_never_goes_backwards():
     heard, pairs = [], "sum(all_agent, a -> count(all_agent, b -> x(a) * x(b) > x(a) + x(b)))"
     with progress.listening(heard.append):

@@ -73,7 +73,7 @@ def lean(tmp_path_factory):
     if not shutil.which("lake"):
         pytest.skip("Lean is absent")
     project = Project(tmp_path_factory.mktemp("lean"))
-    project.write({})
+    project.write({}, {})
     project.build_definitions()
     return project
 
@@ -98,6 +98,15 @@ def test_steps_lemmas_procedures_and_vacuous_claims(lean, run, write):
     options = "--lean", lean.folder, "--verify", "--json", "--timeout", 60
     done = run("export", write("c.ar", PROOFS), *options)
     assert done.status == 0 and [x["accepted"] for x in done.json["claims"]] == [True] * 5
+
+
+def test_definitions_that_lake_has_in_its_cache(lean, run, write, tmp_path, monkeypatch):
+    monkeypatch.setenv("LAKE_ARTIFACT_CACHE", "true")
+    monkeypatch.setenv("LAKE_CACHE_DIR", str(tmp_path / "cache"))
+    lean.build_definitions()
+    claims = write("c.ar", "claim aux show 1 < 2 claim 公 show 1 < 3")
+    done = run("export", claims, "--lean", tmp_path / "out", "--verify", "--json")
+    assert [x["accepted"] for x in done.json["claims"]] == [True, True]
 
 
 def test_the_definitions_agree_with_the_exact_evaluator(lean):

@@ -104,7 +104,7 @@ if __name__ == "__main__":
     how_many, first = int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0
     with tempfile.TemporaryDirectory() as folder:
         lean = Project(Path(folder))
-        lean.write({})
+        lean.write({}, {})
         lean.build_definitions()
         for kind, seeds in (("evaluation", how_many // 5), ("proof", how_many)):
             for entry, times in campaign(lean, kind, range(first, first + seeds)).most_common():

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from functools import cache
+from itertools import count
 from pathlib import Path
 
 from arverify.base.errors import printable
+from arverify.base.files import DEVICES
 from arverify.formulas.formula import Declined
 
 RUNTIME = Path(__file__).with_name("runtime")
@@ -36,13 +38,18 @@ def identifier(name: str, taken: Collection[str] = ()) -> str:
     return plain
 
 
+def camel_case(name: str) -> str:
+    words = re.findall(r"[A-Za-z0-9]+", name)
+    return "".join(word[0].upper() + word[1:] for word in words)[:_LONGEST]
+
+
 def module_name(name: str, taken: Collection[str]) -> str:
     """In Lean's style. It differs from the `taken` ones, which are in lower case, on any disk."""
-    words = re.findall(r"[A-Za-z0-9]+", name)
-    stem = "".join(word[0].upper() + word[1:] for word in words)[:_LONGEST]
-    stem = stem if stem[:1].isalpha() and stem not in _reserved() else f"Claim{stem}"
-    numbered = (f"{stem}{number}" if number > 1 else stem for number in range(1, len(taken) + 2))
-    return next(x for x in numbered if x.lower() not in taken)
+    stem = camel_case(name)
+    if not stem[:1].isalpha() or stem in _reserved() or DEVICES.fullmatch(stem):
+        stem = f"Claim{stem}"
+    numbered = (f"{stem}{number}" if number > 1 else stem for number in count(1))
+    return next(x for x in numbered if x.lower() not in taken and not DEVICES.fullmatch(x))
 
 
 def comment(text: str) -> str:
