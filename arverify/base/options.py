@@ -17,8 +17,10 @@ def spelt_as_flags() -> Iterator[None]:
         _as_flags.reset(token)
 
 
-def option(name: str, value: str | int | None = None) -> str:
-    """`--header-row 2` or `header_row=2`; with no value, the name alone."""
+def option(name: str, value: str | int | list[str] | None = None) -> str:
+    """`--header-row 2` or `header_row=2`; with no value, the name alone. A list repeats a flag."""
+    if isinstance(value, list) and (_as_flags.get() or len(value) == 1):
+        return " ".join(option(name, x) for x in value)
     if not _as_flags.get():
         return f"`{name}`" if value is None else f"{name}={value!r}"
     flag = "--set" if name == "settings" else f"--{name.replace('_', '-')}"

@@ -117,7 +117,8 @@ def convert(cell: Any, type_: Atomic) -> Any:
         cell = str(cell) if type_ == BOOL and cell.is_yes_or_no else cell.code
     if hasattr(cell, "dtype") and hasattr(cell, "item"):
         # A NumPy float32 prints as a shorter decimal than the Python float that it equals.
-        cell = Decimal(str(cell)) if cell.dtype.kind == "f" else cell.item()
+        exact = Decimal(str(cell)) if cell.dtype.kind == "f" else cell.item()
+        cell = str(cell) if cell.dtype.kind in "mM" else exact
     if type_ == BOOL:
         word = to_label(cell).strip().lower()
         if word not in _TRUTHS:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import count
 from typing import Any
@@ -21,12 +21,15 @@ from arverify.scenarios.cells import (
     sign_of,
     to_label,
 )
+from arverify.scenarios.codes import Codes
 from arverify.scenarios.formats.dialects import Dialect
 from arverify.scenarios.number_styles import NumberStyle
-from arverify.terms.types import BOOL, LABEL, NAT, NUMBERS, REAL, Atomic
+from arverify.scenarios.spellings import Spellings
+from arverify.terms.types import AGENT, BOOL, LABEL, NAT, NUMBERS, REAL, Atomic
 
 SAMPLE = 100
-MOST_DISTINCT = 1000
+MANY_ROWS = 1000
+"""From here on it pays to look through a column with Polars."""
 NAME_COLUMNS = ("agent", "name", "id")
 _NO_LABEL = (Unreadable, dict, list, tuple, set)
 
@@ -34,6 +37,10 @@ _NO_LABEL = (Unreadable, dict, list, tuple, set)
 def column_name(header: object) -> str:
     """A header as a name of the language: `Annual Income ` is `annual_income`."""
     return re.sub(r"\W+", "_", str(header).strip().lower()).strip("_")
+
+
+def _is_named(header: str, names: Iterable[str]) -> bool:
+    return any(x == header or column_name(x) == column_name(header) != "" for x in names)
 
 
 def refuse_repeats(names: Sequence[str], what: str) -> None:
@@ -117,7 +124,8 @@ class Table:
         """What an engine has found out about whole columns."""
         self._number_cells: dict[str, Sequence[Any]] = {}
         self._likely_types: dict[str, list[Atomic]] = {}
-        self._labels: dict[str, list[str]] = {}
+        self._spellings: dict[str, Spellings] = {}
+        self._codes: dict[str, Codes | None] = {}
         self._series: dict[str, Any] = {}
         self._values: dict[tuple[str, Atomic], list[Any]] = {}
 
@@ -128,7 +136,7 @@ class Table:
 
     def __reduce__(self) -> tuple[Any, ...]:
         plain = partial(Table, names=self.given_names, lines=self.line_numbers(), style=self.style)
-        return plain, (self.source, dict(self.columns))
+        return plain, (self.source, dict(self.columns)), {"dialect": self.dialect}
 
     def line_numbers(self) -> Sequence[int] | None:
         """Where each row stands in its file or frame. The entries of a document have no such."""
@@ -138,17 +146,27 @@ class Table:
         """The cells, with numbers written in a way that does not depend on the file's style."""
         if self.style and REAL in self.likely_types(header):
             return self.number_cells(header)
-        cells = self.columns[header]
-        is_amount = self.codes(header) and self.likely_types(header)[0] == REAL
-        return [x.code if isinstance(x, Labelled) else x for x in cells] if is_amount else cells
+        cells, codes = self.columns[header], self.codes(header)
+        if not self.is_document and self.likely_types(header)[0] == LABEL:
+            changes = self.spellings(header).changes
+            return [changes.get(x, x) if isinstance(x, str) else x for x in cells]
+        if codes is None or self.likely_types(header)[0] != REAL:
+            return cells
+        labels = {x for x in codes.no_amounts() if not self.keeps(header, x, to_label(x.code))}
+        return [x.code if isinstance(x, Labelled) and x not in labels else x for x in cells]
 
-    def codes(self, header: str) -> list[Labelled]:
-        """The numbers in the column that Stata or SPSS has given a label."""
-        if self.style or self.is_document or self.lazy_frame() is not None:
-            return []
-        if self.series(header) is not None:
-            return []
-        return list(dict.fromkeys(x for x in self.columns[header] if isinstance(x, Labelled)))
+    def codes(self, header: str) -> Codes | None:
+        """If Stata or SPSS has given some numbers in the column a label."""
+        if header not in self._codes:
+            is_plain = self.style or self.is_document or self.lazy_frame() is not None
+            cells = () if is_plain or self.series(header) is not None else self.columns[header]
+            has_codes = Labelled in set(map(type, cells))
+            self._codes[header] = Codes(dict.fromkeys(cells)) if has_codes else None
+        return self._codes[header]
+
+    def keeps(self, header: str, *cells: str) -> bool:
+        """Whether the user has said to take the column, or one of the cells, as it stands."""
+        return _is_named(header, self.dialect.keep) or not {*cells}.isdisjoint(self.dialect.keep)
 
     def number_cells(self, header: str) -> Sequence[Any]:
         if self.style and header not in self._number_cells:
@@ -159,7 +177,7 @@ class Table:
     def has_signs(self, header: str) -> bool:
         """Whether the column says yes and no by 1 and -1. Beside a 0, a -1 may mean anything."""
 
-        def signs(cells: Sequence[Any]) -> set[bool | None]:
+        def signs(cells: Iterable[Any]) -> set[bool | None]:
             return {sign_of(cell) for cell in cells if not is_blank(cell, BOOL)}
 
         if None in signs(self.sample(header)):
@@ -206,22 +224,37 @@ class Table:
         """Enough cells to tell what kind of column this is."""
         return self.columns[header][:SAMPLE]
 
-    def distinct_cells(self, header: str) -> list[Any]:
-        """The different cells; or, if there are more than `MOST_DISTINCT`, more than that many."""
+    def distinct_cells(self, header: str) -> Iterable[Any]:
         try:
-            return list(dict.fromkeys(self.columns[header]))
-        except TypeError:
-            return []  # Lists and mappings are reported where they stand, if they are needed.
+            return dict.fromkeys(self.columns[header])
+        except TypeError:  # The cells of an attribute of pairs are mappings.
+            cells = self.columns[header]
+            return [x for c in cells for x in (c.values() if isinstance(c, Mapping) else [c])]
+
+    def written_labels(self, header: str) -> set[str | None]:
+        """None is a blank. A cell that is no label is reported where it stands, if it is needed."""
+        cells = (x for x in self.distinct_cells(header) if not isinstance(x, _NO_LABEL))
+        return {convert(cell, LABEL) for cell in cells}
+
+    def spellings(self, header: str) -> Spellings:
+        """A document means its labels as they are written, as `prove` does."""
+        if header not in self._spellings:
+            dialect = self.dialect
+            is_of_pairs = any(isinstance(cell, Mapping) for cell in self.sample(header))
+            self._spellings[header] = Spellings(
+                self.written_labels(header),
+                keep=dialect.keep,
+                missing=dialect.missing,
+                merges=_is_named(header, dialect.merge),
+                as_written=self.is_document or is_of_pairs or self.keeps(header),
+            )
+        return self._spellings[header]
 
     def labels(self, header: str) -> list[str]:
-        """The labels of the `distinct_cells`, in order."""
-        if header not in self._labels:
-            cells = (x for x in self.distinct_cells(header) if not isinstance(x, _NO_LABEL))
-            self._labels[header] = sorted({convert(cell, LABEL) for cell in cells} - {None})
-        return self._labels[header]
+        return self.spellings(header).labels
 
     def values(self, header: str, type_: Atomic) -> list[Any]:
-        """The column's values, with None for a blank cell."""
+        """The column's values, with None for a blank. A label has one spelling, unlike a name."""
         if (header, type_) not in self._values:
             cells = self.number_cells(header) if type_ in NUMBERS else self.columns[header]
             if type_ == BOOL and self.has_signs(header):
@@ -239,6 +272,8 @@ class Table:
             except InputError as error:
                 where, remedy = self.locate(len(values), header), self._remedy(cells, len(values))
                 raise InputError(f"{where}: {error}{remedy}") from None
+            if type_ == LABEL and (changes := self.spellings(header).changes):
+                values = [changes.get(label, label) for label in values]
             self._values[header, type_] = values
         return self._values[header, type_]
 
@@ -260,7 +295,8 @@ class Table:
         A stray cell should be reported where it stands, not turn the whole column into text.
         """
         if header not in self._likely_types:
-            cells = [cell for cell in self.sample(header) if not is_blank(cell, REAL)]
+            readable = (cell for cell in self.sample(header) if not isinstance(cell, Unreadable))
+            cells = [cell for cell in readable if not is_blank(cell, REAL)]
             numbers, truths = (
                 2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL)
             )
@@ -304,7 +340,9 @@ class Table:
         top = list(map(repr, self.sample(header)))
         if len(set(top)) < len(top) and column_name(header) != "agent":
             return None
-        names = self.values(header, LABEL)
+        if any(isinstance(cell, Unreadable) for cell in self.columns[header]):
+            return None
+        names = self.values(header, AGENT)
         if column_name(header) == "agent":
             refuse_repeats([name for name in names if name], f"{self.source} has the agent")
         return header if None not in names and len(set(names)) == len(names) else None
@@ -314,7 +352,7 @@ class Table:
         if self.given_names is not None:
             return self.given_names
         if self.name_column is not None:
-            return self.values(self.name_column, LABEL)
+            return self.values(self.name_column, AGENT)
         numbers = self.line_numbers() or ()
         return [f"row {number:0{len(str(numbers[-1]))}}" for number in numbers]
 
@@ -331,11 +369,11 @@ class Table:
         if header is None and any(isinstance(label, str) for label in self.index):
             names = list(map(to_label, self.index))
         else:
-            names = self.filled(header or next(iter(self.columns)), LABEL)
+            names = self.filled(header or next(iter(self.columns)), AGENT)
         refuse_repeats(names, f"{self.source} has the {kind}")
         others = {other: self.columns[other] for other in self.columns}
         keyed = Table(self.source, others, names=names, lines=self.line_numbers(), style=self.style)
-        keyed.repeated = self.repeated
+        keyed.repeated, keyed.dialect = self.repeated, self.dialect
         return keyed
 
     def filled(self, header: str, type_: Atomic) -> list[Any]:
@@ -345,12 +383,14 @@ class Table:
         return self.values(header, type_)
 
     def blank_rows(self, header: str, type_: Atomic) -> list[int]:
-        if len(self) > MOST_DISTINCT and self._is_machine_typed(header):
+        if len(self) > MANY_ROWS and self._is_machine_typed(header):
             series = self.series(header)
             if series.dtype.is_numeric():
                 is_blank_cell = series.cast(float).fill_nan(None).is_null()
             else:
-                blanks = [x for x in series.unique().drop_nulls() if is_blank(x, type_)]
+                changes = self.spellings(header).changes if type_ == LABEL else {}
+                cells = series.unique().drop_nulls()
+                blanks = [x for x in cells if is_blank(changes.get(x, x), type_)]
                 is_blank_cell = series.is_null() | series.is_in(blanks)
             return list(is_blank_cell.arg_true().to_list())
         return [row for row, value in enumerate(self.values(header, type_)) if value is None]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from arverify.scenarios.tables import MOST_DISTINCT, SAMPLE, OnDemand, Table
+from arverify.scenarios.codes import Codes
+from arverify.scenarios.spellings import Spellings
+from arverify.scenarios.tables import MANY_ROWS, SAMPLE, OnDemand, Table
 from arverify.terms.types import Atomic
 
 
@@ -27,6 +29,7 @@ class View(Table):
         given = names or (table.given_names and self._cut(table.given_names))
         super().__init__(table.source, OnDemand(headers, self._cells), names=given)
         self.style, self.repeated, self.whole = table.style, table.repeated, table.whole
+        self.dialect = table.dialect
         self.keeps_order = names is not None or table.keeps_order
 
     def __len__(self) -> int:
@@ -53,7 +56,7 @@ class View(Table):
     @property
     def _is_small_part(self) -> bool:
         """Then it pays not to turn the whole column into Python's values."""
-        return len(self._table) > max(MOST_DISTINCT, 2 * len(self))
+        return len(self._table) > max(MANY_ROWS, 2 * len(self))
 
     @property
     def is_document(self) -> bool:
@@ -78,6 +81,12 @@ class View(Table):
     def has_signs(self, header: str) -> bool:
         return self._holder(header).has_signs(header)
 
+    def spellings(self, header: str) -> Spellings:
+        return self._holder(header).spellings(header)
+
+    def codes(self, header: str) -> Codes | None:
+        return self._holder(header).codes(header)
+
     def _holder(self, header: str) -> Table:
         return self._added if header in self._added.columns else self._table
 
@@ -89,11 +98,11 @@ class View(Table):
         return series if is_whole else series.gather(self._rows)
 
     def sample(self, header: str) -> Sequence[Any]:
-        if len(self._table) > MOST_DISTINCT and (series := self.series(header)) is not None:
+        if len(self._table) > MANY_ROWS and (series := self.series(header)) is not None:
             return list(series.head(SAMPLE).to_list())
         return super().sample(header)
 
-    def distinct_cells(self, header: str) -> list[Any]:
-        if len(self._table) > MOST_DISTINCT and (series := self.series(header)) is not None:
-            return list(series.unique().head(2 * MOST_DISTINCT).to_list())
+    def distinct_cells(self, header: str) -> Iterable[Any]:
+        if len(self._table) > MANY_ROWS and (series := self.series(header)) is not None:
+            return list(series.unique().to_list())
         return super().distinct_cells(header)

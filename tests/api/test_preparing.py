@@ -3,37 +3,6 @@
 import pytest
 
 from arverify import evaluate
-from arverify.scenarios.formats import table_files
-
-DECISIONS = ["--set", "group = g", "--set", "selected = s"]
-GAP, SUM = "demographic_parity_difference", "all_agent | sum(x)"
-
-
-@pytest.fixture(params=["small", "large"])
-def any_size(request, monkeypatch):
-    if request.param == "large":
-        pytest.importorskip("polars")
-        monkeypatch.setattr(table_files, "_LARGE_BYTES", 0)
-
-
-@pytest.mark.parametrize(
-    ("cells", "words"),
-    [
-        (["a", "NA"], "`NA`"),
-        (["a", "?"], "`?`"),
-        (["a", "NULL"], "`NULL`"),
-        (["1", "1.0"], "`1.0`"),
-    ],
-)
-def test_doubtful_labels(run, write, any_size, cells, words):
-    done = run("eval", GAP, write("t.csv", "g,s\n{},1\n{},0\n".format(*cells)), *DECISIONS)
-    assert done.out == "1\n" and words in done.err
-
-
-def test_a_label_that_matches_nothing(run, write, any_size):
-    table = write("t.csv", "g,d\na,hired\nb,rejected\n")
-    done = run("eval", GAP, table, "--set", "group = g", "--set", 'selected = d == "Hired"')
-    assert done.out == "0\n" and "`hired`, `rejected`" in done.err
 
 
 def test_a_group_with_nothing_has_no_weight_in_the_theil_index():

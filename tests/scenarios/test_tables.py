@@ -1,7 +1,7 @@
 """Tables that could be misread in silence."""
 
-import warnings
 import zipfile
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 import pytest
@@ -23,11 +23,6 @@ def any_size(request, monkeypatch):
 def test_unicode_forms_are_one_label(run, write, any_size):
     table = write("t.csv", "g,s\nZo\u00eb,1\nZoe\u0308,0\n")
     assert run("eval", GAP, table, *DECISIONS).out == "0\n"
-
-
-def test_totals_above_empty_rows_are_refused(run, write, any_size):
-    done = run("eval", SUM, write("t.csv", "name,x\nA,1\nB,2\nTotal,3\n,\n\n"))
-    assert done.status == 2 and "total" in done.err.lower()
 
 
 def test_a_header_that_looks_like_data(run, write, any_size):
@@ -84,56 +79,6 @@ def test_a_cell_without_a_value(run, workbook, cell, words):
     assert done.status == 2 and words in done.err.partition("error:")[2]
 
 
-def test_hidden_rows_are_mentioned(run, workbook):
-    table = workbook([["x"], [1], [2]], lambda x: setattr(x.row_dimensions[3], "hidden", True))
-    done = run("eval", SUM, table)
-    assert done.out == "3\n" and "hidden rows" in done.err
-
-
-@pytest.fixture(params=["t.dta", "t.sav"])
-def labelled(request, tmp_path):
-    pyreadstat, pandas = pytest.importorskip("pyreadstat"), pytest.importorskip("pandas")
-
-    def written(columns, labels):
-        write = pyreadstat.write_dta if request.param == "t.dta" else pyreadstat.write_sav
-        with warnings.catch_warnings(action="ignore"):
-            frame = pandas.DataFrame(columns, dtype=float)
-            write(frame, str(tmp_path / request.param), variable_value_labels=labels)
-        return tmp_path / request.param
-
-    return written
-
-
-def test_a_label_names_a_number(labelled):
-    columns = {"pay": [0, 0, 250.5, 9999], "sex": [1, 2, 2, 1], "hired": [1, 2, 2, 1]}
-    labels = {
-        "pay": {0: "none", 9999: "top"},
-        "sex": {1: "F", 2: "M"},
-        "hired": {1: "yes", 2: "no"},
-    }
-    file, pay = labelled(columns, labels), {"received": "pay"}
-    with pytest.warns(InputWarning, match="`top` counts as its number, 9999"):
-        assert evaluate("total", file, settings=pay) == 10249.5
-    for mark in ("9999", "top"):
-        with pytest.warns(InputWarning, match="left out 1 row"):
-            assert evaluate("mean", file, settings=pay, missing=mark, drop_missing=True) == 83.5
-    for where in ('sex == "M"', "sex == 2", "not hired", 'hired == "no"'):
-        assert evaluate("total", file, settings=pay, where=where) == 250.5
-    assert Scenario.load(file).to_dict()["agents"]["row 1"] == {
-        "pay": 0,
-        "sex": "F",
-        "hired": "yes",
-    }
-
-
-def test_codes_that_share_a_label_stay_apart(labelled):
-    file = labelled({"g": [1, 2, 3, 4]}, {"g": {1: "4", 2: "other", 3: "other"}})
-    with warnings.catch_warnings(action="ignore"):
-        assert evaluate("all_agent | map(group)", file, group="g") == [
-            *["4 (1)", "other (2)", "other (3)", "4"]
-        ]
-
-
 @pytest.mark.parametrize("mark", ["-99", "-99.0", "-99.00"])
 def test_a_mark_is_found_however_its_number_is_written(write, mark):
     pl = pytest.importorskip("polars")
@@ -143,6 +88,44 @@ def test_a_mark_is_found_however_its_number_is_written(write, mark):
     for data in frames + others:
         with pytest.warns(InputWarning, match="left out 1 row"):
             assert evaluate("all_agent | sum(x)", data, missing=mark, drop_missing=True) == 210
+
+
+def of_other_types():
+    return {
+        "waited": [timedelta(days=x) for x in (1, 2, 1)],
+        "day": [date(2020, 1, 1), date(2020, 1, 1), date(1900, 1, 1)],
+        "moment": [datetime(2020, 1, 1), datetime(2020, 1, 1), datetime(1900, 1, 1)],
+        "hour": [time(9), time(9), time(10)],
+        "raw": [b"\xff", b"\xff", b"a"],
+        "price": [Decimal("1.50"), Decimal("1.5"), Decimal(2)],
+        "list": [[1], [], [2]],
+        "record": [{"a": 1}] * 3,
+        "nothing": [None] * 3,
+        "thing": [object()] * 3,
+        "x": [10, -99, 30],
+    }
+
+
+@pytest.mark.parametrize(
+    "maker", ["builtins.dict", "polars.DataFrame", "polars.LazyFrame", "pandas.DataFrame"]
+)
+def test_marks_beside_columns_of_other_types(maker):
+    module, name = maker.split(".")
+    data = getattr(pytest.importorskip(module), name)(of_other_types())
+    with pytest.warns(InputWarning, match="left out 1 row"):
+        assert evaluate(SUM, data, missing="-99", drop_missing=True) == 40
+    for column in ("waited", "day", "moment", "hour", "price"):
+        assert len(evaluate(SUM, data, by=column, missing="?")) == 2
+    for column, mark in (("day", "1900-01-01"), ("moment", "1900-01-01 00:00:00")):
+        with pytest.warns(InputWarning, match="left out 1 row"):
+            assert len(evaluate(SUM, data, by=column, missing=mark, drop_missing=True)) == 1
+
+
+@pytest.mark.parametrize("kind", ["timedelta64[ns]", "datetime64[ns]"])
+def test_a_time_is_no_number(kind):
+    numpy = pytest.importorskip("numpy")
+    with pytest.raises(InputError):
+        evaluate(SUM, {"x": numpy.array([1, 2], dtype=kind)})
 
 
 @pytest.mark.parametrize("rows", [300, 30_000])

@@ -1,123 +1,112 @@
-"""Labels and codes that a term reads, and that may not mean what they seem to."""
+"""Stopping at a label that a term reads or writes, if it has two sensible readings."""
 
 from __future__ import annotations
 
-import re
-import unicodedata
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import permutations
+from collections.abc import Iterable
 
-from arverify.arithmetic.rationals import RATIONAL, parse_rational
-from arverify.base.errors import InputError, listing, suggestion, warn
+from arverify.api.preparing.codes import check_codes, how_to_drop
+from arverify.api.preparing.respelling import columns_of, made_labels, parts_in_use, respelt
+from arverify.base.errors import InputError, listing, warn
 from arverify.base.options import option
-from arverify.evaluation.engines.interpreter import ScenarioNormaliser
-from arverify.formulas import formula as f
-from arverify.formulas import operators as ops
-from arverify.formulas.formula import Declined
-from arverify.formulas.normal_form.normaliser import symbol_of
-from arverify.scenarios.cells import to_label
 from arverify.scenarios.scenario import Scenario
-from arverify.scenarios.tables import MOST_DISTINCT
+from arverify.scenarios.tables import Table
 from arverify.terms import nodes as n
-from arverify.terms.types import AGENT, LABEL, NUMBERS, REAL, RESOURCE
-
-_OF_ROWS = (AGENT,), (RESOURCE,)
-_MISSING_MARKS = frozenset(
-    {"na", "n/a", "n.a", "nan", "<na>", "nat", "null", "nil", "none", "missing", "(blank)", "\\n"}
-    | {"", "?", "??", "-", "--", "–", "—"}
-    | {"#n/a", "#ref!", "#value!", "#div/0!", "#name?", "#num!", "#null!", "#spill!", "#calc!"}
-)
-_UNANSWERED = re.compile(
-    r"missing|refus|know|\bdk\b|\bn/?a\b|\bniu\b|ask|answer|applica|universe|stated|declin|blank",
-    re.IGNORECASE,
-)
+from arverify.terms.types import LABEL
 
 
 def check_labels(node: n.Node, scenario: Scenario) -> None:
-    for doubt in dict.fromkeys([*_of_labels(node, scenario), *_of_codes(node, scenario)]):
-        warn(doubt)
+    """For a settled term. Rows that the scenario leaves out raise no doubt."""
+    check_codes(node, scenario)
+    written = set(_texts_in(node))
+    for _, table, combined in columns_of(node, scenario, LABEL):
+        # A column of combinations is as doubtful as its parts.
+        parts = [combined] if combined in table.whole.columns else combined.split(" × ")
+        for header in filter(table.columns.__contains__, parts):
+            _check_column(table, header, written)
 
 
-def _of_codes(node: n.Node, scenario: Scenario) -> Iterator[str]:
-    """In Stata and SPSS, a number with a label may be no amount, as 999 for "refused" is not."""
-    columns = (a for a in n.attributes_of(node) if a.type in NUMBERS and a.owners in _OF_ROWS)
-    for attribute in filter(scenario.has, columns):
-        table = scenario.table(attribute.owners[0])
-        header = table.find(attribute.name) or ""
-        is_amount = table.likely_types(header)[0] == REAL
-        for cell in table.codes(header):
-            code = to_label(cell.code)
-            is_other_number = RATIONAL.fullmatch(cell) and _meaning(cell) != _meaning(code)
-            if _UNANSWERED.search(cell) or is_other_number or (is_amount and code != "0"):
-                yield (
-                    f"{table.source}, column `{header}`: `{cell}` counts as its number, {code}; "
-                    f"{_how_to_drop(code)}"
-                )
+def with_labels_of(scenario: Scenario, node: n.Node) -> n.Node:
+    """The term with its labels as the scenario spells them. These doubts are about all rows."""
+    columns = [(table, header) for _, table, header in columns_of(node, scenario, LABEL)]
+    if not columns:
+        return node
+    written = set(_texts_in(node))
+    for text in sorted(written - made_labels(node)):
+        holders = [(t, header) for t, header in columns if t.spellings(header).find(text)]
+        for table, header in holders:
+            _check_text(text, table, header, node)
+        if not holders:
+            _check_absent(text, columns, written)
+    return respelt(node, scenario)
 
 
-def _how_to_drop(cell: str) -> str:
-    remedy = f"{option('missing', cell)} {option('drop_missing', True)}"
-    return f"if it marks a missing value, use {remedy}"
+def _texts_in(node: n.Node) -> Iterable[str]:
+    return (x.value for x in parts_in_use(node) if isinstance(x, n.Text))
 
 
-def _of_labels(node: n.Node, scenario: Scenario) -> Iterator[str]:
-    columns = [a for a in n.attributes_of(node) if a.type == LABEL and a.owners in _OF_ROWS]
-    comparisons = _compared_labels(node, scenario) if columns else []
-    for attribute in filter(scenario.has, columns):
-        table = scenario.table(attribute.owners[0])
-        header = table.find(attribute.name) or ""
-        labels, where = table.labels(header), f"{table.source}, column `{header}`"
-        if len(labels) > MOST_DISTINCT:
-            continue
-        sought = [label for symbol, label in comparisons if symbol == symbol_of(attribute)]
-        yield from _of_spellings(labels, sought, where)
-        for label in (label for label in sought if label not in labels):
-            yield (
-                f"{where} has no cell `{label}`; its labels are "
-                f"{listing((f'`{x}`' for x in labels), 12)}{suggestion(label, labels)}"
+def _check_column(table: Table, header: str, written: set[str]) -> None:
+    """A term that names a doubtful label has said what it is. A document has its own `null`."""
+    spellings = table.spellings(header)
+    marks = [] if table.is_document else [x for x in spellings.marks() if x not in written]
+    twins = [] if table.keeps(header) else spellings.twins()
+    if not (marks or twins):
+        return
+    cells = sorted(filter(None, table.written_labels(header)))
+    if found := [x for x in cells if spellings.find(x) in marks]:
+        raise InputError(
+            f"{table.source}, column `{header}` has {_quoted(found)}, which may be no label; "
+            f"{how_to_drop(found)}; for a label, use {option('keep', found)}"
+        )
+    present = set(map(spellings.find, cells))
+    for alike in twins:
+        if len(present.intersection(alike)) > 1 and not written.issuperset(alike):
+            raise _doubt_about(alike, table, header)
+
+
+def _check_text(text: str, table: Table, header: str, node: n.Node) -> None:
+    spellings, written = table.spellings(header), set(_texts_in(node))
+    alike = [x for x in spellings.alike(text) if not table.keeps(header, text, x)]
+    if len(alike) > 1 and not written.issuperset(alike):
+        raise _doubt_about(alike, table, header)
+    for other in sorted(x for x in written - {text} if x in spellings.cells):
+        are_one = text in spellings.cells and spellings.find(other) == spellings.find(text)
+        if are_one and not _are_listed(text, other, node):
+            raise _doubt_about([text, other], table, header, "write one of them throughout")
+
+
+def _are_listed(one: str, other: str, node: n.Node) -> bool:
+    """`sex == "F" or sex == "f"` takes the two as one. Anywhere else they may be told apart."""
+    lists = (
+        x
+        for x in parts_in_use(node)
+        if isinstance(x, n.SequenceOf) or getattr(x, "operator", None) in ("or", "and")
+    )
+    return any({one, other} <= set(_texts_in(x)) for x in lists)
+
+
+def _check_absent(text: str, columns: list[tuple[Table, str]], written: set[str]) -> None:
+    """A label that is like no other may well be absent."""
+    for table, header in columns:
+        if text in table.dialect.keep or text in table.dialect.missing:
+            return
+        if near := sorted(x for x in table.spellings(header).near(text) if x not in written):
+            raise InputError(
+                f"{table.source}, column `{header}` has no cell `{text}`, but it has "
+                f"{_quoted(near)}; if that is meant, write it so; "
+                f"if `{text}` is another label, use {option('keep', text)}"
             )
+    known = (f"`{header}` has {_quoted(table.labels(header))}" for table, header in columns)
+    warn(f"no cell is `{text}`: {'; '.join(known)}")
 
 
-def _of_spellings(labels: list[str], sought: list[str], where: str) -> Iterator[str]:
-    seen: dict[object, str] = {}
-    for label in labels:
-        plain = unicodedata.normalize("NFKC", label).casefold().strip().rstrip(".")
-        if plain in _MISSING_MARKS and label not in sought:
-            yield (
-                f"{where} has `{label}`, which counts as a label of its own; {_how_to_drop(label)}"
-            )
-        if (first := seen.setdefault(_meaning(plain), label)) != label:
-            yield f"{where} has both `{first}` and `{label}`; they count as different"
+def _doubt_about(labels: list[str], table: Table, header: str, as_one: str = "") -> InputError:
+    is_fixed = table.spellings(header).as_written
+    as_one = as_one or ("write them alike" if is_fixed else f"use {option('merge', header)}")
+    return InputError(
+        f"{table.source}, column `{header}` has {_quoted(labels)}; if they are one label, "
+        f"{as_one}; if they differ, use {option('keep', header)}"
+    )
 
 
-def _meaning(label: str) -> object:
-    with suppress(InputError, ZeroDivisionError):
-        if RATIONAL.fullmatch(number := label.replace(",", ".")) and "/" not in number:
-            return parse_rational(number)
-    return " ".join(label.split())
-
-
-def _compared_labels(node: n.Node, scenario: Scenario) -> list[tuple[f.Symbol, str]]:
-    """Each attribute that is compared with a written label, and the label."""
-    terms = [node, *(d.body for d in node.uses if isinstance(d, n.Definition))]
-    parts = [part for term in terms for part in n.walk(term)]
-    if not any(isinstance(part, n.Text) for part in parts):
-        return []
-    # The normal form shows comparisons by any route, but not every term has one.
-    with suppress(Declined, InputError):
-        scalar = ScenarioNormaliser(scenario).scalar(node)
-        equalities = (x for x in f.subformulas(scalar.value, scalar.defined) if x.is_eq)
-        return [
-            (one.data, other.data)
-            for equality in equalities
-            for one, other in permutations(equality.args)
-            if (one.op, other.op, other.sort) == (ops.APP, ops.CONST, f.LABEL)
-        ]
-    found = []
-    for comparison in (part for part in parts if isinstance(part, n.Comparison)):
-        for pair in permutations(comparison.operands, 2):
-            match pair:
-                case n.Call(n.Reference(n.Attribute() as attribute)), n.Text(label):
-                    found.append((symbol_of(attribute), label))
-    return found
+def _quoted(labels: Iterable[str]) -> str:
+    return listing((f"`{label}`" for label in labels), 12)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 from functools import cached_property
@@ -14,7 +14,6 @@ from typing import Any
 from arverify.base.errors import InputError
 from arverify.base.polars_threads import has_polars, require_threads
 from arverify.scenarios.cells import (
-    BLANK_LABELS,
     ZERO_DECIMALS,
     is_marked,
     marked_numbers,
@@ -22,7 +21,6 @@ from arverify.scenarios.cells import (
 )
 from arverify.scenarios.number_styles import NumberStyle
 from arverify.scenarios.tables import (
-    MOST_DISTINCT,
     SAMPLE,
     OnDemand,
     Table,
@@ -65,7 +63,7 @@ class ArrayTable(Table):
         array = self._arrays[header]
         return _cells(getattr(array, "iloc", array)[:SAMPLE])
 
-    def distinct_cells(self, header: str) -> list[Any]:
+    def distinct_cells(self, header: str) -> Iterable[Any]:
         with suppress(AttributeError, TypeError):
             return _cells(self._arrays[header].unique())
         return super().distinct_cells(header)
@@ -103,13 +101,13 @@ class PolarsTable(Table):
         # By position, since Polars reads some names as patterns.
         return frame.lazy().select(pl.nth(list(self.columns).index(header)))
 
-    def distinct_cells(self, header: str) -> list[Any]:
+    def distinct_cells(self, header: str) -> Iterable[Any]:
         with reading_with_polars(self.source):
-            query = self._column(self.frame, header)
+            held = self._series.get(header)
+            query = self._column(self.frame, header) if held is None else held.to_frame().lazy()
             if query.collect_schema().dtypes()[0].is_object():
                 return super().distinct_cells(header)
-            query = query.unique().head(MOST_DISTINCT + len(BLANK_LABELS) + 2)
-            return _cells(query.collect(engine="streaming").to_series())
+            return _cells(query.unique().collect(engine="streaming").to_series())
 
     @cached_property
     def _length(self) -> int:
@@ -228,11 +226,12 @@ def with_blanks(frame: Any, missing: Sequence[str], source: str) -> Any:
 
     if not missing:
         return frame
+    texts = pl.String, pl.Categorical, pl.Enum, pl.Boolean, pl.Date, pl.Time, pl.Datetime
     with reading_with_polars(source):
         columns = []
         for position, (header, dtype) in enumerate(frame.collect_schema().items()):
             column = pl.nth(position)
-            if not (dtype.is_nested() or dtype.is_object()):
+            if dtype.is_numeric() or dtype in texts:
                 column = pl.when(~_is_marked(column, dtype, missing)).then(column)
             columns.append(column.alias(header))
         return frame.select(columns)
@@ -246,13 +245,15 @@ def _is_marked(column: Any, dtype: Any, missing: Sequence[str]) -> Any:
     if dtype.is_float():
         numbers = [float(x) for x in marked_numbers(missing) if abs(x) <= sys.float_info.max]
         return text.is_in(marks) | text.cast(pl.Float64).is_in(numbers)
-    if dtype.is_decimal():
+    if dtype.is_decimal() or dtype == pl.Datetime:  # Polars writes them with trailing zeros.
         return text.str.replace(r"(?:(\.[0-9]*[1-9])|\.)0*$", "${1}").is_in(marks)
     return text.is_in(marks) | text.str.replace(ZERO_DECIMALS, "${1}").is_in(marks)
 
 
 def _cells(array: Any) -> list[Any]:
-    cells = array.tolist() if hasattr(array, "tolist") else list(array)
+    # NumPy would list its finer dates and durations as plain numbers.
+    is_time = getattr(getattr(array, "dtype", None), "kind", "") in ("m", "M")
+    cells = array.tolist() if hasattr(array, "tolist") and not is_time else list(array)
     if hasattr(array, "isna"):
         cells = [
             None if blank else x for x, blank in zip(cells, array.isna().tolist(), strict=True)

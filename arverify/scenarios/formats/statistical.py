@@ -8,6 +8,7 @@ from typing import Any
 from arverify.base.errors import InputError, import_extra
 from arverify.scenarios.cells import Labelled, to_label
 from arverify.scenarios.formats.dialects import Dialect
+from arverify.scenarios.spellings import folded
 
 SUFFIXES = (".dta", ".sav", ".zsav")
 
@@ -42,8 +43,9 @@ def _are_numbers(cells: list[Any]) -> bool:
 def _labelled(labels: Mapping[Any, str], codes: set[Any]) -> dict[Any, Labelled]:
     """Codes that share a label stay apart, as `other (2)` and `other (3)`."""
     used = {code: text.strip() for code, text in labels.items() if code in codes and text.strip()}
-    uses = Counter([*used.values(), *(to_label(x) for x in codes if x not in used)])
+    unlabelled = (to_label(x) for x in codes if x not in used) if used else ()
+    uses = Counter([*map(folded, used.values()), *unlabelled])
     return {
-        code: Labelled.of(code, text if uses[text] == 1 else f"{text} ({to_label(code)})")
+        code: Labelled.of(code, text if uses[folded(text)] == 1 else f"{text} ({to_label(code)})")
         for code, text in used.items()
     }

@@ -88,11 +88,11 @@ class Columns:
         if type_ == BOOL and dtype != pl.Boolean and self._table.has_signs(header):
             signs = column.cast(pl.String).cast(pl.Float64, strict=False).fill_nan(None)
             column, dtype = signs > 0, pl.Boolean()
-        found = (
-            self._numbers(column, dtype, type_)
-            if type_ in NUMBERS
-            else self._words(column, dtype, type_)
-        )
+        found: Vector | pl.Expr | None = None
+        if type_ in NUMBERS:
+            found = self._numbers(column, dtype, type_)
+        elif type_ in (BOOL, LABEL) and (words := self._words(column, dtype, type_)) is not None:
+            found = self._labels(words, header) if type_ == LABEL else words
         return self.of_values(self._table.values(header, type_), type_) if found is None else found
 
     def labels(self, header: str) -> pl.Series:
@@ -133,25 +133,25 @@ class Columns:
         floats = vectors.cell(self._add(pl.Series(map(float, values), dtype=pl.Float64)))
         return Rounded(floats.value, floats.error)
 
+    def _labels(self, column: pl.Expr, header: str) -> pl.Expr:
+        spellings = self._table.spellings(header)
+        if spellings.changes:
+            column = column.replace(spellings.changes)
+        is_blank = column.is_null() | column.is_in(BLANK_LABELS)
+        if spellings.has_blanks and self.has_any([is_blank]):
+            raise Declined(_BLANK)
+        return column
+
     def _words(self, column: pl.Expr, dtype: pl.DataType, type_: Atomic) -> pl.Expr | None:
-        if (type_ == BOOL and dtype == pl.Boolean) or (type_ == LABEL and dtype == pl.String):
-            blank = (
-                column.is_null() | column.is_in(BLANK_LABELS)
-                if type_ == LABEL
-                else column.is_null()
-            )
-            if self._select(blank.any())[0]:
+        """Truths, or the text of each cell."""
+        if type_ == LABEL and dtype in (pl.String, pl.Categorical, pl.Enum):
+            return column.cast(pl.String)
+        if type_ == BOOL and (dtype == pl.Boolean or dtype.is_integer()):
+            blanks, least, most = self._select(column.null_count(), column.min(), column.max())
+            if blanks or least < 0 or most > 1:
                 raise Declined(_BLANK)
-            return column
-        if dtype.is_integer() and type_ == BOOL:
-            if self._select(column.null_count(), column.min() >= 0, column.max() <= 1) != (
-                0,
-                True,
-                True,
-            ):
-                raise Declined(_BLANK)
-            return column == 1
-        if dtype == pl.Float32 or dtype.is_nested() or type_ not in (BOOL, LABEL):
+            return column.cast(pl.Boolean)
+        if dtype == pl.Float32 or dtype.is_nested() or dtype.is_object():
             return None
         column = column.cast(pl.String) if dtype in (pl.Categorical, pl.Enum) else column
         spellings = self.collect(
