@@ -107,12 +107,9 @@ class Columnar(Indexed):
 
     def _reduction(self, binder: Formula, value: Formula, guard: Formula) -> Reduction:
         """For a `forall`, it counts the counterexamples."""
-        value = value if binder.is_max else f.where(guard, value if binder.is_sum else ONE)
-        for part in (x for x in (guard, value) if x.free and _is_nested(binder)):
-            self.rows.work_out(part)
-        return (
-            self._greatest(value, guard) if binder.is_max else Columnar.sum_reduction(self, value)
-        )
+        if binder.is_max:
+            return self._greatest(value, guard)
+        return Columnar.sum_reduction(self, f.where(guard, value if binder.is_sum else ONE))
 
     def _by_group(self, among: Lookup, reduction: Callable[[Formula], Reduction]) -> Code:
         """One query for all groups. The reduction is given the guard within a group."""

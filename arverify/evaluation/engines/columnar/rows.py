@@ -104,16 +104,6 @@ class Rows:
                 return self._for_other_agents(formula)
         raise Declined(f"no column can hold this {op}")
 
-    def work_out(self, formula: Formula) -> None:
-        """From now on it is a plain column. Polars 1.31 fails on long expressions within groups."""
-        column = self.of(formula)
-        self.require_certain(formula)
-        for part in f.subformulas(formula):
-            self._doubts.pop(part, None)
-        is_number = formula.sort == f.REAL
-        held = self._held(formula, column) if is_number else self.columns.computed(column)
-        self._compiled[formula] = held
-
     def _held(self, formula: Formula, vector: Vector) -> Vector:
         """Worked out now, unless that would end the streaming.
 

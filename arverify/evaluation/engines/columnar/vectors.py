@@ -35,17 +35,6 @@ class Exact:
 
 
 @dataclass(frozen=True)
-class _Constant(Exact):
-    """The same in all rows. Polars 1.31 fails on a product of two literals within a group."""
-
-    numerator: int
-
-    def over(self, denominator: int, bound: int) -> pl.Expr:
-        units = self.numerator * (denominator // self.denominator)
-        return Exact(_whole(units), denominator, abs(units)).widened(bound)
-
-
-@dataclass(frozen=True)
 class Rounded:
     value: pl.Expr
     error: pl.Expr
@@ -63,8 +52,7 @@ def _whole(number: int) -> pl.Expr:
 
 def constant(number: Any) -> Vector:
     if reals.is_rational(number) and max(abs(number.numerator), number.denominator) < _LARGEST:
-        units = number.numerator
-        return _Constant(_whole(units), number.denominator, abs(units), units)
+        return Exact(_whole(number.numerator), number.denominator, abs(number.numerator))
     middle, radius = Enclosure.of(number).rounded()
     return Rounded(pl.lit(middle), pl.lit(radius))
 
