@@ -4,14 +4,23 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
+from functools import cached_property, lru_cache
 
 from arverify.scenarios.cells import ZERO_DECIMALS
 
 _TYPOGRAPHY = str.maketrans("‐–—−‘’", "----''", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
-_NUMBER = re.compile(r"\+?(-?)(?=[.,]?\d)0*(\d*)(?:[.,](\d*?)0*)?")
-_ACCENT_OR_JOINT = re.compile(r"[\u0300-\u036f]|(?<=[^\W\d])[-./'](?=[^\W\d])|[ _]")
+_TO_OUTLINES = {
+    r"[\s_\u0300-\u036f]": "",  # Blanks and accents.
+    r"\.\0": "\0",  # A final dot.
+    r"[-./'](?<=[^\W\d].)(?=[^\W\d])": "",  # What joins two words.
+    r"\0(?=-?[0+])\+?(-?)0*(?=\d[\d.,]*\0)": "\0\\1",  # Zeros before a number.
+    r"\0(-?\d+)[.,](?:0+|(\d*[1-9])0*)(?=\0)": "\0\\1.\\2",  # Zeros after its decimals.
+    r"\.(?=\0)": "",  # The point that is then left.
+}
+_LETTERS = re.compile(r"[^\W\d]+")
 _INNER_CAPITAL = re.compile(r"[a-z]\d*[A-Z]")
 _MISSING_MARKS = (
     *("?", "??", "-", "--", "---", ".", "..", "...", "na", "n/a", "n.a.", "<na>", "nan", "\\N"),
@@ -34,14 +43,21 @@ def folded(spelling: str) -> str:
     return tidied(spelling).casefold()
 
 
+def _outlines(spellings: Iterable[str]) -> list[str]:
+    """What labels that may be one have in common: `007` and `7`, or `Sao Tome` and `São-Tomé`.
+
+    There may be a million, so they are treated as one text, with a NUL around each.
+    """
+    text = "\0".join(["", *(x.replace("\0", "") for x in spellings), ""])
+    text = unicodedata.normalize("NFKD", text).translate(_TYPOGRAPHY).casefold()
+    for pattern, replacement in _TO_OUTLINES.items():
+        text = re.sub(pattern, replacement, text)
+    return text.split("\0")[1:-1]
+
+
+@lru_cache(maxsize=256)
 def _outline(spelling: str) -> str:
-    """What labels that may be one have in common: `007` and `7`, or `Sao Tome` and `São-Tomé`."""
-    if spelling.isascii() and spelling.isalnum():  # Most are, and there may be a million.
-        return spelling.lstrip("0") or "0" if spelling.isdigit() else spelling.lower()
-    text = folded(spelling)
-    if number := _NUMBER.fullmatch(text):
-        return f"{number[1]}{number[2] or 0}.{number[3] or ''}".removesuffix(".")
-    return _ACCENT_OR_JOINT.sub("", unicodedata.normalize("NFD", text))
+    return _outlines([spelling])[0]
 
 
 class Spellings:
@@ -61,18 +77,31 @@ class Spellings:
         self._keep, self._merges = keep, merges
         self.changes: dict[str, str | None] = {}
         """The label of each spelling that is not its own, or None if it is a blank."""
-        self._by_outline: dict[str, list[str]] = {}
-        marks = {_outline(mark): mark for mark in missing}
-        for cell in filter(None, cells):
-            outline = _outline(cell)
-            is_marked = outline in marks and self._are_one(cell, marks[outline])
-            if is_marked or (cell.isspace() and not as_written):
-                self.changes[cell] = None
-            else:
-                self._by_outline.setdefault(outline, []).append(cell)
-        for alike in self._by_outline.values():
+        filled = list(filter(None, cells))
+        outlines = _outlines(filled)
+        self._by_outline: dict[str, Sequence[str]] = dict(zip(outlines, zip(filled), strict=True))
+        self._twins: list[Sequence[str]] = []
+        if len(self._by_outline) < len(filled):
+            self._unify(zip(outlines, filled, strict=True))
+        for mark in missing:
+            self._make_blank(self.find(mark))
+        if not as_written:
+            self._make_blank(*(x for x in self.alike("") if x.isspace()))
+
+    def _unify(self, outlined: Iterable[tuple[str, str]]) -> None:
+        groups = defaultdict(list)
+        for outline, cell in outlined:
+            groups[outline].append(cell)
+        for outline, alike in groups.items():
             if len(alike) > 1:
-                alike[:] = self._unified(alike)
+                self._by_outline[outline] = labels = self._unified(alike)
+                self._twins.append([label for label in labels if label not in self._keep])
+
+    def _make_blank(self, *labels: str | None) -> None:
+        for label in filter(None, labels):
+            self._by_outline[_outline(label)] = [x for x in self.alike(label) if x != label]
+            spelt_so = [cell for cell, x in self.changes.items() if x == label]
+            self.changes |= dict.fromkeys([label, *spelt_so])
 
     def _unified(self, alike: list[str]) -> list[str]:
         case_counts = not self._merges and (len(self._by_outline) == 1 or _are_codes(alike))
@@ -99,7 +128,7 @@ class Spellings:
     def has_blanks(self) -> bool:
         return None in self.cells or None in self.changes.values()
 
-    def alike(self, text: str) -> list[str]:
+    def alike(self, text: str) -> Sequence[str]:
         """The labels that the text spells, or may spell."""
         return self._by_outline.get(_outline(text), [])
 
@@ -115,12 +144,12 @@ class Spellings:
             theirs = other._by_outline[outline]
             yield from (label for label in self._by_outline[outline] if label not in theirs)
 
+    @cached_property
     def twins(self) -> list[list[str]]:
         """Each list has labels that may be one, or may not."""
-        several = (alike for alike in self._by_outline.values() if len(alike) > 1)
-        open_ = ([label for label in alike if label not in self._keep] for alike in several)
-        return sorted(alike for alike in open_ if len(alike) > 1)
+        return sorted(sorted(alike) for alike in self._twins if len(alike) > 1)
 
+    @cached_property
     def marks(self) -> list[str]:
         """The labels that programs write for a missing value."""
         found = {
@@ -131,11 +160,11 @@ class Spellings:
 
     def near(self, text: str) -> Iterable[str]:
         """The labels for which the text may be a slip or a short form."""
-        start = _outline(text)[:1]
-        answer = _SAME_ANSWER.get(folded(text), folded(text))
+        own = _outline(text)
+        answer = _SAME_ANSWER.get(own, own)
         for outline, alike in self._by_outline.items():
             is_same_answer = _SAME_ANSWER.get(outline, outline) == answer
-            if is_same_answer or (outline[:1] == start and _is_slip(_outline(text), outline)):
+            if is_same_answer or (outline[:1] == own[:1] and _is_slip(own, outline)):
                 yield from alike
 
 
@@ -147,7 +176,7 @@ def _are_codes(alike: list[str]) -> bool:
 
 def _is_slip(one: str, other: str) -> bool:
     """Numbers and signs are meant as they stand, so `level 2` is no slip for `level 1`."""
-    if one == other or re.sub(r"[^\W\d]", "", one) != re.sub(r"[^\W\d]", "", other):
-        return one == other
+    if _LETTERS.sub("", one) != _LETTERS.sub("", other):
+        return False
     is_short_form = one.startswith(other) or other.startswith(one)
     return is_short_form or SequenceMatcher(None, one, other).ratio() >= 0.8

@@ -13,6 +13,7 @@ from typing import Any
 from arverify.base.errors import InputError, listing
 from arverify.base.options import option
 from arverify.scenarios.cells import (
+    BLANK_LABELS,
     Labelled,
     Unreadable,
     are_values,
@@ -233,8 +234,10 @@ class Table:
 
     def written_labels(self, header: str) -> set[str | None]:
         """None is a blank. A cell that is no label is reported where it stands, if it is needed."""
-        cells = (x for x in self.distinct_cells(header) if not isinstance(x, _NO_LABEL))
-        return {convert(cell, LABEL) for cell in cells}
+        cells = list(self.distinct_cells(header))
+        if set(map(type, cells)) == {str} and all(x not in cells for x in BLANK_LABELS):
+            return set(cells)
+        return {convert(cell, LABEL) for cell in cells if not isinstance(cell, _NO_LABEL)}
 
     def spellings(self, header: str) -> Spellings:
         """A document means its labels as they are written, as `prove` does."""

@@ -47,8 +47,8 @@ def _texts_in(node: n.Node) -> Iterable[str]:
 def _check_column(table: Table, header: str, written: set[str]) -> None:
     """A term that names a doubtful label has said what it is. A document has its own `null`."""
     spellings = table.spellings(header)
-    marks = [] if table.is_document else [x for x in spellings.marks() if x not in written]
-    twins = [] if table.keeps(header) else spellings.twins()
+    marks = [] if table.is_document else [x for x in spellings.marks if x not in written]
+    twins = [] if table.keeps(header) else spellings.twins
     if not (marks or twins):
         return
     cells = sorted(filter(None, table.written_labels(header)))
