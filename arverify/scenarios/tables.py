@@ -31,6 +31,8 @@ from arverify.terms.types import AGENT, BOOL, LABEL, NAT, NUMBERS, REAL, Atomic
 SAMPLE = 100
 MANY_ROWS = 1000
 """From here on it pays to look through a column with Polars."""
+TIMES = " × "
+"""It joins the headers of a column of combinations, whose parts have been read already."""
 NAME_COLUMNS = ("agent", "name", "id")
 _NO_LABEL = (Unreadable, dict, list, tuple, set)
 
@@ -40,7 +42,7 @@ def column_name(header: object) -> str:
     return re.sub(r"\W+", "_", str(header).strip().lower()).strip("_")
 
 
-def _is_named(header: str, names: Iterable[str]) -> bool:
+def is_named(header: str, names: Iterable[str]) -> bool:
     return any(x == header or column_name(x) == column_name(header) != "" for x in names)
 
 
@@ -167,7 +169,7 @@ class Table:
 
     def keeps(self, header: str, *cells: str) -> bool:
         """Whether the user has said to take the column, or one of the cells, as it stands."""
-        return _is_named(header, self.dialect.keep) or not {*cells}.isdisjoint(self.dialect.keep)
+        return is_named(header, self.dialect.keep) or not {*cells}.isdisjoint(self.dialect.keep)
 
     def number_cells(self, header: str) -> Sequence[Any]:
         if self.style and header not in self._number_cells:
@@ -244,12 +246,13 @@ class Table:
         if header not in self._spellings:
             dialect = self.dialect
             is_of_pairs = any(isinstance(cell, Mapping) for cell in self.sample(header))
+            is_settled = TIMES in header or self.keeps(header)
             self._spellings[header] = Spellings(
                 self.written_labels(header),
                 keep=dialect.keep,
                 missing=dialect.missing,
-                merges=_is_named(header, dialect.merge),
-                as_written=self.is_document or is_of_pairs or self.keeps(header),
+                merges=is_named(header, dialect.merge),
+                as_written=self.is_document or is_of_pairs or is_settled,
             )
         return self._spellings[header]
 

@@ -9,7 +9,7 @@ from arverify.api.preparing.respelling import columns_of, made_labels, parts_in_
 from arverify.base.errors import InputError, listing, warn
 from arverify.base.options import option
 from arverify.scenarios.scenario import Scenario
-from arverify.scenarios.tables import Table
+from arverify.scenarios.tables import TIMES, Table
 from arverify.terms import nodes as n
 from arverify.terms.types import LABEL
 
@@ -20,7 +20,7 @@ def check_labels(node: n.Node, scenario: Scenario) -> None:
     written = set(_texts_in(node))
     for _, table, combined in columns_of(node, scenario, LABEL):
         # A column of combinations is as doubtful as its parts.
-        parts = [combined] if combined in table.whole.columns else combined.split(" × ")
+        parts = [combined] if combined in table.whole.columns else combined.split(TIMES)
         for header in filter(table.columns.__contains__, parts):
             _check_column(table, header, written)
 

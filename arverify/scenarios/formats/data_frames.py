@@ -253,7 +253,8 @@ def _is_marked(column: Any, dtype: Any, missing: Sequence[str]) -> Any:
 def _cells(array: Any) -> list[Any]:
     # NumPy would list its finer dates and durations as plain numbers.
     is_time = getattr(getattr(array, "dtype", None), "kind", "") in ("m", "M")
-    cells = array.tolist() if hasattr(array, "tolist") and not is_time else list(array)
+    listed = getattr(array, "to_list", None) or getattr(array, "tolist", None)
+    cells = listed() if listed and not is_time else list(array)
     if hasattr(array, "isna"):
         cells = [
             None if blank else x for x, blank in zip(cells, array.isna().tolist(), strict=True)
