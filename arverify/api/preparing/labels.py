@@ -16,6 +16,8 @@ from arverify.terms.types import LABEL
 
 def check_labels(node: n.Node, scenario: Scenario) -> None:
     """For a settled term. Rows that the scenario leaves out raise no doubt."""
+    if scenario.as_in_claims:
+        return
     check_codes(node, scenario)
     written = set(_texts_in(node))
     for _, table, combined in columns_of(node, scenario, LABEL):
@@ -28,7 +30,7 @@ def check_labels(node: n.Node, scenario: Scenario) -> None:
 def with_labels_of(scenario: Scenario, node: n.Node) -> n.Node:
     """The term with its labels as the scenario spells them. These doubts are about all rows."""
     columns = [(table, header) for _, table, header in columns_of(node, scenario, LABEL)]
-    if not columns:
+    if not columns or scenario.as_in_claims:
         return node
     written = set(_texts_in(node))
     for text in sorted(written - made_labels(node)):
