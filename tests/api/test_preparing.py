@@ -1,6 +1,4 @@
-"""Settings, and the warnings about a value that is probably not what was meant."""
-
-import pytest
+"""Settings, and the names that a scenario brings into scope."""
 
 from arverify import evaluate
 
