@@ -12,7 +12,6 @@ from arverify.base.showing import Report
 from arverify.evaluation.exact import runs
 from arverify.evaluation.exact.values import Undefined
 from arverify.language.python_terms import procedure_node
-from arverify.scenarios.drafts import with_cells
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 
@@ -60,6 +59,6 @@ def run(
 def _run(node: n.Node, setup: Setup) -> Run:
     setup.check(node)
     found = setup.evaluator(node).value(node)
-    if isinstance(found, Undefined):
-        raise InputError(f"the run is undefined: {found}")
-    return Run(with_cells(setup.scenario_for(node), found.state), found)
+    if (undefined := found if isinstance(found, Undefined) else found.gap) is not None:
+        raise InputError(f"the run is undefined: {undefined}")
+    return Run(setup.scenario_for(node).with_cells(found.state), found)

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from arverify.api.searching.searches import FOUND, IMPOSSIBLE, Search
 from arverify.base.errors import counted
 from arverify.base.options import json_output
 from arverify.evaluation.exact.display import cells_text, value_text
+from arverify.evaluation.exact.runs import Cells
 from arverify.rendering.grids import Grid, cell_text, size_text, smallest_text
 from arverify.rendering.terminal import indented, joined, scenario_lines
+from arverify.scenarios.saving import can_be_saved
 from arverify.scenarios.scenario import Scenario
-from arverify.terms.nodes import RECEIVES, Attribute
 
 if TYPE_CHECKING:
     from arverify.api.run import Run
@@ -54,26 +54,19 @@ def search_text(search: Search) -> str:
 
 
 def run_text(run: Run) -> str:
-    ending = Scenario.from_dict(_only(run.scenario.to_dict(), run.raw.state))
+    state = {x: _briefly(cells) for x, cells in run.raw.state.items()}
+    data = Scenario(run.scenario.agents, run.scenario.resources or None).with_cells(state).to_dict()
+    for row in (*data["agents"].values(), *data.get("resources", {}).values()):
+        row |= {name: _what_holds(cell) for name, cell in row.items()}
     heading = f"{run.raw.procedure.name} ends after {counted(len(run.steps), 'step')}"
-    return joined([heading], indented(_clipped(scenario_lines(ending))))
+    return joined([heading], indented(_clipped(scenario_lines(Scenario.from_dict(data)))))
 
 
-def _only(data: dict[str, Any], attributes: Collection[Attribute]) -> dict[str, Any]:
-    """A scenario's dict with nothing but these attributes."""
-    names = {attribute.name for attribute in attributes}
-
-    def kept(cells: dict[str, Any]) -> dict[str, Any]:
-        return {name: _briefly(cell) for name, cell in cells.items() if name in names}
-
-    tables = (key for key in ("agents", "resources") if key in data)
-    shown: dict[str, Any] = {key: {x: kept(row) for x, row in data[key].items()} for key in tables}
-    shown["parameters"] = kept(data.get("parameters", {}))
-    return shown | ({"outcome": data["outcome"]} if RECEIVES in attributes else {})
+def _briefly(cells: Cells) -> Cells:
+    return {x: y if can_be_saved(y) else value_text(y, brief=True) for x, y in cells.items()}
 
 
-def _briefly(cell: Any) -> Any:
-    """Of a relation, only what is true."""
+def _what_holds(cell: Any) -> Any:
     is_relation = isinstance(cell, dict) and all(type(x) is bool for x in cell.values())
     return [name for name in cell if cell[name]] if is_relation else cell
 

@@ -8,11 +8,7 @@ from itertools import product
 from string import ascii_uppercase
 from typing import Any
 
-from arverify.arithmetic.irrationals import Irrational
-from arverify.base.errors import InputError
 from arverify.scenarios.cells import to_json
-from arverify.scenarios.entities import Entity
-from arverify.scenarios.scenario import Scenario
 from arverify.terms.nodes import RECEIVES, Attribute
 from arverify.terms.types import SETS, Atomic
 
@@ -81,11 +77,11 @@ class Draft:
                 if attribute.type.name in names
                 else to_json(value)
             )
-            store(data, attribute, owners, value)
+            _store(data, attribute, owners, value)
         return data
 
 
-def store(data: dict[str, Any], attribute: Attribute, owners: Sequence[Any], value: Any) -> None:
+def _store(data: dict[str, Any], attribute: Attribute, owners: Sequence[Any], value: Any) -> None:
     """Write one cell into the dict of a scenario, where it is not yet."""
     if attribute == RECEIVES:
         data.setdefault("outcome", {}).setdefault(owners[0], []).extend(owners[1:] if value else ())
@@ -102,33 +98,6 @@ def store(data: dict[str, Any], attribute: Attribute, owners: Sequence[Any], val
         data[f"{attribute.owners[0]}s"][owners[0]].setdefault(attribute.name, {})[owners[1]] = value
     else:
         data[f"{attribute.owners[0]}s"][owners[0]][attribute.name] = value
-
-
-def with_cells(
-    scenario: Scenario, values: Mapping[Attribute, Mapping[tuple[Entity, ...], Any]]
-) -> Scenario:
-    """The scenario with other values for some attributes, which are given for all owners."""
-    data = scenario.to_dict()
-    for attribute, cells in values.items():
-        if attribute == RECEIVES:
-            data.pop("outcome", None)
-        elif attribute.is_parameter:
-            data.get("parameters", {}).pop(attribute.name, None)
-        else:
-            table = scenario.table(attribute.owners[0])
-            header = table.find(attribute.name) or attribute.name
-            for row, name in product(
-                data[f"{attribute.owners[0]}s"].values(), (header, attribute.name)
-            ):
-                row.pop(name, None)
-        for owners, value in cells.items():
-            if isinstance(value, Irrational):
-                raise InputError(
-                    f"`{attribute.name}` comes out irrational, which a scenario cannot hold"
-                )
-            cell = value.name if isinstance(value, Entity) else to_json(value)
-            store(data, attribute, [owner.name for owner in owners], cell)
-    return Scenario.from_dict(data, scenario.source)
 
 
 def _names(sort: str, size: int) -> list[str]:

@@ -20,9 +20,10 @@ from arverify.scenarios.attributes import (
     new_reader,
 )
 from arverify.scenarios.cells import to_json, to_label
-from arverify.scenarios.entities import Entity
+from arverify.scenarios.entities import Entity, by_names, in_order, name_of_copy
 from arverify.scenarios.formats.dialects import Dialect, FileOptions
-from arverify.scenarios.tables import Table, column_name, from_entries, refuse_repeats
+from arverify.scenarios.saving import can_be_saved, saved_columns, saved_value, with_numbers
+from arverify.scenarios.tables import Table, from_entries, refuse_repeats
 from arverify.scenarios.views import View
 from arverify.terms.nodes import (
     RECEIVES,
@@ -34,7 +35,7 @@ from arverify.terms.nodes import (
 )
 from arverify.terms.types import AGENT, RESOURCE, SETS, Atomic
 
-_KEYS = ("agents", "resources", "outcome", "parameters", "positive", "as_in_claims")
+_KEYS = ("agents", "resources", "outcome", "parameters", "positive", "numbers", "as_in_claims")
 
 
 class Scenario(ShownInNotebooks):
@@ -48,6 +49,7 @@ class Scenario(ShownInNotebooks):
         parameters: Mapping[str, Any] | None = None,
         *,
         positive: str | None = None,
+        numbers: Mapping[str, Any] | None = None,
         as_in_claims: bool = False,
         source: str = "the scenario",
     ) -> None:
@@ -55,6 +57,8 @@ class Scenario(ShownInNotebooks):
         self._tables = {AGENT: _table(agents, "agent", source)}
         if resources is not None:
             self._tables[RESOURCE] = _table(resources, "resource", source)
+        if numbers is not None:
+            self._tables = with_numbers(self._tables, numbers, source)
         if not isinstance(parameters, Mapping | None):
             raise InputError(f"{source}: `parameters` must map each name to its value")
         self._parameters = dict(parameters or {})
@@ -125,24 +129,17 @@ class Scenario(ShownInNotebooks):
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {}
         for kind, table in self._tables.items():
-            columns = {
-                h
-                if table.is_document or column_name(h) in table.repeated
-                else column_name(h): table.plain_cells(h)
-                for h in table.columns
-            }
+            columns, numbers = saved_columns(table)
             data[f"{kind}s"] = {
-                name: {
-                    h: to_json(cells[e.row])
-                    for h, cells in columns.items()
-                    if cells[e.row] is not None
-                }
+                name: {h: cells[e.row] for h, cells in columns.items() if cells[e.row] is not None}
                 for name, e in self._by_name(kind).items()
             }
+            if numbers:
+                data.setdefault("numbers", {})[f"{kind}s"] = numbers
         if self._bundles is not None:
             data["outcome"] = self.outcome
         if self._parameters:
-            data["parameters"] = to_json(self._parameters)
+            data["parameters"] = {x: saved_value(y, x) for x, y in self._parameters.items()}
         if self.positive is not None:
             data["positive"] = self.positive
         if self.as_in_claims:
@@ -171,7 +168,7 @@ class Scenario(ShownInNotebooks):
 
     def with_outcome(self, outcome: Mapping[Any, Any]) -> Scenario:
         """The same agents and resources under another outcome."""
-        return self._copy(self._tables[AGENT], outcome)
+        return self._copy({}, outcome)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_readers": {}, "_pairs": {}}
@@ -182,8 +179,8 @@ class Scenario(ShownInNotebooks):
 
     # What follows serves the evaluators.
 
-    def _copy(self, agents: Table, outcome: Mapping[Any, Any] | None) -> Scenario:
-        resources = self._tables.get(RESOURCE)
+    def _copy(self, tables: Mapping[Atomic, Table], outcome: Mapping[Any, Any] | None) -> Scenario:
+        agents, resources = map({**self._tables, **tables}.get, (AGENT, RESOURCE))
         copy = Scenario(
             agents, resources, outcome, self._parameters, positive=self.positive, source=self.source
         )
@@ -203,12 +200,38 @@ class Scenario(ShownInNotebooks):
 
     def with_parameter(self, name: str, value: Any) -> Scenario:
         copy = shallow_copy(self)
-        copy._parameters = {**self._parameters, name: value}
+        copy._parameters, copy._readers, copy._pairs = {**self._parameters, name: value}, {}, {}
         return copy
+
+    def with_cells(self, values: Mapping[Attribute, Mapping[tuple[Entity, ...], Any]]) -> Scenario:
+        """With other values for some attributes, which are given for all owners."""
+        outcome = None if self._bundles is None else self.outcome
+        parameters, tables = dict(self._parameters), dict(self._tables)
+        for attribute, cells in values.items():
+            found = by_names(cells, _as_a_cell)
+            if attribute == RECEIVES:
+                outcome = _bundles_in(found)
+            elif attribute.is_parameter:
+                parameters[attribute.name] = _bundles_in(found) if attribute.owners else found
+            else:
+                kind = attribute.owners[0]
+                tables[kind] = self._with_column(tables[kind], kind, attribute.name, found)
+        copy = self._copy(tables, outcome)
+        copy._parameters = parameters
+        return copy
+
+    def _with_column(
+        self, table: Table, kind: Atomic, name: str, cells: Mapping[str, Any]
+    ) -> Table:
+        """The rows keep their names, even if the column that gave those is replaced."""
+        names, header = list(self._by_name(kind)), table.find(name) or name
+        rows = {name: row for row, name in enumerate(table.names)}
+        added = Table(table.source, {header: [cells[x] for x in names]}, names=names)
+        return View(table, [rows[x] for x in names], added, names)
 
     def with_agents(self, table: Table) -> Scenario:
         outcome = None if self._bundles is None else {a: self.outcome[a] for a in table.names}
-        return self._copy(table, outcome)
+        return self._copy({AGENT: table}, outcome)
 
     def with_resources(self, names: list[str], outcome: Mapping[Any, Any]) -> Scenario:
         kept: Any = {"source": self.source, "as_in_claims": self.as_in_claims}
@@ -228,7 +251,7 @@ class Scenario(ShownInNotebooks):
     def with_copies(self, copies: Sequence[int]) -> Scenario:
         """Each agent so many times, by its row. A copy has the same cells and the same bundle."""
         originals = [
-            (agent, f"{agent.name} #{number}" if number > 1 else agent.name)
+            (agent, name_of_copy(agent.name, number))
             for agent in self.entities(AGENT)
             for number in range(1, copies[agent.row] + 1)
         ]
@@ -239,7 +262,7 @@ class Scenario(ShownInNotebooks):
             if self._bundles is None
             else {name: self.outcome[agent.name] for agent, name in originals}
         )
-        return self._copy(View(self.table(AGENT), rows, names=names), outcome)
+        return self._copy({AGENT: View(self.table(AGENT), rows, names=names)}, outcome)
 
     @property
     def allocation_count(self) -> int:
@@ -325,10 +348,7 @@ class Scenario(ShownInNotebooks):
         if kind not in self._entities:
             table = self.table(kind)
             names = table.names
-            numbered = not table.is_document and all(name.isdigit() for name in names)
-            rows = list(range(len(names)))
-            if not table.keeps_order:
-                rows.sort(key=lambda row: (numbered * len(names[row]), names[row]))
+            rows = range(len(names)) if table.keeps_order else in_order(names)
             self._entities[kind] = {names[row]: Entity(names[row], row) for row in rows}
         return self._entities[kind]
 
@@ -361,6 +381,16 @@ def as_scenario(data: Any, **options: Unpack[FileOptions]) -> Scenario:
     if Dialect.of(options) != Dialect():
         raise InputError(f"{listing(options)}: this is for reading a table, not for a scenario")
     return data if isinstance(data, Scenario) else Scenario.from_dict(data)
+
+
+def _as_a_cell(value: Any) -> Any:
+    if isinstance(value, Entity):
+        return value.name
+    return to_json(value) if can_be_saved(value) else value
+
+
+def _bundles_in(receives: Mapping[str, Mapping[str, bool]]) -> dict[str, list[str]]:
+    return {agent: [r for r in row if row[r]] for agent, row in receives.items()}
 
 
 def _path_of(table: Any) -> str:

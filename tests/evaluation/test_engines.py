@@ -12,18 +12,18 @@ from fast_paths import AGREED, CHECKS, DECLINED, campaign
 @pytest.mark.parametrize(
     ("check", "seeds", "least_share"),
     [
-        ("normal_form", range(200, 400), 0.9),
+        ("normal_form", range(200, 500), 0.9),
         ("indexed", range(150), 0.7),
-        ("batches", range(200), 0.8),
-        ("columnar", range(300, 450), 0.5),
-        ("estimating", range(600, 700), 0.5),
+        ("batches", range(400), 0.8),
+        ("columnar", range(300, 600), 0.5),
+        ("estimating", range(600, 800), 0.5),
         ("search", range(60), 0.8),
         ("scanning", range(500), 0.08),
-        ("weights", range(100), 0.7),
+        ("weights", range(200), 0.7),
         ("resamples", range(600), 0.05),
-        ("allocations", range(16), 0.7),
-        ("optimum", range(12), 0.7),
-        ("enumeration", range(24), 0.8),
+        ("allocations", range(40), 0.7),
+        ("optimum", range(24), 0.7),
+        ("enumeration", range(40), 0.8),
     ],
 )
 def test_a_fast_path_agrees_or_declines(check, seeds, least_share):

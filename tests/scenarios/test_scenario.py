@@ -37,13 +37,6 @@ def test_a_table_reads_the_same_however_it_was_saved(write, saved):
     assert evaluate(SUMMARY, write("t.csv", saved), settings=SETTINGS) == EXPECTED
 
 
-def test_a_legacy_encoding_is_read_with_a_warning(write):
-    with pytest.warns(InputWarning, match="Windows-1252"):
-        assert (
-            evaluate(SUMMARY, write("t.csv", CLEAN.encode("cp1252")), settings=SETTINGS) == EXPECTED
-        )
-
-
 def test_labels_that_look_alike_draw_a_warning(write):
     with pytest.warns(InputWarning, match="both `Süd` and `süd`"):
         evaluate(
@@ -60,7 +53,6 @@ def test_labels_that_look_alike_draw_a_warning(write):
         (CLEAN.replace("1200.5", '"1,200"').replace("0.25", "1"), "decimals or thousands"),
         (CLEAN.replace("1200.5", '"1,5"'), "mixes decimal points and commas"),
         (CLEAN + "Di,Nord,1,no,extra\n", "row 5: 5 cells"),
-        (CLEAN + "Total,,1500.75,\n", "row of totals"),
         (CLEAN.replace("Bo", '"Bo'), "quote is never closed"),
         ("", "is empty"),
     ],

@@ -15,7 +15,7 @@ from arverify.api.searching.finding import Finder, needs_a_solver, sought
 from arverify.base.errors import InputError, Undecided
 from arverify.base.limits import SEARCH_TIMEOUT
 from arverify.base.showing import Report
-from arverify.evaluation.exact.display import nested, to_python, value_json
+from arverify.evaluation.exact.display import to_python, value_json
 from arverify.evaluation.exact.primitives import OPERATORS
 from arverify.evaluation.exact.runs import Cells
 from arverify.evaluation.exact.values import Value
@@ -25,7 +25,7 @@ from arverify.language.python_terms import Term, to_node
 from arverify.optimising.findings import findings_of
 from arverify.proving.results import REFUTED, Settings
 from arverify.proving.verdicts.schedule import Attempts
-from arverify.scenarios.drafts import with_cells
+from arverify.scenarios.entities import by_names
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
@@ -63,7 +63,7 @@ class Search(Report):
     @property
     def found(self) -> dict[str, Any]:
         """The values of what was to be found: for an attribute, a dict by the owners' names."""
-        return {x.name: nested(cells, to_python) for x, cells in self.raw_found.items()}
+        return {x.name: by_names(cells, to_python) for x, cells in self.raw_found.items()}
 
     @property
     def values(self) -> list[Any]:
@@ -76,7 +76,7 @@ class Search(Report):
         ]
         if self.raw_found:
             cells = {
-                x.name: nested(y, lambda z: value_json(z)["value"])
+                x.name: by_names(y, lambda z: value_json(z)["value"])
                 for x, y in self.raw_found.items()
             }
             found = [{**found[0], "found": cells}]
@@ -239,7 +239,7 @@ def _values(
             sought=" and ".join(f"`{x}`" for x in names),
         )
     values = [OPERATORS["-"](found.objective) if is_least else found.objective] if objective else []
-    scenario = with_cells(setup.scenario, found.values)
+    scenario = setup.scenario.with_cells(found.values)
     check_found(nodes, [scenario], setup)
     optimal = found.is_optimal if objective else None
     return Search(FOUND, [scenario], values, optimal, minimises=is_least, raw_found=found.values)

@@ -20,7 +20,6 @@ from arverify.evaluation.exact.runs import Cells, History, Run
 from arverify.evaluation.exact.values import Undefined, Value, undefined_within
 from arverify.formulas.formula import Declined
 from arverify.scenarios.attributes import MissingData
-from arverify.scenarios.drafts import with_cells
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
@@ -143,14 +142,16 @@ class _Shortcutting(Solving):
 
     def at_the_end(self, body: n.Node, run: Run, frame: Frame) -> Value:
         """With many agents, the engines are given a scenario that holds the state too."""
-        held = {x: replace(x, name=f"{x.name} at the end", origin="run") for x in run.state}
+        held = {
+            x: replace(x, name=f"{x.name} as the run leaves it", origin="run") for x in run.state
+        }
         changed = n.With(body, tuple((x, n.Reference(y)) for x, y in held.items()))
-        if self._engines.are_worth_it and (whole := frame.standalone(changed)):
-            with suppress(InputError):
-                scenario = with_cells(self.scenario, {held[x]: y for x, y in run.state.items()})
-                quick = Engines(scenario, n.attributes_of(whole)).quickly(whole, may_round=False)
-                if type(quick) in (bool, int, Fraction):
-                    return quick
+        whole = frame.standalone(changed) if self._engines.are_worth_it else None
+        if whole and run.gap is None:
+            scenario = self.scenario.with_cells({held[x]: y for x, y in run.state.items()})
+            quick = Engines(scenario, n.attributes_of(whole)).quickly(whole, may_round=False)
+            if type(quick) in (bool, int, Fraction):
+                return quick
         return super().at_the_end(body, run, frame)
 
     def _quickly(self, node: n.Node, frame: Frame) -> Value:

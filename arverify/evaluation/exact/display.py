@@ -1,10 +1,9 @@
 """Values for people, for Python and for JSON."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
-from functools import reduce
 from itertools import accumulate
 from typing import Any
 
@@ -160,12 +159,3 @@ def cells_text(cells: Mapping[tuple[Entity, ...], Value]) -> str:
     is_of_pairs = len(next(iter(cells))) > 1
     texts = (f"[{', '.join(row)}]" if is_of_pairs else row[0] for row in rows.values())
     return "{" + ", ".join(f"{name}: {text}" for name, text in zip(rows, texts, strict=True)) + "}"
-
-
-def nested(cells: Mapping[tuple[Entity, ...], Value], shown: Callable[[Value], Any]) -> Any:
-    """The one value; or a dict by the first owner's name, and inside it by the second's."""
-    whole: dict[str, Any] = {}
-    for owners, value in cells.items():
-        *path, last = ["", *(owner.name for owner in owners)]
-        reduce(lambda inner, name: inner.setdefault(name, {}), path, whole)[last] = shown(value)
-    return whole[""]

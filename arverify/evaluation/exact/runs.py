@@ -43,6 +43,11 @@ class Run:
     state: State
     """At the end."""
 
+    @property
+    def gap(self) -> Undefined | None:
+        """Only someone outside the population can have a cell that is undefined."""
+        return undefined_among(x for cells in self.state.values() for x in cells.values())
+
 
 class Evaluating(Protocol):
     scenario: Scenario
