@@ -80,6 +80,7 @@ def scenarios(
 
     Numbers are whole, from 0 to 100, unless a strategy is passed under the attribute's name.
     The outcome is "any" relation, an "allocation", or None for one in which nobody has anything.
+    As in a claim, only the givens restrict them, and not the domains of the measures.
     """
     st = import_extra("hypothesis.strategies", "testing", "making random scenarios")
     if outcome not in ("any", "allocation", None):
@@ -103,7 +104,7 @@ def scenarios(
             owners = [draw(by_type["agent"]) for _ in range(sizes["resource"])]
             pairs = product(range(sizes["agent"]), enumerate(owners))
             values |= {(n.RECEIVES, (a, r)): a == owner for a, (r, owner) in pairs}
-        return Scenario.from_dict(draft.changed(values).to_dict())
+        return Scenario.from_dict(draft.changed(values).to_dict()).with_bare_formulas()
 
     def meets_givens(scenario: Scenario) -> bool:
         return all(Solving(scenario).value(node) is True for node in givens)

@@ -10,11 +10,12 @@ from arverify.base.errors import InputError, counted, internal_error
 from arverify.base.limits import DEFAULT_TIMEOUT
 from arverify.base.showing import Report
 from arverify.evaluation.reasons import reasons, undefined_part
+from arverify.language.library import may_differ_on_data
 from arverify.proving.certificate import Certificate
 from arverify.scenarios.scenario import Scenario
 from arverify.solving.trace import Turn
 from arverify.terms.claims import Claim
-from arverify.terms.nodes import Definition, Node
+from arverify.terms.nodes import Node
 
 PROVED, REFUTED, VACUOUS, BOUNDED, UNKNOWN = "proved", "refuted", "vacuous", "bounded", "unknown"
 
@@ -111,8 +112,7 @@ class Result(Report):
     @property
     def _stored_counterexample(self) -> dict[str, Any] | None:
         """It may lie outside a domain, so it says that it is to be evaluated as it was here."""
-        has_domains = any(isinstance(x, Definition) and x.domain for x in self.claim.uses)
-        if self.scenario_data is not None and has_domains:
+        if self.scenario_data is not None and any(map(may_differ_on_data, self.claim.uses)):
             return self.scenario_data | {"as_in_claims": True}
         return self.scenario_data
 

@@ -473,7 +473,8 @@ def builtins_of(*nodes: Node) -> dict[str, Builtin]:
 
 def depends_on(node: Node, declaration: Declaration) -> bool:
     if isinstance(declaration, Population):
-        return not {declaration.name, "all_allocation"}.isdisjoint(builtins_of(node))
+        has_a_run = any(map(procedure_of, node.uses))  # Its state has a cell for each member.
+        return has_a_run or not {declaration.name, "all_allocation"}.isdisjoint(builtins_of(node))
     return declaration in node.uses
 
 

@@ -81,6 +81,8 @@ def test_some_indices_allow_debts(text, value):
         ("gini", [-5, 1, 2]),
         ("theil", [-1, -2]),
         ("mean_log_deviation", [-1, -2]),
+        ("theil_among(all_agent)", [-1, -2]),
+        ("lorenz_dominates(received, a -> 1)", [-3, 1]),
         ("jain", [-1, 1]),
         ("palma", [-4, 1, 9]),
         ("top_share(10)", [1, 2]),

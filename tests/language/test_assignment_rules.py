@@ -104,3 +104,17 @@ def test_seats_go_to_the_highest_bids(seed):
 @pytest.mark.parametrize(("votes", "seats"), [([0, 5], [1, 1]), ([1, 5, 9], [1, 0, 1])])
 def test_seats_that_adams_would_not_give(votes, seats):
     assert evaluate("divisor_method(0)", {"votes": votes, "seats": seats}) is False
+
+
+def test_nobody_envies_what_they_did_not_list():
+    scenario = Scenario({"A": {"rank": ["x"]}, "B": {"rank": ["y"]}}, ["x", "y"], {"B": "y"})
+    assert evaluate("weak_envy_freeness", scenario) is True
+    assert evaluate("weak_envy_freeness", scenario, settings={"acceptable": "true"}) is False
+
+
+def test_round_robin_hands_out_nothing_against_lists_or_capacities():
+    agents = {"A": {"value": {"x": 1, "y": 1}, "rank": ["x"]}}
+    with pytest.raises(InputError, match="complete_lists"):
+        run("round_robin", Scenario(agents, ["x", "y"]))
+    with pytest.raises(InputError, match="capacity"):
+        run("round_robin", Scenario(agents, {"x": {"capacity": 2}, "y": {"capacity": 1}}))

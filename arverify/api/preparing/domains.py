@@ -28,10 +28,11 @@ def check_domains(
     """A condition on what is still `sought` has to wait until that is found."""
     if scenario.as_in_claims:
         return
-    for demand in demands_of(node):
-        can_tell = scenario.can_tell(demand.condition) and demand.condition.uses.isdisjoint(sought)
-        if can_tell and value_of(demand.condition) is False:
-            raise OutsideDomain(_explained(demand))
+    demands = demands_of(node)
+    for condition in dict.fromkeys(x.condition for x in demands):
+        can_tell = scenario.can_tell(condition) and condition.uses.isdisjoint(sought)
+        if can_tell and value_of(condition) is False:
+            raise OutsideDomain(_explained(next(x for x in demands if x.condition == condition)))
 
 
 def _explained(demand: Demand) -> str:

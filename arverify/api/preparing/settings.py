@@ -12,7 +12,7 @@ from arverify.base import limits
 from arverify.base.errors import InputError
 from arverify.base.options import option, origin
 from arverify.language.expressions import Builder, Scope, replacing
-from arverify.language.library import library, own_names
+from arverify.language.library import STAND_INS, has_a_stand_in, library, own_names
 from arverify.language.modules import parameter
 from arverify.language.python_terms import parse_expression
 from arverify.language.syntax import parse_tree
@@ -41,12 +41,6 @@ from arverify.terms.types import (
 T = TypeVar("T")
 Replacement = tuple[n.Declaration, n.Node]
 _MOST_TYPINGS = 256
-_STAND_INS = {
-    "first_rank": "if exists a in all_agent: exists r in all_resource: "
-    "acceptable(a, r) and rank(a, r) == 0 then 0 else 1",
-    "copies": "capacity",
-}
-"""What these definitions of the library mean on data that can tell."""
 
 
 class _Columns(Mapping[str, n.Declaration]):
@@ -280,25 +274,20 @@ def with_settings(
 
 def _with_stand_ins(node: n.Node, replacements: list[Replacement], scenario: Scenario) -> n.Node:
     """They go inside the settings, so that they follow a `rank` or a `capacity` that is set."""
-    is_set = dict(replacements)
-
-    def unset(name: str) -> n.Declaration | None:
-        found = (x for x in node.uses if (x.name, x.origin) == (name, "library"))
-        return next((x for x in found if x not in is_set), None)
-
-    def with_lists(term: n.Node) -> n.Node:
-        """With no lists at all, everything is acceptable."""
-        lists = next((x for x in n.attributes_of(term) if x == library()["acceptable"]), None)
-        if lists is None or lists in is_set or scenario.has(lists):
-            return term
-        return n.With(term, ((lists, n.Lambda(("a", "r"), n.Boolean(True))),))
-
-    for name, text in _STAND_INS.items():
-        if (definition := unset(name)) and not scenario.as_in_claims:
-            value = with_lists(parse_expression(text, library()))
-            if scenario.can_tell(n.With(value, tuple(replacements))):
+    is_set, lists = dict(replacements), library()["acceptable"]
+    for definition in sorted(node.uses, key=lambda x: x.name):
+        if has_a_stand_in(definition) and definition not in is_set and not scenario.as_in_claims:
+            value = parse_expression(STAND_INS[definition.name], library())
+            if scenario.can_tell(n.With(value, (*replacements, _complete_lists()))):
                 node = n.With(node, ((definition, value),))
-    return with_lists(node) if unset("acceptable") else node
+    if lists in node.uses and lists not in is_set and not scenario.can_tell(n.Reference(lists)):
+        return n.With(node, (_complete_lists(),))
+    return node
+
+
+def _complete_lists() -> Replacement:
+    """Where nobody has a list, everything is acceptable."""
+    return library()["acceptable"], n.Lambda(("a", "r"), n.Boolean(True))
 
 
 def _refuse_idle_weights(node: n.Node, replacements: list[Replacement], scenario: Scenario) -> None:

@@ -39,6 +39,13 @@ SUBJECTS = {
     "constraints": "Constraints and objectives",
     "assumptions": "What measures assume of lists, capacities and groups",
 }
+STAND_INS = {
+    "would_take": "acceptable",
+    "copies": "capacity",
+    "first_rank": "if exists a in all_agent: exists r in all_resource: "
+    "acceptable(a, r) and rank(a, r) == 0 then 0 else 1",
+}
+"""These definitions are constants in claims. Data that can tell replaces them."""
 _DECLARED = re.compile(r"^(?:attribute|parameter|def|measure|procedure) (\w+)", re.MULTILINE)
 _FOLDER = Path(__file__).parent
 
@@ -95,6 +102,16 @@ def general_lemmas() -> list[Claim]:
     """The claims that the prover applies by their shape. Their names are in no scope."""
     text = (_FOLDER / "lemmas.ar").read_text(encoding="utf-8")
     return ModuleReader(library()).text(text, "lemmas.ar", _FOLDER, "lemmas").claims
+
+
+def has_a_stand_in(declaration: Declaration) -> bool:
+    return declaration.origin == "library" and declaration.name in STAND_INS
+
+
+def may_differ_on_data(declaration: Declaration) -> bool:
+    """Whether data may give it another value than a claim does, or none."""
+    has_domain = isinstance(declaration, Definition) and bool(declaration.domain)
+    return has_domain or has_a_stand_in(declaration)
 
 
 def own_names(scope: Mapping[str, Declaration]) -> dict[str, Declaration]:
