@@ -18,6 +18,7 @@ from arverify.formulas.polynomials import Monomial, Polynomial
 
 MOST_TERMS = 20_000
 _ONE = p.constant(1)
+_KEPT_WHOLE = ops.REGION, ops.RUN
 SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
 
 
@@ -53,7 +54,7 @@ class Algebra:
         if formula.is_ite:
             condition, *branches = formula.args
             return f.ite(self._settled(self.canonical(condition)), *map(self.canonical, branches))
-        return formula if formula.op is ops.REGION else self._with_canonical_arguments(formula)
+        return formula if formula.op in _KEPT_WHOLE else self._with_canonical_arguments(formula)
 
     def _with_canonical_arguments(self, formula: Formula) -> Formula:
         return f.rebuilt(formula, [self.canonical(arg) for arg in formula.args])
@@ -334,7 +335,7 @@ def equation_on(variable: Formula, body: Formula) -> tuple[Formula, Formula] | N
     pending, seen = [body], set()
     while pending:
         part = pending.pop()
-        if part in seen or variable not in part.free or part.op is ops.REGION:
+        if part in seen or variable not in part.free or part.op in _KEPT_WHOLE:
             continue
         seen.add(part)
         if part.is_eq and variable in part.args and not part.loose:

@@ -4,7 +4,7 @@ Equal formulas are one object, so `is` compares them. Nothing here is undefined.
 keeps definedness in a formula of its own, and these conventions fill the gaps:
 inv(0) = 0, ln(x) = ln|x|, ln(0) = 0, sqrt of a negative number is 0, the greatest of nothing is 0.
 
-No sort is empty, and all but real and the `TABLES` are finite.
+No sort is empty, and all but real, state and the `TABLES` are finite.
 `label` holds every label in use.
 """
 
@@ -24,6 +24,8 @@ from arverify.formulas import operators as ops
 
 BOOL, REAL = "bool", "real"
 AGENT, RESOURCE, LABEL, ALLOCATION = "agent", "resource", "label", "allocation"
+STATE = "state"
+"""The sort of the states of procedures. A cell is a symbol at a state, and then at its owners."""
 SETS_OF = {AGENT: "agent_set", RESOURCE: "resource_set"}
 FINITE_SORTS = AGENT, RESOURCE, LABEL, ALLOCATION, *SETS_OF.values()
 TABLES = {
@@ -45,13 +47,24 @@ class Symbol(NamedTuple):
     name: str
     type: str
     kind: str = "attribute"
-    """An attribute, a parameter, or "internal"."""
+    """An attribute, a parameter, a cell of a "run", or "internal"."""
     about: tuple[Formula, ...] = ()
-    """What a witness is a witness of. So its name is new to everything but its own rule."""
+    """Part of the name and nothing more, so that a witness is new to all but its own rule."""
 
     @property
     def sort(self) -> str:
         return REAL if self.type in ("nat", "int") else self.type
+
+
+class Head(NamedTuple):
+    """What an application applies to its operands: a symbol, and for a cell the state."""
+
+    symbol: Symbol
+    state: Formula | None = None
+
+    def at(self, *operands: Formula) -> Formula:
+        args = (self.state, *operands) if self.state else operands
+        return app(self.symbol, *args)
 
 
 class Formula:
@@ -64,26 +77,37 @@ class Formula:
         "loose",
         "negation",
         "op",
+        "operands",
         "size",
         "sort",
     )
 
     def __init__(self, op: ops.Operator, sort: str, args: tuple[Formula, ...], data: Any) -> None:
         self.op, self.sort, self.args, self.data = ops.ALL[op], sort, args, data
-        # The key depends on structure alone, so that every run puts formulas in the same order.
+        self.operands = args
+        """The arguments but for a cell's state. To the search, a cell is like an attribute."""
+        if op == ops.APP and args and args[0].sort == STATE:
+            # It is ordered as one too, with its run as part of its name.
+            self.operands = args[1:]
+            parts = args[0].args if args[0].op is ops.RUN else ()
+            data = data._replace(about=(*data.about, *(part.args[0] for part in parts)))
+        # The key depends on structure alone, so that every process orders formulas alike.
         # Python hashes -1 like -2, hence the doubling.
         label = hash(2 * data) if op == ops.CONST and sort == REAL else _checksum(data)
-        self.key: int = hash((_checksum(op + sort), label, *[arg.key for arg in args]))
+        self.key: int = hash((_checksum(op + sort), label, *[x.key for x in self.operands]))
         self.negation: Formula | None = None
-        self.size: int = 1
+        self.size: int = 1 + sum([x.size for x in self.operands])
         self.free: frozenset[Formula] = frozenset([self]) if op == ops.VAR else _NO_VARIABLES
         self.loose: int = data + 1 if op == ops.BOUND else 0
         """How many binders above this formula it refers to."""
         for arg in args:
-            self.size += arg.size
             self.loose = max(self.loose, arg.loose - (op == ops.FN))
             if not arg.free <= self.free:
                 self.free = self.free | arg.free if self.free else arg.free
+
+    @property
+    def head(self) -> Head:
+        return Head(self.data, None if self.operands is self.args else self.args[0])
 
     @property
     def over(self) -> str:
@@ -552,6 +576,11 @@ def for_all(statement: Formula, *variables: Formula) -> Formula:
     return reduce(lambda body, variable: forall(variable, body), reversed(variables), statement)
 
 
+def run(state: Formula, parts: Iterable[Formula]) -> Formula:
+    """The state in which a procedure ends. Its parts have the variable for that before a step."""
+    return make(ops.RUN, STATE, tuple(fn(state, part) for part in parts))
+
+
 def region(condition: Formula) -> Formula:
     """The same condition, which algebra must keep in one piece."""
     return condition if condition.op is ops.CONST else make(ops.REGION, BOOL, (condition,))
@@ -622,24 +651,18 @@ def substitute(formula: Formula, replacements: Mapping[Formula, Formula]) -> For
     return _rewritten(formula, lambda part, _: replacements.get(part))
 
 
-def renamed(formula: Formula, symbols: Mapping[Symbol, Symbol]) -> Formula:
-    """Replace symbols by others of their sorts, all at once."""
-
-    def rule(part: Formula, _: int) -> Formula | None:
-        if part.op is ops.APP and part.data in symbols:
-            return app(symbols[part.data], *(renamed(arg, symbols) for arg in part.args))
-        return None
-
-    return _rewritten(formula, rule)
+def substitute_outside_runs(formula: Formula, replacements: Mapping[Formula, Formula]) -> Formula:
+    """For equals, which need not be replaced everywhere. A run then keeps its one spelling."""
+    return _rewritten(formula, lambda x, _: x if x.op is ops.RUN else replacements.get(x))
 
 
 def assuming(formula: Formula, truths: Iterable[Formula]) -> Formula:
     """The formula where these are true, with each replaced by its truth value."""
-    return substitute(formula, {atom_of(x): truth(x.op is not ops.NOT) for x in truths})
+    return substitute_outside_runs(formula, {atom_of(x): truth(not x.is_not) for x in truths})
 
 
 def subformulas(*roots: Formula, under_binders: bool = True) -> Iterator[Formula]:
-    """Each distinct subformula once. Those under a binder may have `loose` variables."""
+    """Each distinct operand once, however deep. Those under a binder may be `loose`."""
     seen: set[Formula] = set()
     pending = list(reversed(roots))
     while pending:
@@ -648,7 +671,7 @@ def subformulas(*roots: Formula, under_binders: bool = True) -> Iterator[Formula
             seen.add(formula)
             yield formula
             if under_binders or formula.op is not ops.FN:
-                pending.extend(reversed(formula.args))
+                pending.extend(reversed(formula.operands))
 
 
 def guard_and_body(summand: Formula) -> tuple[Formula, Formula]:

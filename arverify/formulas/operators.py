@@ -64,6 +64,7 @@ BEST = _operator("best", Kind.BINDING, "The first member with the greatest score
 POSITION = _operator("position", Kind.BINDING, "How many under a guard precede a member, by keys")
 FOLD = _operator("fold", Kind.BINDING, "Cell `data` of a state that each member changes in turn")
 
+RUN = _operator("run", Kind.PART, "The end of a procedure, each of whose parts binds the state")
 FN = _operator("fn", Kind.PART, "A body with a variable of the sort in `data`")
 BOUND = _operator("bound", Kind.PART, "The variable of the `fn` that is `data` binders further out")
 PRODUCT = _operator("product", Kind.PART, "A product that a linear query takes as one unknown")

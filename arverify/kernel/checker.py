@@ -13,14 +13,12 @@ from arverify.formulas import formula as f
 from arverify.formulas.formula import AGENT, RESOURCE, Declined, Formula
 from arverify.kernel.invariants import obligations
 from arverify.kernel.proposal import Proof
-from arverify.kernel.rejection import Rejected, require
+from arverify.kernel.rejection import MALFORMED, Rejected, require
 from arverify.kernel.settings import ONE_MEMBER, Setting, premises
 from arverify.kernel.steps import Step, replayed
 from arverify.kernel.table import read_table
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
-
-_MALFORMED = (TypeError, ValueError, LookupError, AttributeError, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -82,7 +80,7 @@ def _replayed(proof: Proof, checked: dict[Proof, Theorem]) -> Theorem:
         parts = [_part(proof.claim, known, **data) for data in proof.parts]
     except Declined as declined:
         raise Rejected(str(declined)) from None
-    except _MALFORMED:
+    except MALFORMED:
         raise Rejected("it is malformed") from None
     return Theorem(proof.claim, parts, lemmas)
 

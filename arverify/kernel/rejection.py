@@ -2,6 +2,9 @@
 
 from collections.abc import Sized
 
+MALFORMED = TypeError, ValueError, LookupError, AttributeError, RecursionError
+"""What comes of reading data of the wrong shape."""
+
 
 class Rejected(Exception):
     """A certificate does not establish what it should. The message says why."""

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from arverify.formulas import formula as f
 from arverify.formulas.formula import Formula
-from arverify.formulas.normal_form.runs import RUN
 from arverify.kernel.rejection import require
 
 _binders_opened = count()
@@ -41,11 +40,6 @@ def redefined(formula: Formula, meaning_of: Callable[[Formula], Meaning | None])
             return f.fn(variable, visit(f.at(part, variable)))
         if meaning := meaning_of(part):
             return with_terms(meaning.term, meaning.variables, [*map(visit, meaning.arguments)])
-        if part.is_app and part.data.kind == RUN:
-            # With other attributes, it is another run.
-            about = tuple(map(visit, part.data.about))
-            require(not any(x.free for x in about), "a run would depend on a variable")
-            return f.app(part.data._replace(about=about), *map(visit, part.args))
         return f.rebuilt(part, map(visit, part.args))
 
     return visit(formula)

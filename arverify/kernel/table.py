@@ -15,7 +15,7 @@ from arverify.formulas import operators as ops
 from arverify.formulas.formula import BOOL, FINITE_SORTS, REAL, Formula, Symbol
 from arverify.kernel.rejection import position_in, require
 
-_SORTS = (BOOL, REAL, *FINITE_SORTS, *f.TABLES)
+_SORTS = (BOOL, REAL, f.STATE, *FINITE_SORTS, *f.TABLES)
 _NUMERAL = re.compile(rf"-?[0-9]{{1,{LITERAL_DIGITS}}}(/[1-9][0-9]{{0,{LITERAL_DIGITS}}})?")
 
 
@@ -106,6 +106,8 @@ def _is_typed(op: str, sort: str, args: tuple[Formula, ...], data: Any) -> bool:
             return sorts == [BOOL, sort, sort]
         case ops.INDEX, [f.AGENT | f.RESOURCE | f.ALLOCATION]:
             return sort == REAL
+        case ops.RUN, [_, *_]:
+            return sort == f.STATE and all(x.is_fn and x.data == f.STATE for x in args)
         case ops.FORALL, _:
             return sort == BOOL and sorts == [(over, BOOL)]
         case _ if over not in FINITE_SORTS:

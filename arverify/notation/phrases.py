@@ -49,7 +49,7 @@ class _Reader:
     taken: frozenset[str]
 
     def of(self, formula: Formula) -> Phrase:
-        op, args = formula.op, formula.args
+        op, args = formula.op, formula.operands
         if formula.sort == f.REAL and (op in (ops.CONST, ops.MUL, ops.INV) or _is_minimum(formula)):
             return self._product(formula)
         match op:

@@ -9,20 +9,21 @@ from typing import Any
 
 from arverify.base.errors import InputError
 from arverify.kernel.proposal import Proof
-from arverify.kernel.rejection import Rejected, position_in, require
+from arverify.kernel.rejection import MALFORMED, Rejected, position_in, require
 from arverify.language.fingerprints import fingerprint
 from arverify.language.library import general_lemmas, library
 from arverify.language.printer import to_text
 from arverify.language.python_terms import parse_expression
 from arverify.proving.endings import ending_of, given_the_endings
+from arverify.solving.upgrading import upgraded
 from arverify.terms.claims import EXPECTATIONS, Claim, Invariants
 from arverify.terms.nodes import After, conjunction
 from arverify.terms.typechecking import require as require_type
 from arverify.terms.types import BOOL, REAL
 
 FORMAT = "arverify_certificate"
-VERSION = 1
-"""Every later release must read this one."""
+VERSION = 2
+"""Every later release must read this one, and all before it."""
 _MOST_LEMMAS = 1_000
 """Far more than a search uses. It keeps a forged file from taking all memory."""
 
@@ -66,14 +67,15 @@ class Certificate:
     def from_dict(cls, data: Any, claim: Claim, earlier: Sequence[Claim] = ()) -> Certificate:
         """The data supplies steps alone. What they are to prove comes from the claims."""
         require(isinstance(data, dict) and FORMAT in data, "it is not a certificate")
-        require(data[FORMAT] == VERSION, "it is of a format that this release does not know")
+        require(data[FORMAT] in (1, VERSION), "it is of a format that this release does not know")
         lemmas: list[Proof] = []
         earlier = [*earlier, *(stage for x in (*earlier, claim) for stage in x.parts())]
 
         def proof(about: Claim, entry: Any) -> Proof:
             require(len(entry["using"]) <= len(lemmas) <= _MOST_LEMMAS, "it has too many lemmas")
             using = tuple(lemmas[position_in(lemmas, position)] for position in entry["using"])
-            return Proof(about, entry["parts"], using)
+            parts = entry["parts"]
+            return Proof(about, list(map(upgraded, parts)) if data[FORMAT] == 1 else parts, using)
 
         try:
             require(data["verdict"] in EXPECTATIONS, "it has no verdict")
@@ -89,7 +91,7 @@ class Certificate:
                 data["smallest"] is True,
                 tuple(data.get("reasons", ())),
             )
-        except (TypeError, LookupError, InputError):
+        except (*MALFORMED, InputError):
             raise Rejected("it is malformed") from None
 
 

@@ -355,7 +355,7 @@ def _contents_of(root: Formula) -> _Contents:
             links.append(formula.args)
         if f.compares_numbers(formula) and _is_about_floors(difference := f.sub(*formula.args)):
             gaps += [difference, f.sub(*formula.args[::-1])]
-        for arg in formula.args:
+        for arg in formula.operands:
             if formula.op in (ops.AND, ops.OR, ops.REGION, ops.NOT):
                 pending.append((arg, -polarity if formula.is_not else polarity))
             else:

@@ -30,16 +30,16 @@ def is_member(formula: Formula) -> bool:
 def arguments_of(atom: Formula) -> Arguments:
     """The largest parts that are members."""
     if atom.is_app and not f.is_of_a_set(atom):
-        return atom.args
+        return atom.operands
     found: dict[Formula, None] = {}
-    seen, pending = set(), list(reversed(atom.args))
+    seen, pending = set(), list(reversed(atom.operands))
     while pending:
         part = pending.pop()
         if is_member(part) and not part.loose and not part.is_ite:
             found[part] = None
         elif part not in seen:
             seen.add(part)
-            pending.extend(reversed(part.args))
+            pending.extend(reversed(part.operands))
     return tuple(found)
 
 
@@ -59,8 +59,9 @@ def _own_pattern(atom: Formula) -> Template:
     arguments = arguments_of(atom)
     variables = tuple(f.var(x.sort, f"p{position}") for position, x in enumerate(arguments))
     if atom.is_app and not f.is_of_a_set(atom):
-        return Template(f.app(atom.data, *variables), variables)
-    return Template(f.substitute(atom, dict(zip(arguments, variables, strict=True))), variables)
+        return Template(atom.head.at(*variables), variables)
+    general = f.substitute_outside_runs(atom, dict(zip(arguments, variables, strict=True)))
+    return Template(general, variables)
 
 
 @lru_cache(maxsize=20_000)

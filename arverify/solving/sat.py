@@ -73,7 +73,7 @@ class SatSolver:
     def _new_term(self, formula: Formula) -> Any:
         if formula.is_const:
             return z3.BoolVal(formula.data, self._context)
-        if formula.is_app and all(x.is_const for x in formula.args):
+        if formula.is_app and all(x.is_const for x in formula.operands):
             self._unknowns.append(formula)
             return z3.Bool(len(self._unknowns), self._context)
         if f.compares_numbers(formula):

@@ -91,7 +91,8 @@ GROUND = about(CELLS[0]) | BINDERS
 
 def test_every_operator_has_a_sample():
     # These only stand inside a binder, for its variable once it is opened, or in a linear query.
-    parts = {ops.FN, ops.BOUND, ops.VAR, ops.PRODUCT}
+    # A run stands only in a cell, which is an unknown to every back end.
+    parts = {ops.FN, ops.BOUND, ops.VAR, ops.PRODUCT, ops.RUN}
     for samples in (ON_DATA, GROUND):
         assert {*samples, *parts} == set(ops.ALL.values())
         for op, sample in samples.items():

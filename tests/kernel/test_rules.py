@@ -31,6 +31,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::arverify.InputWarning")
 A, B, C = (f.var(f.AGENT, name) for name in range(3))
 NAMES = {A: "a", B: "b", C: "c"}
 Z = f.var(f.REAL, 0)
+CELL = f.Symbol("cell", f.BOOL, "run")
 ATTRIBUTES = [x for x in SCOPE.values() if isinstance(x, n.Attribute)]
 
 
@@ -107,6 +108,39 @@ class Draw:
                 *[f.inv(x), f.app(f.POWER, x, whole), self.aggregate()] * 3,
             ]
         )
+
+
+class DrawWithRuns(Draw):
+    """Half of the atoms are read at the end of a run that starts with them and takes no step."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.model = ModelOfIdleRuns(self.model.scenario, ATTRIBUTES)
+
+    def formula(self, text):
+        scalar = super().formula(text)
+        return Scalar(self._with_runs(scalar.value)) if scalar else scalar
+
+    def _with_runs(self, formula):
+        if formula.is_fn:
+            variable = f.fresh(formula.data, formula)
+            return f.fn(variable, self._with_runs(f.at(formula, variable)))
+        if formula.sort == f.BOOL and formula.op in (ops.APP, ops.LT, ops.EQ) and formula.key % 2:
+            state = f.var(f.STATE, 0)
+            return f.app(CELL, f.run(state, [formula, f.app(CELL, state)]))
+        return f.rebuilt(formula, map(self._with_runs, formula.args))
+
+
+class ModelOfIdleRuns(Model):
+    def prepare(self, *formulas):
+        states = {x.head.state for x in f.subformulas(*formulas)} - {None}
+        labels = (x for x in f.subformulas(*states) if x.is_const and x.sort == f.LABEL)
+        super().prepare(*labels, *formulas)
+
+    def compile(self, formula):
+        if formula.data == CELL:
+            return self.code(formula.args[0].args[0].args[0])
+        return super().compile(formula)
 
 
 def simplifying(draw):
@@ -326,9 +360,9 @@ ARGUMENTS = {
 }
 
 
-def outcomes(rule, arguments, how_many=120):
+def outcomes(rule, arguments, how_many=120, kind=Draw):
     """Whether each conclusion is true, leaving out those that are plainly so."""
-    for draw in map(Draw, range(how_many)):
+    for draw in map(kind, range(how_many)):
         try:
             conclusion = rule(**arguments(draw))
             if conclusion is not f.TRUE and conclusion.size < 3000:
@@ -341,6 +375,18 @@ def outcomes(rule, arguments, how_many=120):
 def test_a_rule_gives_what_is_true(name):
     found = list(outcomes(RULES[name], ARGUMENTS[name]))
     assert len(found) > 20 and all(found)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *["simplify", "deduce", "generalise", "specialise", "instance", "witness", "congruence"],
+        *["rewrite", "subset", "function", "classes", "split", "extreme", "swap"],
+    ],
+)
+def test_a_rule_gives_what_is_true_with_variables_inside_runs(name):
+    found = list(outcomes(RULES[name], ARGUMENTS[name], 30, DrawWithRuns))
+    assert len(found) > 4 and all(found)
 
 
 def test_a_rule_that_counts_a_member_twice_would_be_noticed(monkeypatch):

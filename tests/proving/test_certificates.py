@@ -5,12 +5,12 @@ import shutil
 import subprocess
 import sys
 from contextlib import suppress
-from copy import deepcopy
 from pathlib import Path
 from random import Random
 from typing import get_args, get_origin
 
 import pytest
+from certificates import mutated
 
 from arverify import InputError, check, check_file, prove, prove_file
 from arverify.api.prove import claim_of
@@ -58,26 +58,6 @@ def is_accepted(data, claim):
     except Rejected:
         return False
     return checking.check(certificate, Settings()).verdict in ("proved", "vacuous")
-
-
-def mutated(data, random):
-    data = deepcopy(data)
-    for _ in range(random.choice([1, 1, 2, 5])):
-        places, pending = [], [data]
-        for holder in pending:
-            for key in holder if isinstance(holder, dict) else range(len(holder)):
-                places.append((holder, key))
-                pending += [holder[key]] * isinstance(holder[key], dict | list)
-        holder, key = random.choice(places)
-        other, other_key = random.choice(places)
-        near = holder[key] + random.choice([-1, 1]) if type(holder[key]) is int else 0
-        oddities = [None, True, -1, 10**30, 0.5, "", "1/0", [], {}, random.choice(list(RULES))]
-        holder[key] = deepcopy(
-            random.choice([near, near, other[other_key], random.choice(oddities)])
-        )
-        if random.random() < 0.15:
-            del holder[key]
-    return data
 
 
 @pytest.mark.parametrize(("true", "false"), NEIGHBOURS)
@@ -256,6 +236,12 @@ def test_stored_certificates_are_checked(run, tmp_path):
     done = run("check", STORED / "claims-1.ar", "--certificates", folder, "--json")
     verdicts = [claim["verdict"] for claim in done.json["claims"]]
     assert (done.status, verdicts) == (0, ["proved", "proved", "refuted", "vacuous"])
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_certificates_about_runs_are_checked(version):
+    results = check_file(STORED / "runs-1.ar", STORED / f"certificates-{version}")
+    assert [x.verdict for x in results] == ["proved", "proved", "refuted"] and results[-1].smallest
 
 
 def test_a_file_is_no_folder_of_certificates(write):

@@ -1,20 +1,20 @@
 """Procedures in the normal form.
 
-The state at the end of a run is an unknown, whose symbol is *about* the procedure as formulas.
-So two runs have the same symbols only if they are the same run. What holds of them comes from
+A run is a binder: its arguments are the procedure as formulas, which read the state before a step
+through a bound variable, and its value is the state at the end. What holds of that comes from
 invariants; and at a given size, from laws that follow the first steps one by one.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import cache, reduce
 from itertools import product
 from typing import NamedTuple
 
 from arverify.formulas import formula as f
-from arverify.formulas.formula import Declined, Formula, Symbol
+from arverify.formulas.formula import Declined, Formula, Head, Symbol
 from arverify.formulas.normal_form import formula_values as s
 from arverify.formulas.normal_form.formula_values import Scalar, Tuple, Value
 from arverify.formulas.normal_form.operations import on_scalars, spread
@@ -22,14 +22,14 @@ from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
 
 RUN = "run"
-"""The kind of the symbols."""
+"""The kind of the symbols that read a state."""
 IS_OVER = "is over"
 """The name of the one that says that a run has ended within the steps that its laws follow."""
 _MOST_CHANGES = 4_000
 """In the laws of one run: its steps, times the choices at each, times the cells of the state."""
 
 Read = Callable[[n.Node, Frame], Value]
-State = Mapping[n.Attribute, Symbol]
+State = Mapping[n.Attribute, Head]
 
 
 class Change(NamedTuple):
@@ -47,10 +47,10 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True)
 class Machine:
-    """A procedure as formulas, in which `state` stands for the state before a step."""
+    """A procedure as formulas, in which the symbols of `state` are not yet bound to a state."""
 
     name: str
-    state: State
+    state: Mapping[n.Attribute, Symbol]
     start: dict[n.Attribute, Change]
     moves: list[Move]
 
@@ -59,7 +59,7 @@ class Machine:
         if any(map(frame.changes, n.POPULATIONS)):
             raise Declined("a procedure runs on a changed population")
         state = {x: Symbol(f"state {i}", x.type.name, RUN) for i, x in enumerate(procedure.state)}
-        before, moves = in_state(frame, state), []
+        before, moves = in_state(frame, {x: Head(symbol) for x, symbol in state.items()}), []
         for move in procedure.moves:
             arguments = {x: s.new_variable(y.name.removeprefix("all_")) for x, y in move.arguments}
             inside = before.binding({name: Scalar(x) for name, x in arguments.items()})
@@ -73,16 +73,28 @@ class Machine:
                 raise Declined("a procedure's whole number is not whole by its form")
         return machine
 
+    def reading(self, state: State, formula: Formula) -> Formula:
+        """One of its formulas, with the cells of this state for its own symbols."""
+        cells = {Head(symbol): state[x] for x, symbol in self.state.items()}
+
+        @cache
+        def visit(part: Formula) -> Formula:
+            args = map(visit, part.args)
+            return cells[part.head].at(*args) if part.head in cells else f.rebuilt(part, args)
+
+        return visit(formula)
+
     @property
-    def description(self) -> tuple[Formula, ...]:
-        """Closed formulas that determine the run."""
+    def run(self) -> Formula:
         parts = [f.number(len(self.state)), *_described(self.start, self.state)]
         for arguments, applies, changes in self.moves:
             inside = applies.holds, applies.fails, *_described(changes, self.state)
             parts += (_closed(x, arguments) for x in inside)
         if any(x.free for x in parts):
             raise Declined("a run depends on a variable around it")
-        return tuple(parts)
+        before = s.new_variable(f.STATE)
+        cells = {x: Head(symbol, before) for x, symbol in self.state.items()}
+        return f.run(before, (self.reading(cells, part) for part in parts))
 
 
 class Ending(NamedTuple):
@@ -91,31 +103,30 @@ class Ending(NamedTuple):
 
     @classmethod
     def of(cls, machine: Machine) -> Ending:
-        about = machine.description
+        run, name = machine.run, machine.name
         state = {
-            x: Symbol(f"{x.name} after {machine.name}", x.type.name, RUN, (f.number(i), *about))
+            x: Head(Symbol(f"{x.name} after {name}", x.type.name, RUN, (f.number(i),)), run)
             for i, x in enumerate(machine.state)
         }
-        return cls(f.app(Symbol(f"{machine.name} ends", f.BOOL, RUN, about)), state)
+        return cls(f.app(Symbol(f"{name} ends", f.BOOL, RUN), run), state)
 
 
 def in_state(frame: Frame, state: State) -> Frame:
-    readers = {x: on_scalars(partial(f.app, symbol)) for x, symbol in state.items()}
+    readers = {x: on_scalars(cell.at) for x, cell in state.items()}
     return frame.in_state({x: spread(read) if x.owners else read() for x, read in readers.items()})
 
 
 def runs_on(formula: Formula, symbol: Symbol) -> bool:
-    """Whether a run in the formula reads the symbol. Substitution does not reach in there."""
-    runs = {x.data.about for x in f.subformulas(formula) if x.is_app and x.data.kind == RUN}
-    parts = {part for about in runs for part in about}
-    is_read = any(x.is_app and x.data == symbol for x in f.subformulas(*parts))
-    return is_read or any(runs_on(part, symbol) for part in parts)
+    """Whether a run in the formula reads the symbol."""
+    states = set(filter(None, (x.head.state for x in f.subformulas(formula))))
+    is_read = any(x.data == symbol for x in f.subformulas(*states))
+    return is_read or any(runs_on(state, symbol) for state in states)
 
 
 def laws_of(machine: Machine, members: Mapping[str, Sequence[Formula]]) -> Iterator[Formula]:
     """What the first steps do, each in symbols of its own; and the ending, if they reach it."""
-    ending = Ending.of(machine)
-    about = ending.is_reached.data.about
+    ending, at = Ending.of(machine), machine.reading
+    (run,) = ending.is_reached.args
 
     def each(variables: Sequence[Formula]) -> list[dict[Formula, Formula]]:
         if not all(x.sort in members for x in variables):
@@ -126,12 +137,12 @@ def laws_of(machine: Machine, members: Mapping[str, Sequence[Formula]]) -> Itera
     def state_at(step: int) -> State:
         # Where a value is undefined it may be any number, so these are not typed as whole.
         return {
-            x: Symbol(f"{symbol.name} at step {step}", symbol.sort, RUN, about)
+            x: Head(Symbol(f"{symbol.name} at step {step}", symbol.sort, RUN), run)
             for x, symbol in machine.state.items()
         }
 
     def flag(name: str) -> Formula:
-        return f.app(Symbol(name, f.BOOL, RUN, about))
+        return f.app(Symbol(name, f.BOOL, RUN), run)
 
     def after(changes: Mapping[n.Attribute, Change]) -> tuple[dict[Formula, Formula], Formula]:
         """The new value of each cell that is set, and whether all are defined."""
@@ -158,9 +169,6 @@ def laws_of(machine: Machine, members: Mapping[str, Sequence[Formula]]) -> Itera
         values = {cell: f.ite(fails, value, new.get(cell, cell)) for cell, value in values.items()}
         is_defined = f.ite(fails, is_defined, f.and_(holds, f.substitute(are_defined, names)))
         is_over = f.and_(fails, is_over)
-
-    def at(state: State, formula: Formula) -> Formula:
-        return f.renamed(formula, dict(zip(machine.state.values(), state.values(), strict=True)))
 
     yield f.eq(flag("defined at step 0"), starts_defined)
     yield from (f.eq(at(state_at(0), cell), value) for cell, value in start.items())
@@ -191,11 +199,14 @@ def _changes(changes: n.Replacements, read: Read, frame: Frame) -> dict[n.Attrib
     return found
 
 
-def _described(changes: Mapping[n.Attribute, Change], state: State) -> Iterator[Formula]:
+def _described(
+    changes: Mapping[n.Attribute, Change], state: Iterable[n.Attribute]
+) -> Iterator[Formula]:
     for attribute in state:
         owners, value = changes.get(attribute, ((), None))
         yield f.truth(value is not None)
-        yield from (_closed(x, owners) for x in (value.value, value.defined)) if value else ()
+        if value:
+            yield from (_closed(x, owners) for x in (value.value, value.defined))
 
 
 def _closed(formula: Formula, variables: Sequence[Formula]) -> Formula:

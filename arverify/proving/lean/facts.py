@@ -105,6 +105,8 @@ def term_of(formula: Formula) -> Term:
         return t.closed(t.function([term_of(variable)], term_of(raw.at(formula, variable))))
     if formula.is_app:
         return _application(formula)
+    if formula.sort == f.STATE:
+        raise Declined("its proof changes what a procedure runs on")
     if formula.op in _NAMES:
         parts = raw.halves(formula) if formula.args[1:] else formula.args
         return t.constant(_NAMES[formula.op])(*map(term_of, parts))
@@ -148,7 +150,7 @@ def _application(formula: Formula) -> Term:
     symbol = formula.data
     if f.is_of_a_set(formula):
         raise Declined("its proof rests on the value of a set")
-    args = [term_of(arg) for arg in formula.args]
+    args = [term_of(arg) for arg in formula.operands]
     if symbol == f.POWER:
         return ar("wholePower", *args)
     if symbol == WHOLE:
@@ -161,7 +163,7 @@ def _application(formula: Formula) -> Term:
     if symbol in (f.OWNER, f.CONTAINS) or f.is_entry(formula):
         value = args[0](*args[1:])
     else:
-        value = variable_for(symbol, [arg.sort for arg in formula.args])(*args)
+        value = variable_for(symbol, [arg.sort for arg in formula.operands])(*args)
     return ar(CASTS[symbol.type], value) if symbol.type in CASTS else value
 
 

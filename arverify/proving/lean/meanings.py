@@ -8,7 +8,7 @@ from functools import cached_property, partial
 
 from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
-from arverify.formulas.formula import TRUE, Declined, Formula, Symbol
+from arverify.formulas.formula import TRUE, Declined, Formula
 from arverify.formulas.normal_form import formula_values as s
 from arverify.formulas.normal_form import runs
 from arverify.formulas.normal_form.normaliser import Normaliser, symbol_of
@@ -86,7 +86,7 @@ class Run:
     @property
     def readings(self) -> list[Reading]:
         tables = self.at_the_end.tables
-        return [Reading(x, symbol, tables[x]) for x, symbol in self._ending.state.items()]
+        return [Reading(x, y.symbol, tables[x], y.state) for x, y in self._ending.state.items()]
 
 
 @dataclass(frozen=True)
@@ -95,8 +95,8 @@ class Meanings:
     tables: dict[n.Attribute, Term]
     """For each attribute of a scenario, in their order."""
     runs: list[Run] = field(default_factory=list)
-    symbols: Mapping[n.Attribute, Symbol] = field(default_factory=dict)
-    """For the attributes that do not have their own."""
+    cells: Mapping[n.Attribute, Reading] = field(default_factory=dict)
+    """For the attributes that are read at the end of a run."""
     parameters: Mapping[str, n.Attribute] = field(default_factory=dict)
     """The arguments of a step, which are no part of the scenario."""
     sizes: Mapping[str, int] = field(default_factory=dict)
@@ -105,7 +105,7 @@ class Meanings:
         return replace(self, sizes=sizes) if sizes else self
 
     def after(self, run: Run) -> Meanings:
-        return replace(run.at_the_end, symbols={x.attribute: x.symbol for x in run.readings})
+        return replace(run.at_the_end, cells={x.attribute: x for x in run.readings})
 
     def with_arguments(self, parameters: Mapping[str, n.Attribute]) -> Meanings:
         return replace(self, parameters=parameters)
@@ -117,7 +117,7 @@ class Meanings:
 
     @property
     def readings(self) -> list[Reading]:
-        return [Reading(x, self.symbols.get(x, symbol_of(x)), y) for x, y in self.tables.items()]
+        return [self.cells.get(x) or Reading(x, symbol_of(x), y) for x, y in self.tables.items()]
 
     @property
     def arguments(self) -> dict[str, Term]:
@@ -242,7 +242,8 @@ class Meanings:
         reading = next(x for x in self.readings if x.attribute == attribute)
 
         def at(term: Term, *owners: Formula) -> Scalar:
-            formula = f.make(ops.APP, reading.symbol.sort, owners, reading.symbol)
+            args = *filter(None, [reading.state]), *owners
+            formula = f.make(ops.APP, reading.symbol.sort, args, reading.symbol)
             proof = ar(
                 "Is.equal", term, sc.as_value(formula), reading.hypothesis(*map(term_of, owners))
             )

@@ -149,6 +149,8 @@ def redefined(formula: Formula, meaning_of: Callable[[Formula], Formula | None])
 @lru_cache(maxsize=_REMEMBERED)
 def tidy(formula: Formula) -> Formula:
     """The formula as the kernel's constructors would have made it."""
+    if formula.op is ops.RUN:
+        return formula
     if formula.is_forall or formula.is_sum:
         variable = f.fresh(formula.over, formula)
         body = tidy(body_at(formula, variable))

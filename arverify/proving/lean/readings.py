@@ -28,6 +28,8 @@ class Reading(NamedTuple):
     attribute: n.Attribute
     symbol: Symbol
     table: Term
+    state: Formula | None = None
+    """The run at whose end it is read."""
 
     @property
     def cell(self) -> Term:

@@ -24,7 +24,7 @@ def with_labels_named(
     named = set[Formula]()
     for equation in (x for x in situation.literals if x.is_eq and x.args[0].sort == f.LABEL):
         unnamed, theirs = equation.args
-        if unnamed.args or not theirs.args or unnamed.is_const or unnamed in named:
+        if unnamed.operands or not theirs.operands or unnamed.is_const or unnamed in named:
             continue
         named.add(unnamed)
         for literal, origin in situation.literals.items():
@@ -65,7 +65,7 @@ def by_values(situation: Situation) -> Iterator[tuple[Fact, Formula]]:
 
 @lru_cache(maxsize=20_000)
 def _has_values(atom: Formula) -> bool:
-    return any(x.is_app and x.args and not x.loose for x in f.subformulas(atom))
+    return any(x.is_app and x.operands and not x.loose for x in f.subformulas(atom))
 
 
 @lru_cache(maxsize=5_000)
@@ -74,7 +74,7 @@ def _by_parts(pattern: Template) -> tuple[Template, list[Formula]]:
     parts, pending = [], list(pattern.term.args)
     for part in pending:
         if part.free and (part.loose or part.is_fn):
-            pending += (x for x in part.args if x not in pending)
+            pending += (x for x in part.operands if x not in pending)
         elif part.free:
             parts.append(part)
     variables = tuple(f.var(x.sort, f"value {i}") for i, x in enumerate(parts))

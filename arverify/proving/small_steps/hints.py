@@ -39,11 +39,9 @@ def of_runs(formulas: Iterable[Formula]) -> Iterator[Construction]:
     """The outcomes that procedures end with. They show that such outcomes exist."""
     ends = (x for x in f.subformulas(*formulas) if x.is_app and x.data.kind == RUN)
     pair = someones([f.AGENT, f.RESOURCE])
-    for symbol in dict.fromkeys(
-        x.data for x in ends if [y.sort for y in x.args] == [f.AGENT, f.RESOURCE]
-    ):
-        if symbol.name.startswith(f"{n.RECEIVES.name} after "):
-            yield Construction(f.app(symbol, *pair), pair)
+    for cell in dict.fromkeys(x.head for x in ends):
+        if cell.symbol.name.startswith(f"{n.RECEIVES.name} after "):
+            yield Construction(cell.at(*pair), pair)
 
 
 def someones(sorts: Iterable[str]) -> tuple[Formula, ...]:

@@ -59,10 +59,10 @@ class _Meanings:
         self._algebra = grounder.algebra
         aims = [x for x, origin in situation.literals.items() if origin.role is Role.AIM]
         self._gaps = [gap for x in aims for gap in gaps_of(x, self._algebra, situation.holds)]
-        about_sizes = (x for x in situation.literals if all(map(f.is_size, f.atom_of(x).args)))
+        about_sizes = (x for x in situation.literals if all(map(f.is_size, f.atom_of(x).operands)))
         self._sizes = [x for x in f.subformulas(*aims, *about_sizes) if f.is_size(x)]
-        uses = (x for x in f.subformulas(*situation.literals) if x.is_app and x.args)
-        at_owners = (f.app(x.data, *(owner(y.sort, i) for i, y in enumerate(x.args))) for x in uses)
+        uses = (x for x in f.subformulas(*situation.literals) if x.is_app and x.operands)
+        at_owners = (x.head.at(*(owner(y.sort, i) for i, y in enumerate(x.operands))) for x in uses)
         self._attributes = [x for x in dict.fromkeys(at_owners) if x.data.kind != "internal"]
         self._allocations = situation.members_of(f.ALLOCATION, 0)
 
@@ -80,17 +80,17 @@ class _Meanings:
     def _relations(self, one: Formula, other: Formula) -> Iterator[Formula]:
         """The attributes that relate two such members, either way, and the graphs of functions."""
         for attribute, (x, y) in product(self._attributes, ((one, other), (other, one))):
-            sorts = [arg.sort for arg in attribute.args]
+            sorts = [arg.sort for arg in attribute.operands]
             if attribute.sort == f.BOOL and sorts == [x.sort, y.sort]:
-                yield f.app(attribute.data, x, y)
+                yield attribute.head.at(x, y)
             elif attribute.sort == y.sort and sorts == [x.sort]:
-                yield f.eq(y, f.app(attribute.data, x))
+                yield f.eq(y, attribute.head.at(x))
         for agent, resource in ((one, other), (other, one)):
             if (agent.sort, resource.sort) == (f.AGENT, f.RESOURCE):
                 yield from (f.eq(agent, f.app(f.OWNER, o, resource)) for o in self._allocations)
 
     def _amounts(self, member: Formula) -> list[Formula]:
-        return [x for x in self._attributes if x.sort == f.REAL and x.args == (member,)]
+        return [x for x in self._attributes if x.sort == f.REAL and x.operands == (member,)]
 
     def _summands(self, gap: Polynomial, member: Formula, is_whole: bool) -> Iterator[Formula]:
         """The summand of the whole gap; or else those of its two sides and of its counts."""

@@ -48,14 +48,14 @@ class Consequence(NamedTuple):
     causes: tuple[Formula, ...] = ()
 
 
-Topic = tuple[f.Symbol, int, Formula]
+Topic = tuple[f.Head, int, Formula]
 """An attribute, with a member at one of its places."""
 
 
 @lru_cache(maxsize=20_000)
 def topics_of(formula: Formula) -> frozenset[Topic]:
     uses = (x for x in f.subformulas(formula) if x.is_app)
-    return frozenset((x.data, i, y) for x in uses for i, y in enumerate(x.args) if not y.loose)
+    return frozenset((x.head, i, y) for x in uses for i, y in enumerate(x.operands) if not y.loose)
 
 
 class Situation:

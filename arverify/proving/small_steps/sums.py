@@ -105,9 +105,9 @@ class SumGuesser:
     def _by_classes(self, gap: Polynomial, variable: Formula) -> Iterator[Guess]:
         """The guesses that the gap is not negative within each class of members with one key."""
         universals = (x for x in self._situation.literals if x.is_forall)
-        for symbol, sort in dict.fromkeys(key for x in universals for key in _keys_in(x)):
+        for head, sort in dict.fromkeys(key for x in universals for key in _keys_in(x)):
             if sort == variable.sort:
-                key = f.app(symbol, variable)
+                key = head.at(variable)
                 term = across_classes(gap, key, variable)
                 subgoal = partial(self._of_classes, Summand(term, variable), [key])
                 yield Guess(1, (term, key), subgoal)
@@ -312,15 +312,15 @@ def _guard_of(summand: Summand) -> Formula:
 
 
 @lru_cache(maxsize=5_000)
-def _keys_in(universal: Formula) -> list[tuple[f.Symbol, str]]:
+def _keys_in(universal: Formula) -> list[tuple[f.Head, str]]:
     """The attributes, with their sorts, by which its sums are over one label or someone's like."""
     tests = (y for x in f.subformulas(universal) if x.is_sum for y in f.subformulas(x) if y.is_eq)
     return [
-        (key.data, key.args[0].sort)
+        (key.head, key.operands[0].sort)
         for test in tests
         for key, other in permutations(test.args)
-        if test.loose > 1 and key.is_app and len(key.args) == 1
-        if other.data == key.data or (other.sort == f.LABEL and not other.args)
+        if test.loose > 1 and key.is_app and len(key.operands) == 1
+        if other.head == key.head or (other.sort == f.LABEL and not other.operands)
     ]
 
 

@@ -143,8 +143,8 @@ class Unfolder:
         """The whole numbers at which to take a fact about a `range`, each with its level."""
         numbers = {ONE: 0, ZERO: 1}
         for atom, (_, level) in situation.atoms.items():
-            if atom.is_position or (atom.sort == f.REAL and f.is_whole(atom) and not atom.args):
-                own = situation.members.get(atom.args[-1], level) if atom.args else level
+            if atom.is_position or (atom.sort == f.REAL and f.is_whole(atom) and not atom.operands):
+                own = situation.members.get(atom.args[-1], level) if atom.operands else level
                 numbers[atom] = own
                 beside = () if self._by_logic else (f.add(atom, ONE), f.sub(atom, ONE))
                 numbers |= dict.fromkeys(beside, own + 1)
@@ -236,15 +236,15 @@ def _bounded_counts(literal: Formula) -> list[tuple[Formula, bool]]:
 def _anyone_for(universal: Formula) -> Formula:
     """A member at whom to take it if none is named. A label had better be somebody's."""
     for part in f.subformulas(universal) if universal.over == f.LABEL else ():
-        if part.is_app and part.sort == f.LABEL and part.args:
-            return f.app(part.data, *(grounding.anyone(x.sort) for x in part.args))
+        if part.is_app and part.sort == f.LABEL and part.operands:
+            return part.head.at(*(grounding.anyone(x.sort) for x in part.operands))
     return grounding.anyone(universal.over)
 
 
 @lru_cache(maxsize=5_000)
-def _asked_of_a_member(universal: Formula) -> set[tuple[f.Symbol, int]]:
+def _asked_of_a_member(universal: Formula) -> set[tuple[f.Head, int]]:
     variable, body = f.opened(universal)
-    return {(symbol, i) for symbol, i, x in topics_of(body) if x is variable}
+    return {(head, i) for head, i, x in topics_of(body) if x is variable}
 
 
 def _is_off_topic(universal: Formula, member: Formula, situation: Situation) -> bool:

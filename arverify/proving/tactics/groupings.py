@@ -39,14 +39,14 @@ def key_of(test: Formula, variable: Formula, peer: Formula) -> Iterator[Formula]
             yield own
 
 
-def label_keys(formulas: Iterable[Formula]) -> list[f.Symbol]:
+def label_keys(formulas: Iterable[Formula]) -> list[f.Head]:
     """The attributes whose labels some sum runs over."""
     labels = (x for x in f.subformulas(*formulas) if x.is_app and x.sort == f.LABEL and x.loose)
-    return sorted({x.data for x in labels if [y.sort for y in x.args] == [f.AGENT]}, key=str)
+    return sorted({x.head for x in labels if [y.sort for y in x.operands] == [f.AGENT]}, key=str)
 
 
-def in_group(summand: Formula, agent: Formula, key: f.Symbol, label: Formula) -> Formula:
-    return f.sum_(agent, f.where(f.eq(f.app(key, agent), label), summand))
+def in_group(summand: Formula, agent: Formula, key: f.Head, label: Formula) -> Formula:
+    return f.sum_(agent, f.where(f.eq(key.at(agent), label), summand))
 
 
 def by_group(branch: Branch, terms: list[Monomial], label: Formula) -> list[Formula]:

@@ -134,7 +134,7 @@ def _single_readings(branch: Branch) -> Iterator[tuple[Formula, Formula]]:
             yield _opened(algebra, polynomial, variable, None, f.ZERO), variable
 
 
-def _by_group(polynomial: Polynomial, label: Formula, key: f.Symbol) -> Formula:
+def _by_group(polynomial: Polynomial, label: Formula, key: f.Head) -> Formula:
     """A summand over labels whose sum is the polynomial. Sums over agents are split by `key`."""
     agent = summands.member_variable(f.AGENT)
     grouped = {term: c for term, c in polynomial.items() if _sums_in(term, f.LABEL)}

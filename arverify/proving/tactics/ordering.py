@@ -37,7 +37,7 @@ def _about(variable: Formula, term: Formula) -> tuple[Formula, Formula]:
 
 def is_same_function(one: Formula, other: Formula) -> bool:
     """Whether they are one attribute, or one kind of position, of perhaps different members."""
-    is_of_one = one.is_position or (one.is_app and len(one.args) == 1)
+    is_of_one = one.is_position or (one.is_app and len(one.operands) == 1)
     return is_of_one and (one.op, one.data, one.args[:-1]) == (
         other.op,
         other.data,

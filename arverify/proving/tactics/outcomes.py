@@ -41,7 +41,7 @@ def bundles_exchanged(branch: Branch, relation: Formula) -> Iterator[Formula]:
 
 def _choices(branch: Branch, sort: str, least: int = 1) -> list[Formula]:
     """The members that the facts name, with variables if those are too few."""
-    named = [x for x in branch.named_members(sort) if not x.args]
+    named = [x for x in branch.named_members(sort) if not x.operands]
     return named + [f.var(sort, f"{sort} {i}") for i in range(least - len(named))]
 
 
@@ -79,11 +79,11 @@ def added(branch: Branch, change: Variation) -> list[Fact]:
 
 def _at_hand(branch: Branch, parts: list[Formula], with_named: bool) -> Iterator[Formula]:
     """The relations between `_WHO` and `_WHAT` that occur, such as `receives` or an allocation."""
-    pairs = (x for x in parts if x.is_app and [y.sort for y in x.args] == [AGENT, RESOURCE])
-    for symbol in dict.fromkeys(x.data for x in pairs if x.sort == f.BOOL):
-        yield f.app(symbol, _WHO, _WHAT)
-    holders = (x for x in parts if x.sort == AGENT and [y.sort for y in x.args] == [RESOURCE])
-    for symbol in dict.fromkeys(x.data for x in holders if x.is_app):
-        yield f.eq(_WHO, f.app(symbol, _WHAT))
+    pairs = (x for x in parts if x.is_app and [y.sort for y in x.operands] == [AGENT, RESOURCE])
+    for relation in dict.fromkeys(x.head for x in pairs if x.sort == f.BOOL):
+        yield relation.at(_WHO, _WHAT)
+    holders = (x for x in parts if x.sort == AGENT and [y.sort for y in x.operands] == [RESOURCE])
+    for holder in dict.fromkeys(x.head for x in holders if x.is_app):
+        yield f.eq(_WHO, holder.at(_WHAT))
     for outcome in branch.named_members(ALLOCATION)[:1] if with_named else ():
         yield f.eq(_WHO, f.app(f.OWNER, outcome, _WHAT))

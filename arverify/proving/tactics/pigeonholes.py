@@ -81,7 +81,7 @@ def _contradiction(branch: Branch, facts: list[Fact], parts: list[Formula]) -> F
 def _viewers(branch: Branch) -> list[Formula]:
     """The named agents who have numbers of their own for the resources."""
     parts = f.subformulas(*branch.written)
-    first = (x.args[0] for x in parts if (x.op, x.sort) == (ops.APP, f.REAL) and x.args[1:])
+    first = (x.operands[0] for x in parts if x.is_app and x.sort == f.REAL and x.operands[1:])
     return list(dict.fromkeys(x for x in first if x.sort == AGENT and not (x.loose or x.free)))
 
 
@@ -93,7 +93,7 @@ def _as_viewed(branch: Branch) -> list[Fact]:
         if universal.is_forall and universal.over == AGENT:
             agent, body = f.opened(universal)
             if any(
-                (x.op, x.sort, x.args[:1]) == (ops.APP, f.REAL, (agent,))
+                (x.op, x.sort, x.operands[:1]) == (ops.APP, f.REAL, (agent,))
                 for x in f.subformulas(body)
             ):
                 facts += (at_member(fact, x) for x in viewers)

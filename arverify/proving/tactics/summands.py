@@ -42,13 +42,11 @@ def opened_parts(formulas: list[Formula]) -> list[Formula]:
         if formula.is_fold:
             found[formula] = None
         elif formula not in found:
-            is_binder = formula.is_fn
-            for part in (
-                [f.at(formula, unused_variable(formula.data, formula))]
-                if is_binder
-                else formula.args
-            ):
-                visit(part)
+            if formula.is_fn:
+                visit(f.at(formula, unused_variable(formula.data, formula)))
+            else:
+                for part in formula.operands:
+                    visit(part)
             found[formula] = None
 
     for formula in formulas:
