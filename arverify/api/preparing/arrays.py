@@ -10,6 +10,7 @@ from arverify.language.declaring import as_list
 from arverify.language.expressions import Scope
 from arverify.language.python_terms import Term
 from arverify.scenarios.formats.data_frames import from_memory
+from arverify.scenarios.formats.dialects import Dialect, FileOptions
 from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.tables import Table
 from arverify.scenarios.views import View
@@ -76,16 +77,17 @@ class Arrays:
         self._found[name] = list(array) if isinstance(array, tuple) else array
         return name
 
-    def scenario(self, missing: tuple[str, ...]) -> Scenario:
+    def scenario(self, options: FileOptions) -> Scenario:
         """The scenario with the new columns; or, if there was none, a table of them alone."""
         if self._scenario is None and not self._found:
             raise InputError("give a scenario or a table, or arrays in `settings`")
         if self._scenario is None:
-            return Scenario.from_tables(self._found, missing=missing)
+            return Scenario.from_tables(self._found, **options)
         if not self._found:
             return self._scenario
         table = self._scenario.table(AGENT)
-        arrays = from_memory(self._found, "the arguments", missing)
+        arrays = from_memory(self._found, "the arguments", Dialect.of(options).missing)
+        arrays.dialect = Dialect.of(options)
         return self._scenario.with_agents(View(table, added=arrays))
 
 

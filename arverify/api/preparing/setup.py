@@ -11,7 +11,7 @@ from arverify.api.preparing import rows
 from arverify.api.preparing import settings as beside
 from arverify.api.preparing.arrays import Arrays
 from arverify.api.preparing.domains import OutsideDomain, check_domains
-from arverify.api.preparing.labels import check_labels
+from arverify.api.preparing.labels import check_labels, with_labels_of
 from arverify.arithmetic import reals
 from arverify.base import limits, progress
 from arverify.base.errors import InputError, suggestion, warn
@@ -26,7 +26,7 @@ from arverify.language.expressions import Scope
 from arverify.language.library import library
 from arverify.language.python_terms import Term, to_node
 from arverify.optimising.choosing import is_over_allocations, valuer_of
-from arverify.scenarios.formats.dialects import Dialect, FileOptions
+from arverify.scenarios.formats.dialects import FileOptions
 from arverify.scenarios.scenario import Scenario, as_scenario
 from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms import nodes as n
@@ -106,7 +106,7 @@ class Setup:
         )
         settings, options = arrays.in_settings(settings, scope), arrays.in_options(options)
         scenario, overall = (
-            arrays.scenario(Dialect.of(of_file).missing),
+            arrays.scenario(of_file),
             _named(options.get("overall")),
         )
         if options.get("as_in_claims"):
@@ -128,6 +128,7 @@ class Setup:
         if names := as_list(options.get("by")):
             by, setup = setup._with_labels(names)
             setup = replace(setup, by=by, scenario=setup._complete([by]))
+            check_labels(n.Reference(by), setup.scenario)
         return setup
 
     def _with_labels(self, names: Sequence[str]) -> tuple[n.Attribute, Setup]:
@@ -143,6 +144,7 @@ class Setup:
         if not any(columns):
             return setup
         scenario = setup._complete([column for column in columns if column])
+        check_labels(n.TupleOf(tuple(n.Reference(x) for x in columns if x)), scenario)
         return replace(setup, scenario=scenario, design=Design.of(columns[0], columns[1], scenario))
 
     def _with_overall(self, name: str, text: str) -> Setup:
@@ -164,6 +166,7 @@ class Setup:
         setup = replace(self, spent=self.spent.union(*(x.uses for x in tests)))
         for test in (x for x in map(self.settled, tests) if "all_agent" not in n.builtins_of(x)):
             setup = setup._where(test)
+        check_labels(n.TupleOf(tuple(map(self.settled, tests))), setup.scenario)
         if weight is not None:
             declared = setup._weight(weight)
             complete = setup._complete(n.attributes_of(n.Reference(declared)))
@@ -188,7 +191,7 @@ class Setup:
 
     def _where(self, test: n.Node) -> Setup:
         scenario = self._complete(n.attributes_of(test))
-        self.check(n.call("filter", n.Builtin("all_agent"), test), scenario)
+        self._check_domains(n.call("filter", n.Builtin("all_agent"), test), scenario)
         return replace(self, scenario=rows.kept_where(test, scenario))
 
     def _complete(self, attributes: list[n.Attribute]) -> Scenario:
@@ -231,7 +234,7 @@ class Setup:
         ]
         node = beside.with_settings(node, kept if warn else self.replacements, self.scenario, warn)
         type_of(node)
-        return node
+        return with_labels_of(self.scenario, node)
 
     def can_evaluate(self, node: n.Node) -> bool:
         """Whether the scenario has all that a settled node uses."""
@@ -274,6 +277,12 @@ class Setup:
         self, node: n.Node, scenario: Scenario | None = None, sought: Sequence[n.Attribute] = ()
     ) -> None:
         """Stops if a settled node would be given a value that is not the one that is meant."""
+        check_labels(node, scenario or self.scenario_for(node))
+        self._check_domains(node, scenario, sought)
+
+    def _check_domains(
+        self, node: n.Node, scenario: Scenario | None, sought: Sequence[n.Attribute] = ()
+    ) -> None:
         data = scenario or self.scenario_for(node)
 
         def value_of(condition: n.Node) -> Value:
@@ -282,7 +291,6 @@ class Setup:
                 return self.evaluator(node).answer(condition)  # The value shares its passes.
             return valuer_of(condition, data, self.timeout).answer(condition)
 
-        check_labels(node, data)
         with limits.room_to_recurse():
             check_domains(node, data, value_of, sought)
 
