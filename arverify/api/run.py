@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Unpack
 
 from arverify.api.preparing.setup import Setup, TableOptions, setup_for
+from arverify.base import limits
 from arverify.base.errors import InputError
 from arverify.base.showing import Report
 from arverify.evaluation.exact import runs
@@ -47,13 +48,14 @@ def run(
     **options: Unpack[TableOptions],
 ) -> Any:
     """Run a procedure, given as a term or by its name. With `by`, the result is a dict."""
-    setup = replace(setup_for([procedure], scenario, settings, using, **options), timeout=timeout)
-    node = setup.settled(procedure_node(procedure, setup.scope), warn=True)
-    if setup.scenario.weight:
-        raise InputError(
-            "a procedure cannot be run with weights, since copies may fare differently"
-        )
-    return setup.each(lambda part: _run(node, part))
+    with limits.within(timeout):
+        setup = setup_for([procedure], scenario, settings, using, **options)
+        node = setup.settled(procedure_node(procedure, setup.scope), warn=True)
+        if setup.scenario.weight:
+            raise InputError(
+                "a procedure cannot be run with weights, since copies may fare differently"
+            )
+        return setup.each(lambda part: _run(node, part))
 
 
 def _run(node: n.Node, setup: Setup) -> Run:

@@ -15,11 +15,16 @@ from arverify.arithmetic.rationals import Rational, simplest
 from arverify.arithmetic.signs import sign
 from arverify.base import limits
 from arverify.base.errors import InputError
+from arverify.base.progress import tracked
+
+_SLOW_FROM_BITS = 10_000
 
 
 def checked(number: Real) -> Real:
     """The result of an operation in its simplest representation, if it is within the limits."""
-    if _bits(number) > limits.NUMBER_BITS:
+    if (bits := _bits(number)) > _SLOW_FROM_BITS:
+        limits.check_time()
+    if bits > limits.NUMBER_BITS:
         raise InputError(f"a number has grown past the limit of {limits.NUMBER_BITS:,} bits")
     return simplest(number) if is_rational(number) else number
 
@@ -57,7 +62,8 @@ def total(numbers: Iterable[Real]) -> Real:
             )
         else:
             irrationals.append(number)
-    rational = sum(Fraction(top, bottom) for bottom, top in numerators.items())
+    parts = numerators.items() if len(numerators) < 3 else tracked(numerators.items())
+    rational = sum(Fraction(top, bottom) for bottom, top in parts)
     return checked(ir.total([rational, *irrationals]) if irrationals else rational)
 
 

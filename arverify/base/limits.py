@@ -4,11 +4,11 @@ import math
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from arverify.base.errors import InputError
+from arverify.base.errors import InputError, Place, Undecided
 
 DEFAULT_TIMEOUT, SEARCH_TIMEOUT = 15.0, 60.0
 
@@ -38,9 +38,11 @@ _FRAMES_PER_LEVEL = 20
 
 
 class Patience(NamedTuple):
-    """When an evaluation gives up on a run, or on a quantifier over a type."""
+    """When an evaluation gives up."""
 
     deadline: float = math.inf
+    seconds: float | None = None
+    """For each run, search or quantifier over a type, if there is no deadline. Usually 60."""
     steps: int = RUN_STEPS
     """Of one run."""
     solver_steps: int = 0
@@ -50,19 +52,58 @@ class Patience(NamedTuple):
 patience = ContextVar("patience", default=Patience())  # noqa: B039 - it is immutable
 
 
+class OutOfTime(Exception):
+    """No InputError, so that nothing takes it for a part that can be done without.
+
+    It goes up to the block that has set the deadline, and is `Undecided` from there on.
+    """
+
+    def __init__(self, message: str = "the time ran out", place: Place | None = None) -> None:
+        super().__init__(message)
+        self.place = place
+
+
 def checked_timeout(timeout: float) -> float:
     if not 0 < timeout < 10**6:
         raise InputError("the timeout must be a positive number of seconds, below a million")
     return timeout
 
 
+def check_time() -> None:
+    """Every loop that may be long calls this, most of them through `progress`."""
+    if time.monotonic() > patience.get().deadline:
+        raise OutOfTime
+
+
 @contextmanager
 def patiently(seconds: float | None = None, **counts: int) -> Iterator[None]:
-    token = patience.set(Patience(time.monotonic() + (seconds or SEARCH_TIMEOUT), **counts))
+    token = patience.set(Patience(patience.get().deadline, seconds, **counts))
     try:
         yield
     finally:
         patience.reset(token)
+
+
+@contextmanager
+def within(seconds: float | None) -> Iterator[None]:
+    """All work in the block ends after so many seconds. With None, the deadline stays as it is."""
+    if seconds is None:
+        yield
+        return
+    deadline = time.monotonic() + checked_timeout(seconds)
+    token = patience.set(patience.get()._replace(deadline=deadline))
+    try:
+        yield
+    except OutOfTime as late:
+        raise Undecided(str(late), late.place) from None
+    finally:
+        patience.reset(token)
+
+
+def open_ended() -> AbstractContextManager[None]:
+    """For work that may never end, and so has a deadline even if the user has set none."""
+    now = patience.get()
+    return within((now.seconds or SEARCH_TIMEOUT) if now.deadline == math.inf else None)
 
 
 @contextmanager

@@ -1,13 +1,17 @@
-"""Word of how a long computation is going, for whoever listens."""
+"""Word of how a long computation is going, for whoever listens. It keeps the deadline too."""
 
+import math
+import time
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
+from arverify.base import limits
+
 T = TypeVar("T")
-_LONG = 2_000
+_FEW, _LONG = 32, 2_000
 
 
 class _Listener(NamedTuple):
@@ -37,6 +41,7 @@ def count(message: str, how_many: int = 1) -> None:
 
     Loops nest and repeat, so a count within one of them would go backwards.
     """
+    limits.check_time()
     if listener := _listener.get():
         listener.counts[message] += how_many
         listener.hear(message.format(f"{listener.counts[message]:,}"))
@@ -47,12 +52,18 @@ def evaluated(elements: int) -> None:
 
 
 def tracked(items: Collection[T]) -> Iterable[T]:
-    """The items, with a report now and then if they are many."""
-    return items if len(items) < _LONG or _listener.get() is None else _reporting(items)
+    """The items, with a look at the clock, and a report now and then if they are many."""
+    deadline = limits.patience.get().deadline
+    if deadline == math.inf:
+        return items if len(items) < _LONG or _listener.get() is None else _watched(items, deadline)
+    limits.check_time()
+    return items if len(items) < _FEW else _watched(items, deadline)
 
 
-def _reporting(items: Collection[T]) -> Iterator[T]:
+def _watched(items: Collection[T], deadline: float) -> Iterator[T]:
     for done, item in enumerate(items, 1):
+        if time.monotonic() > deadline:
+            raise limits.OutOfTime
         yield item
         if done % _LONG == 0:
             evaluated(_LONG)

@@ -71,7 +71,8 @@ def find_repair(
     with _refusing_the_large():
         run = _Run(space := space_for(scenario, conditions), seconds)
         surpluses = [space.surplus(resource) for resource in range(len(space.resources))]
-        run.extra += [f.eq(surplus, f.ZERO) for surplus in surpluses] * keep_counts
+        if keep_counts:
+            run.extra += [f.eq(surplus, f.ZERO) for surplus in surpluses]
         weight = f.number(len(space.agents) * len(space.resources) + 1)
         score = f.neg(f.add(f.mul(weight, space.changes()), *map(f.absolute, surpluses)))
         return run.outcomes(conditions, partial(best_of, objective=Objective(score)), 1)

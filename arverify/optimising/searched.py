@@ -232,13 +232,18 @@ class Searched(Valuer):
         sizes = f"{len(self.scenario.table(AGENT))}^{len(self.scenario.table(RESOURCE))}"
         if self._needs_extra and not can_list:
             import_extra("ortools", "search", f"a search of {sizes} allocations")
+        deadline, seconds = limits.patience.get()[:2]
+        seconds = self._timeout or seconds
+        has_limit = deadline < math.inf or seconds is not None
         if self._is_timed:
-            deadline = time.monotonic() + (self._timeout or limits.SEARCH_TIMEOUT)
-            self.search.deadline = min(self.search.deadline, deadline)
+            own = time.monotonic() + (seconds or limits.SEARCH_TIMEOUT)
+            self.search.deadline = min(
+                self.search.deadline, own if deadline == math.inf else deadline
+            )
         try:
             return self._confirmed(node)
         except (Declined, Undecided) as trouble:
-            if can_list and (isinstance(trouble, Declined) or self._timeout is None):
+            if can_list and (isinstance(trouble, Declined) or not has_limit):
                 return self._plain.answer(node, may_round)
             if isinstance(trouble, Undecided):
                 raise

@@ -22,7 +22,6 @@ def outcomes(scenario):
         yield scenario.with_outcome({a: [r for b, r in given if a == b] for a in scenario.agents})
 
 
-@pytest.mark.filterwarnings("ignore::arverify.InputWarning")
 @pytest.mark.parametrize("on_z3_alone", [False, True])
 @pytest.mark.parametrize(
     ("condition", "objective"),
@@ -43,7 +42,7 @@ def test_the_optimum_is_that_of_brute_force(condition, objective, on_z3_alone, m
         parse_expression(objective, library()),
     )
     for seed in range(2):
-        scenario = random_scenario(Random(seed), agents=3, resources=2)
+        scenario = random_scenario(Random(seed), agents=3, resources=2).with_bare_formulas()
         feasible = [
             x
             for x in outcomes(scenario)

@@ -11,6 +11,7 @@ from arverify.api.evaluate import Answer, answer
 from arverify.api.explaining.rates import Rates, rates_by_group, rates_json
 from arverify.api.explaining.witnesses import Witness, witnesses_of
 from arverify.api.preparing.setup import Setup, TableOptions, setup_for
+from arverify.base import limits
 from arverify.base.errors import InputError
 from arverify.base.showing import Report
 from arverify.evaluation.exact.display import to_python, value_text
@@ -54,11 +55,13 @@ def explain(
     *,
     settings: Mapping[str, Any] | None = None,
     using: Any = (),
+    timeout: float | None = None,
     **options: Unpack[TableOptions],
 ) -> Any:
     """Like `evaluate`, with the reasons for the value. Print the result."""
-    setup = setup_for([term], scenario, settings, using, **options)
-    return setup.each(partial(explanation, setup.read(term)))
+    with limits.within(timeout):
+        setup = setup_for([term], scenario, settings, using, **options)
+        return setup.each(partial(explanation, setup.read(term)))
 
 
 def explanation(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 from arverify.api.preparing.domains import OutsideDomain
 from arverify.api.preparing.setup import Setup
+from arverify.base import limits
 from arverify.base.errors import InputError, warn
 from arverify.base.options import option
 from arverify.evaluation.engines.weights.evaluator import repeated
@@ -21,6 +23,7 @@ from arverify.terms import nodes as n
 from arverify.terms.typechecking import require
 from arverify.terms.types import AGENT, BOOL
 
+T = TypeVar("T")
 SELECTED = "selected"
 _MOST_PAIRS_FOR_Z3 = 60
 
@@ -33,11 +36,26 @@ def conditions_of(read: Any, required: Any, broken: Any = ()) -> dict[str, n.Nod
     return by_text([*(x for node in true for x in n.conjuncts(node)), *map(n.negation, false)])
 
 
-def check_found(terms: list[n.Node], scenarios: list[Scenario], setup: Setup) -> None:
+def searched(setup: Setup, job: Callable[[Setup], T], timeout: float, stopped: T) -> Any:
+    """Each slice has a time of its own. After Ctrl-C, those that are left are `stopped`."""
+    results: list[Any] = []
+
+    def in_time(part: Setup) -> Any:
+        with limits.within(timeout):
+            results.append(stopped if results and results[-1].interrupted else job(part))
+        return results[-1]
+
+    return setup.each(in_time)
+
+
+def check_found(
+    terms: list[n.Node], scenarios: list[Scenario], setup: Setup, timeout: float
+) -> None:
     """The search has gone by the bare formulas. Within their domains, its answer stands."""
     for term, scenario in product(terms, scenarios):
         try:
-            setup.check(term, scenario)
+            with limits.within(timeout):  # The search may have used up its own time.
+                setup.check(term, scenario)
         except OutsideDomain as cause:
             remedy = f"add what it assumes with {option('require')}"
             raise OutsideDomain(f"{remedy}: in what was found, {cause.message}") from None
@@ -62,7 +80,7 @@ def with_open_outcome(setup: Setup, terms: list[Any]) -> Setup:
     if (undefined := undefined_among(decisions)) is not None:
         raise InputError(f"`selected` is undefined: {undefined}")
     outcome = {
-        a: [SELECTED] * chosen for a, chosen in zip(setup.scenario.agents, decisions, strict=False)
+        a: [SELECTED] for a, chosen in zip(setup.scenario.agents, decisions, strict=False) if chosen
     }
     others = [pair for pair in setup.replacements if pair[0] != selected]
     return Setup(setup.scenario.with_resources([SELECTED], outcome), setup.scope, others)

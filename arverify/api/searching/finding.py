@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from arverify.api.preparing.setup import Setup
 from arverify.base.errors import InputError, Undecided, suggestion
+from arverify.base.limits import OutOfTime
 from arverify.evaluation.engines.unknowns.evaluator import Solving
 from arverify.evaluation.engines.unknowns.question import Question
 from arverify.evaluation.exact.runs import Cells, as_value
@@ -16,6 +17,7 @@ from arverify.evaluation.exact.values import Undefined, Value
 from arverify.formulas import formula as f
 from arverify.formulas.formula import Declined
 from arverify.formulas.normal_form.formula_values import as_number
+from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import declared_type
 from arverify.terms.types import can_be_ranged_over
@@ -53,17 +55,22 @@ def sought(names: Sequence[str], setup: Setup) -> list[n.Attribute]:
     return attributes
 
 
+def opened(node: n.Node, attributes: Sequence[n.Attribute]) -> n.Node:
+    """With a variable for each of the attributes."""
+    return n.With(node, tuple((x, n.Variable(x.name)) for x in attributes))
+
+
 class Finder:
     """Raises Declined, or Undecided, where the solver cannot tell."""
 
-    def __init__(self, setup: Setup, attributes: Sequence[n.Attribute]) -> None:
-        if setup.scenario.weight:
+    def __init__(self, scenario: Scenario, attributes: Sequence[n.Attribute]) -> None:
+        if scenario.weight:
             raise InputError(
                 "values cannot be found with weights, since copies may fare differently"
             )
-        self._attributes, self._evaluator = attributes, Solving(setup.scenario)
+        self._attributes, self._evaluator = attributes, Solving(scenario)
         types = {x.name: declared_type(x) for x in attributes}
-        self._question = Question(setup.scenario, types, (), self._evaluator.root)
+        self._question = Question(scenario, types, (), self._evaluator.root)
 
     def best(self, conditions: Sequence[n.Node], maximised: n.Node | None) -> Found | None:
         question = self._question
@@ -78,7 +85,7 @@ class Finder:
         if not is_met or isinstance(objective, Undefined):
             raise Undecided("the exact evaluator does not confirm what the solver found")
         is_optimal = False
-        with suppress(Declined):
+        with suppress(Declined, Undecided, OutOfTime):
             if aim and isinstance(objective, int | Fraction):
                 is_better = f.and_(wanted, f.lt(f.number(objective), aim.value))
                 is_optimal = self._evaluator.solved(question, is_better) is None
@@ -88,13 +95,13 @@ class Finder:
         """Conditions that cannot all be met, though without any one of them they can."""
         kept = dict(conditions)
         for text in conditions:
-            with suppress(Declined):
+            with suppress(Declined, Undecided, OutOfTime):
                 if self.best([x for other, x in kept.items() if other != text], None) is None:
                     del kept[text]
         return list(kept)
 
     def _opened(self, node: n.Node) -> n.Node:
-        return n.With(node, tuple((x, n.Variable(x.name)) for x in self._attributes))
+        return opened(node, self._attributes)
 
     def _value(self, node: n.Node, values: Mapping[str, Cells]) -> Value:
         frame = self._evaluator.root.binding({x: as_value(cells) for x, cells in values.items()})

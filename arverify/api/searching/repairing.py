@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple, Unpack
 
 from arverify.api.preparing.setup import Setup, TableOptions, setup_for
@@ -11,11 +12,12 @@ from arverify.api.searching.conditions import (
     SELECTED,
     check_found,
     conditions_of,
+    searched,
     with_open_outcome,
 )
 from arverify.api.searching.searches import FOUND, IMPOSSIBLE, UNKNOWN
+from arverify.base import limits
 from arverify.base.errors import InputError
-from arverify.base.limits import SEARCH_TIMEOUT
 from arverify.base.options import setting
 from arverify.base.showing import Report
 from arverify.language.declaring import as_list
@@ -68,18 +70,20 @@ def repair(
     keep_counts: bool = False,
     settings: Mapping[str, Any] | None = None,
     using: Any = (),
-    timeout: float = SEARCH_TIMEOUT,
+    timeout: float = limits.SEARCH_TIMEOUT,
     **options: Unpack[TableOptions],
 ) -> Any:
     """Change the outcome as little as possible, so that the measures are true.
 
     With `keep_counts`, each resource is handed out as often as before.
     """
-    setup = setup_for(as_list(measures), scenario, settings, using, **options)
-    return setup.each(lambda part: _repair(as_list(measures), part, keep_counts, timeout))
+    with limits.within(timeout):
+        setup = setup_for(as_list(measures), scenario, settings, using, **options)
+    job = partial(_repair, as_list(measures), keep_counts, timeout)
+    return searched(setup, job, timeout, Repair(UNKNOWN, interrupted=True))
 
 
-def _repair(measures: list[Any], given: Setup, keep_counts: bool, timeout: float) -> Repair:
+def _repair(measures: list[Any], keep_counts: bool, timeout: float, given: Setup) -> Repair:
     if not given.can_evaluate(given.settled(n.Reference(library()[SELECTED]))):
         raise InputError(
             f"{given.scenario.source} has no outcome to repair; "
@@ -96,7 +100,7 @@ def _repair(measures: list[Any], given: Setup, keep_counts: bool, timeout: float
         status = IMPOSSIBLE if found.is_exhausted else UNKNOWN
         return Repair(status, conflict=conflict, conflict_is_smallest=found.is_conflict_smallest)
     before, after = setup.scenario.outcome, found.outcomes[0]
-    check_found(settled, [setup.scenario.with_outcome(after)], setup)
+    check_found(settled, [setup.scenario.with_outcome(after)], setup, timeout)
     diff = [
         Change(agent, sorted({*old} - {*after[agent]}), sorted({*after[agent]} - {*old}))
         for agent, old in before.items()

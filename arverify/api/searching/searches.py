@@ -10,10 +10,15 @@ from functools import partial
 from typing import Any, Unpack
 
 from arverify.api.preparing.setup import Setup, TableOptions, setup_for
-from arverify.api.searching.conditions import check_found, conditions_of, with_open_outcome
-from arverify.api.searching.finding import Finder, needs_a_solver, sought
+from arverify.api.searching.conditions import (
+    check_found,
+    conditions_of,
+    searched,
+    with_open_outcome,
+)
+from arverify.api.searching.finding import Finder, needs_a_solver, opened, sought
+from arverify.base import limits
 from arverify.base.errors import InputError, Undecided
-from arverify.base.limits import SEARCH_TIMEOUT
 from arverify.base.showing import Report
 from arverify.evaluation.exact.display import to_python, value_json
 from arverify.evaluation.exact.primitives import OPERATORS
@@ -114,7 +119,7 @@ def search(
     find: Any = (),
     settings: Mapping[str, Any] | None = None,
     using: Any = (),
-    timeout: float = SEARCH_TIMEOUT,
+    timeout: float = limits.SEARCH_TIMEOUT,
     max_agents: int | None = None,
     max_resources: int | None = None,
     **options: Unpack[TableOptions],
@@ -143,33 +148,18 @@ def search(
         return _smallest_scenario(
             conditions, Settings(timeout, max_agents, max_resources, explain=True)
         )
-    setup = setup_for([*terms, *as_list(find)], scenario, settings, using, **options)
-    if (
-        not names
-        and leximin is None
-        and count == 1
-        and any(map(needs_a_solver, map(setup.read, terms)))
-    ):
+    with limits.within(timeout):
+        setup = setup_for([*terms, *as_list(find)], scenario, settings, using, **options)
+    is_single = leximin is None and count == 1
+    if not names and is_single and any(needs_a_solver(setup.settled(setup.read(x))) for x in terms):
         names = [n.RECEIVES.name]
-    if names:
-        return replace(setup, timeout=timeout).each(
-            partial(_values, names, require, breaking, way, aim)
-        )
-    results: list[Search] = []
-
-    def outcomes(part: Setup) -> Search:
-        is_stopped = any(result.interrupted for result in results)
-        stopped = Search(UNKNOWN, interrupted=True)
-        results.append(
-            stopped if is_stopped else _outcomes(part, require, breaking, way, aim, count, timeout)
-        )
-        return results[-1]
-
-    return setup.each(outcomes)
+    find_them = partial(_values, names) if names else partial(_outcomes, count)
+    job = partial(find_them, require, breaking, way, aim, timeout)
+    return searched(setup, job, timeout, Search(UNKNOWN, interrupted=True))
 
 
 def _outcomes(
-    given: Setup, require: Any, breaking: Any, way: str, aim: Any, count: int, timeout: float
+    count: int, require: Any, breaking: Any, way: str, aim: Any, timeout: float, given: Setup
 ) -> Search:
     setup = with_open_outcome(given, [*as_list(require), *as_list(breaking), *as_list(aim)])
     conditions = conditions_of(setup.read, require, breaking)
@@ -188,7 +178,7 @@ def _outcomes(
         "find_outcomes", timeout, setup.scenario, settled, maximised, count, sign=sign
     )
     scenarios = list(map(setup.scenario.with_outcome, found.outcomes))
-    check_found(terms, scenarios, setup)
+    check_found(terms, scenarios, setup, timeout)
 
     def signed(value: Any) -> Any:
         return -value if sign < 0 and value is not None else value
@@ -208,7 +198,7 @@ def _outcomes(
 
 
 def _values(
-    names: list[str], require: Any, breaking: Any, way: str, aim: Any, setup: Setup
+    names: list[str], require: Any, breaking: Any, way: str, aim: Any, timeout: float, setup: Setup
 ) -> Search:
     attributes = sought(names, setup)
     conditions = {
@@ -220,16 +210,19 @@ def _values(
     nodes = [*conditions.values(), *filter(None, [objective])]
     for unused in (x for x in attributes if x not in n.attributes_of(*nodes)):
         raise InputError(f"no condition and no objective uses `{unused.name}`")
-    for node in nodes:
-        setup.check(node, sought=attributes)
-    is_least = way == "minimize"
+    is_least, given = (
+        way == "minimize",
+        setup.scenario_for(opened(n.TupleOf((*nodes,)), attributes)),
+    )
     try:
-        finder = Finder(setup, attributes)
+        for node in nodes:
+            setup.check(node, given, sought=attributes)
+        finder = Finder(given, attributes)
         found = finder.best(
             [*conditions.values()],
             n.Operation("-", (objective,)) if objective and is_least else objective,
         )
-    except (Declined, Undecided) as trouble:
+    except (Declined, Undecided, limits.OutOfTime) as trouble:
         return Search(UNKNOWN, reason=str(trouble))
     if found is None:
         return Search(
@@ -239,8 +232,8 @@ def _values(
             sought=" and ".join(f"`{x}`" for x in names),
         )
     values = [OPERATORS["-"](found.objective) if is_least else found.objective] if objective else []
-    scenario = setup.scenario.with_cells(found.values)
-    check_found(nodes, [scenario], setup)
+    scenario = given.with_cells(found.values)
+    check_found(nodes, [scenario], setup, timeout)
     optimal = found.is_optimal if objective else None
     return Search(FOUND, [scenario], values, optimal, minimises=is_least, raw_found=found.values)
 

@@ -17,7 +17,7 @@ from arverify.evaluation.exact.primitives import TILES
 from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
 from arverify.formulas.formula import Declined, Formula
-from arverify.formulas.normal_form.formula_values import Sequence, new_variable
+from arverify.formulas.normal_form.formula_values import Sequence, Value, new_variable
 from arverify.formulas.normal_form.normaliser import Normaliser, argument_sorts, symbol_of
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
@@ -37,6 +37,10 @@ class ScenarioNormaliser(Normaliser):
     def __init__(self, scenario: Scenario, sizes: Mapping[str, int] | None = None) -> None:
         super().__init__(sizes)
         self._scenario = scenario
+
+    def value(self, node: n.Node, frame: Frame) -> Value:
+        limits.check_time()
+        return super().value(node, frame)
 
     def named(self, sort: str, name: str) -> Formula:
         entity = self._scenario.entity(_KINDS[sort], name)

@@ -96,7 +96,7 @@ def _all_equal(items: Items) -> Value:
     if (undefined := undefined_within(items)) is not None:
         return undefined
     first = next(iter(items), None)
-    return all(equal(item, first) for item in items)
+    return all(equal(item, first) for item in tracked(items))
 
 
 def _sum(items: Items, function: Value = lambda x: x) -> Value:
@@ -167,7 +167,7 @@ def _subsets(items: Items) -> Value:
         )
     found: list[list[Value]] = [[]]
     for item in items:
-        found += [[*subset, item] for subset in found]
+        found += [[*subset, item] for subset in tracked(found)]
     return found
 
 
@@ -255,7 +255,7 @@ TILES: dict[str, Callable[..., Value]] = {
     "forall": _over_sequence(lambda xs, f: every(invoke(f, x) for x in tracked(xs))),
     "exists": _over_sequence(lambda xs, f: some(invoke(f, x) for x in tracked(xs))),
     "all_equal": strict(_all_equal),
-    "contains": _over_sequence(lambda xs, y: some(equal(x, y) for x in xs)),
+    "contains": _over_sequence(lambda xs, y: some(equal(x, y) for x in tracked(xs))),
     "first": strict(lambda xs: next(iter(xs)) if xs else _of_nothing("first", xs)),
     "minimum": strict(_extreme("minimum", min)),
     "maximum": strict(_extreme("maximum", max)),

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple, Protocol
 
 from arverify.base import limits, progress
-from arverify.base.errors import InputError
+from arverify.base.errors import InputError, counted
 from arverify.evaluation.exact.primitives import invoke
 from arverify.evaluation.exact.values import Undefined, Value, undefined_among, undefined_within
 from arverify.scenarios.entities import Entity
@@ -57,26 +56,35 @@ class Evaluating(Protocol):
 
 def followed(procedure: n.Procedure, history: History) -> Run | Undefined:
     """The whole run. One that comes back to a state never ends, and so is undefined."""
-    deadline, most = limits.patience.get()[:2]
     steps: list[Taken] = []
+    with limits.open_ended():
+        try:
+            return _ending(procedure, history, steps)
+        except limits.OutOfTime:
+            raise limits.OutOfTime(
+                f"`{procedure.name}` had not ended after {counted(len(steps), 'step')}, "
+                "when the time ran out",
+                procedure.place,
+            ) from None
+
+
+def _ending(procedure: n.Procedure, history: History, steps: list[Taken]) -> Run | Undefined:
+    most = limits.patience.get().steps
     landmark: State | None = None
     for event in history:
         if isinstance(event, Undefined):
             return event
         taken, state = event
-        steps += filter(None, [taken])
+        if taken:
+            steps.append(taken)
+            progress.count(f"running {procedure.name}: {{}} steps so far")
         if state == landmark:
             return Undefined(f"`{procedure.name}` never ends: after {steps[-1]} it repeats a state")
         if len(steps).bit_count() <= 1:
             landmark = state  # Moved at each power of two, it is met again within any cycle.
-        if len(steps) > most or time.monotonic() > deadline:
-            why = "the limit" if len(steps) > most else "when the time ran out"
-            message = (
-                f"`{procedure.name}` had not ended after {min(len(steps), most):,} steps, {why}"
-            )
+        if len(steps) > most:
+            message = f"`{procedure.name}` had not ended after {most:,} steps, the limit"
             raise InputError(message, procedure.place)
-        if len(steps) % 1000 == 999:
-            progress.count(f"running {procedure.name}: {{}} steps so far")
     return Run(procedure, steps, state)
 
 
@@ -119,6 +127,7 @@ def _first_step(
         if (undefined := undefined_within(ranges)) is not None:
             return undefined
         for arguments in product(*ranges):
+            limits.check_time()
             inside = frame.binding(dict(zip(names, arguments, strict=True)))
             applies = evaluator.value(move.when, inside)
             if applies is not False:

@@ -12,6 +12,7 @@ from typing import Any
 from arverify.arithmetic import reals
 from arverify.base import limits
 from arverify.base.errors import InputError
+from arverify.base.progress import tracked
 from arverify.scenarios.entities import Entity
 
 Value = Any
@@ -72,7 +73,7 @@ def undefined_among(values: Iterable[Value]) -> Undefined | None:
 
 def undefined_within(value: Value) -> Undefined | None:
     if isinstance(value, tuple | list | Pairs):
-        return undefined_among(map(undefined_within, value))
+        return undefined_among(map(undefined_within, value if len(value) < 3 else tracked(value)))
     return value if isinstance(value, Undefined) else None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from arverify.base import limits
 from arverify.base.errors import Undecided
 from arverify.evaluation.engines.unknowns import linear
 from arverify.evaluation.engines.unknowns.question import Question
@@ -36,17 +37,18 @@ class Solving(Evaluator):
             yield from super().deciding_values(node, frame)
             return
         decisive, (types, inside) = node.kind == "exists", _unknowns_of(node)
-        try:
-            question = Question(self.scenario, types, [inside], frame)
-            body = question.formula(inside)
-            values = self.solved(question, body.holds if decisive else body.fails)
-            is_decisive = values is not None
-            values = values or self.solved(question, f.not_(body.defined))
-        except Declined as declined:
-            raise Undecided(
-                f"`{node.kind} {', '.join(node.names)}` is not decided, since {declined}",
-                node.place,
-            ) from None
+        heading = f"`{node.kind} {', '.join(node.names)}` is not decided, since"
+        with limits.open_ended():
+            try:
+                question = Question(self.scenario, types, [inside], frame)
+                body = question.formula(inside)
+                values = self.solved(question, body.holds if decisive else body.fails)
+                is_decisive = values is not None
+                values = values or self.solved(question, f.not_(body.defined))
+            except Declined as declined:
+                raise Undecided(f"{heading} {declined}", node.place) from None
+            except limits.OutOfTime:
+                raise limits.OutOfTime(f"{heading} the time ran out", node.place) from None
         if values:
             inner = frame.binding({name: as_value(cells) for name, cells in values.items()})
             truth = self.value(inside, inner)
@@ -54,7 +56,8 @@ class Solving(Evaluator):
                 raise Undecided(
                     "the exact evaluator does not confirm what the solver found", node.place
                 )
-            self.witnesses += [(node, values)] * is_decisive
+            if is_decisive:
+                self.witnesses.append((node, values))
             yield inner
 
     def solved(

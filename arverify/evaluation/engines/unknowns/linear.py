@@ -14,9 +14,11 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from arverify.arithmetic.rationals import simplest
+from arverify.base import limits
 from arverify.evaluation.engines.unknowns.simplex import Inequality, solve
 from arverify.formulas import formula as f
 from arverify.formulas.formula import Declined, Formula
+from arverify.kernel.smtlib import checked_size
 
 Model = dict[Formula, Any]
 Reason = Any
@@ -67,7 +69,7 @@ def decided(formula: Formula) -> tuple[Model | None, Reason]:
         if not conditions.choices:
             found, weights = solve(conditions.inequalities)
             values = None if found is None else {x: simplest(y) for x, y in found.items()}
-            return values, {str(position): str(x) for position, x in (weights or {}).items()}
+            return values, {str(i): str(checked_size(x)) for i, x in (weights or {}).items()}
         reasons = []
         for solution, reason in map(of, conditions.cases()):
             if solution is not None:
@@ -110,6 +112,7 @@ def _cases(formula: Formula) -> Sequence[Formula]:
 
 
 def _inequalities(literal: Formula) -> list[Inequality]:
+    limits.check_time()
     if literal.is_const:
         return [Inequality({}, is_strict=literal is f.FALSE)]
     if not f.compares_numbers(test := f.atom_of(literal)):

@@ -6,15 +6,14 @@ Nothing here is trusted: a solution is evaluated, and weights are added up again
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from arverify.base import limits
+from arverify.base.progress import tracked
 from arverify.formulas import formula as f
-from arverify.formulas.formula import Declined, Formula
+from arverify.formulas.formula import Formula
 
 Row = dict[Hashable, int]
 """A sum that is 0. Its keys are unknowns, `f.ONE`, the positions of slacks, and the three below."""
@@ -58,7 +57,7 @@ class _Tableau:
 
     def __init__(self, inequalities: Sequence[Inequality]) -> None:
         self.rows: dict[Hashable, Row] = {-1: {-1: 1, _MARGIN: 1, f.ONE: -1}}
-        for slack, (terms, is_strict, _) in enumerate(inequalities):
+        for slack, (terms, is_strict, _) in enumerate(tracked(inequalities)):
             scale = math.lcm(*(x.denominator for x in terms.values()))
             row: Row = {unknown: int(x * scale) for unknown, x in terms.items()}
             self.rows[slack] = row | {slack: scale} | ({_MARGIN: scale} if is_strict else {})
@@ -87,11 +86,9 @@ class _Tableau:
             self._frozen.add(variable)
 
     def pivot(self, leaving: Hashable, entering: Hashable) -> None:
-        if time.monotonic() > limits.patience.get().deadline:
-            raise Declined("the time ran out")
         row = self.rows.pop(leaving)
         row = row if row[entering] > 0 else {x: -c for x, c in row.items()}
-        for basic in [x for x, other in self.rows.items() if entering in other]:
+        for basic in tracked([x for x, other in self.rows.items() if entering in other]):
             self.rows[basic] = _without(entering, self.rows[basic], row)
         self.rows[entering] = row
 

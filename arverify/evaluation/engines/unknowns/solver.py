@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-import time
+import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from decimal import Decimal
 from fractions import Fraction
-from functools import cache, reduce
+from functools import reduce
 from itertools import count, product
 from operator import mul
 from typing import Any
@@ -25,6 +27,8 @@ from arverify.terms.types import REAL
 
 Model = dict[Formula, Any]
 
+_WATCH_SECONDS, _MOST_INTERRUPTS = 0.05, 20
+_local = threading.local()
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     ops.NOT: z3.Not,
     ops.AND: z3.And,
@@ -59,19 +63,36 @@ def model_of(
 
 
 def _is_satisfiable(solver: Any) -> bool:
-    deadline, _, steps = limits.patience.get()
-    seconds = min(deadline - time.monotonic(), limits.SEARCH_TIMEOUT * 1000)
-    solver.set(rlimit=steps, timeout=max(int(1000 * seconds), 1))
-    status = solver.check()
-    if status == z3.unknown:
-        is_late = time.monotonic() >= deadline
-        raise Declined("the time ran out" if is_late else "the solver cannot tell")
-    return bool(status == z3.sat)
+    """Z3 works on a thread of its own, so that this one hears Ctrl-C and keeps the deadline."""
+    solver.set(rlimit=limits.patience.get().solver_steps, ctrl_c=False)
+    answers, has_ended = [], threading.Event()
+
+    def check() -> None:
+        with suppress(z3.Z3Exception):
+            answers.append(solver.check())
+        has_ended.set()
+
+    try:
+        threading.Thread(target=check, daemon=True).start()
+        while not has_ended.wait(_WATCH_SECONDS):
+            limits.check_time()
+    except BaseException:
+        del _local.context  # Z3 may not obey, and then it goes on using this one.
+        for _ in range(_MOST_INTERRUPTS):
+            solver.ctx.interrupt()
+            if has_ended.wait(_WATCH_SECONDS):
+                break
+        raise
+    if answers not in ([z3.sat], [z3.unsat]):
+        raise Declined("the solver cannot tell")
+    return bool(answers == [z3.sat])
 
 
-@cache
 def _context() -> Any:
-    return z3.Context()
+    """One for each thread, since they are not thread safe."""
+    if not hasattr(_local, "context"):
+        _local.context = z3.Context()
+    return _local.context
 
 
 class _Translation:
@@ -83,6 +104,7 @@ class _Translation:
 
     def of(self, formula: Formula) -> Any:
         if formula not in self._terms:
+            limits.check_time()
             self._terms[formula] = self._new(formula)
         return self._terms[formula]
 
@@ -139,4 +161,5 @@ def _value(value: Any) -> Any:
     if z3.is_algebraic_value(value):
         coefficients = [Fraction(x.as_string()) for x in reversed(value.poly())]
         return convert(f"root([{', '.join(map(str, coefficients))}], {value.index() - 1})", REAL)
-    return simplest(Fraction(value.as_string()))
+    # Python's own reading of a whole number stops at 4,300 digits.
+    return simplest(Fraction(*(int(Decimal(x)) for x in value.as_string().split("/"))))
