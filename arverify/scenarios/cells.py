@@ -21,7 +21,7 @@ _TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True) | dict.from
 )
 _SIGNS = dict.fromkeys((1, "1", "+1", "1.0"), True) | dict.fromkeys((-1, "-1", "-1.0"), False)
 BLANK_LABELS = ("", "nan", "NaN")
-_NO_NUMBER = {"", "nan", "na", "n/a", "#n/a", "null", "none", ".nan"}
+_NO_NUMBER = {"", "nan", "na", "n/a", "#n/a", "null", ".nan"}
 # How pandas and NumPy say that a value is missing. Neither need be installed.
 _MISSING_KINDS = ("NAType", "NaTType", "datetime64", "timedelta64", "MaskedConstant")
 _MISSING_TEXTS = ("<NA>", "NaT", "--")
@@ -68,9 +68,10 @@ class Sparse(dict[str, Any]):
 
 def is_blank(cell: object, type_: Atomic) -> bool:
     if isinstance(cell, str):
-        # "NA" may well be a label.
+        # "NA" may well be a label, and "none" may be 0, unlike Python's "None".
         is_label = type_ != BOOL and type_ not in NUMBERS
-        is_word = cell in BLANK_LABELS if is_label else cell.strip().lower() in _NO_NUMBER
+        is_no_number = cell.strip().lower() in _NO_NUMBER or cell == "None"
+        is_word = cell in BLANK_LABELS if is_label else is_no_number
         return is_word and not isinstance(cell, Labelled)
     if isinstance(cell, numbers.Number):
         return cell != cell

@@ -210,6 +210,10 @@ class Table:
             )
         return header
 
+    def holder(self, header: str) -> Table:
+        """The table in which the column is stored, with all its rows."""
+        return self
+
     def lazy_frame(self) -> Any:
         """The table as a Polars query, if it came as one."""
         return None
@@ -311,7 +315,7 @@ class Table:
             are_words = truths and not numbers and not all(type(x) is bool for x in cells)
             if are_words and not self._has_only_truths(header):
                 types.reverse()
-            if cells and all(isinstance(cell, Labelled) for cell in cells):
+            if cells and not self.is_document and all(isinstance(x, Labelled) for x in cells):
                 # These are categories, though an expression may still use their numbers.
                 first = BOOL if all(cell.is_yes_or_no for cell in cells) else LABEL
                 types.sort(key=lambda x: x != first)

@@ -76,22 +76,25 @@ class View(Table):
         return self._cut(self._table.number_cells(header)) if is_styled else self.columns[header]
 
     def likely_types(self, header: str) -> list[Atomic]:
-        return self._holder(header).likely_types(header)
+        return self.holder(header).likely_types(header)
 
     def has_signs(self, header: str) -> bool:
-        return self._holder(header).has_signs(header)
+        return self.holder(header).has_signs(header)
 
     def spellings(self, header: str) -> Spellings:
-        return self._holder(header).spellings(header)
+        return self.holder(header).spellings(header)
 
     def codes(self, header: str) -> Codes | None:
-        return self._holder(header).codes(header)
+        return self.holder(header).codes(header)
 
-    def _holder(self, header: str) -> Table:
+    def holder(self, header: str) -> Table:
+        return self._parent(header).holder(header)
+
+    def _parent(self, header: str) -> Table:
         return self._added if header in self._added.columns else self._table
 
     def _new_series(self, header: str) -> Any:
-        series = self._holder(header).series(header)
+        series = self._parent(header).series(header)
         if series is None or str(series.dtype) in ("Float32", "Object"):
             return None
         is_whole = self._rows is None or header in self._added.columns

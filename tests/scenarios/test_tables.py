@@ -90,6 +90,11 @@ def test_a_mark_is_found_however_its_number_is_written(write, mark):
             assert evaluate("all_agent | sum(x)", data, missing=mark, drop_missing=True) == 210
 
 
+def test_none_may_be_zero():
+    with pytest.raises(InputError, match="`none` is not a number"):
+        evaluate(SUM, {"x": ["1", "none", "2"]}, drop_missing=True)
+
+
 def of_other_types():
     return {
         "waited": [timedelta(days=x) for x in (1, 2, 1)],

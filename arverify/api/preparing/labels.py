@@ -13,6 +13,8 @@ from arverify.scenarios.tables import TIMES, Table
 from arverify.terms import nodes as n
 from arverify.terms.types import LABEL
 
+Column = tuple[Table, str]
+
 
 def check_labels(node: n.Node, scenario: Scenario) -> None:
     """For a settled term. Rows that the scenario leaves out raise no doubt."""
@@ -39,6 +41,8 @@ def with_labels_of(scenario: Scenario, node: n.Node) -> n.Node:
             _check_text(text, table, header, node)
         if not holders:
             _check_absent(text, columns, written)
+    for parameter in (x for x in n.attributes_of(node) if x.is_parameter and x.type == LABEL):
+        _check_parameter(parameter, columns, scenario)
     return respelt(node, scenario)
 
 
@@ -49,7 +53,7 @@ def _texts_in(node: n.Node) -> Iterable[str]:
 def _check_column(table: Table, header: str, written: set[str]) -> None:
     """A term that names a doubtful label has said what it is. A document has its own `null`."""
     spellings = table.spellings(header)
-    marks = [] if table.is_document else [x for x in spellings.marks if x not in written]
+    marks = set() if table.holder(header).is_document else set(spellings.marks) - written
     twins = [] if table.keeps(header) else spellings.twins
     if not (marks or twins):
         return
@@ -86,7 +90,7 @@ def _are_listed(one: str, other: str, node: n.Node) -> bool:
     return any({one, other} <= set(_texts_in(x)) for x in lists)
 
 
-def _check_absent(text: str, columns: list[tuple[Table, str]], written: set[str]) -> None:
+def _check_absent(text: str, columns: list[Column], written: set[str]) -> None:
     """A label that is like no other may well be absent."""
     for table, header in columns:
         if text in table.dialect.keep or text in table.dialect.missing:
@@ -99,6 +103,16 @@ def _check_absent(text: str, columns: list[tuple[Table, str]], written: set[str]
             )
     known = (f"`{header}` has {_quoted(table.labels(header))}" for table, header in columns)
     warn(f"no cell is `{text}`: {'; '.join(known)}")
+
+
+def _check_parameter(parameter: n.Attribute, columns: list[Column], scenario: Scenario) -> None:
+    text = scenario.reader(parameter)() if scenario.has(parameter) else None
+    for table, header in columns:
+        if text and (label := table.spellings(header).find(text)) not in (None, text):
+            raise InputError(
+                f"the parameter `{parameter.name}` is `{text}`, which the column `{header}` of "
+                f"{table.source} spells `{label}`; write it so, or use {option('keep', text)}"
+            )
 
 
 def _doubt_about(labels: list[str], table: Table, header: str, as_one: str = "") -> InputError:

@@ -27,6 +27,8 @@ def respelt(node: n.Node, scenario: Scenario) -> n.Node:
     shown = _shown(node)
     leading = [x for a, x in columns.items() if x.as_written or a in shown or a.origin == "library"]
     made = Spellings(made_labels(node))
+    if made.changes:  # Whoever gives out two spellings means two labels.
+        leading.append(Spellings(made.cells, as_written=True))
     sources = [*sorted(leading, key=lambda x: not x.as_written), made, *columns.values()]
 
     def usual(label: str) -> str:
@@ -68,8 +70,8 @@ def parts_in_use(node: n.Node) -> Iterator[n.Node]:
 
 def made_labels(node: n.Node) -> set[str]:
     """Those that the term gives out, as in `if age(a) > 40 then "old" else "young"`."""
-    choices = (x for x in parts_in_use(node) if isinstance(x, n.If))
-    return {y.value for x in choices for y in (x.then, x.otherwise) if isinstance(y, n.Text)}
+    givers = (x for x in parts_in_use(node) if isinstance(x, n.If | n.Lambda))
+    return {y.value for x in givers for y in x.children if isinstance(y, n.Text)}
 
 
 def _is_used(name: n.Declaration, body: n.Node) -> bool:
