@@ -8,14 +8,13 @@ from __future__ import annotations
 
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import lark
 
-from arverify.base.errors import InputError, suggestion, warn
-from arverify.language.expressions import Builder, replacing
+from arverify.base.errors import InputError, suggestion
+from arverify.language.expressions import Builder, Scope, replacing
 from arverify.language.local_names import local
 from arverify.language.printer import to_text
 from arverify.language.procedures import with_invariants
@@ -33,6 +32,7 @@ from arverify.terms.types import (
     is_function,
 )
 
+_OF_THE_CLAIM = ("premise", "using", "invariant", "decreases")
 _REASONS = ("from_", "at_", "by_")
 _HINT_TYPES = (AGENT, RESOURCE, REAL, SequenceType(AGENT), SequenceType(RESOURCE))
 
@@ -42,21 +42,26 @@ def read_claim(tree: Any, build: Builder, earlier: Mapping[str, Claim], about: s
     if expected is not None and expected not in EXPECTATIONS:
         near = suggestion(expected, EXPECTATIONS)
         raise InputError(f"expected proved, refuted or vacuous{near}", build.place(expected))
-    premises = [x.children for x in clauses if x.data == "premise"]
-    givens = tuple(_truth(build, statement, "a given") for _, statement in premises)
-    lemmas = [_lemma(x, build, earlier) for c in clauses if c.data == "using" for x in c.children]
-    steps = [x for x in clauses if x.data not in ("premise", "using", "invariant", "decreases")]
-    with _outside("a proof", "`show`", any(x.data != "have" for x in steps)):
-        goal = _truth(build, ending.children[0], "the goal")
+    steps: list[Any] = []
+    written: dict[str, list[tuple[Builder, Any]]] = {kind: [] for kind in _OF_THE_CLAIM}
+    for clause in clauses:
+        if clause.data in written:
+            written[clause.data].append(
+                (_after(steps, build, "outside its steps"), clause.children)
+            )
+        else:
+            steps.append(clause)
+    givens = tuple(_truth(outer, given, "a given") for outer, (_, given) in written["premise"])
+    lemmas = [_lemma(x, outer, earlier) for outer, named in written["using"] for x in named]
+    goal = _truth(_after(steps, build, "after `show`"), ending.children[0], "the goal")
     expected, place = str(expected or "proved"), build.place(name)
     claim = Claim(str(name), goal, givens, expected, place=place, description=about)
-    scope = _Scope(build, earlier, givens, givens)
-    for (label, _), given in zip(premises, givens, strict=True):
+    scope = _Scope(build, build.scope, earlier, givens, givens)
+    for (_, (label, _)), given in zip(written["premise"], givens, strict=True):
         scope = scope.labelling(label, given)
     claim = scope.proof(claim.with_lemmas(lemmas), steps, ending.children[1:])
     conditions, decreasing = (
-        [build.node(x.children[0]) for x in clauses if x.data == kind]
-        for kind in ("invariant", "decreases")
+        [outer.node(x) for outer, (x,) in written[kind]] for kind in ("invariant", "decreases")
     )
     return with_invariants(claim, conditions, decreasing)
 
@@ -66,6 +71,7 @@ class _Scope:
     """What is known at one place in a proof."""
 
     build: Builder
+    names_of_the_file: Scope
     earlier: Mapping[str, Claim]
     givens: tuple[n.Node, ...]
     known: tuple[n.Node, ...]
@@ -83,7 +89,7 @@ class _Scope:
             step, reason, label = scope._step(tree, claim)
             steps.append(step)
             reasons.append(replace(reason, place=self.build.place(tree)))
-            scope = scope._knowing(step).labelling(label, step)
+            scope = scope._knowing(step).labelling(label, step)._past(_steps_in(tree))
             if tree.data == "obtain":
                 inner = scope._obtaining(*tree.children[:3])
                 goal = n.Boolean(False) if claim.expected == "vacuous" else claim.goal
@@ -120,12 +126,12 @@ class _Scope:
             case "suppose", [name, condition, *inside, otherwise, ending]:
                 label, conclusion, *reasons = ending.children
                 case = _truth(self.build, condition, "what is supposed")
-                cases = [(case, inside)]
+                cases = [(self._assuming(case, name), inside)]
                 if otherwise:
-                    cases.append((n.Operation("not", (case,)), otherwise.children))
+                    other = self._past(inside)._assuming(n.negation(case), name)
+                    cases.append((other, otherwise.children))
                 blocks = tuple(
-                    self._assuming(x, name)._concluding(claim, steps, conclusion, reasons)
-                    for x, steps in cases
+                    scope._concluding(claim, steps, conclusion, reasons) for scope, steps in cases
                 )
                 said = blocks[0].goal if otherwise else n.Operation("=>", (case, blocks[0].goal))
                 return said, Reason(blocks=blocks), label
@@ -136,8 +142,7 @@ class _Scope:
     def _concluding(
         self, outer: Claim, steps: Sequence[Any], conclusion: Any, reasons: Sequence[Any]
     ) -> Claim:
-        with _outside("a block", "`so`", bool(steps)):
-            goal = _truth(self.build, conclusion, "what follows `so`")
+        goal = _truth(_after(steps, self.build, "after `so`"), conclusion, "what follows `so`")
         return self._block(replace(outer, place=self.build.place(conclusion)), goal, steps, reasons)
 
     def _block(
@@ -203,6 +208,9 @@ class _Scope:
 
     # What is in scope
 
+    def _past(self, block: Sequence[Any]) -> _Scope:
+        return replace(self, build=_after(block, self.build, "after its block"))
+
     def _knowing(self, fact: n.Node) -> _Scope:
         return replace(self, known=(*self.known, fact))
 
@@ -217,11 +225,17 @@ class _Scope:
 
     def _declaring(self, declaration: n.Declaration, token: lark.Token) -> _Scope:
         other = self.build.scope.get(declaration.name)
-        if other and (other.origin != "library" or _read_the_same_data(other, declaration)):
+        is_taken = other and other.origin != "library" and not isinstance(other, n.Withdrawn)
+        if is_taken or any(map(self._is_data_already, n.Reference(declaration).uses)):
             raise InputError(f"`{token}` is already declared", self.build.place(token))
-        outer: Any = self.build.scope
-        scope = ChainMap({declaration.name: declaration}, outer)
-        return replace(self, build=replace(self.build, scope=scope))
+        return replace(self, build=_with_names(self.build, [declaration]))
+
+    def _is_data_already(self, used: n.Declaration) -> bool:
+        """Whether a new unknown and a name of the file would be one value of a scenario."""
+        if not (isinstance(used, n.Attribute) and used.is_local):
+            return False
+        other = self.names_of_the_file.get(used.name)
+        return isinstance(other, n.Attribute) and other.is_parameter == used.is_parameter
 
     def _defining(self, _: lark.Token, name: lark.Token, head: Any, body: Any) -> _Scope:
         definition = n.Definition(str(name), self.build.under(head, body), origin=n.new_origin())
@@ -267,16 +281,37 @@ class _Scope:
         return hint
 
 
-@contextmanager
-def _outside(part: str, word: str, has_names: bool) -> Iterator[None]:
-    """Says of an unknown name that it may be one from inside."""
-    try:
-        yield
-    except InputError as error:
-        if has_names and error.message.startswith("unknown name"):
-            note = f"; what {part} defines or obtains is not known after {word}"
-            raise InputError(error.message + note, error.place) from None
-        raise
+def _after(steps: Sequence[Any], build: Builder, where: str) -> Builder:
+    """What the steps define or obtain is refused, so that it does not mean a namesake instead."""
+    withdrawn = []
+    for name in _introduced_by(steps):
+        why = (
+            f"`{name}` is a name of the proof, and is not known {where}; write out what it stands "
+            f"for, or rename it if another `{name}` is meant here"
+        )
+        withdrawn.append(n.Withdrawn(name, origin="a proof", description=why))
+    return _with_names(build, withdrawn) if withdrawn else build
+
+
+def _introduced_by(steps: Sequence[Any]) -> Iterator[str]:
+    """A name that is taken is left out: it is a quantifier's, and ends where that does."""
+    for step in steps:
+        if step.data == "local":
+            yield str(step.children[1])
+        elif step.data == "obtain":
+            binders = step.children[0].children
+            yield from (str(name) for binder in binders for name in binder.children[0].children)
+        yield from _introduced_by(_steps_in(step))
+
+
+def _steps_in(step: Any) -> list[Any]:
+    inside = ("have", "obtain", "take", "suppose", "otherwise", "local")
+    return [x for x in step.children if isinstance(x, lark.Tree) and x.data in inside]
+
+
+def _with_names(build: Builder, declarations: Sequence[n.Declaration]) -> Builder:
+    outer: Any = build.scope
+    return replace(build, scope=ChainMap({x.name: x for x in declarations}, outer))
 
 
 def _parts_of(fact: n.Node) -> Iterator[n.Node]:
@@ -317,24 +352,15 @@ def _lemma(tree: Any, build: Builder, earlier: Mapping[str, Claim]) -> tuple[str
 def instance(
     lemma: Claim, replacements: list[tuple[n.Declaration, n.Node]]
 ) -> tuple[str, Replacements]:
-    """`lemma with (...)`, with a warning for each replacement that cannot take effect."""
+    """`lemma with (...)`. Each replacement must be one that can take effect."""
     type_of(replacing(n.TupleOf((lemma.goal, *lemma.givens)), replacements))
     for declaration, value in replacements:
         if isinstance(declaration, n.Attribute) and declaration.set_of:
             raise InputError("the value of a set cannot be replaced in a lemma", value.place)
         if not isinstance(declaration, n.Attribute):
-            message = (
-                f"`{lemma.name}` was proved for this definition of `{declaration.name}` alone, so "
-                "replacing it does nothing; state the lemma for an attribute or a parameter"
+            raise InputError(
+                f"`{lemma.name}` was proved for this meaning of `{declaration.name}` alone; state "
+                "it for an attribute or a parameter, or leave this replacement out",
+                value.place,
             )
-            warn(message, value.place)
-    return lemma.name, tuple(x for x in replacements if isinstance(x[0], n.Attribute))
-
-
-def _read_the_same_data(one: n.Declaration, other: n.Declaration) -> bool:
-    """Whether two namesakes would be one value of a scenario, so that neither can hide."""
-    return (
-        isinstance(one, n.Attribute)
-        and isinstance(other, n.Attribute)
-        and one.is_parameter == other.is_parameter
-    )
+    return lemma.name, tuple(replacements)

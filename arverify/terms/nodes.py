@@ -68,6 +68,10 @@ class Definition(Declaration):
     """Where it is meant to be used. Data outside it is refused; claims go by the body alone."""
 
 
+class Withdrawn(Declaration):
+    """A name of a proof, where that may not be used. The description says so."""
+
+
 class Population(Declaration):
     """`all_agent` or `all_resource`, as a name that `with` replaces."""
 

@@ -63,6 +63,8 @@ def declared_type(declaration: n.Declaration) -> Type:
         return FunctionType(tuple_type(tuple(map(as_written, owners))), held) if owners else held
     if isinstance(declaration, n.Population):
         return builtin_type(declaration.name)
+    if isinstance(declaration, n.Withdrawn):
+        raise Mismatch(declaration.description)
     assert isinstance(declaration, n.Definition)
     if declaration not in _definition_types:
         _definition_types[declaration] = type_of(declaration.body)

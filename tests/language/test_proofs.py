@@ -114,6 +114,8 @@ def test_a_lemma_is_used_at_the_names_of_a_block(write):
         ("take a in all_agent so true show x(a) > 0", "unknown name `a`"),
         ("take a in all_agent obtain b in all_agent so a == b show true", "not known after `so`"),
         ("take c in all_agent so true show true", "`c` is already declared"),
+        ("take protected in subsets(all_agent) so true show true", "is already declared"),
+        ("def total = 1 show (mean with (total = 1)) > 0", "`total`"),
         ("take t in [1.5] so true show true", "but not any element of this"),
         ("have one: true have true from oen show true", "no step before this is called `oen`"),
         ("have true from c > 0 show true", "is not among the givens and the steps"),
@@ -128,6 +130,43 @@ def test_a_faulty_proof_is_refused_at_its_place(write, proof, message):
     with pytest.raises(InputError, match=message) as error:
         load(claim_file(write, proof))
     assert error.value.place.line == 3
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        "def mean = 0 show mean > 0",
+        "obtain mean in real show mean > 0",
+        "def count = 0 show count(all_agent, a -> true) > 0",
+        "def real = [1] show forall y in real: y == 1",
+        "def mean = 0 given mean > 0 show true",
+        "def mean = 0 invariant mean > 0 show true after round_robin",
+        "suppose true def mean = 0 so mean > 0 show true",
+        "suppose true def mean = 0 so true show mean > 0",
+        "suppose true def mean = 0 so true have mean > 0 show true",
+        "suppose true def mean = 0 otherwise have mean > 0 so true show true",
+        "take a in all_agent obtain mean in real so mean > 0 show true",
+        "take a in all_agent suppose true otherwise def mean = 0 so true so true show mean > 0",
+    ],
+)
+def test_a_name_of_the_proof_does_not_fall_back_on_a_namesake(write, proof):
+    with pytest.raises(InputError, match="is a name of the proof") as error:
+        load(claim_file(write, proof))
+    assert error.value.place.line == 3
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        "given mean > 0 def mean = 0 have mean == 0 show total > 0",
+        "take total in range(2) so total < 2 show total == total",
+        "suppose true def z = 0 so true def z = 1 have z == 1 show true",
+        "suppose true obtain a in all_agent so true show forall a in all_agent: a == a",
+    ],
+)
+def test_a_name_with_one_meaning_where_it_stands_is_read(write, proof):
+    (result,) = prove_file(claim_file(write, proof), timeout=60)
+    assert (result.verdict, result.step) == ("proved", None)
 
 
 def test_the_words_of_proofs_stay_free_as_names(write):
