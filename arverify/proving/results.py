@@ -161,6 +161,16 @@ class Result(Report):
         present = {key: value for key, value in details.items() if value is not None}
         return basics | {"seconds": round(self.seconds, 3)} | present
 
+    def attached_to(self, claim: Claim) -> Result:
+        """The one way to report a result for a claim. It is `unknown` unless it is about that one.
+
+        The claim may have another name, place or proof, but it must say the same.
+        """
+        if self.claim.says_the_same_as(claim):
+            return replace(self, claim=claim)
+        reason = f"the verdict was on `{self.name}`; this is a fault in arverify, please report it"
+        return Result(claim, UNKNOWN, reason=reason)
+
     def with_(self, /, **replacements: Any) -> Instance:
         """For `lemmas=`: this claim, with other terms for some attributes and parameters."""
         return Instance(self, replacements)
@@ -195,14 +205,6 @@ def better(earlier: Result | None, later: Result | None) -> Result | None:
     """Of two tries at one claim: the later, with the earlier one's bounds if those are wider."""
     if earlier is None or later is None:
         return later if earlier is None else earlier
-    if later.is_decided:
+    if later.is_decided or (later.bounds or (0, 0)) >= (earlier.bounds or (0, 0)):
         return later
-    return (
-        replace(earlier, reason=later.reason, suggested_steps=later.suggested_steps)
-        if _is_wider(earlier, later)
-        else later
-    )
-
-
-def _is_wider(one: Result, other: Result) -> bool:
-    return (one.bounds or (0, 0)) > (other.bounds or (0, 0))
+    return replace(earlier, reason=later.reason, suggested_steps=later.suggested_steps)

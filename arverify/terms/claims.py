@@ -13,6 +13,7 @@ from arverify.terms.nodes import (
     Boolean,
     Builtin,
     Declaration,
+    Definition,
     Node,
     Reference,
     Replacements,
@@ -113,6 +114,15 @@ class Claim:
     def named_lemmas(self) -> frozenset[str]:
         """The earlier claims that it names, anywhere in its proof."""
         return frozenset(name for part in (self, *self.parts()) for name in part.using)
+
+    def says_the_same_as(self, other: Claim) -> bool:
+        """Whether the two have one goal and the same givens, with the same definitions behind."""
+
+        def statement(claim: Claim) -> object:
+            used = claim.goal.uses.union(*(given.uses for given in claim.givens))
+            return claim.goal, claim.givens, {x: x.body for x in used if isinstance(x, Definition)}
+
+        return self is other or statement(self) == statement(other)
 
     def instances_of(self, lemma: Claim) -> list[Replacements]:
         return [replaced for name, replaced in self.instances if name == lemma.name] or [()]

@@ -9,7 +9,10 @@ from combined_paths import campaign
 SHARES = {
     "values": {
         **dict.fromkeys(["Indexed", "Batched", "Estimating", "Columnar"], 0.06),
-        **{"weights": 0.05, "runs": 0.15, "simplex": 0.05, "Z3": 0.2},
+        "weights": 0.05,
+        "runs": 0.15,
+        "simplex": 0.05,
+        "Z3": 0.2,
     },
     "saved": dict.fromkeys(["run", "search", "repair", "find"], 0.1),
 }

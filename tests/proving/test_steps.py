@@ -1,10 +1,11 @@
 """`have` steps, `using lemma with (...)`, and what an undecided result says."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
-from arverify import InputError, InputWarning, check, check_file, load, prove, prove_file
+from arverify import InputError, check, check_file, load, prove, prove_file
 from arverify.api.prove import claim_of
 from arverify.kernel import checker
 from arverify.kernel.proposal import Proof
@@ -12,11 +13,12 @@ from arverify.kernel.settings import Setting, premises
 from arverify.language.printer import to_text
 from arverify.proving.advice.obstacles import obstacle_text
 from arverify.proving.advice.suggested_steps import helpful_steps
-from arverify.proving.results import Settings
+from arverify.proving.results import Result, Settings
 from arverify.proving.strategy.earlier_claims import prove_from, to_be_tried
 from arverify.proving.strategy.prover import Prover
 from arverify.proving.strategy.scheduler import Stuck
 from arverify.proving.verdicts.contest import Contest
+from arverify.proving.verdicts.schedule import Attempts
 from arverify.solving.budget import Budget
 
 POSITIVE = "forall a in all_agent: income(a) > 0"
@@ -52,6 +54,46 @@ def test_a_false_step_has_a_counterexample_of_its_own(tmp_path):
 def test_a_false_claim_is_refuted_whatever_its_steps():
     for steps in (["strict_equity"], ["equity"], ["false"]):
         assert prove("strict_equity", "equity", have=steps).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        "have one: true show equity from one",
+        "suppose true have one: true so equity from one show equity",
+        "obtain a in all_agent have one: true show equity from one",
+    ],
+)
+def test_the_bounds_of_a_step_are_not_those_of_its_claim(write, monkeypatch, proof):
+    (claim,) = load(write("c.ar", f"claim c given agent_count > 50 {proof}")).claims.values()
+    real_job = Attempts.job
+
+    def job(attempts, function, about, *arguments, **options):
+        if about.goal != claim.goal:
+            return real_job(attempts, function, about, *arguments, **options)
+        if about is claim:
+            return Result(claim, "unknown")
+        return Result(about, "bounded", bounds=(3, 3), reason="it is hard")
+
+    monkeypatch.setattr(Attempts, "job", job)
+    result = Attempts(claim, Settings(timeout=60)).decide()
+    assert (result.verdict, result.bounds) == ("unknown", None)
+    assert "it is hard" in str(result)
+
+
+def test_a_verdict_is_attached_only_to_a_claim_that_says_the_same(write):
+    text = "def limit = 1 claim c given total > 0 show limit == 1"
+    (claim,) = load(write("c.ar", text)).claims.values()
+    proved = Result(claim, "proved")
+    assert proved.attached_to(replace(claim, name="other", using=("lemma",))).verdict == "proved"
+    name, one = claim.goal.operands
+    redefined = replace(name, declaration=replace(name.declaration, body=replace(one, value=2)))
+    for other in (
+        replace(claim, givens=()),
+        replace(claim, goal=claim.givens[0]),
+        replace(claim, goal=replace(claim.goal, operands=(redefined, one))),
+    ):
+        assert proved.attached_to(other).verdict == "unknown"
 
 
 def test_a_certificate_cannot_skip_a_step(write, tmp_path):
@@ -126,8 +168,8 @@ def test_replacements_are_made_all_at_once(write):
 def test_a_lemma_says_nothing_of_another_definition(write):
     text = """def amount = 1 claim one show amount == 1
       claim c using one with (amount = 2) show 2 == 1"""
-    with pytest.warns(InputWarning, match="for this definition of `amount` alone"):
-        assert verdicts(write, text) == ["proved", "refuted"]
+    with pytest.raises(InputError, match="for this meaning of `amount` alone"):
+        load(write("c.ar", text))
 
 
 def stuck_on(goal, given=()):

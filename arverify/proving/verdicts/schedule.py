@@ -75,9 +75,7 @@ class Attempts:
             found = self._run(_CHECK, stored, self.settings, share=0.5)
             if found is not None and found.is_decided and not self._lacks_advice(found):
                 return self._finished(found)
-        is_about_runs = (
-            self.claim.runs and self.claim.expected != VACUOUS and not self.settings.is_stage
-        )
+        is_about_runs = self.claim.runs and self.claim.expected != VACUOUS
         return self._finished(
             by_invariants(self, lemmas) if is_about_runs else self.as_stated(lemmas)
         )
@@ -95,13 +93,22 @@ class Attempts:
         return result if is_decided(result) else better(result, self.search(work, lemmas.proofs()))
 
     def _by_steps(self, lemmas: Lemmas | None) -> Result | None:
-        proofs = []
-        for position, stage in enumerate(self.claim.stages, 1):
-            found = self._stage(stage, lemmas)
-            if found.verdict != PROVED or not found.certificate:
-                return found if self.settings.is_stage else self._despite(position, found, lemmas)
-            proofs.append(found.certificate.proof)
+        proofs, failure = self._in_turn(self.claim.stages, lemmas)
+        if failure is not None:
+            return self._despite(len(proofs) + 1, failure, lemmas)
         return self._run(f"{_DECIDE}:conclude", self.claim, self.settings, proofs)
+
+    def _in_turn(
+        self, parts: Sequence[Claim], lemmas: Lemmas | None
+    ) -> tuple[list[Proof], Result | None]:
+        """The proofs of the parts, up to the first that has none; and the result that says why."""
+        proofs: list[Proof] = []
+        for part in parts:
+            found = self._stage(part, lemmas)
+            if found.verdict != PROVED or not found.certificate:
+                return proofs, found
+            proofs.append(found.certificate.proof)
+        return proofs, None
 
     def _stage(self, stage: Claim, lemmas: Lemmas | None) -> Result:
         share = 1 if self.settings.is_stage else budgets.SHARE_OF_A_STEP
@@ -115,30 +122,24 @@ class Attempts:
         )
         attempts = replace(self, claim=stage, settings=settings)
         found = attempts.as_a_part(lemmas, len(self.claim.conditions))
-        self._used, self._turns = self._used + found.seconds, self._turns + attempts._turns
+        self._used, self._turns = self._used + attempts._used, self._turns + attempts._turns
         self._trouble = pool.TIME_RAN_OUT if found.timed_out else ""
         return found
 
     def as_a_part(self, lemmas: Lemmas | None, stated: int) -> Result:
         """The verdict on a stage or a block; or on the first part inside it that is not proved."""
         claim = self.claim
+        proofs, failure = self._in_turn(claim.stages or claim.blocks, lemmas)
+        if failure is not None:
+            return failure
         if claim.stages:
-            return self.decide(lemmas)
+            return self._finished(self._run(f"{_DECIDE}:conclude", claim, self.settings, proofs))
         if claim.blocks:
-            return self._from_blocks(lemmas)
-        named = lemmas.proofs() if lemmas and claim.using else ()
-        found = self._run(f"{_DECIDE}:decide_step", claim, self.settings, named, stated)
-        return self.decide(lemmas) if found is None else self._finished(found)
-
-    def _from_blocks(self, lemmas: Lemmas | None) -> Result:
-        proofs = []
-        for block in self.claim.blocks:
-            found = self._stage(block, lemmas)
-            if found.verdict != PROVED or not found.certificate:
-                return replace(found, seconds=self._used)
-            proofs.append(found.certificate.proof)
-        concluded = self._run(f"{_DECIDE}:decide_from_blocks", self.claim, self.settings, proofs)
-        return self.decide(lemmas) if concluded is None else self._finished(concluded)
+            found = self._run(f"{_DECIDE}:decide_from_blocks", claim, self.settings, proofs)
+        else:
+            named = lemmas.proofs() if lemmas and claim.using else ()
+            found = self._run(f"{_DECIDE}:decide_step", claim, self.settings, named, stated)
+        return self._finished(self._at_once(lemmas) if found is None else found)
 
     def _despite(self, position: int, failure: Result, lemmas: Lemmas | None) -> Result:
         """A stage that fails decides nothing about the claim, which is tried without steps."""
@@ -147,7 +148,10 @@ class Attempts:
         self._trouble = pool.TIME_RAN_OUT if failure.timed_out else self._trouble
         if position <= len(self.claim.steps) or self.claim.stages[-1].blocks:
             return replace(result, step=position, step_result=failure)
-        return result if result.is_decided or failure.is_decided else failure
+        if result.is_decided or failure.is_decided:
+            return result
+        # The goal's stage saw other givens. What was in its way is of use, but its bounds are not.
+        return replace(result, reason=failure.reason, suggested_steps=failure.suggested_steps)
 
     def part(self, part: Claim, lemmas: Lemmas | None) -> Result:
         if part not in self._parts:
@@ -195,9 +199,7 @@ class Attempts:
             result = Result(self.claim, UNKNOWN, reason=self._trouble)
         elif self._trouble and not timed_out and not result.is_decided:
             result = replace(result, reason=self._trouble)
-        is_of_a_part = self.settings.is_stage and result.claim.name != self.claim.name
-        claim = result.claim if is_of_a_part else self.claim
-        result = replace(result, claim=claim, seconds=self._used, timed_out=timed_out)
+        result = replace(result.attached_to(self.claim), seconds=self._used, timed_out=timed_out)
         work, trace = sum(x.work for x in self._turns if x.decides), tuple(self._turns)
         result = replace(result, work=work, trace=trace if self.settings.trace else ())
         if self.settings.recheck and (result.method or result.queries):
