@@ -84,6 +84,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--seed": {"type": int, "default": 0, "metavar": "N", "help": "of the resamples (default: 0)"},
     "--missing": _repeated("TEXT", "cells with this text are blank"),
     "--keep": _repeated("TEXT", "take this label, row or column as it stands"),
+    "--skip": _repeated("TEXT", "leave out the row or column of this name, or the row FILE:N"),
+    "--agent-column": _repeated("HEADER", "under this header stand the names of agents"),
+    "--resource-column": _repeated("HEADER", "under this header stand the names of resources"),
     "--merge": _repeated("COLUMN", "labels of this column that are alike are one, as 007 and 7"),
     "--columns": {"metavar": "A,B,C", "help": "the table has no header, and these are the names"},
     "--header-row": {"type": _positive, "metavar": "N", "help": "the row of the header, from 1"},
@@ -97,7 +100,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 _DATA = (
     "scenario --agents --resources --outcome --values --set --group --where --by --overall "
     "--weight --frequency --drop-missing --missing --keep --merge --columns --header-row "
-    "--separator --decimal --encoding --sheet --as-in-claims"
+    "--skip --agent-column --resource-column --separator --decimal --encoding --sheet "
+    "--as-in-claims"
 )
 _INTERVALS = "--confidence --seed --cluster --strata"
 _CLAIMS = "claims --only --given --using --smt2 --recheck --jobs --explain --save --html --json"

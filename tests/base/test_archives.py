@@ -73,3 +73,9 @@ def test_a_preflib_file_keeps_its_kind(write):
     assert evaluate('rank(agent("voter 1"), resource("A"))', poll) == 1
     graph = write("g.wmd.xz", lzma.compress(f"{names}2,1,5".encode()))
     assert evaluate('link(agent("B"), agent("A"))', graph) == 5
+
+
+def test_compressed_parquet(write):
+    file = io.BytesIO()
+    pytest.importorskip("polars").DataFrame({"x": [1, 3, 8]}).write_parquet(file)
+    assert evaluate(SUM, write("t.parquet.gz", gzip.compress(file.getvalue()))) == 12

@@ -37,6 +37,7 @@ def test_layouts(write, text, options, total):
         ("1,a\n2,b\n", {"columns": "x,y,z"}, "row 1: 2 cells, but `columns` names 3"),
         ("1,a,b\n2,b,c\n", {"columns": "x,y"}, "3 cells, but `columns` names 2"),
         ("1 a\n2 b\n", {"columns": "x,y"}, "separator='space'"),
+        ("x y\n1 200\n2 300\n", {}, "separator='space'.*separator='tab'"),
         ("x,y\n1,a\n?,b\n2,c\n", {}, "row 3.*missing='?'".replace("?", r"\?")),
         ("x,y,x\n1,a,2\n", {}, "`x_1`, `x_2`"),
         ("x\n$1\n€2\n", {}, "mixes the currencies"),
@@ -49,19 +50,6 @@ def test_layouts(write, text, options, total):
 def test_an_error_names_the_remedy(write, text, options, remedy):
     with pytest.raises(InputError, match=remedy):
         evaluate(SUM, write("t.csv", text), **options)
-
-
-@pytest.mark.parametrize(
-    ("text", "remedy"),
-    [
-        ("39,State,77516\n50,Private,83311\n", "`columns`"),
-        ("A11 6 1200\nA12 48 5800\n", "separator='space'"),
-        ("X1,X2\nLIMIT,AGE\n100,30\n300,40\n", "header_row=2"),
-    ],
-)
-def test_a_warning_names_the_remedy(write, text, remedy):
-    with pytest.warns(InputWarning, match=remedy):
-        Scenario.load(write("t.csv", text))
 
 
 def test_different_columns_under_one_header_are_all_kept(write):

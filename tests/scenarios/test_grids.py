@@ -1,10 +1,8 @@
 """Tables of values and of outcomes, in the shapes that people give them."""
 
-import warnings
-
 import pytest
 
-from arverify import InputError, InputWarning, Scenario, evaluate
+from arverify import InputError, Scenario, evaluate
 
 VALUES = {
     "Ada": {"house": 50, "car": 30, "piano": 20},
@@ -38,6 +36,9 @@ def long(header, order):
         long("course,student,points", (1, 0, 2)),
         long("value,resource,agent", (2, 1, 0)),
         long("a,b,c", (0, 1, 2)),
+        long("agent,doctor,value", (0, 1, 2)),
+        "Student ID,Name,house,car,piano\n7,Ada,50,30,20\n3,Ben,60,10,31",
+        "heir,heir no,house,car,piano\nAda,7,50,30,20\nBen,3,60,10,31",
     ],
 )
 def test_values_in_any_shape(write, text):
@@ -77,7 +78,10 @@ def test_listed_names_settle_the_shape(write):
         ("student_no,art,law\n4711,5,3\n17,1,4", ["17", "4711"], ["art", "law"]),
         ("n,art,law\n1,5,3\n2,1,4\n3,1,1", ["1", "2", "3"], ["art", "law"]),
         ("art,law,zoo\n0.5,5,3\n2,1,4", ["row 2", "row 3"], ["art", "law", "zoo"]),
-        ("art,law,zoo\n5,5,3\n5,1,4", ["row 2", "row 3"], ["art", "law", "zoo"]),
+        ("art,law,zoo\n5,5,3\n5,5,4", ["row 2", "row 3"], ["art", "law", "zoo"]),
+        ("student,101,205\nAda,5,3\nBen,1,4", ["Ada", "Ben"], ["101", "205"]),
+        ("item,Ada,Ben\n17,5,3\n4,1,4", ["Ada", "Ben"], ["4", "17"]),
+        ("user_id,film_id,rating\n1,7,5\n2,9,3", ["1", "2"], ["7", "9"]),
     ],
 )
 def test_names_that_are_numbers(write, text, agents, resources):
@@ -85,29 +89,106 @@ def test_names_that_are_numbers(write, text, agents, resources):
     assert (scenario.agents, scenario.resources) == (agents, resources)
 
 
+ROOMS = "Ada,Ben\nattic,5,6\ncellar,3,1\nporch,2,2"
+DOUBTS = [
+    # The table, and the numbers of agents and resources under each option that the error names.
+    (f"room,{ROOMS}", {"agent_column": ("room", 3, 2), "resource_column": ("room", 2, 3)}),
+    (f"Raum,{ROOMS}", {"agent_column": ("Raum", 3, 2), "resource_column": ("Raum", 2, 3)}),
+    (
+        "painting,Ada,Ben\nKiss,5,6\nScream,3,1\nOlympia,2,2",
+        {"resource_column": ("painting", 2, 3)},
+    ),
+    ("heir,chair,chair\nAda,5,5\nBen,6,6", {"keep": ("chair", 2, 1)}),
+    (f",{ROOMS}", {"resource_column": ("column_1", 2, 3)}),
+    ("badge,desk,lamp\n17,5,3\n4,6,1", {"agent_column": ("badge", 2, 2), "keep": ("badge", 2, 3)}),
+    ("room,Ada,Ben\n101,5,3\n204,6,1\n310,1,1", {"resource_column": ("room", 2, 3)}),
+    ("item1,item2,item3\n5,1,2\n9,7,3", {"keep": ("item1", 2, 3)}),
+    ("heir,weight,barn\nAda,1,50\nBen,2,60", {"skip": ("weight", 2, 1), "keep": ("weight", 2, 2)}),
+    ("heir,barn,cart,Budget (EUR)\nAda,5,3,90\nBen,6,1,70", {"skip": ("Budget (EUR)", 2, 2)}),
+    ("heir,barn,cart,score\nAda,5,3,90\nBen,6,1,70", {"skip": ("score", 2, 2)}),
+    ("heir,barn,cart\nAda,5,3\nBen,6,1\ncapacity,1,2", {"skip": ("capacity", 2, 2)}),
+    ("heir,mail,barn,cart\nAda,a@x,5,3\nBen,b@x,6,1", {"skip": ("mail", 2, 2)}),
+    ("heir,barn,cart,notes\nAda,5,3,late\nBen,6,1,", {"skip": ("notes", 2, 2)}),
+    ("heir,barn,cart\nAda,5,3\nBen,6,1\nAda,4,3", {"resource_column": ("barn", 2, 3)}),
+    (
+        "patient,doctor,value\nAda,Dr X,1\nAda,Dr Y,2",
+        {"agent_column": ("patient", 1, 2), "resource_column": ("patient", 2, 1)},
+    ),
+]
+
+
+@pytest.mark.parametrize(("text", "ways"), DOUBTS)
+def test_a_doubt_is_refused_and_each_option_settles_it(run, write, text, ways):
+    command = ["eval", "(agent_count, resource_count)", "--values", write("v.csv", text)]
+    done = run(*command)
+    assert done.status == 2
+    for name, (subject, *shape) in ways.items():
+        flag = f"--{name.replace('_', '-')}"
+        assert f"{flag} {subject}" in done.err.replace("'", "")
+        assert run(*command, flag, subject).out == f"{tuple(shape)}\n"
+        scenario = Scenario.from_tables(values=command[-1], **{name: subject})
+        assert [len(scenario.agents), len(scenario.resources)] == shape
+
+
+@pytest.mark.parametrize("header", ["room", "Raum"])
+@pytest.mark.parametrize("outcome", ["person,gets\nAda,Attic", "room,tenant\nAttic,Ada"])
+def test_a_later_table_settles_the_shape(write, header, outcome):
+    values = write("v.csv", f"{header},Ada,Ben\nAttic,5,6\nPorch,3,1")
+    outcome += "\nBen,Porch" if outcome.startswith("person") else ""
+    scenario = Scenario.from_tables(values=values, outcome=write("o.csv", outcome))
+    assert (scenario.agents, scenario.outcome["Ada"]) == (["Ada", "Ben"], ["Attic"])
+
+
+def test_a_listed_resource_may_have_any_name(write):
+    values = write("v.csv", "lifter,rope,weight\nAda,5,3\nBen,6,1")
+    scenario = Scenario.from_tables(values=values, resources={"name": ["rope", "weight"]})
+    assert scenario.resources == ["rope", "weight"]
+
+
+def test_one_file_may_hold_values_and_attributes(write):
+    both = write("v.csv", "heir,weight,barn,cart\nAda,1,5,3\nBen,2,6,1")
+    scenario = Scenario.from_tables(both, values=both, skip="weight")
+    assert evaluate("(all_agent | map(weight), resource_count)", scenario) == ([1, 2], 2)
+
+
+def test_a_skip_that_names_nothing(write):
+    with pytest.raises(InputError, match="skip='bran' names no"):
+        Scenario.from_tables(values=write("v.csv", WIDE), skip="bran")
+
+
+@pytest.mark.parametrize("header", ["rank", "Priority", "preference rank", "Platz"])
+def test_ranks_are_no_values(write, header):
+    table = write("r.csv", f"student,course,{header}\nAda,art,2\nAda,law,1\n")
+    with pytest.raises(InputError, match="--values rank=FILE"):
+        evaluate('share(agent("Ada"))', Scenario.from_tables(values=table))
+    assert values_of(Scenario.from_tables(values=table, keep=header))["Ada"]["law"] == 1
+    ranked = Scenario.from_tables(attributes={"rank": table})
+    assert evaluate('rank(agent("Ada"), resource("law"))', ranked) == 1
+
+
+def test_a_long_table_may_have_ranks_beside_values(write):
+    table = write("v.csv", "student,course,rank,points\nAda,art,1,70\nAda,law,2,30\n")
+    assert values_of(Scenario.from_tables(values=table)) == {"Ada": {"art": 70, "law": 30}}
+
+
 @pytest.mark.parametrize(
-    ("text", "doubt", "shape"),
+    "text",
     [
-        ("house,car,piano\n50,30,20\n60,10,31", "`house` are read as values", (2, 3)),
-        ("matric,art,law\n4711,5,3\n1234,1,4", "read as the names", (2, 2)),
-        ("heir,house,car,Total value\nAda,50,30,80\nBen,60,10,70", "`Total value` is left", (2, 2)),
-        ("item,Ada,Ben,Sum\nhouse,50,60,110\ncar,30,10,40", "`Sum` is left out", (2, 2)),
-        ("heir,house,car\nAda,50,30\nBen,60,10\nAll,110,40", "`All` is left out", (2, 2)),
-        ("heir,house,car,Gesamt\nAda,50,30,80\nBen,60,10,70", "sum of the others", (2, 3)),
-        ("heir,weight,house,car\nAda,1,50,30\nBen,2,60,10", "`weight` is read as a res", (2, 3)),
-        ("course,Ada,Ben\nart,5,6\nlaw,3,1\nzoo,2,2", "each `course` is read as an agent", (3, 2)),
+        "student,art,law,zoo\nAda,0,1,\nBen,,0,NA\nCy,,,",
+        "student,course,rank\nAda,art,0\nAda,law,1\nAda,zoo,\nBen,law,0\nCy,,",
     ],
 )
-def test_a_doubt_is_named(write, text, doubt, shape):
-    with pytest.warns(InputWarning, match=doubt):
-        scenario = Scenario.from_tables(values=write("v.csv", text))
-    assert (len(scenario.agents), len(scenario.resources)) == shape
+def test_a_blank_pair_is_left_out(write, text):
+    scenario = Scenario.from_tables(attributes={"rank": write("r.csv", text)})
+    lists = "all_agent | map(a -> all_resource | map(r -> acceptable(a, r)))"
+    assert evaluate(lists, scenario) == [[True, True, False], [False, True, False], [False] * 3]
+    assert scenario.to_dict()["agents"]["Ben"] == {"rank": {"law": 0}}
 
 
 def test_rows_without_names_are_not_paired_with_listed_agents(write):
-    with pytest.raises(InputError, match="which row is which"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        Scenario.from_tables({"name": ["Ada", "Ben"]}, values=write("v.csv", "a,b,c\n5,1,2\n9,7,3"))
+    values = write("v.csv", "x,y,z\n0.5,1,2\n9,7,3")
+    with pytest.raises(InputError, match="which row is which"):
+        Scenario.from_tables({"name": ["Ada", "Ben"]}, values=values)
 
 
 def test_the_command_says_what_shape_it_read(run, write):
@@ -124,7 +205,12 @@ def test_the_command_says_what_shape_it_read(run, write):
         "heir,items\nAda,\"['car', 'piano']\"\nBen,['house']",
         "heir,first,second\nAda,car,piano\nBen,house,",
         "heir,house,car,piano\nAda,,x,X\nBen,x,,",
-        "heir,house,car,piano,Total\nAda,0,1,1,2\nBen,1,0,0,1",
+        "heir,item\nada,Car\nAda,piano\nBEN,house",
+        "Ben,house\nAda,car,piano",
+        "ben,House\nAda,car\nAda,piano",
+        "Ada,car\nAda,piano\nBen,house",
+        "house,Ben\ncar,Ada\npiano,Ada",
+        "heir,item 1,item 2\nAda,car,piano\nBen,house,",
         ",Ada,Ben\nhouse,no,yes\ncar,yes,no\npiano,yes,no",
         "item,heir,given\nhouse,Ben,1\nhouse,Ada,0\ncar,Ada,1\npiano,Ada,1",
         OUTCOME,
@@ -153,5 +239,53 @@ def test_resources_that_are_called_0_and_1(write):
 
 
 def test_a_blank_beside_a_no_is_an_error(write):
-    with pytest.raises(InputError, match="`car` is blank in row 2"):
+    with pytest.raises(InputError, match="a blank for `Ada` and `car`"):
         Scenario.from_tables(outcome=write("o.csv", "heir,house,car\nAda,0,\nBen,1,1"))
+
+
+@pytest.mark.parametrize("cell", ["barn, cart", "barn and cart", "barn;cart", "barn/cart"])
+def test_a_cell_that_may_have_two_names(write, cell):
+    outcome = write("o.csv", f'heir,item\nAda,"{cell}"\nBen,loom\n')
+    with pytest.raises(InputError, match=r"may be several names.*`resources`.*keep="):
+        evaluate("at_most_each(1)", Scenario.from_tables(outcome=outcome))
+    assert Scenario.from_tables(outcome=outcome, keep=cell).outcome["Ada"] == [cell]
+    things = {"name": ["barn", "cart", "loom"]}
+    assert Scenario.from_tables(outcome=outcome, resources=things).outcome["Ada"] == [
+        "barn",
+        "cart",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "outcome"),
+    [
+        ('heir,item\n"Lee, Ada",car\n"Roy, Ben",van', {"Lee, Ada": ["car"], "Roy, Ben": ["van"]}),
+        ("heir,item\nA,car + van\nB,car\nC,van", {"A": ["car", "van"], "B": ["car"], "C": ["van"]}),
+        ("student,course\nA,Art History\nB,Art\nC,History", {"A": ["Art History"]}),
+        ("id,course\n0,art\n1,law", {"0": ["art"], "1": ["law"]}),
+        ("room,tenant 1,tenant 2\nattic,Ada,Ben", {"Ada": ["attic"], "Ben": ["attic"]}),
+    ],
+)
+def test_an_outcome_by_itself(write, text, outcome):
+    assert Scenario.from_tables(outcome=write("o.csv", text)).outcome.items() >= outcome.items()
+
+
+def test_a_name_with_an_and_among_several(write):
+    outcome = write("o.csv", 'student,course\nAda,"Arts and Crafts, Law"')
+    scenario = Scenario.from_tables(outcome=outcome, resources={"name": ["Arts and Crafts", "Law"]})
+    assert scenario.outcome == {"Ada": ["Arts and Crafts", "Law"]}
+
+
+@pytest.mark.parametrize(
+    ("outcome", "remedy"),
+    [
+        ("student,room\nAda,1\nBen,0", "resource_column='room' or keep='room'"),
+        ("student,course,rank\nAda,art,0\nBen,law,1", "skip='rank'"),
+        ("heir,item\nAda,barn\nBen,cart\nTotal,2", "skip='Total'"),
+        ({"Ada": ["barn"], "Ben": ["cart"]}, "an agent or a header"),
+    ],
+)
+def test_an_outcome_in_doubt(write, outcome, remedy):
+    outcome = write("o.csv", outcome) if isinstance(outcome, str) else outcome
+    with pytest.raises(InputError, match=remedy):
+        evaluate("one_each", Scenario.from_tables(outcome=outcome))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from arverify.scenarios.formats.doubts import Doubt
+
 
 @dataclass(frozen=True)
 class Contents:
@@ -11,3 +13,4 @@ class Contents:
     source: str
     pipelines: dict[str, str] = field(default_factory=dict)
     """The library's measure for each pipeline that a Tiles instance lists."""
+    doubts: tuple[Doubt, ...] = ()

@@ -25,6 +25,9 @@ class FileOptions(TypedDict, total=False):
     missing: str | Sequence[str] | None
     keep: str | Sequence[str] | None
     merge: str | Sequence[str] | None
+    skip: str | Sequence[str] | None
+    agent_column: str | Sequence[str] | None
+    resource_column: str | Sequence[str] | None
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,11 @@ class Dialect:
     """Labels, rows and columns that mean what they say, though they look like something else."""
     merge: tuple[str, ...] = ()
     """Columns in which labels that are alike are one."""
+    skip: tuple[str, ...] = ()
+    """Rows and columns that are no agents and no resources."""
+    agent_column: tuple[str, ...] = ()
+    resource_column: tuple[str, ...] = ()
+    """Headers that mean what `agent` and `resource` do."""
 
     @classmethod
     def of(cls, options: FileOptions) -> Dialect:
@@ -57,6 +65,9 @@ class Dialect:
             _texts(options.get("missing")),
             _texts(options.get("keep")),
             _texts(options.get("merge")),
+            _texts(options.get("skip")),
+            _texts(options.get("agent_column")),
+            _texts(options.get("resource_column")),
         )
 
     def __post_init__(self) -> None:

@@ -1,274 +1,191 @@
 """A cell for pairs of an agent and a resource, from a table in any of the usual shapes.
 
 A wide table has a row for each agent and a column for each resource, or the other way round. A long
-one has a row for each pair. Where the shape is in doubt, a warning says how it was read.
+one has a row for each pair.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Iterable
 from typing import Any
 
-from arverify.base.errors import InputError, listing, warn
+from arverify.base.errors import InputError, listing
 from arverify.base.options import option
-from arverify.scenarios.cells import is_blank
-from arverify.scenarios.formats import roles
-from arverify.scenarios.formats.roles import AGENTS, RESOURCES, KnownNames
+from arverify.scenarios.formats.name_columns import is_text, partner_of, with_names
+from arverify.scenarios.formats.reading import Reading
+from arverify.scenarios.formats.roles import (
+    AGENTS,
+    ATTRIBUTES,
+    EITHER,
+    RANKS,
+    RESOURCES,
+    VALUES,
+    role_of,
+    roles_in,
+)
+from arverify.scenarios.formats.totals import totals_among
+from arverify.scenarios.spellings import Spellings
 from arverify.scenarios.tables import Table, column_name, refuse_repeats
-from arverify.scenarios.views import View
-from arverify.terms.types import LABEL, REAL, Atomic
+from arverify.terms.types import AGENT, LABEL, REAL, Atomic
 
-PairTable = dict[str, dict[str, Any]]
-"""For each agent, a cell for some resources."""
-
-_SUMMARIES = {"total", "totals", "sum", "subtotal", "all", "average", "mean"}
-_ATTRIBUTES = {"weight", "entitlement", "budget", "need", "income", "age", "capacity", "quota"}
-_ROW_NAMES = "(the rows)"
+Grid = dict[str, dict[str, Any]]
+"""For each agent, a cell for some resources. None is a blank."""
 
 
-def values_in(table: Table, name: str, known: KnownNames) -> PairTable:
+def values_in(table: Table, name: str, reading: Reading) -> Grid:
     """The attribute of that name."""
-    table = _as_its_headers_say(table, name) or with_names(table, known)
-    key, others = keys_of(table)
-    if not _is_long(table, name, key, others):
-        grid = wide(table, key, others, _cell_type(table, others[0]), known)
-        _warn_of_attributes(grid, table.source, known)
+    table, key, others = with_names(table, reading)
+    if partner := partner_of(table, key, others, name, reading):
+        headers = [_column_of_values(table, [x for x in others if x != partner], name)]
+        cells = table.values(headers[0], _cell_type(table, headers))
+        grid = _long(table, *oriented(table, key, partner, reading), cells, reading)
     else:
-        agent, resource, rest = pair_columns(table, known)
-        column = table.find(name) or (rest[0] if len(rest) == 1 else None)
-        if column is None:
-            raise InputError(
-                f"{table.source} has the columns {listing(rest)}; name the one to use `{name}`"
-            )
-        grid = long(table, agent, resource, table.values(column, _cell_type(table, column)))
-    return without_summaries(grid, table.source, known)
-
-
-def lists_edges(table: Table, name: str, known: KnownNames) -> bool:
-    """Whether it is a long table of pairs of agents."""
-    if name == "value" or table.find("resource") or len(table.columns) not in (2, 3):
-        return False
-    key, (target, *_) = keys_of(table)
-    if column_name(target) in ("target", "to") and column_name(key) in ("source", "from"):
-        return True
-    sources, targets = (table.values(header, LABEL) for header in (key, target))
-    if _is_text(table, target) and not known.are_swapped(sources, targets):
-        return not known.agents.union(sources).isdisjoint(targets)
-    return False
-
-
-def edges_in(table: Table) -> PairTable:
-    key, (target, *rest) = keys_of(table)
-    cells = table.values(rest[0], _cell_type(table, rest[0])) if rest else [1] * len(table)
-    return long(table, key, target, cells)
-
-
-# The columns that name the rows
-
-
-def keys_of(table: Table) -> tuple[str, list[str]]:
-    """The column that names the rows, and the others."""
-    if len(table.columns) < 2:
-        raise InputError(f"{table.source} needs a column of agents and at least one more")
-    first = next(iter(table.columns))
-    texts = (x for x in table.columns if _is_text(table, x) and roles.role_of(x) == AGENTS)
-    is_first = _is_text(table, first) or roles.lists_names(first)
-    key = table.find("agent") or (first if is_first else next(texts, first))
-    return key, [header for header in table.columns if header != key]
-
-
-def with_names(table: Table, known: KnownNames) -> Table:
-    """The table with one column of names: a further one is dropped, and a missing one is made."""
-    headers = list(table.columns)
-    naming = [x for x in headers[:2] if roles.lists_names(x) and roles.role_of(x) != RESOURCES]
-    if len(naming) == 2 and len(headers) > 2 and not any(map(roles.may_list_resources, naming)):
-        is_known = known.role_of(table.values(naming[0], LABEL)) == AGENTS
-        spare = naming[is_known or not _is_text(table, naming[1])]
-        return View(table, headers=[header for header in headers if header != spare])
-    of_agents = [header for header in headers if roles.role_of(header) == AGENTS]
-    if table.find("agent") or any(x == headers[0] or _is_text(table, x) for x in of_agents):
-        return table
-    index = list(table.index)
-    if not any(isinstance(x, str) for x in index) and not _lacks_names(table, known):
-        return table
-    if known.agents and not index:
-        raise InputError(
-            f"{table.source} does not say which row is which agent; add a column called `agent`"
-        )
-    names = index or [f"row {line}" for line in table.line_numbers() or ()]
-    return View(
-        table, added=Table(table.source, {_ROW_NAMES: list(names)}), headers=[_ROW_NAMES, *headers]
-    )
-
-
-def _lacks_names(table: Table, known: KnownNames) -> bool:
-    """Whether the first column has numbers that are values, and not the names of the rows."""
-    first, *others = table.columns
-    if _is_text(table, first) or roles.lists_names(first):
-        return False
-    names = table.values(first, LABEL)
-    if first in known.resources or not others or table.has_made_up_headers:
-        return True
-    if known.role_of(names) or (len(others) == 2 and roles.lists_values(others[1])):
-        return False
-    numbers = table.values(first, REAL)
-    if not all(isinstance(x, int) and x >= 0 for x in numbers):
-        return True
-    counts_up = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-    if first == "column_1" or (counts_up and len(numbers) > 2):
-        return False
-    rest = [x for h in others if REAL in table.likely_types(h) for x in table.values(h, REAL) if x]
-    has_repeats = len(set(numbers)) < len(numbers)
-    if has_repeats and _are_pairs(table, first, others):
-        return False
-    is_alike = not counts_up and max(numbers) <= 3 * max(rest, default=0)
-    are_values = has_repeats or is_alike
-    if not has_repeats:
-        reading = "values" if are_values else "the names of the agents"
-        warn(
-            f"{table.source}: the numbers under `{first}` are read as {reading}; to leave no "
-            "doubt, put the names in a column called `agent`"
-        )
-    return are_values
-
-
-def _is_text(table: Table, header: str) -> bool:
-    return header == _ROW_NAMES or table.likely_types(header)[0] != REAL
-
-
-def _cell_type(table: Table, header: str) -> Atomic:
-    return REAL if REAL in table.likely_types(header) else LABEL
-
-
-# Long and wide
-
-
-def _as_its_headers_say(table: Table, name: str) -> Table | None:
-    """The three columns of a long table, if its headers tell each, wherever they stand."""
-    agents = [x for x in table.columns if roles.role_of(x) == AGENTS]
-    resources = [x for x in table.columns if roles.may_list_resources(x)]
-    named = table.find(name)
-    values = [named] if named else [x for x in table.columns if roles.lists_values(x)]
-    if not len(agents) == len(resources) == len(values) == 1:
-        return None
-    # In a wide table, `house` and `weight` may be two of many columns of numbers.
-    others = table.columns.keys() - {*agents, *resources, *values}
-    is_long = _is_text(table, resources[0]) or all(_is_text(table, x) for x in others)
-    return View(table, headers=[*agents, *resources, *values]) if is_long else None
-
-
-def _is_long(table: Table, name: str, key: str, others: list[str]) -> bool:
-    if len(others) < 2:
-        return False
-    if table.find("resource") in others or table.likely_types(others[0])[0] == LABEL:
-        return True
-    has_values = roles.lists_values(others[1]) or table.find(name) == others[1]
-    is_headed_so = has_values and not roles.lists_values(others[0])
-    return len(others) == 2 and (is_headed_so or _are_pairs(table, key, others))
-
-
-def _are_pairs(table: Table, key: str, others: Sequence[str]) -> bool:
-    """Whether a name occurs again in the first column, but no pair in the first two."""
-    firsts, seconds = (table.values(header, LABEL) for header in (key, others[0]))
-    pairs = set(zip(firsts, seconds, strict=True))
-    is_plausible = roles.lists_names(key) or _is_text(table, key) or len(set(seconds)) < len(pairs)
-    return len(others) <= 2 and len(set(firsts)) < len(firsts) == len(pairs) and is_plausible
-
-
-def pair_columns(table: Table, known: KnownNames) -> tuple[str, str, list[str]]:
-    """In a long table, the column of agents, that of resources, and the rest."""
-    first, others = keys_of(table)
-    second = next((x for x in others if column_name(x) == "resource"), others[0])
-    swapped = known.are_swapped(table.values(first, LABEL), table.values(second, LABEL))
-    if swapped is None:
-        is_plain = roles.role_of(first) == RESOURCES or roles.role_of(second) == AGENTS
-        swapped = is_plain and roles.role_of(first) != AGENTS and roles.role_of(second) != RESOURCES
-    rest = [header for header in others if header != second]
-    return (second, first, rest) if swapped else (first, second, rest)
-
-
-def long(table: Table, agent: str, resource: str, cells: Iterable[Any]) -> PairTable:
-    grid: PairTable = {}
-    rows = zip(table.filled(agent, LABEL), table.filled(resource, LABEL), cells, strict=True)
-    for row, (one, other, cell) in enumerate(rows):
-        if other in grid.setdefault(one, {}):
-            raise InputError(
-                f"{table.source}, {table.rows_text([row])}: a second row for `{one}` and `{other}`"
-            )
-        grid[one][other] = None if is_blank(cell, LABEL) else cell
+        headers, type_ = others, _cell_type(table, others)
+        for header in (x for x in others if type_ == REAL and is_text(table, x)):
+            reading.doubt(f"{table.source}: `{header}` has text, not values", header, RESOURCES)
+        grid = wide(table, key, {x: table.values(x, type_) for x in others}, reading)
+    grid = without_totals(grid, table.source, reading)
+    _doubt_attributes(grid, table.source, reading)
+    are_ranks = all(RANKS in roles_in(x) for x in headers) or RANKS in roles_in(key)
+    if name == "value" and (are_ranks or (partner and _counts_places(grid, headers[0]))):
+        cause = f"{table.source}: `{headers[0]}` may be a rank, where as a `value` more is better"
+        remedy = "give the table its name, as in --values rank=FILE or attributes={'rank': ...}"
+        reading.doubt(cause, headers[0], name, remedy=remedy)
     return grid
 
 
-def wide(table: Table, key: str, others: list[str], type_: Atomic, known: KnownNames) -> PairTable:
-    names = table.filled(key, LABEL)
-    swapped = known.are_swapped(names, others)
-    if swapped is None:
-        swapped = roles.role_of(key) == RESOURCES
-        if not swapped and roles.may_list_resources(key):
-            warn(
-                f"{table.source}: each `{key}` is read as an agent, and each column as a "
-                "resource; call that column `agent` if so, and `resource` if not"
-            )
-    refuse_repeats(names, f"{table.source} has the {'resource' if swapped else 'agent'}")
-    columns = {header: table.values(header, type_) for header in others}
+def _counts_places(grid: Grid, header: str) -> bool:
+    """Whether each agent has the numbers 1, 2 and so on, under a header that says nothing."""
+    has_places = all({*row.values()} == {*range(1, len(row) + 1)} for row in grid.values())
+    return has_places and role_of(header) != VALUES and any(len(x) > 1 for x in grid.values())
+
+
+def _column_of_values(table: Table, headers: list[str], name: str) -> str:
+    numbers = [header for header in headers if not is_text(table, header)]
+    valued = [header for header in numbers if role_of(header) == VALUES]
+    for found in (
+        [x for x in headers if column_name(x) == column_name(name)],
+        headers,
+        valued,
+        numbers,
+    ):
+        if len(found) == 1:
+            return found[0]
+    raise InputError(
+        f"{table.source} has a row for each pair, so it needs one column of `{name}`, but it has "
+        f"{listing(headers) or 'none'}; give one that name, or leave some out with {option('skip')}"
+    )
+
+
+def _cell_type(table: Table, headers: list[str]) -> Atomic:
+    return (
+        REAL if any(table.labels(x) and REAL in table.likely_types(x) for x in headers) else LABEL
+    )
+
+
+def edges_in(table: Table, name: str, reading: Reading) -> Grid | None:
+    """If it is a long table of pairs of agents."""
+    if name in ("value", "rank", "priority") or len(table.columns) not in (2, 3):
+        return None
+    source, target, *rest = table.columns
+    sources, targets = (set(table.labels(header)) for header in (source, target))
+    is_headed_so = column_name(source) in ("source", "from") and column_name(target) in (
+        "target",
+        "to",
+    )
+    has_resources = any(reading.role(x) in (RESOURCES, EITHER) for x in table.columns)
+    agents = reading.agents or sources
+    are_agents = is_text(table, target) and agents & sources and agents & targets
+    if not is_headed_so and (has_resources or not are_agents):
+        return None
+    cells = table.values(rest[0], _cell_type(table, rest)) if rest else [1] * len(table)
+    return _long(table, source, target, cells, reading)
+
+
+def oriented(table: Table, key: str, partner: str, reading: Reading) -> tuple[str, str]:
+    """In a long table, the column of agents and that of resources."""
+    first, second = (header for header in table.columns if header in (key, partner))
+    names = (table.labels(first), table.labels(second))
+    is_turned = reading.is_turned(table.source, (first, second), *names)
+    return (second, first) if is_turned else (first, second)
+
+
+def names_in(table: Table, header: str, known: set[str]) -> list[Any]:
+    """The spellings of a name are one, and as in the other tables, unless those tell them apart."""
+    spellings, cells = (
+        Spellings(known),
+        zip(table.values(header, AGENT), table.values(header, LABEL), strict=True),
+    )
+    return [x if x in known else label and (spellings.find(label) or label) for x, label in cells]
+
+
+def _long(table: Table, agent: str, resource: str, cells: Iterable[Any], reading: Reading) -> Grid:
+    """A row with an agent alone lists someone who names no resource."""
+    grid: Grid = {}
+    names = names_in(table, agent, reading.agents), names_in(table, resource, reading.resources)
+    for row, (one, other, cell) in enumerate(zip(*names, cells, strict=True)):
+        if one is None or (other is None and cell is not None):
+            raise _faulty_row(table, row, f"`{resource if one else agent}` is blank")
+        if other in grid.setdefault(one, {}):
+            raise _faulty_row(table, row, f"a second row for `{one}` and `{other}`")
+        if other is not None:
+            grid[one][other] = cell
+    return grid
+
+
+def wide(table: Table, key: str, columns: dict[str, list[Any]], reading: Reading) -> Grid:
+    names = table.values(key, AGENT)
+    if None in names:
+        raise _faulty_row(table, names.index(None), f"`{key}` is blank")
+    is_turned = reading.is_turned(table.source, (key, ""), names, columns)
+    refuse_repeats(names, f"{table.source} has the {'resource' if is_turned else 'agent'}")
     grid = {x: {h: cells[row] for h, cells in columns.items()} for row, x in enumerate(names)}
-    return transposed(grid) if swapped else grid
+    return transposed(grid) if is_turned else grid
 
 
-def transposed(grid: PairTable) -> PairTable:
-    other: PairTable = {}
+def _faulty_row(table: Table, row: int, fault: str) -> InputError:
+    place = option("skip", f"{table.source}:{(table.line_numbers() or ())[row]}")
+    return InputError(
+        f"{table.source}, {table.rows_text([row])}: {fault}; mend it, or if it is a total or a "
+        f"copy, leave it out with {place}"
+    )
+
+
+def transposed(grid: Grid) -> Grid:
+    other: Grid = {}
     for one, row in grid.items():
         for name, cell in row.items():
             other.setdefault(name, {})[one] = cell
     return other
 
 
-# What is in the table, but is no agent and no resource
+def without_totals(grid: Grid, source: str, reading: Reading) -> Grid:
+    """And without the resources that are skipped."""
+
+    def totals(rows: Grid, part: str, known: set[str]) -> set[str]:
+        kept = [(name, row) for name, row in rows.items() if not reading.skips(name)]
+        found, doubts = totals_among(kept, {*known, *reading.dialect.keep}, source, share=1)
+        for name, cause in doubts.items():
+            reading.doubt(f"{source}: `{name}` {cause}", name, part)
+        return found.union(reading.dialect.skip)
+
+    columns = totals(transposed(grid), RESOURCES, reading.resources)
+    rows = totals(grid, AGENTS, reading.agents)
+    return {
+        agent: {name: cell for name, cell in row.items() if name not in columns}
+        for agent, row in grid.items()
+        if agent not in rows
+    }
 
 
-def without_summaries(grid: PairTable, source: str, known: KnownNames) -> PairTable:
-    """Without a row or a column of totals."""
-    columns = _without_summary_rows(transposed(grid), source, "a resource", known.resources)
-    kept = {x: {name: row[name] for name in row if name in columns} for x, row in grid.items()}
-    return _without_summary_rows(kept, source, "an agent", known.agents)
-
-
-def _without_summary_rows(
-    grid: PairTable, source: str, what: str, listed: frozenset[str]
-) -> PairTable:
-    unlisted = [name for name in grid if name not in listed and len(grid) > 1]
-    summaries = [name for name in unlisted if is_called_a_summary(name)]
-    if summaries:
-        warn(f"{source}: {listing(f'`{x}`' for x in summaries)} is left out, and is not {what}")
-    elif unlisted and _is_sum_of_the_others(grid, last := list(grid)[-1]) and last in unlisted:
-        warn(f"{source}: `{last}` is read as {what}, but it is the sum of the others")
-    return {name: row for name, row in grid.items() if name not in summaries}
-
-
-def is_called_a_summary(name: str) -> bool:
-    words = column_name(name).split("_")
-    rest = [x for x in words if x not in ("grand", "row", "column") and not roles.lists_values(x)]
-    return len(rest) == 1 and rest[0] in _SUMMARIES
-
-
-def _is_sum_of_the_others(grid: PairTable, name: str) -> bool:
-    """Sums of small numbers agree by chance, so there must be several that are not small."""
-    others = [row for other, row in grid.items() if other != name]
-
-    def is_their_sum(column: str) -> bool:
-        cells = [grid[name][column], *(row.get(column, 0) for row in others)]
-        return all(isinstance(x, int | Fraction) for x in cells) and cells[0] == sum(cells[1:])
-
-    are_sums = len(others) > 1 and all(map(is_their_sum, grid[name]))
-    return are_sums and sum(abs(x) > 9 for x in grid[name].values()) > 1
-
-
-def _warn_of_attributes(grid: PairTable, source: str, known: KnownNames) -> None:
-    columns = transposed(grid).keys() - known.resources
-    for names, what in ((columns, "a resource"), (grid.keys() - known.agents, "an agent")):
-        for name in sorted(x for x in names if column_name(x) in _ATTRIBUTES):
-            warn(
-                f"{source}: `{name}` is read as {what}; if it is an attribute, move it to a "
-                f"table for {option('agents')} or {option('resources')}"
-            )
+def _doubt_attributes(grid: Grid, source: str, reading: Reading) -> None:
+    """A column such as `budget` beside the values, or a row such as `capacity`."""
+    sides = (
+        (transposed(grid), reading.resources, RESOURCES, "a resource"),
+        (grid, reading.agents, AGENTS, "an agent"),
+    )
+    for names, listed, part, what in sides:
+        odd = [x for x in names if ATTRIBUTES in roles_in(x) or role_of(x) in (VALUES, RANKS)]
+        for name in odd:
+            if name not in listed and len(odd) < len(names):
+                reading.doubt(f"{source}: `{name}` may be an attribute, and not {what}", name, part)

@@ -3,95 +3,150 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 from arverify.base.errors import InputError, listing
+from arverify.base.options import option
 from arverify.scenarios.cells import to_label
-from arverify.scenarios.formats import grids
+from arverify.scenarios.formats import grids, tidying
 from arverify.scenarios.formats.contents import Contents
 from arverify.scenarios.formats.dialects import Dialect
-from arverify.scenarios.formats.grids import PairTable
+from arverify.scenarios.formats.doubts import refuse
+from arverify.scenarios.formats.grids import Grid
+from arverify.scenarios.formats.headers import with_header
 from arverify.scenarios.formats.outcomes import Gifts, gifts_in
-from arverify.scenarios.formats.roles import KnownNames, may_list_resources, role_of
+from arverify.scenarios.formats.reading import Reading
+from arverify.scenarios.formats.roles import AGENTS, EITHER, RESOURCES
+from arverify.scenarios.formats.sheets import Sheet
 from arverify.scenarios.formats.table_files import read_table
 from arverify.scenarios.tables import Table
+
+_OUTCOME = "the outcome"
 
 
 def from_tables(
     agents: Any, resources: Any, outcome: Any, values: Mapping[str, Any], dialect: Dialect
 ) -> Contents:
-    agent_table = None if agents is None else read_table(agents, "agents", dialect)
-    if agent_table is not None and resources is None and outcome is None and not values:
-        return Contents({"agents": agent_table}, agent_table.source)
-    known, resource_table = KnownNames(), None
-    if agent_table is not None:
-        dialect, agent_table = dialect.for_further_tables(), agent_table.keyed("agent")
-        known = known.including(agents=agent_table.names)
+    reading = Reading(dialect)
+    try:
+        contents = _from_tables(agents, resources, outcome, values, reading)
+    except InputError:
+        refuse(reading.doubts)  # It is the likelier cause.
+        raise
+    if idle := [x for x in dialect.skip if x not in reading.skipped]:
+        raise InputError(f"{option('skip', idle[0])} names no row, and no column of values")
+    refuse(reading.doubts)
+    return replace(contents, doubts=tuple(reading.doubts))
+
+
+def _from_tables(
+    agents: Any, resources: Any, outcome: Any, values: Mapping[str, Any], reading: Reading
+) -> Contents:
+    main = AGENTS if agents is not None else next(iter(values), _OUTCOME)
+
+    def opened(data: Any, role: str) -> Sheet | Table:
+        dialect = reading.dialect
+        return read_table(data, role, dialect if role == main else dialect.for_further_tables())
+
+    def tidied(table: Sheet | Table, role: str) -> Table:
+        part = role if role in (AGENTS, RESOURCES) else None
+        if isinstance(table, Sheet):
+            sheet = with_header(table, reading, role == main, is_outcome=role == _OUTCOME)
+            table = tidying.tidy_table(sheet, reading, part)
+        table = tidying.without_skipped(table, reading, part)
+        return tidying.without_totals(table, reading, part) if part else table
+
+    agent_table = resource_table = None
+    if agents is not None:
+        agent_table = tidied(opened(agents, AGENTS), AGENTS)
+        if resources is None and outcome is None and not values:
+            return Contents({"agents": agent_table}, agent_table.source)
+        agent_table = _keyed(agent_table, AGENTS, reading)
+        reading.agents.update(agent_table.names)
     if resources is not None:
-        resource_table = read_table(resources, "resources", dialect).keyed("resource")
-        known = known.including(resources=resource_table.names)
-    tables = {name: read_table(_as_rows(x), name, dialect) for name, x in values.items()}
-    found, linked, known = _grids_in(tables, known)
-    gifts = Gifts({})
-    if outcome is not None:
-        gifts = gifts_in(read_table(_as_pairs(outcome, known), "the outcome", dialect), known)
+        resource_table = _keyed(tidied(opened(resources, RESOURCES), RESOURCES), RESOURCES, reading)
+        reading.resources.update(resource_table.names)
+    tables = {name: tidied(opened(_as_rows(x), name), name) for name, x in values.items()}
+    given = None if outcome is None else opened(_as_pairs(outcome, reading), _OUTCOME)
+    for table in (*tables.values(), given):
+        _note_likely_agents(table, reading)
+    found, linked = _grids_in(tables, reading)
+    gifts = Gifts({}) if given is None else gifts_in(tidied(given, _OUTCOME), reading)
     if agent_table is None:
         listed = [agent for grid in found.values() or [gifts.grid] for agent in grid]
         agent_table = _named("the agents", listed + linked)
     if resource_table is None:
         resource_table = _named("the resources", _resources(found, gifts, set(agent_table.names)))
     data: dict[str, Any] = {"agents": _joined(agent_table, found), "resources": resource_table}
-    if outcome is not None:
+    if given is not None:
         data["outcome"] = {a: [r for r in row if row[r]] for a, row in gifts.grid.items()}
     return Contents(data, "the tables")
 
 
-def _grids_in(
-    tables: Mapping[str, Table], known: KnownNames
-) -> tuple[dict[str, PairTable], list[str], KnownNames]:
-    """Each attribute's cells, the agents at the ends of edges, and all the names known by then."""
+def _keyed(table: Table, part: str, reading: Reading) -> Table:
+    stated = (header for header in table.columns if reading.stated(header) == part)
+    return table.keyed(next(stated, part.removesuffix("s")))
+
+
+def _note_likely_agents(table: Sheet | Table | None, reading: Reading) -> None:
+    if isinstance(table, Sheet) and table.body:
+        table = table.table()
+    if isinstance(table, Table):
+        roles = [reading.role(header) for header in table.columns]
+        for position, (header, role) in enumerate(zip(table.columns, roles, strict=True)):
+            if role == AGENTS and (position == 0 or roles[0] in (RESOURCES, EITHER)):
+                reading.likely_agents.update(table.labels(header))
+
+
+def _grids_in(tables: Mapping[str, Table], reading: Reading) -> tuple[dict[str, Grid], list[str]]:
+    """Each attribute's cells, and the agents at the ends of edges."""
     found, linked = {}, []
     for name, table in tables.items():
-        if grids.lists_edges(table, name, known):
-            found[name] = grids.edges_in(table)
-            linked += _columns(found[name])
-            known = known.including(agents=[*found[name], *linked])
-        else:
-            found[name] = grids.values_in(table, name, known)
-            known = known.including(found[name], set(_columns(found[name])) - found[name].keys())
-    return found, linked, known
+        edges = grids.edges_in(table, name, reading)
+        found[name] = grid = edges or grids.values_in(table, name, reading)
+        linked += _columns(edges or {})
+        reading.agents.update(grid, linked)
+        reading.resources.update(
+            x for x in _columns(grid) if x not in reading.agents or name == "value"
+        )
+    return found, linked
 
 
 def _as_rows(values: Any) -> Any:
     """A table from `{agent: {resource: value}}`; anything else is left as it is."""
     if isinstance(values, Mapping) and all(isinstance(x, Mapping) for x in values.values()):
-        return [{"": agent, **row} for agent, row in values.items()]
+        return [{"(agents)": to_label(agent), **row} for agent, row in values.items()]
     return values
 
 
-def _as_pairs(outcome: Any, known: KnownNames) -> Any:
+def _as_pairs(outcome: Any, reading: Reading) -> Any:
     """A table from `{agent: resources}` or `{resource: agent}`, which is no dict of columns."""
     if not isinstance(outcome, Mapping):
         return outcome
     lists = [x for x in outcome.values() if isinstance(x, Collection) and not isinstance(x, str)]
-    are_columns = len(lists) == len(outcome) and len(set(map(len, lists))) == 1
     names = list(map(to_label, outcome))
-    is_headed = any(role_of(name) or may_list_resources(name) for name in names)
-    is_named = known.agents.issuperset(names) or not (known.agents or is_headed or len(names) == 2)
-    if are_columns and not is_named:
-        return outcome
+    is_named = reading.agents.issuperset(names) or reading.resources.issuperset(names)
+    if len(lists) == len(names) and len(set(map(len, lists))) == 1 and not is_named:
+        if reading.agents or any(map(reading.role, names)):
+            return outcome
+        if len(names) == 2 or len({type(x) for cells in lists for x in cells}) > 1:
+            raise InputError(
+                f"in the outcome, `{names[0]}` may be an agent or a header; list the "
+                f"{option('agents')}, or name their column with {option('agent_column')}"
+            )
     bundles = (x if any(x is y for y in lists) else [x] for x in outcome.values())
     pairs = [(one, x) for one, each in zip(names, bundles, strict=True) for x in [*each] or [None]]
-    return {"first": [one for one, _ in pairs], "second": [other for _, other in pairs]}
+    return {"(agents)": [one for one, _ in pairs], "(resources)": [other for _, other in pairs]}
 
 
-def _joined(agents: Table, found: Mapping[str, PairTable]) -> Table:
+def _joined(agents: Table, found: Mapping[str, Grid]) -> Table:
     for name, grid in found.items():
         if unknown := grid.keys() - set(agents.names):
             raise InputError(
                 f"the table of {name} has agents that are not listed: {listing(sorted(unknown))}"
             )
-    added = {name: [grid.get(a) for a in agents.names] for name, grid in found.items()}
+    added = {name: [_filled(grid.get(a, {})) for a in agents.names] for name, grid in found.items()}
     columns = {**agents.columns, **added}
     joined = Table(
         agents.source, columns, names=agents.names, lines=agents.lines, style=agents.style
@@ -100,11 +155,16 @@ def _joined(agents: Table, found: Mapping[str, PairTable]) -> Table:
     return joined
 
 
-def _columns(*found: PairTable) -> list[str]:
+def _filled(row: dict[str, Any]) -> dict[str, Any]:
+    """A blank pair is as one that is left out."""
+    return {name: cell for name, cell in row.items() if cell is not None}
+
+
+def _columns(*found: Grid) -> list[str]:
     return [name for grid in found for row in grid.values() for name in row]
 
 
-def _resources(found: Mapping[str, PairTable], gifts: Gifts, agents: set[str]) -> list[str]:
+def _resources(found: Mapping[str, Grid], gifts: Gifts, agents: set[str]) -> list[str]:
     """The columns of the tables. Those that are agents count only if nothing else names any."""
     between_agents = [
         x for name, x in found.items() if name != "value" and {*_columns(x)} <= agents
@@ -116,4 +176,7 @@ def _resources(found: Mapping[str, PairTable], gifts: Gifts, agents: set[str]) -
 
 
 def _named(source: str, names: list[str]) -> Table:
-    return Table(source, {}, names=list(dict.fromkeys(names)))
+    """Numbers are put in order only as the names of rows, and not of a document's entries."""
+    names = list(dict.fromkeys(names))
+    lines = range(1, len(names) + 1) if all(map(str.isdigit, names)) else None
+    return Table(source, {}, names=names, lines=lines)

@@ -4,105 +4,167 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
-from arverify.base.errors import InputError, listing, warn
-from arverify.scenarios.formats import grids, roles
-from arverify.scenarios.formats.grids import PairTable
-from arverify.scenarios.formats.roles import KnownNames
+from arverify.base.errors import InputError, listing
+from arverify.base.options import option
+from arverify.scenarios.formats import grids
+from arverify.scenarios.formats.name_columns import with_names
+from arverify.scenarios.formats.reading import Reading
+from arverify.scenarios.formats.roles import AGENTS, EITHER, RANKS, RESOURCES, VALUES, stem_of
+from arverify.scenarios.formats.totals import is_called_a_total
 from arverify.scenarios.tables import Table
-from arverify.scenarios.views import View
-from arverify.terms.types import BOOL, LABEL
+from arverify.terms.types import AGENT, BOOL
 
 _NONE = {"none", "nothing", "nobody", "no one", "unassigned", "unmatched", "unallocated"}
-_NONE |= {"na", "n/a", "null", "-", "--", "–", "—"}
-_TICKS = {"x", "✓", "✔", "*", "1", "1.0", "yes", "y", "true"}
-_BETWEEN_NAMES = re.compile(r"\s*(?:[,;|+&\n]|\band\b)\s*")
+_NONE |= {"na", "n/a", "null", "-", "--", "–", "—", "[]"}
+_MARKS = dict.fromkeys(("x", "✓", "✔", "*", "1.0", "yes", "y", "t", "true"), 1)
+_MARKS |= dict.fromkeys(("0.0", "-1", "-", "no", "n", "f", "false"), 0)
+_BETWEEN_NAMES = (r"[;|\n]", ",", r",| and | & |[;|\n+/]")
+"""A name may itself have an `and`, so the plainer marks are tried first."""
 
 
 @dataclass(frozen=True)
 class Gifts:
-    grid: PairTable
+    grid: grids.Grid
     """Whether each agent receives each resource that the table pairs them with."""
     spare: tuple[str, ...] = ()
     """The resources that it lists for nobody."""
 
 
-def gifts_in(table: Table, known: KnownNames) -> Gifts:
-    table = grids.with_names(table, known)
-    key, others = grids.keys_of(table)
-    if _is_wide(table, others, known):
-        others = [x for x in others if x in known.resources or not grids.is_called_a_summary(x)]
-        ticked = View(
-            table, added=Table(table.source, {x: _truths(table, x, others) for x in others})
-        )
-        return Gifts(grids.wide(ticked, key, others, BOOL, known))
-    agent, resource, rest = grids.pair_columns(table, known)
-    further = [x for x in rest if _lists_resources(table, x, known)]
-    rest = [header for header in rest if header not in further]
-    if rest and (len(rest) > 1 or BOOL not in table.likely_types(rest[0])):
-        raise InputError(
-            f"{table.source}: an outcome has an agent, a resource and at most a yes or no, "
-            f"not {listing(rest)}"
-        )
-    truths = table.filled(rest[0], BOOL) if rest else [True] * len(table)
-    grid: PairTable = {}
+def gifts_in(table: Table, reading: Reading) -> Gifts:
+    table, key, others = with_names(table, reading)
+    marks = {x: [_number(cell) for cell in table.values(x, AGENT)] for x in others}
+    if _is_wide(table, key, marks, reading):
+        return Gifts(_wide(table, key, marks, reading))
+    partner = max(
+        others, key=lambda x: (bool(reading.stated(x)), _lists_resources(table, x, reading))
+    )
+    agent, resource = grids.oriented(table, key, partner, reading)
+    rest = [header for header in others if header != partner and table.labels(header)]
+    more_resources = [x for x in rest if _lists_resources(table, x, reading)]
+    more_agents = [x for x in rest if stem_of(x) == stem_of(agent) and reading.role(stem_of(x))]
+    truths = _truths(table, [x for x in rest if x not in more_agents + more_resources], reading)
+    agents = _names_in(table, [agent, *more_agents], AGENTS, reading)
+    bundles = _names_in(table, [resource, *more_resources], RESOURCES, reading)
+    grid: grids.Grid = {}
     spare: list[str] = []
-    for row, is_given in enumerate(truths):
-        agents = _names(table, agent, row, known.agents)
-        resources = [
-            x for h in (resource, *further) for x in _names(table, h, row, known.resources)
-        ]
-        if not agents:
-            spare += resources
-        for one in agents:
-            if repeated := grid.setdefault(one, {}).keys() & resources:
+    for row, (some, bundle, is_given) in enumerate(zip(agents, bundles, truths, strict=True)):
+        if not some:
+            spare += bundle
+        for one in some:
+            if repeated := grid.setdefault(one, {}).keys() & bundle:
                 where = f"{table.source}, {table.rows_text([row])}"
                 raise InputError(f"{where}: a second row for `{one}` and `{min(repeated)}`")
-            grid[one] |= dict.fromkeys(resources, is_given)
+            grid[one] |= dict.fromkeys(bundle, is_given)
+    for name in grid.keys() - reading.agents:
+        if is_called_a_total(name):
+            reading.doubt(f"{table.source}: `{name}` may be a row of totals", name, AGENTS)
     return Gifts(grid, tuple(spare))
 
 
-def _is_wide(table: Table, others: list[str], known: KnownNames) -> bool:
-    if table.find("resource") in others:
-        return False
-    is_named = known.role_of(others) is not None
-    if len(others) <= 2 and not is_named and _lists_resources(table, others[0], known):
-        return False
-    columns = [x for x in others if not grids.is_called_a_summary(x)]
-    return all(BOOL in table.likely_types(x) or _has_only_ticks(table, x) for x in columns)
+# A column for each resource
 
 
-def _lists_resources(table: Table, header: str, known: KnownNames) -> bool:
-    if known.resources:
-        return known.role_of(table.labels(header)) == roles.RESOURCES
-    return roles.role_of(header) == roles.RESOURCES or (
-        roles.may_list_resources(header) and BOOL not in table.likely_types(header)
+def _number(cell: str | None) -> Any:
+    """1 for a tick and 0 for a no. A total may be more. Any other text stays as it is."""
+    return cell and (
+        int(cell) if cell.isdecimal() and len(cell) < 9 else _MARKS.get(cell.lower(), cell)
     )
 
 
-def _has_only_ticks(table: Table, header: str) -> bool:
-    return {label.lower() for label in table.labels(header)} <= _TICKS
+def _is_wide(table: Table, key: str, marks: dict[str, list[Any]], reading: Reading) -> bool:
+    rows = [
+        i for i, name in enumerate(table.values(key, AGENT)) if not is_called_a_total(name or "")
+    ]
+    cells = (marks[x][row] for x in marks if not is_called_a_total(x) for row in rows)
+    if any(map(reading.stated, marks)) or not {0, 1, None}.issuperset(cells):
+        return False
+    first = next(iter(marks))
+    if len(marks) == 1 and first == next(iter(table.columns)):
+        return False
+    if len(marks) > 2 or not {
+        *reading.agents,
+        *reading.resources,
+        *reading.dialect.keep,
+    }.isdisjoint(marks):
+        return True
+    if _lists_resources(table, first, reading) and (
+        reading.resources or reading.role(first) != EITHER
+    ):
+        return False
+    if len(marks) == 1 and reading.role(first) == EITHER:
+        raise InputError(
+            f"{table.source}: `{first}` may name each one's resource, or be one with a yes or no; "
+            f"say which with {option('resource_column', first)} or {option('keep', first)}"
+        )
+    return True
 
 
-def _truths(table: Table, header: str, headers: list[str]) -> list[bool]:
+def _wide(table: Table, key: str, marks: dict[str, list[Any]], reading: Reading) -> grids.Grid:
     """Where nothing says no, a blank does. Beside a no, it may be a cell that was forgotten."""
-    if all(_has_only_ticks(table, other) for other in headers):
-        return [label is not None for label in table.values(header, LABEL)]
-    return table.filled(header, BOOL)
+    grid = grids.without_totals(grids.wide(table, key, marks, reading), table.source, reading)
+    cells = {cell: (agent, name) for agent, row in grid.items() for name, cell in row.items()}
+    if 0 in cells and None in cells:
+        agent, name = cells[None]
+        raise InputError(
+            f"{table.source} has a blank for `{agent}` and `{name}`, and elsewhere a no"
+        )
+    return grid
 
 
-def _names(table: Table, header: str, row: int, known: frozenset[str]) -> list[str]:
-    """A cell may name nobody or nothing, or several."""
-    cell = table.values(header, LABEL)[row]
-    if cell in known:
+# A row for each pair
+
+
+def _lists_resources(table: Table, header: str, reading: Reading) -> bool:
+    if reading.resources:
+        return not reading.resources.isdisjoint(table.labels(header))
+    return reading.role(stem_of(header)) in (RESOURCES, EITHER)
+
+
+def _truths(table: Table, headers: list[str], reading: Reading) -> list[bool]:
+    if not headers:
+        return [True] * len(table)
+    is_a_rank = (
+        reading.role(headers[0]) in (RANKS, VALUES) and headers[0] not in reading.dialect.keep
+    )
+    if len(headers) > 1 or is_a_rank or BOOL not in table.likely_types(headers[0]):
+        raise InputError(
+            f"{table.source}: an outcome has an agent, a resource and at most a yes or no, not "
+            f"{listing(headers)}; leave a column out with {option('skip', headers[0])}"
+        )
+    return table.filled(headers[0], BOOL)
+
+
+def _names_in(table: Table, headers: list[str], part: str, reading: Reading) -> list[list[str]]:
+    """For each row. A cell may name nobody or nothing, or several."""
+    known = reading.agents if part == AGENTS else reading.resources
+    columns = [grids.names_in(table, header, known) for header in headers]
+    cells = dict.fromkeys(cell for column in columns for cell in column if cell)
+    names = {cell: _split(cell, known, set(cells), reading) for cell in cells}
+    is_first = part == AGENTS and headers[0] == next(iter(table.columns))
+    has_surnames_first = is_first and all(cell.count(",") == 1 for cell in cells)
+    for cell in (x for x in cells if names[x] == [x] and not known and not has_surnames_first):
+        if len(_parts(cell, _BETWEEN_NAMES[-1])) > 1:
+            cause = f"{table.source}: `{cell}` may be several names"
+            reading.doubt(cause, cell, part, remedy=f"list each name in {option(part)}")
+    return [[x for cell in row if cell for x in names[cell]] for row in zip(*columns, strict=True)]
+
+
+def _split(cell: str, known: set[str], cells: set[str], reading: Reading) -> list[str]:
+    """Into names that other tables list; or, failing those, that other cells have by themselves."""
+    if cell in known or cell in reading.dialect.keep:
         return [cell]
-    if cell is None or cell.lower() in _NONE:
+    if cell.lower() in _NONE:
         return []
-    parts = [x.strip("'\" ") for x in _BETWEEN_NAMES.split(cell.strip("[]{}()"))]
-    parts = [part for part in parts if part]
-    for names in (parts, cell.split()):
-        if known and known.issuperset(names):
-            return list(names)
-    if not known and re.search("[,;|]", cell):
-        warn(f"{table.locate(row, header)}: `{cell}` is read as one name; give each its own row")
-    return [cell]
+    if re.fullmatch(r"\[.*\]", cell):
+        return _parts(cell, ",")
+    splits = (
+        _parts(cell, marks) for marks in ([*_BETWEEN_NAMES, " "] if known else _BETWEEN_NAMES)
+    )
+    return next((x for x in splits if x and (known or cells).issuperset(x) and x != [cell]), [cell])
+
+
+def _parts(cell: str, marks: str) -> list[str]:
+    parts = (part.strip("'\" ") for part in re.split(marks, cell.strip("[]{}()")))
+    return [part for part in parts if part]

@@ -1,6 +1,5 @@
 """Pabulib's participatory budgets: voters are agents, and projects are resources."""
 
-from dataclasses import replace
 from typing import Any
 
 from arverify.base.errors import InputError
@@ -8,8 +7,9 @@ from arverify.scenarios.cells import Sparse, to_number
 from arverify.scenarios.formats import delimited
 from arverify.scenarios.formats.contents import Contents
 from arverify.scenarios.formats.dialects import Dialect
+from arverify.scenarios.formats.sheets import Row, Sheet
 from arverify.scenarios.tables import Table, refuse_repeats
-from arverify.terms.types import LABEL, NAT
+from arverify.terms.types import AGENT, NAT
 
 SUFFIX = ".pb"
 _SECTIONS = ("META", "PROJECTS", "VOTES")
@@ -42,9 +42,9 @@ def read_pabulib(text: str, source: str, dialect: Dialect) -> Contents:
     return Contents(data, source)
 
 
-def _sections(text: str, source: str) -> dict[str, list[delimited.Row]]:
-    sections: dict[str, list[delimited.Row]] = {}
-    rows: list[delimited.Row] = []
+def _sections(text: str, source: str) -> dict[str, list[Row]]:
+    sections: dict[str, list[Row]] = {}
+    rows: list[Row] = []
     for line, cells in delimited.rows_of(text, ";", source):
         if cells and cells[0].upper() in _SECTIONS and not any(cells[1:]):
             rows = sections.setdefault(cells[0].upper(), [])
@@ -56,10 +56,10 @@ def _sections(text: str, source: str) -> dict[str, list[delimited.Row]]:
     return sections
 
 
-def _table(rows: list[delimited.Row], key: str, source: str, dialect: Dialect) -> Table:
+def _table(rows: list[Row], key: str, source: str, dialect: Dialect) -> Table:
     style = delimited.style_for(",", dialect.decimal)
-    table = delimited.from_grid(rows, source, style, replace(dialect, header_row=rows[0][0]))
-    table.given_names = table.filled(table.header(key), LABEL)
+    table = Sheet(source, rows[0], rows[1:], style, dialect).table()
+    table.given_names = table.filled(table.header(key), AGENT)
     refuse_repeats(table.given_names, f"{source} has the {key}")
     return table
 

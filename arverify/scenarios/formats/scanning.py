@@ -16,6 +16,8 @@ from arverify.base.errors import InputError
 from arverify.scenarios.formats import delimited
 from arverify.scenarios.formats.data_frames import ScannedTable, with_blanks
 from arverify.scenarios.formats.dialects import SPACE, Dialect
+from arverify.scenarios.formats.sheets import Sheet, header_position
+from arverify.scenarios.formats.tidying import is_tidy
 from arverify.scenarios.tables import Table, column_name
 
 _CHUNK_BYTES = 8_000_000
@@ -29,14 +31,15 @@ def scanned(path: Path, dialect: Dialect, read: Callable[[], Table]) -> Table | 
         delimiter = dialect.separator or delimited.delimiter_of(top)
         rows = delimited.rows_of(top.rpartition("\n")[0], delimiter, str(path))
         headers = rows[0][1] if rows else []
-        if not all(headers) or not headers or delimited.header_position(row for _, row in rows):
+        if not all(headers) or not headers or header_position(row for _, row in rows):
             return None
         if len(set(map(column_name, headers))) < len(headers) or delimiter == SPACE:
             return None
-        if not delimiter.isascii() or not _is_plain(path, delimiter, len(headers)):
-            return None
+        end = delimiter.isascii() and _end_if_plain(path, delimiter, len(headers))
         style = delimited.style_for(delimiter, dialect.decimal)
-        delimited.check_headers(rows, str(path), style)
+        sheet = Sheet(str(path), rows[0], rows[1:], style, dialect)
+        if not end or not is_tidy(sheet, delimited.rows_of(end, delimiter, str(path))):
+            return None
     except (UnicodeDecodeError, OSError, InputError, pl.exceptions.PolarsError):
         return None
     frame = pl.scan_csv(path, separator=delimiter, infer_schema=False, glob=False)
@@ -57,19 +60,21 @@ def _chunks(path: Path) -> Iterator[str]:
             encoding = "utf-8"
 
 
-def _is_plain(path: Path, delimiter: str, width: int) -> bool:
+def _end_if_plain(path: Path, delimiter: str, width: int) -> str | None:
+    """The last lines, if each line is a full row and none repeats the header."""
     mark = rf"\x{{{ord(delimiter):x}}}"
     cell = rf'(?:"(?:[^{_NOT_IN_A_CELL}]|"")*"|[^{mark}{_NOT_IN_A_CELL}]*)'
     full_rows = rf"\A(?:(?:{cell}(?:{mark}{cell}){{{width - 1}}})?\r?\n)*\z"
     # With one column, an empty line is a blank cell, which must be reported.
     empty_line = r'(?:\A|\n)[\s"]*\n'
-    end = ""
+    header = end = ""
     for chunk in _chunks(path):
-        text = pl.Series([chunk]).str
+        header, text = header or chunk.partition("\n")[0], pl.Series([chunk]).str
         if not unicodedata.is_normalized("NFC", chunk) or not text.contains(full_rows).item():
-            return False
+            return None
         if width == 1 and text.contains(empty_line).item():
-            return False
+            return None
+        if f"\n{header}\n" in end[-1:] + chunk:
+            return None
         end = (end + chunk)[-delimited.TOP_CHARACTERS :]
-    last_rows = delimited.rows_of(end.partition("\n")[2], delimiter, str(path))
-    return delimited.ends_plainly(last_rows)
+    return end.partition("\n")[2]
