@@ -10,6 +10,7 @@ from typing import Any
 from arverify.arithmetic import reals
 from arverify.arithmetic.irrationals import Irrational, parts_of
 from arverify.arithmetic.rationals import Rational, decimal_text
+from arverify.base.progress import tracked
 from arverify.evaluation.exact.evaluator import Allocation
 from arverify.evaluation.exact.values import Pairs, Undefined, Value, within_limit
 from arverify.language.printer import quoted
@@ -24,7 +25,7 @@ def to_python(value: Value) -> Any:
     """Rationals are Fractions, agents and resources are their names, and sequences are lists."""
     if isinstance(value, list | Pairs):
         within_limit(len(value))
-        return [to_python(item) for item in value]
+        return [to_python(item) for item in tracked(value)]
     if isinstance(value, tuple):
         return tuple(map(to_python, value))
     if isinstance(value, Allocation):

@@ -16,6 +16,8 @@ from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
 
+_STEPS_TO_REPORT = 250
+
 Cells = dict[tuple[Entity, ...], Value]
 State = Mapping[n.Attribute, Cells]
 
@@ -75,9 +77,11 @@ def _ending(procedure: n.Procedure, history: History, steps: list[Taken]) -> Run
         if isinstance(event, Undefined):
             return event
         taken, state = event
+        limits.check_time()
         if taken:
             steps.append(taken)
-            progress.count(f"running {procedure.name}: {{}} steps so far")
+            if len(steps) % _STEPS_TO_REPORT == 0:
+                progress.count(f"running {procedure.name}: {{}} steps so far", _STEPS_TO_REPORT)
         if state == landmark:
             return Undefined(f"`{procedure.name}` never ends: after {steps[-1]} it repeats a state")
         if len(steps).bit_count() <= 1:
@@ -152,6 +156,6 @@ def _changed(
             ranges = [evaluator.value(n.Builtin(f"all_{x}"), frame) for x in attribute.owners]
             if (undefined := undefined_within(ranges)) is not None:
                 return undefined
-            for owners in filter(gaps.__contains__, product(*ranges)):
-                return gaps[owners]
+            if (undefined := undefined_among(map(gaps.get, product(*ranges)))) is not None:
+                return undefined
     return changed

@@ -67,7 +67,7 @@ class Solving(Evaluator):
         if condition is f.FALSE:
             return None
         self.questions += 1
-        condition = f.and_(condition, *question.limits)
+        condition = f.and_(condition, *question.bounds)
         if not linear.is_linear(condition):
             return self._by_z3(question, condition, greatest)
         offered = (x for x in self._offered if linear.rules_out(x, condition))

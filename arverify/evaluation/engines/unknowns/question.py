@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 from arverify.arithmetic import reals
+from arverify.base import limits
 from arverify.evaluation.engines.interpreter import ScenarioNormaliser
 from arverify.evaluation.exact.evaluator import Closure
 from arverify.evaluation.exact.runs import Cells
@@ -60,7 +61,7 @@ class Question(ScenarioNormaliser):
         return s.as_truth(self.value(node, self._frame))
 
     @property
-    def limits(self) -> list[Formula]:
+    def bounds(self) -> list[Formula]:
         """What the types ask of the unknowns, beyond being whole."""
         cells = (cell for cells in self._cells.values() for cell in cells.values())
         return [f.le(f.ZERO, x) for x in cells if x.is_app and x.data.type == "nat"]
@@ -87,15 +88,17 @@ class Question(ScenarioNormaliser):
     def _new_cells(self, name: str, type_: Type) -> dict[tuple[Formula, ...], Formula]:
         held = str(type_.result if isinstance(type_, FunctionType) else type_)
         everyone = product(*(self._listed(str(owner)) for owner in owners_of(type_)))
+        return {owners: self._new_cell(name, held, owners) for owners in everyone}
+
+    def _new_cell(self, name: str, held: str, owners: tuple[Formula, ...]) -> Formula:
+        """A member is a choice between all of them."""
+        limits.check_time()
         if held not in (f.AGENT, f.RESOURCE):
-            return {owners: f.app(Symbol(name, held, UNKNOWN), *owners) for owners in everyone}
-        cells = {}
-        for owners in everyone:
-            cells[owners], *others = self._listed(held)
-            for other in others:
-                is_it = f.app(Symbol(name, f.BOOL, UNKNOWN), *owners, other)
-                cells[owners] = f.ite(is_it, other, cells[owners])
-        return cells
+            return f.app(Symbol(name, held, UNKNOWN), *owners)
+        cell, *others = self._listed(held)
+        for other in others:
+            cell = f.ite(f.app(Symbol(name, f.BOOL, UNKNOWN), *owners, other), other, cell)
+        return cell
 
     def _listed(self, sort: str) -> list[Formula]:
         return members(sort, len(self._scenario.table(AGENT if sort == f.AGENT else RESOURCE)))
@@ -189,6 +192,7 @@ def _at_each_choice(read: Any, *owners: Formula) -> Formula:
     """What `read` gives of constants, for owners that may be a choice between constants."""
     for position, owner in enumerate(owners):
         if owner.is_ite:
+            limits.check_time()
             before, after = owners[:position], owners[position + 1 :]
             cases = (_at_each_choice(read, *before, x, *after) for x in owner.args[1:])
             return f.ite(owner.args[0], *cases)

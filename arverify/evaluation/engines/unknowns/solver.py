@@ -28,6 +28,7 @@ from arverify.terms.types import REAL
 Model = dict[Formula, Any]
 
 _WATCH_SECONDS, _MOST_INTERRUPTS = 0.05, 20
+_CANNOT_TELL = "the solver cannot tell"
 _local = threading.local()
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     ops.NOT: z3.Not,
@@ -53,13 +54,16 @@ def model_of(
     """
     translation = _Translation(sizes)
     solver = z3.Optimize(ctx=_context()) if greatest else z3.Solver(ctx=_context())
-    solver.add(*map(translation.of, formulas))
-    if greatest:
-        solver.maximize(translation.of(greatest))
-    if not _is_satisfiable(solver):
-        return None
-    model = solver.model()
-    return {x: _value(model.eval(term, True)) for x, term in translation.atoms.items()}
+    try:
+        solver.add(*map(translation.of, formulas))
+        if greatest:
+            solver.maximize(translation.of(greatest))
+        if not _is_satisfiable(solver):
+            return None
+        model = solver.model()
+        return {x: _value(model.eval(term, True)) for x, term in translation.atoms.items()}
+    except z3.Z3Exception:
+        raise Declined(_CANNOT_TELL) from None
 
 
 def _is_satisfiable(solver: Any) -> bool:
@@ -84,7 +88,7 @@ def _is_satisfiable(solver: Any) -> bool:
                 break
         raise
     if answers not in ([z3.sat], [z3.unsat]):
-        raise Declined("the solver cannot tell")
+        raise Declined(_CANNOT_TELL)
     return bool(answers == [z3.sat])
 
 
