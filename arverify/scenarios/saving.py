@@ -75,7 +75,7 @@ def _saved_cell(cell: Any, name: str) -> Any:
 
 
 def _unstyled(table: Table, header: str) -> Sequence[Any]:
-    """The cells. One that a scenario file would not read as its number is `Labelled` with it."""
+    """Each label in one spelling. It is `Labelled` with its number, if that is spelt otherwise."""
     written = table.columns[header]
     try:
         plain = table.plain_cells(header)
@@ -84,10 +84,14 @@ def _unstyled(table: Table, header: str) -> Sequence[Any]:
         if any(isinstance(x, str) and "." in x and RATIONAL.fullmatch(x) for x in written):
             raise
         return written
-    plain = [str(x) if isinstance(x, Labelled) else x for x in plain]
-    if table.likely_types(header)[0] != REAL:
-        return plain
-    pairs = zip(written, plain, strict=True)
-    return [
-        Labelled.of(new, old) if isinstance(old, str) and new != old else new for old, new in pairs
-    ]
+    has_text = any(isinstance(cell, str) for cell in written)
+    respelt = table.spellings(header).changes if has_text else {}
+    is_amount = table.likely_types(header)[0] == REAL
+
+    def cell(old: Any, new: Any) -> Any:
+        if not isinstance(old, str):
+            return new
+        label = respelt.get(old, str(old))
+        return Labelled.of(new, label) if label and is_amount and new != old else label
+
+    return list(map(cell, written, plain))

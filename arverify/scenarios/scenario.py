@@ -94,8 +94,8 @@ class Scenario(ShownInNotebooks):
         """Read a scenario file, a file of Tiles, PrefLib or Pabulib, or a table of agents."""
         from arverify.scenarios.formats.loading import contents_of
 
-        contents = contents_of(path, Dialect.of(options))
-        scenario = cls.from_dict(contents.data, contents.source)
+        contents = contents_of(path, dialect := Dialect.of(options))
+        scenario = cls.from_dict(contents.data, contents.source)._read_in(dialect)
         scenario.read_from = {"scenario": path, **options}
         return scenario
 
@@ -178,6 +178,12 @@ class Scenario(ShownInNotebooks):
         return f"<Scenario of {' and '.join(sizes)}>"
 
     # What follows serves the evaluators.
+
+    def _read_in(self, dialect: Dialect) -> Scenario:
+        """For a new scenario. A document's labels may be kept, as a table's are."""
+        for table in self._tables.values():
+            table.dialect = dialect
+        return self
 
     def _copy(self, tables: Mapping[Atomic, Table], outcome: Mapping[Any, Any] | None) -> Scenario:
         agents, resources = map({**self._tables, **tables}.get, (AGENT, RESOURCE))
@@ -378,9 +384,10 @@ def as_scenario(data: Any, **options: Unpack[FileOptions]) -> Scenario:
         return Scenario.load(data, **options)
     if not (isinstance(data, Scenario) or (isinstance(data, Mapping) and "agents" in data)):
         return Scenario.from_tables(data, **options)
-    if Dialect.of(options) != Dialect():
+    dialect = Dialect.of(options)
+    if dialect != Dialect(keep=() if isinstance(data, Scenario) else dialect.keep):
         raise InputError(f"{listing(options)}: this is for reading a table, not for a scenario")
-    return data if isinstance(data, Scenario) else Scenario.from_dict(data)
+    return data if isinstance(data, Scenario) else Scenario.from_dict(data)._read_in(dialect)
 
 
 def _as_a_cell(value: Any) -> Any:

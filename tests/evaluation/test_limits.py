@@ -16,7 +16,7 @@ IN_SUBSETS = "exists s, t in subsets(all_agent): sum(s, need) + sum(t, need) < 0
 ENDLESS = [
     IN_THE_SOLVER,
     IN_SUBSETS,
-    "exists k in real: forall i, j, l in range(12): forall a, b, c, d in all_agent: need(d) < k + i",
+    "exists k in real: forall a, b, c, d, e, f, g in all_agent: need(g) < k",
     "defined(range(10 ^ 4) | sum(i -> range(10 ^ 4) | sum(j -> range(10 ^ 4) | length)))",
     "x after wide > 0",
 ]
@@ -26,7 +26,7 @@ ENDLESS = [
 def module(write):
     text = f"""parameter x: int parameter y: int parameter z: int
       measure in_subsets = {IN_SUBSETS}
-      measure guarded given in_subsets = true
+      measure guarded = true given in_subsets
       procedure wide start x = 0
         step s(a: agent, b: agent, c: agent, d: agent, e: agent, f: agent, g: agent)
           when need(a) + need(b) + need(c) + need(d) + need(e) + need(f) + need(g) < x set x = 1

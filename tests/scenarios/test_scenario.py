@@ -1,5 +1,6 @@
 """Scenario files and tables, as people really save them."""
 
+import json
 from fractions import Fraction
 
 import pytest
@@ -37,11 +38,10 @@ def test_a_table_reads_the_same_however_it_was_saved(write, saved):
     assert evaluate(SUMMARY, write("t.csv", saved), settings=SETTINGS) == EXPECTED
 
 
-def test_labels_that_look_alike_draw_a_warning(write):
-    with pytest.warns(InputWarning, match="both `Süd` and `süd`"):
-        evaluate(
-            "groups | length", write("t.csv", CLEAN + "Di,süd,1,no\n"), settings={"group": "region"}
-        )
+def test_two_spellings_in_a_document_may_be_kept(write):
+    document = {"agents": {"A": {"group": "f"}, "B": {"group": "F"}}}
+    for data in (document, write("s.json", json.dumps(document))):
+        assert evaluate("groups | length", data, keep="group") == 2
 
 
 @pytest.mark.parametrize(
