@@ -1,4 +1,4 @@
-"""How many claims Lean accepts, and how long it takes. It needs Lean, and the git history.
+"""How many claims Lean accepts, and how long it takes. It needs Lean.
 
 `python benchmarks/lean.py [FILE.ar ...]` exports those files, or else the usual ones. It fails if
 Lean rejects anything.
@@ -11,12 +11,11 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
-from releases import ROOT, unpack_release
-
 from arverify import export
 from arverify.api.export import Exported
 
-FILES = ("benchmarks/claims/literature.ar", "benchmarks/claims/sourced.ar", "proofs/procedures.ar")
+ROOT = Path(__file__).parent.parent
+FILES = ("proofs", "benchmarks/claims/literature.ar", "benchmarks/claims/sourced.ar")
 
 
 def row(name: str, entries: list[Exported]) -> str:
@@ -34,14 +33,9 @@ def main(files: list[str]) -> int:
     print("|---|---|---|---|---|---|---|---|")
     every: list[Exported] = []
     with tempfile.TemporaryDirectory() as folder:
-        sets = {f"`{x}`": Path(x) for x in files}
-        if not sets:
-            unpack_release(Path(folder))
-            sets = {"The `proofs/` of 0.2.0": Path(folder, "proofs")}
-            sets |= {f"`{Path(x).name}`": ROOT / x for x in FILES}
-        for name, path in sets.items():
+        for path in list(map(Path, files)) or [ROOT / x for x in FILES]:
             entries = export(path, Path(folder, "lean"), verify=True, timeout=20)
-            print(row(name, entries), flush=True)
+            print(row(f"`{path.name}`", entries), flush=True)
             every += entries
     reasons = Counter(x.reason for x in every if x.reason and x.result.certificate)
     for reason, times in reasons.most_common():
