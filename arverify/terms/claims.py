@@ -8,6 +8,7 @@ from functools import cached_property
 
 from arverify.base.errors import InputError, Place
 from arverify.terms.nodes import (
+    After,
     AllOf,
     Attribute,
     Boolean,
@@ -178,6 +179,8 @@ class Claim:
         """Whether the number of agents, or of resources, can matter."""
         is_listed = {f"all_{sort}", "all_allocation"} & self.builtins.keys()
         is_held = any(sort in (x.type.name, str(x.set_of)) for x in self.attributes)
+        state = (x for run in self.runs for x in After(self.goal, run).procedure.state)
+        is_held |= any(owner.name == sort for x in state for owner in x.owners)
         return bool(is_listed) or is_held or any(sort in str(x) for x in self.types_ranged_over)
 
     def _refuse_named_entities(self) -> None:

@@ -27,7 +27,7 @@ class Declaration:
     description: str = field(default="", kw_only=True)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Declaration):
+        if not isinstance(other, Declaration) or type(other) is not type(self):
             return False
         return (self.name, self.origin) == (other.name, other.origin)
 
@@ -46,11 +46,25 @@ class Attribute(Declaration):
     """A proof has introduced it, as a name for any one of something."""
     is_of_a_type: bool = field(default=False, kw_only=True)
     """That something is all values of its type, as in `take x in agent -> real`."""
+    is_column: bool = field(default=False, kw_only=True)
+    """A table's column as it stands, which no replacement of a namesake changes."""
+
+    def __eq__(self, other: object) -> bool:
+        """A scenario has one value under each name, so it is the same wherever it is declared."""
+        return isinstance(other, Attribute) and _identity(self) == _identity(other)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     @property
     def set_of(self) -> Atomic | None:
         """What its last owner is a set of, if that is a set."""
         return SETS.get(self.owners[-1]) if self.owners else None
+
+
+_identity = attrgetter(
+    "name", "owners", "type", "is_parameter", "is_local", "is_of_a_type", "is_column"
+)
 
 
 @dataclass(frozen=True)

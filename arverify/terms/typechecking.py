@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import copy
+from dataclasses import replace
 from functools import cache, reduce
-from itertools import count, pairwise
+from itertools import count, pairwise, product
 from weakref import WeakKeyDictionary
 
 from arverify.base import limits
@@ -156,6 +157,7 @@ class Checker:
                 self.expect(body, bound, BOOL, f"the body of `{kind}`")
                 return BOOL
             case n.With(body, replacements):
+                _refuse_namesakes(dict(replacements), body)
                 types = {x: self._replacement(x, value, variables) for x, value in replacements}
                 inner = copy(self)
                 inner._settled = self._settled | {
@@ -163,6 +165,7 @@ class Checker:
                 }
                 return inner.infer(body, variables)
             case n.After(body):
+                _refuse_namesakes(node.procedure.state, body)
                 return self.infer(body, variables)
             case n.Procedure():
                 return self._procedure(node)
@@ -174,6 +177,7 @@ class Checker:
         for name, value in node.start:
             self.expect(value, {}, declared_type(name), f"the start of `{name.name}`")
         for move in node.moves:
+            _refuse_namesakes(node.state, move)
             bound: dict[str, Type] = {
                 name: AGENT if among.name == "all_agent" else RESOURCE
                 for name, among in move.arguments
@@ -236,6 +240,17 @@ class Checker:
             # `def cutoff = 2` is a nat only by accident.
             wanted = widened(wanted)
         return self.expect(value, variables, wanted, f"a replacement for `{declaration.name}`")
+
+
+def _refuse_namesakes(changed: Collection[n.Declaration], reader: n.Node) -> None:
+    """The same data as another type would not change with it, and may not hold the new value."""
+    for own, other in product(changed, n.attributes_of(reader)):
+        is_namesake = own.name == other.name and other not in changed
+        if is_namesake and isinstance(own, n.Attribute) and own == replace(other, type=own.type):
+            raise Mismatch(
+                f"`{own.name}` is changed here as {own.type}, but also read as {other.type}; "
+                f"declare it as {other.type} if the two are the same, or else rename it"
+            )
 
 
 def _name_of(function: n.Node) -> str:

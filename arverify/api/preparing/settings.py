@@ -108,7 +108,7 @@ def _could_be_taken_for(declared: n.Declaration, readings: list[n.Attribute]) ->
 
 def column_attribute(name: str, owner: Atomic, type_: Atomic) -> n.Attribute:
     """One column read as two types is two attributes."""
-    return n.Attribute(name, (owner,), type_, origin=f"column of {owner}s, as {type_}")
+    return n.Attribute(name, (owner,), type_, is_column=True, origin="a table")
 
 
 def _holds_mappings(table: Table, header: str) -> bool:
