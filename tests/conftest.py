@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from arverify import InputWarning
 from arverify.cli import main
+from arverify.kernel.solver import set_global_parameters
 
 ROOT = Path(__file__).parent.parent
 
@@ -20,6 +21,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 sys.setrecursionlimit(6000)
+set_global_parameters()  # Tests call the prover in this process, and not in a worker.
 
 
 @pytest.fixture(autouse=True)

@@ -26,9 +26,14 @@ MOST_WORK = 2**32 - 1
 _MOST_REMEMBERED = 2_000
 _unsatisfiable: set[str] = set()
 
-z3.set_param("memory_max_size", 2048)
-# Without this, Z3 does not find that no whole number lies between b and b + 1, among reals.
-z3.set_param("rewriter.elim_to_real", True)
+
+def set_global_parameters() -> None:
+    """For a process of our own. In a user's program, Z3's parameters are the user's."""
+    z3.set_param("memory_max_size", 2048)
+    # Without this, Z3 does not find that no whole number lies between b and b + 1, among reals.
+    z3.set_param("rewriter.elim_to_real", True)
+    # Compacting a model only shortens the tables of functions, and no query has one.
+    z3.set_param("model.compact", False)
 
 
 def loaded(script: str, engine: str, work: int, context: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -202,15 +203,18 @@ def metered(
         name = str(sum(formula.key for formula in asked.formulas))
         overhead = budgets.PER_OPEN_QUERY + budgets.PER_OPEN_FORMULA * len(asked.formulas)
         overhead *= budgets.SLOWER_IF_NONLINEAR if engine == QUICK_NLSAT else 1
-    reply = worker.watched(
-        engine + name,
-        lambda: question(allowed, session),
-        session.context.interrupt,
-        processor_seconds=1 + 4 * work,
-        deadline=meter.deadline,
-    )
+    reply = None
+    with suppress(z3.Z3Exception):  # Once it is interrupted, any call may raise, even a `push`.
+        reply = worker.watched(
+            engine + name,
+            lambda: question(allowed, session),
+            session.context.interrupt,
+            processor_seconds=1 + 4 * work,
+            deadline=meter.deadline,
+        )
     if reply is None:
-        # Z3 did not keep to its limit. What it was doing must leave no trace.
+        # What Z3 was doing must leave no trace, but earlier models still live in its context.
+        session.resume()
         status, steps, finding, meter.session = "unknown", allowed, None, None
     else:
         status, counted, finding = reply[0], _steps_counted(reply[1]), reply[2]

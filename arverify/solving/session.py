@@ -21,9 +21,6 @@ from arverify.formulas.formula import Formula
 from arverify.kernel import smtlib
 from arverify.kernel.solver import LINEAR, PLAIN_NLSAT
 
-# Compacting a model only shortens the tables of functions, and no query has one.
-z3.set_param("model.compact", False)
-
 
 class Session:
     """Z3's answers depend on what its context has seen, so each job has its own."""
@@ -45,6 +42,10 @@ class Session:
     def _nonlinear(self) -> _OpenSolver:
         solver = z3.Then(*PLAIN_NLSAT, ctx=self.context).solver()
         return _OpenSolver(solver, _Translation(self.context, is_linear=False))
+
+    def resume(self) -> None:
+        """After an interruption, Z3 refuses to work in the context until the next check."""
+        z3.SimpleSolver(ctx=self.context).check()
 
     def check(self, formulas: Sequence[Formula], engine: str, steps: int) -> tuple[str, Any]:
         """Whether all can be true: "sat", "unsat" or "unknown"; and the solver that says so."""

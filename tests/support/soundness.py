@@ -23,6 +23,7 @@ from arverify.evaluation.exact.evaluator import Evaluator
 from arverify.formulas.formula import Declined
 from arverify.kernel import checker
 from arverify.kernel.proposal import Proof
+from arverify.kernel.solver import set_global_parameters
 from arverify.language.library import library
 from arverify.language.modules import ModuleReader
 from arverify.language.printer import claim_text
@@ -253,6 +254,7 @@ def campaign(seeds):
 
 
 if __name__ == "__main__":
+    set_global_parameters()
     how_many, first = int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0
     for entry, times in sorted(campaign(range(first, first + how_many)).items()):
         print(f"{times:6}", *entry, sep="  ")

@@ -29,7 +29,7 @@ from arverify.solving.workers.worker import GREETING
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "import arverify.proving.verdicts.decide, arverify.solving.workers.worker; "
-    "arverify.solving.workers.worker.serve()"
+    "arverify.kernel.solver.set_global_parameters(); arverify.solving.workers.worker.serve()"
 )
 _CANNOT_START = "the solver's process could not start"
 _GRACE = 0.5
