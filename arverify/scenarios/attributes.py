@@ -129,8 +129,16 @@ def _by_set(
 
 def header_for(attribute: Attribute, table: Table) -> str | None:
     """Where nothing says what is acceptable to an agent, their ranking does."""
-    is_implied = attribute.name == _ACCEPTABLE and attribute.origin == "library"
-    return table.find(attribute.name) or (table.find(_RANK) if is_implied else None)
+    header, ranks = table.find(attribute.name), table.find(_RANK)
+    if header is None and (attribute.name, attribute.owners) == (_ACCEPTABLE, (AGENT, RESOURCE)):
+        return ranks if ranks and holds_mappings(table, ranks) else None
+    return header
+
+
+def holds_mappings(table: Table, header: str) -> bool:
+    """Whether a column is of pairs, and not one cell for each row."""
+    cells = (cell for cell in table.sample(header) if cell is not None)
+    return isinstance(next(cells, None), Mapping | list | tuple)
 
 
 def _ranked(cell: Any) -> list[Any]:

@@ -118,3 +118,8 @@ def test_round_robin_hands_out_nothing_against_lists_or_capacities():
         run("round_robin", Scenario(agents, ["x", "y"]))
     with pytest.raises(InputError, match="capacity"):
         run("round_robin", Scenario(agents, {"x": {"capacity": 2}, "y": {"capacity": 1}}))
+
+
+def test_a_rank_in_class_is_no_list():
+    agents = {"A": {"value": {"x": 1}, "rank": 3}}
+    assert run("round_robin", Scenario(agents, ["x"])).scenario.outcome == {"A": ["x"]}

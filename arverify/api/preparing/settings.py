@@ -16,6 +16,7 @@ from arverify.language.library import STAND_INS, has_a_stand_in, library, own_na
 from arverify.language.modules import parameter
 from arverify.language.python_terms import parse_expression
 from arverify.language.syntax import parse_tree
+from arverify.scenarios.attributes import holds_mappings
 from arverify.scenarios.cells import convert
 from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.tables import Table, column_name
@@ -65,7 +66,7 @@ class _Columns(Mapping[str, n.Declaration]):
     def _readings(self, name: str, owners: tuple[Atomic, ...]) -> list[n.Attribute]:
         for owner in (owner for owner in owners if owner in self._tables):
             table = self._tables[owner]
-            if (header := table.find(name)) is not None and not _holds_mappings(table, header):
+            if (header := table.find(name)) is not None and not holds_mappings(table, header):
                 return [column_attribute(name, owner, x) for x in table.likely_types(header)]
         return []
 
@@ -109,10 +110,6 @@ def _could_be_taken_for(declared: n.Declaration, readings: list[n.Attribute]) ->
 def column_attribute(name: str, owner: Atomic, type_: Atomic) -> n.Attribute:
     """One column read as two types is two attributes."""
     return n.Attribute(name, (owner,), type_, is_column=True, origin="a table")
-
-
-def _holds_mappings(table: Table, header: str) -> bool:
-    return any(isinstance(cell, Mapping | list | tuple) for cell in table.sample(header)[:5])
 
 
 def _well_typed(
