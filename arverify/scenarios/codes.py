@@ -54,6 +54,11 @@ class Codes:
                 apart[cell.code] = cell
         return list(apart.values())
 
+    def no_answers(self) -> list[Labelled]:
+        """Those that both their number and their label show to be no answer."""
+        coded = (x for x in self.labelled if _CODE_FOR_NO_ANSWER.fullmatch(to_label(x.code)))
+        return [cell for cell in coded if _NO_ANSWER.search(cell)]
+
 
 def _is_number(cell: object) -> bool:
     return isinstance(cell, int | float)

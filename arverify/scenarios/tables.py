@@ -155,7 +155,7 @@ class Table:
             return [changes.get(x, x) if isinstance(x, str) else x for x in cells]
         if codes is None or self.likely_types(header)[0] != REAL:
             return cells
-        labels = {x for x in codes.no_amounts() if not self.keeps(header, x, to_label(x.code))}
+        labels = {x for x in codes.no_amounts() if not self.keeps(header, x)}
         return [x.code if isinstance(x, Labelled) and x not in labels else x for x in cells]
 
     def codes(self, header: str) -> Codes | None:
@@ -169,7 +169,8 @@ class Table:
 
     def keeps(self, header: str, *cells: str) -> bool:
         """Whether the user has said to take the column, or one of the cells, as it stands."""
-        return is_named(header, self.dialect.keep) or not {*cells}.isdisjoint(self.dialect.keep)
+        texts = {*cells, *(to_label(x.code) for x in cells if isinstance(x, Labelled))}
+        return is_named(header, self.dialect.keep) or not texts.isdisjoint(self.dialect.keep)
 
     def number_cells(self, header: str) -> Sequence[Any]:
         if self.style and header not in self._number_cells:

@@ -97,6 +97,15 @@ def test_categories_may_be_compared_with_their_codes(labelled):
     assert evaluate(rate, file, settings=good, where="x != 9") == Fraction(2, 3)
 
 
+def test_no_answer_is_no_group(labelled):
+    file = labelled([1, 2, 8, 9], {1: "granted", 2: "refused", 8: "other", 9: "not asked"})
+    for options in ({"by": "x"}, {"where": "x != 1"}):
+        with pytest.raises(InputError, match="`not asked`"):
+            evaluate("agent_count", file, **options)
+    assert len(evaluate("agent_count", file, by="x", keep="9")) == 4
+    assert len(evaluate("agent_count", file, by="x", where="x != 9")) == 3
+
+
 def test_yes_and_no_go_by_the_label(labelled):
     assert evaluate("agent_count", labelled([1, 2, 2], {1: "yes", 2: "no"}), where="not x") == 2
 

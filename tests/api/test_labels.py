@@ -169,6 +169,21 @@ def test_columns_that_spell_one_label_differently():
     assert evaluate("agent_count", data, where="one != other") == 2
 
 
+def test_columns_whose_labels_may_be_one():
+    term = "all_agent | filter(a -> one(a) == other(a)) | length"
+    data = {"one": ["007", "x", "y"], "other": ["7", "x", "y"]}
+    with pytest.raises(InputError, match=r"merge=.*keep="):
+        evaluate(term, data)
+    assert evaluate(term, data, merge=["one", "other"]) == 3
+    assert evaluate(term, data, keep="one") == 2
+
+
+def test_a_mark_that_is_named_for_another_column():
+    data = decisions("NA") | {"region": ["NA", "EU", "NA", "EU", "EU"]}
+    with pytest.raises(InputError, match="`group` has `NA`"):
+        evaluate(GAP, data, settings={"selected": 'region == "NA"'})
+
+
 def test_agents_and_resources_share_their_labels():
     agents, homes = {"name": ["Al", "Bo"], "town": ["Rye", "Ely"]}, {"name": ["R"], "site": ["RYE"]}
     scenario = Scenario.from_tables(agents, resources=homes)
@@ -180,6 +195,14 @@ def test_agents_and_resources_share_their_labels():
 def test_names_stay_as_they_are_written():
     data = {"name": ["al", "Al"], "team": ["AL", "x"], "pay": [1, 2]}
     assert evaluate('if team(agent("al")) == "al" then pay(agent("Al")) else 0', data) == 2
+
+
+@pytest.mark.parametrize("test", ['x == "funded"', '["funded"] | contains(x)'])
+def test_an_absent_label_is_like_nothing_in_another_column(test):
+    with pytest.warns(InputWarning, match="no cell is `funded`: `x` has `out`$"):
+        assert (
+            evaluate(GAP, {"group": ["F", "M"], "x": ["out"] * 2}, settings={"selected": test}) == 0
+        )
 
 
 def test_two_spellings_that_a_term_gives_out():

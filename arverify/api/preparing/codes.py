@@ -18,12 +18,14 @@ def check_codes(node: n.Node, scenario: Scenario) -> None:
         if (codes := table.codes(header)) is None:
             continue
         relations = _relations(attribute, term, codes) if codes.are_categories else set()
-        if relations and relations <= {"==", "!="}:
-            continue
-        doubtful = codes.off_the_scale() if relations else codes.no_amounts()
+        if not relations:
+            doubtful = codes.no_amounts()
+        else:
+            doubtful = codes.no_answers() if relations <= {"==", "!="} else codes.off_the_scale()
         present = table.written_labels(header) if doubtful else ()
-        found = {to_label(x.code): x for x in doubtful if x in present}
-        if found := {code: x for code, x in found.items() if not table.keeps(header, code, x)}:
+        if found := {
+            to_label(x.code): x for x in doubtful if x in present and not table.keeps(header, x)
+        }:
             marks = list(found) if len(found) < len(codes.labelled) or len(found) == 1 else ["CODE"]
             raise InputError(
                 f"{table.source}, column `{header}` has labelled codes, which may be no amounts: "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import permutations
 
 from arverify.api.preparing.codes import check_codes, how_to_drop
 from arverify.api.preparing.respelling import columns_of, made_labels, parts_in_use, respelt
@@ -14,6 +15,7 @@ from arverify.terms import nodes as n
 from arverify.terms.types import LABEL
 
 Column = tuple[Table, str]
+Columns = dict[n.Declaration, Column]
 
 
 def check_labels(node: n.Node, scenario: Scenario) -> None:
@@ -21,39 +23,58 @@ def check_labels(node: n.Node, scenario: Scenario) -> None:
     if scenario.as_in_claims:
         return
     check_codes(node, scenario)
-    written = set(_texts_in(node))
-    for _, table, combined in columns_of(node, scenario, LABEL):
+    columns = _label_columns(node, scenario)
+    for table, name in columns.values():
+        written = {x for x in _texts_in(node) if (table, name) in _beside(x, node, columns)}
         # A column of combinations is as doubtful as its parts.
-        parts = [combined] if combined in table.whole.columns else combined.split(TIMES)
+        parts = [name] if name in table.whole.columns else name.split(TIMES)
         for header in filter(table.columns.__contains__, parts):
             _check_column(table, header, written)
 
 
 def with_labels_of(scenario: Scenario, node: n.Node) -> n.Node:
     """The term with its labels as the scenario spells them. These doubts are about all rows."""
-    columns = [(table, header) for _, table, header in columns_of(node, scenario, LABEL)]
-    if not columns or scenario.as_in_claims:
+    if scenario.as_in_claims or not (columns := _label_columns(node, scenario)):
         return node
-    written = set(_texts_in(node))
+    written = _texts_in(node)
     for text in sorted(written - made_labels(node)):
-        holders = [(t, header) for t, header in columns if t.spellings(header).find(text)]
+        beside = _beside(text, node, columns)
+        holders = [(table, name) for table, name in beside if table.spellings(name).find(text)]
         for table, header in holders:
             _check_text(text, table, header, node)
         if not holders:
-            _check_absent(text, columns, written)
+            _check_absent(text, beside, written)
     for parameter in (x for x in n.attributes_of(node) if x.is_parameter and x.type == LABEL):
-        _check_parameter(parameter, columns, scenario)
+        _check_parameter(parameter, list(columns.values()), scenario)
+    for comparison in (x for x in parts_in_use(node) if isinstance(x, n.Comparison)):
+        for one, other in permutations((columns[x] for x in columns if x in comparison.uses), 2):
+            _check_compared(one, other)
     return respelt(node, scenario)
 
 
-def _texts_in(node: n.Node) -> Iterable[str]:
-    return (x.value for x in parts_in_use(node) if isinstance(x, n.Text))
+def _label_columns(node: n.Node, scenario: Scenario) -> Columns:
+    return {x: (table, header) for x, table, header in columns_of(node, scenario, LABEL)}
+
+
+def _texts_in(node: n.Node) -> set[str]:
+    return {x.value for x in parts_in_use(node) if isinstance(x, n.Text)}
+
+
+def _beside(text: str, node: n.Node, columns: Columns) -> list[Column]:
+    """The columns in a comparison or a call with the text; or all, if that shows none."""
+    sought, used = n.Text(text), set[n.Declaration]()
+    for part in parts_in_use(node):
+        lists = (x for x in part.children if isinstance(x, n.SequenceOf))
+        if sought in part.children or any(sought in x.items for x in lists):
+            used |= part.uses
+    return [columns[x] for x in columns if x in used] or list(columns.values())
 
 
 def _check_column(table: Table, header: str, written: set[str]) -> None:
     """A term that names a doubtful label has said what it is. A document has its own `null`."""
-    spellings = table.spellings(header)
-    marks = set() if table.holder(header).is_document else set(spellings.marks) - written
+    spellings, codes = table.spellings(header), table.codes(header)
+    unanswered = [x for x in codes.no_answers() if not table.keeps(header, x)] if codes else []
+    marks = set() if table.holder(header).is_document else {*spellings.marks, *unanswered} - written
     twins = [] if table.keeps(header) else spellings.twins
     if not (marks or twins):
         return
@@ -70,7 +91,7 @@ def _check_column(table: Table, header: str, written: set[str]) -> None:
 
 
 def _check_text(text: str, table: Table, header: str, node: n.Node) -> None:
-    spellings, written = table.spellings(header), set(_texts_in(node))
+    spellings, written = table.spellings(header), _texts_in(node)
     alike = [x for x in spellings.alike(text) if not table.keeps(header, text, x)]
     if len(alike) > 1 and not written.issuperset(alike):
         raise _doubt_about(alike, table, header)
@@ -87,7 +108,7 @@ def _are_listed(one: str, other: str, node: n.Node) -> bool:
         for x in parts_in_use(node)
         if isinstance(x, n.SequenceOf) or getattr(x, "operator", None) in ("or", "and")
     )
-    return any({one, other} <= set(_texts_in(x)) for x in lists)
+    return any({one, other} <= _texts_in(x) for x in lists)
 
 
 def _check_absent(text: str, columns: list[Column], written: set[str]) -> None:
@@ -112,6 +133,21 @@ def _check_parameter(parameter: n.Attribute, columns: list[Column], scenario: Sc
             raise InputError(
                 f"the parameter `{parameter.name}` is `{text}`, which the column `{header}` of "
                 f"{table.source} spells `{label}`; write it so, or use {option('keep', text)}"
+            )
+
+
+def _check_compared(one: Column, other: Column) -> None:
+    (table, header), (other_table, other_header) = one, other
+    own, theirs = table.spellings(header), other_table.spellings(other_header)
+    for label in sorted(own.shared_with(theirs)):
+        twins = [x for x in theirs.alike(label) if not other_table.keeps(other_header, x)]
+        if twins and not table.keeps(header, label) and theirs.find(label) is None:
+            merging = f"use {option('merge', [header, other_header])}"
+            raise InputError(
+                f"{table.source}: `{header}` has `{label}`, and `{other_header}` has "
+                f"{_quoted(twins)}; if they are one label, "
+                f"{'write them alike' if own.as_written or theirs.as_written else merging}; "
+                f"if they differ, use {option('keep', header)}"
             )
 
 
