@@ -18,7 +18,7 @@ def labelled(request, tmp_path):
     def written(cells, labels):
         write = pyreadstat.write_dta if request.param == "t.dta" else pyreadstat.write_sav
         with warnings.catch_warnings(action="ignore"):
-            frame = pandas.DataFrame({"x": cells, "y": range(len(cells))}, dtype=float)
+            frame = pandas.DataFrame({"x": cells, "y": [0, 1, 5, 2, 4][: len(cells)]}, dtype=float)
             write(frame, str(tmp_path / request.param), variable_value_labels={"x": labels})
         return tmp_path / request.param
 
@@ -62,7 +62,7 @@ def test_a_code_among_amounts(labelled, cells, labels):
         with pytest.warns(InputWarning, match="left out 1 row"):
             assert evaluate(SUM, file, missing=mark, drop_missing=True) == sum(cells[:2])
     assert evaluate(SUM, file, where=f"x != {code}") == sum(cells[:2])
-    assert evaluate("all_agent | sum(y)", file) == 3
+    assert evaluate("all_agent | sum(y)", file) == 6
 
 
 @pytest.mark.parametrize(

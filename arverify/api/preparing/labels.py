@@ -47,7 +47,10 @@ def with_labels_of(scenario: Scenario, node: n.Node) -> n.Node:
     for parameter in (x for x in n.attributes_of(node) if x.is_parameter and x.type == LABEL):
         _check_parameter(parameter, list(columns.values()), scenario)
     for comparison in (x for x in parts_in_use(node) if isinstance(x, n.Comparison)):
-        for one, other in permutations((columns[x] for x in columns if x in comparison.uses), 2):
+        called = [x.function for x in comparison.operands if isinstance(x, n.Call)]
+        for one, other in permutations(
+            (y for x, y in columns.items() if n.Reference(x) in called), 2
+        ):
             _check_compared(one, other)
     return respelt(node, scenario)
 
