@@ -131,14 +131,13 @@ def header_for(attribute: Attribute, table: Table) -> str | None:
     """Where nothing says what is acceptable to an agent, their ranking does."""
     header, ranks = table.find(attribute.name), table.find(_RANK)
     if header is None and (attribute.name, attribute.owners) == (_ACCEPTABLE, (AGENT, RESOURCE)):
-        return ranks if ranks and holds_mappings(table, ranks) else None
+        return ranks if ranks and are_of_pairs(table.columns[ranks]) else None
     return header
 
 
-def holds_mappings(table: Table, header: str) -> bool:
-    """Whether a column is of pairs, and not one cell for each row."""
-    cells = (cell for cell in table.sample(header) if cell is not None)
-    return isinstance(next(cells, None), Mapping | list | tuple)
+def are_of_pairs(cells: Iterable[Any]) -> bool:
+    """Whether a column holds a mapping or a list for each row, and not one value."""
+    return isinstance(next((x for x in cells if x is not None), None), Mapping | list | tuple)
 
 
 def _ranked(cell: Any) -> list[Any]:

@@ -16,7 +16,7 @@ from arverify.language.library import STAND_INS, has_a_stand_in, library, own_na
 from arverify.language.modules import parameter
 from arverify.language.python_terms import parse_expression
 from arverify.language.syntax import parse_tree
-from arverify.scenarios.attributes import holds_mappings
+from arverify.scenarios.attributes import are_of_pairs
 from arverify.scenarios.cells import convert
 from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.tables import Table, column_name
@@ -66,7 +66,7 @@ class _Columns(Mapping[str, n.Declaration]):
     def _readings(self, name: str, owners: tuple[Atomic, ...]) -> list[n.Attribute]:
         for owner in (owner for owner in owners if owner in self._tables):
             table = self._tables[owner]
-            if (header := table.find(name)) is not None and not holds_mappings(table, header):
+            if (header := table.find(name)) is not None and not are_of_pairs(table.sample(header)):
                 return [column_attribute(name, owner, x) for x in table.likely_types(header)]
         return []
 

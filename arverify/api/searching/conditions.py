@@ -57,8 +57,8 @@ def check_found(
             with limits.within(timeout):  # The search may have used up its own time.
                 setup.check(term, scenario)
         except OutsideDomain as cause:
-            remedy = f"add what it assumes with {option('require')}"
-            raise OutsideDomain(f"{remedy}: in what was found, {cause.message}") from None
+            remedy = f"to search within the domain, add the assumption with {option('require')}"
+            raise OutsideDomain(f"in what was found, {cause.message}; {remedy}") from None
 
 
 def with_open_outcome(setup: Setup, terms: list[Any]) -> Setup:
