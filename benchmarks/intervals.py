@@ -1,109 +1,182 @@
 """How often a 95% interval covers the true value, on samples from known populations.
 
-Run `python benchmarks/intervals.py [SAMPLES]`.
+Run `python benchmarks/intervals.py [SAMPLES] [PATTERN]`. The pattern chooses cases by their names.
 """
 
 import math
+import re
 import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
-from arverify import audit, evaluate
+from arverify import InputError, audit, evaluate
 
-GAP = "demographic_parity_difference"
+Random = np.random.Generator
+RATE, GAP = "selection_rate(all_agent)", "demographic_parity_difference"
+MEDIAN = "(all_agent | accumulates | median)"
+NORMAL = NormalDist()
 
 
-def decisions(random: np.random.Generator, rates: list[float], sizes: list[int]) -> dict:
+def decisions(rates: list[float], sizes: list[int], random: Random) -> dict:
     groups = np.repeat(np.arange(len(rates)), sizes)
-    return {"group": groups, "s": random.random(len(groups)) < np.array(rates)[groups]}
+    return {"group": groups, "selected": random.random(len(groups)) < np.array(rates)[groups]}
 
 
-def weighted(random: np.random.Generator) -> dict:
+def weighted(random: Random) -> dict:
     """Agents with a rate of 0.5 are as common as those with 0.1, but a quarter as often asked."""
     is_rare = random.random(400) < 0.2
-    return {"s": random.random(400) < np.where(is_rare, 0.5, 0.1), "w": np.where(is_rare, 4, 1)}
+    selected = random.random(400) < np.where(is_rare, 0.5, 0.1)
+    return {"selected": selected, "weight": np.where(is_rare, 4, 1)}
 
 
-def incomes(random: np.random.Generator) -> dict:
-    return {"x": random.lognormal(0, 0.8, 300).round(3)}
+def lognormal(sigma: float, rows: int, random: Random) -> dict:
+    amounts = (1000 * random.lognormal(0, sigma, rows)).round() + 1
+    return {"received": amounts, "group": random.integers(0, 4, rows)}
 
 
-def villages(random: np.random.Generator, strata: int = 1, each: int = 40) -> dict:
+def pareto(alpha: float, rows: int, random: Random) -> dict:
+    return {"received": (1000 * (1 + random.pareto(alpha, rows))).round()}
+
+
+def mostly_nothing(rows: int, random: Random) -> dict:
+    """Seven in ten have nothing, and the others an exponential amount."""
+    return {"received": (random.exponential(1000, rows) * (random.random(rows) < 0.3)).round()}
+
+
+def villages(strata: int, each: int, random: Random) -> dict:
     """Twenty people in each. Villages differ in rate around 0.3, and in income."""
     village = np.repeat(np.arange(strata * each), 20)
     rates, levels = random.beta(3, 7, strata * each), random.normal(0, 0.4, strata * each)
     shifts = np.linspace(-0.1, 0.1, strata)[village // each] * (strata > 1)
     second = random.random(len(village)) < 0.5
     return {
-        "s": random.random(len(village)) < rates[village] / 2 + 0.15 + shifts + 0.2 * second,
-        "x": np.exp(levels[village] + random.normal(0, 0.3, len(village))).round(3),
+        "selected": random.random(len(village)) < rates[village] / 2 + 0.15 + shifts + 0.2 * second,
+        "received": (1000 * np.exp(levels[village] + random.normal(0, 0.3, len(village)))).round(),
         "group": second,
         "cluster": village,
         "strata": village // each,
     }
 
 
+def schools(alpha: float, beta: float, random: Random) -> dict:
+    """Twenty-five of very unequal size, each with a rate of its own."""
+    school = np.repeat(np.arange(25), np.ceil(random.lognormal(2.5, 1, 25)).astype(int))
+    selected = random.random(len(school)) < random.beta(alpha, beta, 25)[school]
+    return {"selected": selected, "cluster": school}
+
+
+def gini(sigma: float) -> float:
+    return 2 * NORMAL.cdf(sigma / math.sqrt(2)) - 1
+
+
+def mean(sigma: float) -> float:
+    return 1000 * math.exp(sigma**2 / 2)
+
+
+class Case(NamedTuple):
+    term: str
+    truth: float
+    draw: Callable[[Random], dict]
+    options: dict | None = None
+
+
 CASES = {
-    "A rate of 0.3, 400 rows": (
-        "selection_rate(all_agent)",
-        0.3,
-        lambda r: decisions(r, [0.3], [400]),
+    "A rate of 0.3, 400 rows": Case(RATE, 0.3, partial(decisions, [0.3], [400])),
+    "A rate of 0.02, 80 rows": Case(RATE, 0.02, partial(decisions, [0.02], [80])),
+    "A weighted rate, 400 rows": Case(RATE, 0.3, weighted),
+    "A gap of 0.2, two groups of 200": Case(GAP, 0.2, partial(decisions, [0.3, 0.5], [200] * 2)),
+    "A gap of 0.03 near 0, groups of 40 and 300": Case(
+        GAP, 0.03, partial(decisions, [0.04, 0.01], [40, 300])
     ),
-    "A weighted rate, 400 rows": ("selection_rate(all_agent)", 0.3, weighted),
-    "A gap of 0.2, two groups of 200": (GAP, 0.2, lambda r: decisions(r, [0.3, 0.5], [200] * 2)),
-    "No gap, two groups of 200": (GAP, 0, lambda r: decisions(r, [0.4] * 2, [200] * 2)),
-    "No gap, ten groups of 30": (GAP, 0, lambda r: decisions(r, [0.4] * 10, [30] * 10)),
-    "A gap of 0.2, groups of 500, 500, 20 and 20": (
-        GAP,
-        0.2,
-        lambda r: decisions(r, [0.3, 0.5, 0.4, 0.4], [500, 500, 20, 20]),
+    "No gap, two groups of 200": Case(GAP, 0, partial(decisions, [0.4] * 2, [200] * 2)),
+    "No gap, ten groups of 30": Case(GAP, 0, partial(decisions, [0.4] * 10, [30] * 10)),
+    "No gap at 0.03, five groups of 40": Case(GAP, 0, partial(decisions, [0.03] * 5, [40] * 5)),
+    "The total of a quarter of 200 rows": Case(
+        "total", 50 * mean(0.3), partial(lognormal, 0.3, 200), {"where": "group == 0"}
     ),
-    "The median of 300 lognormal amounts": ("all_agent | accumulates | median", 1, incomes),
-    "Their Gini index": ("gini", 2 * NormalDist().cdf(0.8 / math.sqrt(2)) - 1, incomes),
-    "A rate, 40 clusters of 20": ("selection_rate(all_agent)", 0.4, villages),
-    "A rate, 20 strata of 2 clusters": (
-        "selection_rate(all_agent)",
-        0.4,
-        lambda r: villages(r, 20, 2),
+    "The mean of 12 lognormal amounts": Case("mean", mean(0.8), partial(lognormal, 0.8, 12)),
+    "The median of 300": Case(MEDIAN, 1000, partial(lognormal, 0.8, 300)),
+    "The Gini index of 300": Case("gini", gini(0.8), partial(lognormal, 0.8, 300)),
+    "The Theil index of 60": Case("theil", 0.5, partial(lognormal, 1, 60)),
+    "The top tenth's share of 100, Pareto 2.5": Case(
+        "top_share(0.1)", 0.1**0.6, partial(pareto, 2.5, 100)
     ),
-    "A gap of 0.2, 40 clusters": (GAP, 0.2, villages),
-    "A gap of 0.2, 20 strata of 2 clusters": (GAP, 0.2, lambda r: villages(r, 20, 2)),
-    "A median, 40 clusters": ("all_agent | accumulates | median", 1, villages),
-    "A Gini index, 40 clusters": ("gini", 2 * NormalDist().cdf(0.5 / math.sqrt(2)) - 1, villages),
+    "The poor below an overall line, 100 rows": Case(
+        "headcount(line)",
+        NORMAL.cdf(math.log(0.75) / 0.6 + 0.3),
+        partial(lognormal, 0.6, 100),
+        {"overall": {"line": "0.75 * mean"}},
+    ),
+    "A rate, 40 clusters of 20": Case(RATE, 0.4, partial(villages, 1, 40)),
+    "A gap of 0.2, 20 strata of 2 clusters": Case(GAP, 0.2, partial(villages, 20, 2)),
+    "A Gini index, 40 clusters": Case("gini", gini(0.5), partial(villages, 1, 40)),
+    "The mean of a region with 4 of 40 clusters": Case(
+        "mean", mean(0.5), partial(villages, 1, 40), {"where": "cluster < 4"}
+    ),
+    # No constant of the method was chosen with a look at the cases from here on.
+    "Unseen: the mean of 50 amounts, most of them 0": Case(
+        "mean", 300, partial(mostly_nothing, 50)
+    ),
+    "Unseen: Atkinson's index of 80": Case(
+        "atkinson(1)", 1 - math.exp(-0.72), partial(lognormal, 1.2, 80)
+    ),
+    "Unseen: the Theil index between four equal groups": Case(
+        "theil_between", 0, partial(lognormal, 0.6, 120)
+    ),
+    "Unseen: the ninth decile of 80": Case(
+        "all_agent | accumulates | quantile(0.9)", 1000 * 10**0.25, partial(pareto, 4, 80)
+    ),
+    "Unseen: the mean of those above the median": Case(
+        "mean",
+        2 * mean(0.4) * NORMAL.cdf(0.4),
+        partial(lognormal, 0.4, 100),
+        {"where": f"received > {MEDIAN}"},
+    ),
+    "Unseen: a ratio of rates, groups of 15 and 60": Case(
+        "demographic_parity_ratio", 0.4, partial(decisions, [0.1, 0.25], [15, 60])
+    ),
+    "Unseen: a rate of 0.4, 25 unequal clusters": Case(RATE, 0.4, partial(schools, 2, 3)),
+    "Unseen: a rate of 0.03, 25 unequal clusters": Case(RATE, 0.03, partial(schools, 0.3, 9.7)),
+    "Unseen: a rate in one stratum of 3 clusters": Case(
+        RATE, 0.3, partial(villages, 5, 3), {"where": "strata == 0"}
+    ),
 }
 
 
-def design(table: dict) -> dict:
-    """The options for the columns that say how the table was sampled."""
-    columns = {"weight": "w", "cluster": "cluster", "strata": "strata"}
-    return {option: column for option, column in columns.items() if column in table}
+def resampled(case: Case, table: dict, **options: object) -> tuple[float, float] | None:
+    return evaluate(case.term, table, confidence=0.95, **options).interval
 
 
-def coverage(name: str, samples: int) -> float:
-    term, truth, draw = CASES[name]
-    covered = 0
+def audited(case: Case, table: dict, **options: object) -> tuple[float, float] | None:
+    if case.term == GAP:
+        return audit(table, **options).to_dict()["gaps"][0]["interval"]
+    everyone = table | {"group": np.zeros(len(table["selected"]), int)}
+    return audit(everyone, **options).to_dict()["groups"][0]["selection_rate"]["interval"]
+
+
+def coverage(case: Case, interval_of: Callable, samples: int) -> str:
+    """Among the intervals that are shown."""
+    shown = []
     for seed in range(samples):
-        table = draw(np.random.default_rng(seed))
-        settings = {"selected": "s"} if "rate" in term or term == GAP else {"received": "x"}
-        low, high = evaluate(
-            term, table, settings=settings, confidence=0.95, seed=seed, **design(table)
-        ).interval
-        covered += low <= truth <= high
-    return covered / samples
-
-
-def coverage_of_an_audits_gap(name: str, samples: int) -> float:
-    _, truth, draw = CASES[name]
-    tables = (draw(np.random.default_rng(seed)) for seed in range(samples))
-    audits = (audit(x, settings={"selected": "s"}, **design(x)) for x in tables)
-    gaps = (x.to_dict()["gaps"][0]["interval"] for x in audits)
-    return sum(low <= truth <= high for low, high in gaps) / samples
+        table = case.draw(np.random.default_rng([seed, 1]))
+        design = {x: x for x in ("weight", "cluster", "strata") if x in table}
+        with suppress(InputError):
+            if interval := interval_of(case, table, seed=seed, **design, **case.options or {}):
+                shown.append(interval[0] <= case.truth <= interval[1])
+    if len(shown) == samples:
+        return f"{np.mean(shown):.0%}"
+    return f"{sum(shown)} of the {len(shown)} shown"
 
 
 if __name__ == "__main__":
-    samples = int(sys.argv[1]) if sys.argv[1:] else 300
-    print("| population and sample | bootstrap | the audit's gap |\n|---|---|---|")
-    for name, (term, _, _) in CASES.items():
-        audited = f"{coverage_of_an_audits_gap(name, samples):.0%}" if term == GAP else ""
-        print(f"| {name} | {coverage(name, samples):.0%} | {audited} |", flush=True)
+    samples = int(sys.argv[1]) if sys.argv[1:] else 100
+    print("| Population and sample | Bootstrap | An audit |\n|---|---|---|")
+    for name, case in CASES.items():
+        if re.search("".join(sys.argv[2:]), name):
+            in_audit = coverage(case, audited, samples) if case.term in (RATE, GAP) else ""
+            print(f"| {name} | {coverage(case, resampled, samples)} | {in_audit} |", flush=True)

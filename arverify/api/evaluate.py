@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Unpack
 
+from arverify.api.preparing.rows import without_blanks
 from arverify.api.preparing.setup import Setup, TableOptions, setup_for
+from arverify.base import limits
 from arverify.base.errors import InputError, import_extra, warn
 from arverify.base.options import option
 from arverify.base.showing import Report
 from arverify.evaluation.exact.display import to_python, value_json
 from arverify.evaluation.exact.values import Undefined, Value
-from arverify.evaluation.intervals.confidence import Confidence, Interval, as_float
+from arverify.evaluation.intervals.confidence import Confidence, Interval, NoInterval, as_float
+from arverify.formulas.formula import Declined
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import type_of
 from arverify.terms.types import NUMBERS
@@ -54,18 +57,26 @@ def answer(
 
 def interval_of(node: n.Node, setup: Setup, value: Value, confidence: Confidence) -> Interval:
     if isinstance(value, Undefined):
-        return Interval(None, confidence.level, "none, since the value is undefined")
+        return confidence.none("the value is undefined")
     import_extra("numpy", "data", "a bootstrap interval")
     from arverify.evaluation.intervals.bootstrap import bootstrap
 
+    sampling, scenario = setup.sampling, setup.scenario_for(node)
+    if sampling.has_steps_for(node):
+        node, scenario = sampling.with_steps(node, setup.part)
+        if setup.drop_missing:
+            scenario, _ = without_blanks(n.attributes_of(node), scenario)
     try:
-        return bootstrap(node, setup.scenario_for(node), as_float(value), confidence, setup.design)
+        with limits.room_to_recurse():
+            return bootstrap(node, scenario, as_float(value), confidence, sampling.design)
+    except (NoInterval, Declined) as reason:
+        return confidence.none(reason)
     except OverflowError:
-        raise InputError("the numbers are too large for an interval in floating point") from None
+        return confidence.none("the numbers are too large for floating point")
 
 
 def warn_of_idle_design(setup: Setup, confidence: Confidence | None) -> None:
-    if setup.design and not confidence:
+    if setup.sampling.is_stated and not confidence:
         warn(f"clusters and strata change only intervals; ask for one with {option('confidence')}")
 
 
@@ -89,10 +100,11 @@ def evaluate(
     With `confidence`, the result has a `value` and an `interval`. With `by`, it is a dict.
     """
     wanted = None if confidence is None else Confidence(confidence, seed)
-    setup = replace(setup_for([term], scenario, settings, using, **options), timeout=timeout)
-    node = setup.settled(setup.read(term), warn=True)
-    warn_of_idle_design(setup, wanted)
-    if wanted:
-        return setup.each(lambda part: answer(node, part, exact, wanted))
-    values = setup.each(lambda part: answer(node, part, exact).value)
+    with limits.within(timeout):
+        setup = setup_for([term], scenario, settings, using, **options)
+        node = setup.settled(setup.read(term), warn=True)
+        warn_of_idle_design(setup, wanted)
+        if wanted:
+            return setup.each(lambda part: answer(node, part, exact, wanted))
+        values = setup.each(lambda part: answer(node, part, exact).value)
     return dict(values) if setup.by else values

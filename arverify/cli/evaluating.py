@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from dataclasses import replace
 
 from arverify.api import evaluate as answers
 from arverify.api import run as running
 from arverify.api.auditing import audits
 from arverify.api.explaining.explanations import explanation
 from arverify.api.preparing.setup import Setup
+from arverify.base import limits
 from arverify.base.errors import InputError
-from arverify.cli.console import AS_EXPECTED, answer, save, say
+from arverify.base.files import suffix_of
+from arverify.cli.console import AS_EXPECTED, UNDECIDED, answer, save, say
 from arverify.cli.data_options import required_scenario, row_options
 from arverify.evaluation.exact.display import value_json, value_text
 from arverify.evaluation.intervals.confidence import Confidence
@@ -24,14 +25,19 @@ from arverify.terms import nodes as n
 
 
 def evaluate(arguments: Namespace) -> int:
-    if not arguments.scenario and arguments.expression.lower().endswith((".yaml", ".yml", ".json")):
-        return _listed_pipelines(arguments)
+    is_instance = suffix_of(arguments.expression) in (".yaml", ".yml", ".json")
+    with limits.within(arguments.timeout):
+        if is_instance and not arguments.scenario:
+            return _listed_pipelines(arguments)
+        return _expression(arguments)
+
+
+def _expression(arguments: Namespace) -> int:
     confidence = arguments.confidence is not None and Confidence(
         arguments.confidence, arguments.seed
     )
     scenario = required_scenario(arguments)
     setup = Setup.of(scenario, arguments.set, arguments.using, **row_options(arguments))
-    setup = replace(setup, timeout=arguments.timeout)
     node = setup.read(arguments.expression)
     answers.warn_of_idle_design(setup, confidence or None)
     job = explanation if arguments.explain else answers.answer
@@ -44,7 +50,7 @@ def evaluate(arguments: Namespace) -> int:
 
 
 def _listed_pipelines(arguments: Namespace) -> int:
-    instance = contents_of(arguments.expression, Dialect())
+    instance = contents_of(arguments.expression, Dialect(encoding=arguments.encoding))
     scenario = Scenario.from_dict(instance.data, instance.source)
     if not instance.pipelines:
         raise InputError(f"{arguments.expression} lists no pipelines; put an expression before it")
@@ -82,7 +88,7 @@ def run(arguments: Namespace) -> int:
     answer(arguments.json, found)
     if arguments.explain and not arguments.json:
         say("\n".join(f"{i}. {step}" for x in runs for i, step in enumerate(x.raw.steps, 1)))
-    save(arguments.save, {f"run{i}": x.scenario for i, x in enumerate(runs, 1)})
+    save(arguments.save, {f"run{i}": x.scenario for i, x in enumerate(runs, 1)}, r"run\d+")
     return AS_EXPECTED
 
 
@@ -100,4 +106,5 @@ def audit(arguments: Namespace) -> int:
     answer(arguments.json, report)
     if arguments.html:
         report.save(arguments.html)
-    return AS_EXPECTED
+    parts = report.values() if arguments.by else [report]
+    return UNDECIDED if any(x.is_late for x in parts) else AS_EXPECTED

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from textwrap import wrap
 
@@ -25,7 +26,7 @@ def percent(rate: Value) -> str:
 
 def _points(interval: Interval | None) -> str:
     if interval is None or interval.bounds is None:
-        return ""
+        return "none"
     low, high = (100 * bound for bound in interval.bounds)
     places = 0 if high - low > 5 else 1 if high - low > 0.3 else 2
     return f"{low:.{places}f} to {high:.{places}f}"
@@ -51,24 +52,27 @@ def blanks_lines(audit: Audit) -> list[str]:
 
 
 def cell_text(figure: str, cell: Estimate) -> str:
-    if figure == SIZE or isinstance(cell.value, Undefined):
+    if figure == SIZE or isinstance(cell.value, Undefined) or cell.interval is None:
         return figure_text(cell.value)
     if figure == MEAN:
-        return figure_text(cell.value) + f" ({bounds_text(cell.interval)})" * bool(cell.interval)
-    return f"{percent(cell.value)} ({_points(cell.interval)}){'*' * (cell.rows < SMALL)}"
+        return f"{figure_text(cell.value)} ({bounds_text(cell.interval) or 'none'})"
+    return f"{percent(cell.value)} ({_points(cell.interval)}){'*' if cell.rows < SMALL else ''}"
+
+
+def _methods(intervals: Iterable[Interval]) -> str:
+    return " and ".join(dict.fromkeys(x.method for x in intervals if x.bounds))
 
 
 def rates_notes(audit: Audit) -> list[str]:
-    cells = [x for group in audit.group_rates.shown for x in group.cells.items() if x[1].interval]
-    rates = [cell for figure, cell in cells if figure != MEAN]
-    methods = " and ".join(dict.fromkeys(str(x.interval and x.interval.method) for _, x in cells))
-    notes = [f"In parentheses: {100 * audit.confidence.level:g}% intervals ({methods})."] * bool(
-        cells
-    )
-    if any(cell.rows < SMALL for cell in rates):
+    cells = [(x, *y) for x in audit.group_rates.shown for y in x.cells.items()]
+    intervals = {f"{name} of {x.name}": cell.interval for x, name, cell in cells if cell.interval}
+    notes = []
+    if methods := _methods(intervals.values()):
+        notes.append(f"In parentheses: {100 * audit.confidence.level:g}% intervals ({methods}).")
+    if any(cell.rows < SMALL for _, name, cell in cells if cell.interval and name != MEAN):
         notes.append(f"* rests on fewer than {SMALL} rows.")
-    if rates and audit.extent.weight and not audit.extent.design:
-        notes.append("Weighted rows count as fewer equal ones, by Kish's effective sample size.")
+    intervals |= {f"gap in {gap.figure}": gap.interval for gap in audit.largest_gaps}
+    notes += [f"The {name} has {x.method}." for name, x in intervals.items() if not x.bounds]
     return notes + undefined_rates(audit.group_rates)
 
 
@@ -118,16 +122,14 @@ def measure_notes(audit: Audit) -> list[str]:
     notes = [
         f"{m.name} is undefined: {x}" for m, x in audit.findings.items() if isinstance(x, Undefined)
     ]
-    notes += ["≈ marks a number computed in floating point."] * (
-        float in map(type, audit.findings.values())
+    if float in map(type, audit.findings.values()):
+        notes.append("≈ marks a number computed in floating point.")
+    if methods := _methods(audit.uncertainties.values()):
+        notes.append(f"{100 * audit.confidence.level:g}% intervals: {methods}.")
+    defined = (
+        x for x in audit.uncertainties.items() if not isinstance(audit.findings[x[0]], Undefined)
     )
-    methods = [x.method for x in audit.uncertainties.values() if x.bounds]
-    notes += (
-        [f"{100 * audit.confidence.level:g}% intervals: {min(methods, key=len)}."]
-        if methods
-        else []
-    )
-    return notes + [f"{m.name}: {note}" for m, x in audit.uncertainties.items() for note in x.notes]
+    return notes + [f"{m.name} has {x.method}." for m, x in defined if not x.bounds]
 
 
 def audit_text(audit: Audit) -> str:
@@ -143,9 +145,7 @@ def audit_text(audit: Audit) -> str:
     ]
     measures = Grid(["measure", "value", *intervals("interval"), "meaning"], rows).lines()
     rates = rates_grid(audit.group_rates, cell_text).lines() * bool(audit.group_rates.partitions)
-    skipped = (
-        f"{len(audit.skipped)} measures need more than this data has; {json_output()} lists them."
-    )
+    skipped = f"{len(audit.skipped)} measures were skipped; {json_output()} says why."
     return joined(
         [scope_text(audit), *wrapped(blanks_lines(audit))],
         [*rates, *wrapped(rates_notes(audit))],

@@ -127,5 +127,6 @@ def bounds_text(interval: Interval | None) -> str:
 def interval_lines(interval: Interval | None) -> list[str]:
     if interval is None:
         return []
-    heading = f"{100 * interval.confidence:g}% interval: {bounds_text(interval) or 'none'}"
-    return [f"{heading} ({interval.method})", *interval.notes]
+    if interval.bounds is None:
+        return [f"It has {interval.method}."]
+    return [f"{100 * interval.confidence:g}% interval: {bounds_text(interval)} ({interval.method})"]

@@ -181,28 +181,6 @@ def test_an_interval_depends_on_the_seed_and_not_on_the_engine_or_the_unit_of_we
     assert first == interval(table, 1)
 
 
-def test_an_interval_says_where_it_is_weak():
-    def found(term, table, **options):
-        return evaluate(term, table, confidence=0.95, **options).to_dict()
-
-    rare = {"s": [1] + [0] * 59, "x": range(60)}
-    undefined = found("all_agent | filter(s) | map(x) | average", rare)["undefined_resamples"]
-    assert undefined == pytest.approx(1000 * (59 / 60) ** 60, abs=50)
-    assert "cannot see beyond" in found("all_agent | map(x) | maximum", rare)["notes"][0]
-    tied = found("demographic_parity_difference", sample(1, (0.4,) * 8, 20), **DECISIONS)
-    assert "widened" in tied["method"]
-    assert found("1 / 0", rare)["interval"] is None
-    with pytest.raises(InputError, match="an interval is for a number"):
-        found("equality", rare, **AMOUNTS)
-
-
-def test_a_term_with_no_weighted_form_is_resampled_by_rows():
-    low, high = evaluate(
-        "all_agent | map(x) | distinct | length", {"x": [1, 2, 3, 3]}, confidence=0.9
-    ).interval
-    assert (low, high) == (1, 3)
-
-
 def test_an_audit_leads_with_rates_gaps_and_warnings():
     table = {
         "g": ["a"] * 100 + ["b"] * 100 + ["c"] * 10,
@@ -299,3 +277,15 @@ def test_an_audit_does_not_go_through_all_sets_of_many_voters():
     found = audit({"agents": voters, "resources": {"x": {"elected": 0}, "y": {"elected": 1}}})
     assert found.values["jr"] is True
     assert "2^32 sets" in found.skipped["ejr"]
+
+
+def test_an_audit_skips_only_the_measures_outside_their_domains():
+    found = audit({"received": [0, 2, 6], "group": list("aaa"), "selected": [1, 0, 1]})
+    assert found.values["gini"] == Fraction(1, 2)
+    assert "several_groups" in found.skipped["four_fifths_rule"] and not found.four_fifths
+    assert not found.values.keys() & found.skipped.keys()
+
+
+def test_the_reference_may_be_spelt_in_another_way():
+    table = {"selected": [1, 0, 1, 1], "group": ["Men", "Men", "Women", "Women"]}
+    assert [x.ratio for x in audit(table, reference="men").contrasts] == [2]

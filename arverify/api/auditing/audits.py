@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Unpack
 
 from arverify.api.auditing.curves import Curves
@@ -35,6 +35,7 @@ from arverify.evaluation.exact.values import Value
 from arverify.evaluation.intervals.confidence import Confidence, Interval
 from arverify.scenarios.attributes import MissingData
 from arverify.scenarios.cells import convert
+from arverify.scenarios.spellings import Spellings
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import type_of
 from arverify.terms.types import AGENT, LABEL, NUMBERS
@@ -57,7 +58,7 @@ class Extent:
     def of(cls, setup: Setup) -> Extent:
         scenario, table = setup.scenario, setup.scenario.table(AGENT)
         weight = scenario.weight.name if scenario.weight else None
-        design = str(setup.design) if setup.design else None
+        design = str(setup.sampling.design) if setup.sampling.is_stated else None
         blanks = list(setup.blanks)
         return cls(scenario.source, len(table), len(table.whole), weight, design, blanks)
 
@@ -75,7 +76,9 @@ class Audit(Report, _HasPage):
     findings: dict[n.Definition, Value]
     group_rates: Rates
     skipped: dict[str, str]
-    """For each measure that was not evaluated, what it lacks."""
+    """For each measure that was not evaluated, why."""
+    is_late: bool = field(repr=False)
+    """Whether the time limit that was given has cost a measure."""
     confidence: Confidence = field(repr=False)
     uncertainties: dict[n.Definition, Interval] = field(repr=False)
     largest_gaps: list[Gap] = field(repr=False)
@@ -160,25 +163,34 @@ def audit(
     `reference` is the label of a group with which to compare the others.
     """
     wanted = None if confidence is None else Confidence(confidence, seed)
-    setup = Setup.of(scenario, settings, using, **options)
-    setup = replace(setup, timeout=_SECONDS_TO_SEARCH if timeout is None else timeout)
+    with limits.within(timeout):
+        setup = Setup.of(scenario, settings, using, **options)
     label = None if reference is None else convert(reference, LABEL)
     asked = {"set": settings, "using": using, "confidence": confidence, "seed": seed, **options}
     record = Record.of(setup.scenario.read_from, asked | {"reference": label, "timeout": timeout})
-    found = setup.each(lambda part: _audit(part, wanted, record, label))
+    with limits.patiently(_SECONDS_TO_SEARCH):
+        found = setup.each(lambda part: _audit(part, wanted, record, label, timeout))
     _require_reference(label, list(found.values()) if setup.by else [found])
     return Audits(found) if setup.by else found
 
 
 def _require_reference(label: str | None, audits: list[Audit]) -> None:
     """A slice may lack it, and then goes by its highest rate."""
-    names = sorted({x.name for one in audits for y in one.group_rates.partitions for x in y})
-    if label is not None and label not in names:
+    names = sorted({name for x in audits for name in x.group_rates.names})
+    if label is not None and not any(x.reference in names for x in audits):
         known = f"the groups are {listing(names, 12)}" if names else f"give {option('group')} too"
         raise InputError(f"the reference `{label}` is no group; {known}{suggestion(label, names)}")
 
 
-def _audit(setup: Setup, wanted: Confidence | None, record: Record, reference: str | None) -> Audit:
+def _audit(
+    setup: Setup,
+    wanted: Confidence | None,
+    record: Record,
+    reference: str | None,
+    timeout: float | None,
+) -> Audit:
+    """The time limit is for each measure, and for the rates."""
+    is_late = False
     findings, uncertainties, skipped, rows = {}, {}, {}, {}
     for measure in measures_for(setup.scope):
         node = setup.settled(n.Reference(measure))
@@ -187,9 +199,11 @@ def _audit(setup: Setup, wanted: Confidence | None, record: Record, reference: s
             skipped[measure.name] = obstacle
             continue
         try:
-            found = answer(node, setup, confidence=wanted if type_of(node) in NUMBERS else None)
+            with limits.within(timeout):
+                found = answer(node, setup, confidence=wanted if type_of(node) in NUMBERS else None)
         except (OutsideDomain, Unweighable, Undecided) as error:
             skipped[measure.name] = str(error)
+            is_late |= isinstance(error, Undecided) and timeout is not None
             continue
         findings[measure] = found.raw_value
         rows[measure] = len(setup.scenario_for(node).table(AGENT))
@@ -201,16 +215,19 @@ def _audit(setup: Setup, wanted: Confidence | None, record: Record, reference: s
             f"as in {setting('received', 'COLUMN')}, "
             f"or {setting('selected', '...')} with {option('group', 'COLUMN')}"
         )
-    rates, confidence = rates_by_group(setup), wanted or Confidence()
-    add_intervals(rates, setup, confidence, resamples=wanted is not None)
-    gaps = gaps_in(rates, confidence)
-    rules = four_fifths(rates, setup, reference)
-    contrasts = [] if reference is None else contrasts_with(reference, rates, confidence)
+    with limits.within(timeout):
+        rates, confidence = rates_by_group(setup), wanted or Confidence()
+        reference = reference and (Spellings(rates.names).find(reference) or reference)
+        resample = add_intervals(rates, setup, confidence, of_means=wanted is not None)
+        gaps = gaps_in(rates, confidence, resample)
+        rules = four_fifths(rates, setup, reference)
+        contrasts = contrasts_with(reference, rates, confidence, resample)
     return Audit(
         Extent.of(setup),
         findings,
         rates,
         skipped,
+        is_late,
         confidence,
         uncertainties,
         gaps,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import permutations, product, starmap
 from typing import Any, NamedTuple
@@ -13,10 +13,12 @@ from arverify.api.explaining.rates import (
     FIGURES,
     MEAN,
     MOST_COMPARED,
+    MOST_GROUPS,
     SELECTION,
     SIZE,
     Group,
     Rates,
+    Resample,
     exact_rates,
 )
 from arverify.api.preparing.setup import Setup
@@ -27,6 +29,7 @@ from arverify.evaluation.exact.values import Undefined, Value
 from arverify.evaluation.intervals.confidence import SMALL, Confidence, Interval, as_float
 
 _FOUR_FIFTHS = Fraction(4, 5)
+_TOO_MANY = "there are too many groups"
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Gap:
     figure: str
     highest: Group
     lowest: Group
-    interval: Interval | None = None
+    interval: Interval
     among_large: Gap | None = None
     """If it rests on a small group: the gap between the groups that are not small."""
 
@@ -52,7 +55,7 @@ class Gap:
             **value_json(self.value),
             "highest": self.highest.name,
             "lowest": self.lowest.name,
-            **(self.interval.to_dict() if self.interval else {}),
+            **self.interval.to_dict(),
             "small_groups": [group.name for group in self.small],
             "among_large_groups": self.among_large and self.among_large.to_dict(),
         }
@@ -66,15 +69,14 @@ class Contrast:
     group: Group
     difference: Value
     ratio: Value
-    interval: Interval | None
+    interval: Interval
     """Of the difference."""
 
     def to_dict(self) -> dict[str, Any]:
-        interval = self.interval.to_dict() if self.interval else {}
         return {
             "group": self.group.name,
             "rate": self.figure.replace(" ", "_"),
-            "difference": value_json(self.difference) | interval,
+            "difference": value_json(self.difference) | self.interval.to_dict(),
             "ratio": value_json(self.ratio),
         }
 
@@ -91,15 +93,15 @@ class FourFifths:
         return {"holds": not below, "reference": self.reference.name, "below": below}
 
 
-def gaps_in(rates: Rates, confidence: Confidence) -> list[Gap]:
+def gaps_in(rates: Rates, confidence: Confidence, resample: Resample | None) -> list[Gap]:
     """The widest first."""
     gaps = []
     for figure in _of_decisions(rates):
         for groups in (_having(figure, partition) for partition in rates.partitions):
-            if gap := _gap(figure, groups, confidence):
+            if gap := _gap(figure, groups, confidence, resample):
                 large = [group for group in groups if group.cells[figure].rows >= SMALL]
-                other = _gap(figure, large, confidence) if gap.small else None
-                gaps.append(Gap(figure, gap.highest, gap.lowest, gap.interval, other))
+                other = _gap(figure, large, confidence, resample) if gap.small else None
+                gaps.append(replace(gap, among_large=other))
     return sorted(gaps, key=lambda gap: -as_float(gap.value))
 
 
@@ -108,26 +110,37 @@ def _of_decisions(rates: Rates) -> list[str]:
     return [x for x in rates.figures if x not in (SIZE, MEAN, "base rate")]
 
 
-def contrasts_with(reference: str, rates: Rates, confidence: Confidence) -> list[Contrast]:
+def contrasts_with(
+    reference: str | None, rates: Rates, confidence: Confidence, resample: Resample | None
+) -> list[Contrast]:
     """For each other group that is shown. There are none if no group has that name."""
     shown, found = {group.name for group in rates.shown}, []
     for figure, partition in product(_of_decisions(rates), rates.partitions):
         groups = [x for x in partition if not isinstance(x.cells[figure].value, Undefined)]
         for base in (x for x in groups if x.name == reference):
             others = (x for x in groups if x is not base and x.name in shown)
-            found += [_contrast(figure, other, base, confidence) for other in others]
+            found += [_contrast(figure, other, base, confidence, resample) for other in others]
     return found
 
 
-def _contrast(figure: str, group: Group, base: Group, confidence: Confidence) -> Contrast:
+def _contrast(
+    figure: str, group: Group, base: Group, confidence: Confidence, resample: Resample | None
+) -> Contrast:
     own, other = group.cells[figure], base.cells[figure]
     ratio = (
         _ratio(own.value, other.value) if other.value else Undefined("the reference's rate is 0")
     )
-    bounds = _difference(*(_Rate.of(x, figure, confidence, 1) for x in (group, base)))
-    is_known = bool(own.by_design) == bool(other.by_design)
-    interval = Interval(bounds, confidence.level, "Newcombe") if is_known else None
-    return Contrast(figure, group, own.value - other.value, ratio, interval)
+    difference = own.value - other.value
+    if resample:
+        interval = resample(f"{group.expression(figure)} - {base.expression(figure)}", difference)
+    elif bool(own.by_design) != bool(other.by_design):
+        interval = confidence.none(_TOO_MANY)
+    elif 0 in (own.precision.freedom, other.precision.freedom):
+        interval = confidence.none("a group in it lies in one cluster")
+    else:
+        bounds = _difference(*(_Rate.of(x, figure, confidence, 1) for x in (group, base)))
+        interval = Interval(bounds, confidence.level, "Newcombe")
+    return Contrast(figure, group, difference, ratio, interval)
 
 
 def _having(figure: str, groups: list[Group]) -> list[Group]:
@@ -140,20 +153,25 @@ def _as_rational(number: Value) -> Fraction:
     return Fraction(number) if isinstance(number, float) else reals.approximate(number)
 
 
-def _gap(figure: str, groups: list[Group], confidence: Confidence) -> Gap | None:
+def _gap(
+    figure: str, groups: list[Group], confidence: Confidence, resample: Resample | None
+) -> Gap | None:
     if len(groups) < 2:
         return None
-    is_few = len(groups) <= MOST_COMPARED
-    return Gap(
-        figure, groups[-1], groups[0], _interval(figure, groups, confidence) if is_few else None
-    )
+    gap = Gap(figure, groups[-1], groups[0], confidence.none(_TOO_MANY))
+    if resample and len(groups) <= MOST_GROUPS:
+        listed = ", ".join(group.expression(figure) for group in groups)
+        return replace(gap, interval=resample(f"[{listed}] | gap", gap.value))
+    if not resample and len(groups) <= MOST_COMPARED:
+        return replace(gap, interval=_interval(figure, groups, confidence))
+    return gap
 
 
 def _interval(figure: str, groups: list[Group], confidence: Confidence) -> Interval:
     """Newcombe's intervals for all pairs hold together, so it does not matter which is chosen."""
     rates = [_Rate.of(group, figure, confidence, math.comb(len(groups), 2)) for group in groups]
     lows, highs = zip(*starmap(_difference, permutations(rates, 2)), strict=True)
-    bounds = max(0.0, *lows), max(highs)
+    bounds = max(0.0, *lows), min(max(highs), 1.0)
     return Interval(bounds, confidence.level, "Newcombe, for all pairs of groups at once")
 
 

@@ -13,8 +13,9 @@ from arverify.base.version import VERSION
 from arverify.language.declaring import as_list
 from arverify.language.printer import to_text
 from arverify.language.python_terms import to_node
+from arverify.scenarios.formats.dialects import FileOptions
 
-_REPEATED = ("values", "set", "using", "group", "where", "by", "overall", "missing", "keep")
+_REPEATED = ("values", "set", "using", "group", "where", "by", "overall")
 _MOST_LISTED = 20
 """A longer list is a column of cells, which the record does not repeat."""
 
@@ -52,8 +53,12 @@ class Record:
 
 
 def _written(name: str, value: Any) -> Any:
+    if name in FileOptions.__annotations__ and (
+        name == "missing" or isinstance(value, list | tuple)
+    ):
+        return list(map(str, as_list(value)))
     if name in _REPEATED and not (name in ("group", "by", "where") and _is_column(value)):
-        return [str(x) if name in ("missing", "keep") else _text(x) for x in as_list(value)]
+        return list(map(_text, as_list(value)))
     return value if isinstance(value, bool | int | float) else _text(value)
 
 

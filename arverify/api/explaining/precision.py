@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +14,10 @@ from arverify.evaluation.intervals.units import Units
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 
-_NO_VARIANCE = 1e-18
+_NO_VARIANCE, _FEW_HITS = 1e-18, 10
 
 
-@dataclass(frozen=True)
-class Rate:
+class Rate(NamedTuple):
     """Functions of an agent: their group, whether the rate is about them, and if they count."""
 
     group: n.Node
@@ -31,31 +29,28 @@ def precisions(
     rate: Rate, keys: Sequence[Any], scenario: Scenario, design: Design
 ) -> list[Precision]:
     """For each of the groups with these keys, in all of which the rate is defined."""
-    weight = [n.Reference(scenario.weight)] if scenario.weight else []
-    functions = rate.group, rate.among, rate.hit, *design.columns, *weight
-    group, among, hit, *labels, rows = tally_of(functions, scenario)
-    weights = np.array(labels.pop(), float) if weight else np.ones(len(rows))
+    group, among, hit, *columns, counts = tally_of((*rate, *design.columns), scenario)
+    units, hits = Units(design, columns, counts), np.array(hit, float)
     numbers = {key: number for number, key in enumerate(keys)}
     groups = np.where(among, [numbers.get(key, -1) for key in group], -1)
 
     def totals(amounts: Any) -> Any:
-        return np.bincount(groups + 1, amounts * rows, len(keys) + 1)[1:]
+        return np.bincount(groups + 1, amounts * units.weights, len(keys) + 1)[1:]
 
-    sizes, hits = totals(weights), np.array(hit, float)
-    rates, units = totals(weights * hits) / sizes, Units(design, labels, rows)
-    errors = weights * (hits - rates[groups]) / sizes[groups]
-    covariances = units.covariances(groups, errors, len(keys))
-    variances, counts = covariances.diagonal(), units.count_by(groups, len(keys))
-    varies = variances > _NO_VARIANCE
-    deviations = np.sqrt(np.where(varies, variances, np.inf))
-    # Where the sample shows no variation, each unit is taken for one observation.
-    effective = np.where(varies, rates * (1 - rates) / deviations**2, counts)
+    sizes = totals(1)
+    rates = totals(hits) / sizes
+    covariances = units.covariances(groups, (hits - rates[groups]) / sizes[groups], len(keys))
+    varies = covariances.diagonal() > _NO_VARIANCE
+    deviations = np.sqrt(np.where(varies, covariances.diagonal(), np.inf))
     correlations = (covariances / np.outer(deviations, deviations)).clip(-1, 1)
-    return [
-        Precision(
-            float(effective[i]),
-            max(min(design.freedom, int(counts[i]) - 1), 1),
-            dict(zip(keys, correlations[i].tolist(), strict=True)),
-        )
-        for i in range(len(keys))
-    ]
+    found = []
+    for i, share in enumerate(rates):
+        part = units.part(groups == i)
+        # Where the sample shows no variation, each unit is taken for one observation.
+        rows = share * (1 - share) / deviations[i] ** 2 if varies[i] else part.units
+        # With few hits, a variance below that of independent rows is more likely luck than design.
+        if min(share, 1 - share) * part.rows < _FEW_HITS or part.freedom < _FEW_HITS:
+            rows = min(rows, part.rows)
+        freedom = part.freedom if design.has_clusters else max(part.freedom, 1)
+        found.append(Precision(rows, freedom, dict(zip(keys, correlations[i], strict=True))))
+    return found

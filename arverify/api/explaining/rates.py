@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, NamedTuple
 
 from arverify.api.evaluate import interval_of
+from arverify.api.preparing.rows import looks_at_others
 from arverify.api.preparing.setup import Setup
 from arverify.base import limits
 from arverify.base.errors import import_extra
@@ -57,7 +58,7 @@ _MEMBERS = "all_agent | filter(a -> group(a) == {})"
 class Estimate:
     value: Value
     rows: float
-    """How many rows it rests on; under weights, how many equal ones would be as precise (Kish)."""
+    """How many it rests on; under weights, how many equal ones would be as precise."""
     interval: Interval | None = None
     by_design: Precision | None = None
 
@@ -73,12 +74,10 @@ class Group:
     """Its agents' `group`, or whether they are `protected`."""
     cells: dict[str, Estimate] = field(default_factory=dict)
 
-    @property
-    def members(self) -> str:
-        """The expression for its agents."""
+    def expression(self, figure: str) -> str:
         if isinstance(self.key, bool):
-            return "inside" if self.key else "outside"
-        return _MEMBERS.format(quoted(self.key))
+            return f"{'inside' if self.key else 'outside'} | {FIGURES[figure].tile}"
+        return f"{_MEMBERS.format(quoted(self.key))} | {FIGURES[figure].tile}"
 
 
 @dataclass(frozen=True)
@@ -96,6 +95,10 @@ class Rates:
         return [group for groups in self.partitions for group in largest(groups)]
 
     @property
+    def names(self) -> list[str]:
+        return [group.name for groups in self.partitions for group in groups]
+
+    @property
     def left_out(self) -> int:
         return sum(max(len(groups) - MOST_GROUPS, 0) for groups in self.partitions)
 
@@ -105,8 +108,9 @@ class Rates:
 
 
 def library_term(text: str, setup: Setup) -> n.Node:
-    """In it, `row_weight` is the column of weights."""
-    weight = {"row_weight": setup.scenario.weight} if setup.scenario.weight else {}
+    """In it, `row_weight` is what a row stands for, and `survey_weight` one observation."""
+    weights = {"row_weight": setup.scenario.weight, "survey_weight": setup.sampling.weight}
+    weight = {name: x for name, x in weights.items() if x}
     return setup.settled(parse_expression(text, library() | weight))
 
 
@@ -145,40 +149,79 @@ def _rates(setup: Setup, by: Sequence[str], figures: dict[str, Figure], may_roun
 
 def _column(keyed: str, figure: Figure, setup: Setup, may_round: bool) -> dict[Any, Estimate]:
     among = f"g | filter(a -> {figure.among})"
-    squares = "sum(row_weight)" if setup.scenario.weight else "length"
-    parts = (f"g | {figure.tile}", f"{among} | length", f"{among} | {squares}")
+    parts = [f"g | {figure.tile}", f"{among} | length"]
+    if setup.sampling.weight:
+        hits = f"{among} | filter(a -> {figure.hit or 'true'})"
+        parts += [f"{x} | sum(survey_weight)" for x in (among, hits)]
     # Each is a list of one number or none, since to explain an undefined one would be slow.
     numbers = ", ".join(f"if defined({x}) then [{x}] else []" for x in parts)
     node = library_term(f"{keyed} | map((key, g) -> (key, {numbers}))", setup)
     with limits.room_to_recurse():
         rows = setup.evaluator(node).answer(node, may_round, keeps_order=False)
     cells = {}
-    for key, value, size, squared in [] if isinstance(rows, Undefined) else rows:
+    for key, value, size, *squares in [] if isinstance(rows, Undefined) else rows:
         why = f"it has no {figure.whom}" if size == [0] else "it is so for some of its agents"
-        # Rounded, so that 30 rows of one weight are 30 and not a hair fewer, which would be small.
-        counted = round(as_float(size[0]) ** 2 / as_float(squared[0]), 6) if any(size) else 0
+        counted = as_float(size[0]) if size else 0
+        if squares and value and counted:
+            rate = as_float(value[0]) if figure.hit else 0
+            counted = _effective_rows(rate, counted, *(as_float(x) for (x,) in squares))
         cells[key] = Estimate(value[0] if value else Undefined(why), counted)
     return cells
 
 
-def add_intervals(rates: Rates, setup: Setup, confidence: Confidence, resamples: bool) -> None:
-    """Rates have a formula; a mean needs resamples."""
-    if setup.design:
-        _allow_for_design(rates, setup, setup.design)
-    for group in rates.shown:
-        for name, cell in group.cells.items():
-            if (
-                name == SIZE
-                or isinstance(cell.value, Undefined)
-                or (name == MEAN and not resamples)
-            ):
-                continue
-            if name == MEAN:
-                node = library_term(f"{group.members} | {FIGURES[name].tile}", setup)
-                interval = interval_of(node, setup, cell.value, confidence)
-            else:
-                interval = confidence.of_rate(as_float(cell.value), cell.precision)
-            group.cells[name] = replace(cell, interval=interval)
+def _effective_rows(rate: float, total: float, squares: float, squares_of_hits: float) -> float:
+    """From sums of weights and their squares: Kish's number, or less if the rarer side is heavy."""
+    if 0 < rate < 1:
+        linearised = squares_of_hits * (1 - rate) / rate + (squares - squares_of_hits) * rate / (
+            1 - rate
+        )
+        squares = max(squares, linearised)
+    # Rounded, so that 50 rows of one weight are 50 and not a hair fewer, which would be small.
+    return round(total**2 / squares, 6)
+
+
+Resample = Callable[[str, Value], Interval]
+"""From an expression and its value to its bootstrap interval."""
+
+
+def add_intervals(
+    rates: Rates, setup: Setup, confidence: Confidence, of_means: bool
+) -> Resample | None:
+    """Rates have a formula, unless other rows decide who counts: then this gives the other way."""
+
+    def resample(text: str, value: Value) -> Interval:
+        return interval_of(library_term(text, setup), setup, value, confidence)
+
+    design, are_linked = setup.sampling.design, _are_linked(rates, setup)
+    if setup.sampling.is_stated and not are_linked:
+        _allow_for_design(rates, setup, design)
+    for group, name in product(rates.shown, rates.figures):
+        if isinstance((cell := group.cells[name]).value, Undefined):
+            continue
+        if FIGURES[name].hit and not are_linked:
+            interval = confidence.of_rate(as_float(cell.value), cell.precision)
+        elif FIGURES[name].hit or (name == MEAN and of_means):
+            interval = resample(group.expression(name), cell.value)
+        else:
+            continue
+        group.cells[name] = replace(cell, interval=interval)
+    return resample if are_linked else None
+
+
+def _are_linked(rates: Rates, setup: Setup) -> bool:
+    """As by a threshold that is a quantile of the sample."""
+    asked = product(rates.partitions, (x for x in rates.figures if FIGURES[x].hit))
+    return any(
+        setup.sampling.has_steps_for(x) or looks_at_others(x, setup.scenario)
+        for groups, name in asked
+        for x in _functions(groups, name, setup)
+    )
+
+
+def _functions(groups: list[Group], name: str, setup: Setup) -> tuple[n.Node, ...]:
+    key = "protected(a)" if isinstance(groups[0].key, bool) else "group(a)"
+    texts = key, FIGURES[name].among, FIGURES[name].hit
+    return tuple(library_term(f"a -> {text}", setup) for text in texts)
 
 
 def _allow_for_design(rates: Rates, setup: Setup, design: Design) -> None:
@@ -190,9 +233,7 @@ def _allow_for_design(rates: Rates, setup: Setup, design: Design) -> None:
         wanted = (x for x in groups if len(groups) <= MOST_COMPARED or x.name in shown)
         if not (groups := [x for x in wanted if not isinstance(x.cells[name].value, Undefined)]):
             continue
-        key = "protected(a)" if isinstance(groups[0].key, bool) else "group(a)"
-        texts = key, FIGURES[name].among, FIGURES[name].hit
-        functions = tuple(library_term(f"a -> {text}", setup) for text in texts)
+        functions = _functions(groups, name, setup)
         scenario = setup.scenario_for(n.TupleOf(functions))
         found = precisions(Rate(*functions), [x.key for x in groups], scenario, design)
         for group, precision in zip(groups, found, strict=True):

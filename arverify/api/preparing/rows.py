@@ -10,14 +10,17 @@ from typing import Any
 
 from arverify.api.preparing.settings import column_attribute
 from arverify.base import limits
-from arverify.base.errors import InputError, counted, warn
+from arverify.base.errors import InputError
 from arverify.base.options import option
+from arverify.evaluation.engines import kinds
 from arverify.evaluation.engines.dispatch import Engines
 from arverify.evaluation.engines.evaluators import rows_where
+from arverify.evaluation.engines.weights.evaluator import ranges_over_agents
 from arverify.formulas.formula import Declined
 from arverify.language.printer import quoted
 from arverify.scenarios.formats.data_frames import ArrayTable
 from arverify.scenarios.scenario import Scenario
+from arverify.scenarios.tables import TIMES
 from arverify.scenarios.views import View
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, LABEL, Atomic
@@ -36,12 +39,13 @@ class Blanks:
     columns: tuple[str, ...]
     count: int
     among: int
+    where: str
 
 
 def without_blanks(
     attributes: Iterable[n.Attribute], scenario: Scenario
 ) -> tuple[Scenario, Blanks | None]:
-    """Without the agents who lack one of the attributes, with a warning that says which."""
+    """Without the agents who lack one of the attributes."""
     table = scenario.table(AGENT)
     columns = [(table.find(x.name), x.type) for x in attributes if x.owners == (AGENT,)]
     blank = [(header, table.blank_rows(header, type_)) for header, type_ in columns if header]
@@ -50,10 +54,9 @@ def without_blanks(
         return scenario, None
     if len(rows) == len(table):
         raise InputError(f"{table.source}: every row has a blank cell that the expression needs")
-    warn(f"left out {counted(len(rows), 'row')} with blank cells: {table.rows_text(sorted(rows))}")
     headers = tuple(sorted({header for header, some in blank if some}))
     kept = scenario.with_rows([row for row in range(len(table)) if row not in rows])
-    return kept, Blanks(headers, len(rows), len(table))
+    return kept, Blanks(headers, len(rows), len(table), table.rows_text(sorted(rows)))
 
 
 def kept_where(test: n.Node, scenario: Scenario) -> Scenario:
@@ -64,45 +67,75 @@ def kept_where(test: n.Node, scenario: Scenario) -> Scenario:
     return scenario.with_rows(rows)
 
 
-def weighted(weight: n.Declaration, scenario: Scenario) -> Scenario:
-    """A row of weight 0 stands for nobody, so it is left out."""
-    table = scenario.table(AGENT)
-    cell = n.Call(n.Reference(weight), (n.Variable("a"),))
+def weighted(
+    weight: n.Declaration | None, frequency: n.Declaration | None, scenario: Scenario
+) -> Scenario:
+    """A row stands for the product of the two, of which one at least is given."""
+    if weight:
+        scenario = _where_positive("weight", weight, scenario)
+    if frequency:
+        scenario = _where_positive("frequency", frequency, scenario)
+        is_broken = n.Comparison(("<",), (n.call("floor", _cell(frequency)), _cell(frequency)))
+        _refuse(is_broken, f"the frequency `{frequency.name}` is not a whole number", scenario)
+    if weight and frequency:
+        product = n.Lambda("a", n.Operation("*", (_cell(weight), _cell(frequency))))
+        name = f"{weight.name} × {frequency.name}"
+        return scenario.with_weight(n.Definition(name, product, origin=n.new_origin()))
+    return scenario.with_weight(weight or frequency)
 
-    def rows(relation: str) -> Any:
-        test = n.Comparison((relation,), (cell, n.Number(Fraction(0))))
-        return rows_where(n.Lambda("a", test), scenario)
+
+def _where_positive(what: str, weight: n.Declaration, scenario: Scenario) -> Scenario:
+    """A row of weight 0 stands for nobody, so it is left out."""
+    cell, what = _cell(weight), f"the {what} `{weight.name}`"
+
+    def test(relation: str) -> n.Node:
+        return n.Comparison((relation,), (cell, n.Number(Fraction(0))))
 
     if isinstance(weight, n.Definition):
-        if "all_agent" in n.builtins_of(cell):
-            raise InputError(f"the weight `{weight.name}` may use only its own row's cells")
-        is_undefined = n.Lambda("a", n.Operation("not", (n.call("defined", cell),)))
-        if undefined := list(rows_where(is_undefined, scenario)):
-            where = table.rows_text(undefined)
-            raise InputError(f"{table.source}: the weight `{weight.name}` is undefined in {where}")
-    if len(rows("<=")):
-        if negative := list(rows("<")):
-            where = table.rows_text(negative)
-            raise InputError(f"{table.source}: the weight `{weight.name}` is negative in {where}")
-        if not len(positive := rows(">")):
-            raise InputError(f"{table.source}: the weight `{weight.name}` is 0 in every row")
-        scenario = scenario.with_rows(positive)
-    return scenario.with_weight(weight)
+        if looks_at_others(n.Reference(weight), scenario):
+            raise InputError(f"{what} may use only its own row's cells")
+        _refuse(n.Operation("not", (n.call("defined", cell),)), f"{what} is undefined", scenario)
+    if not len(rows_where(n.Lambda("a", test("<=")), scenario)):
+        return scenario
+    _refuse(test("<"), f"{what} is negative", scenario)
+    if not len(positive := rows_where(n.Lambda("a", test(">")), scenario)):
+        raise InputError(f"{scenario.table(AGENT).source}: {what} is 0 in every row")
+    return scenario.with_rows(positive)
+
+
+def _cell(column: n.Declaration) -> n.Node:
+    return n.Call(n.Reference(column), (n.Variable("a"),))
+
+
+def _refuse(test: n.Node, fault: str, scenario: Scenario) -> None:
+    if faulty := list(rows_where(n.Lambda("a", test), scenario)):
+        table = scenario.table(AGENT)
+        raise InputError(f"{table.source}: {fault} in {table.rows_text(faulty)}")
+
+
+def looks_at_others(function: n.Node, scenario: Scenario) -> bool:
+    """Whether its value for one agent depends on the other rows, as that of `x > mean` does."""
+    if not ranges_over_agents(function):
+        return False
+    with suppress(Declined):  # It may be only in a setting that the function does not use.
+        cell = Engines(scenario, []).of_a_row(function)
+        return kinds.looks_at_others(cell.value) or kinds.looks_at_others(cell.defined)
+    return True
 
 
 def combined(columns: Sequence[n.Attribute], scenario: Scenario) -> tuple[n.Attribute, Scenario]:
     """A column of the combinations of some labels, and the scenario that has it."""
     if len(columns) == 1:
         return columns[0], scenario
-    table, name = scenario.table(AGENT), " × ".join(x.name for x in columns)
+    table, name = scenario.table(AGENT), TIMES.join(x.name for x in columns)
     if series := _label_series(columns, scenario):
         spelt = [x.replace({label: _apart(label) for label in x.unique()}) for x in series]
         labels = spelt[0]
         for other in spelt[1:]:
-            labels = labels + " × " + other
+            labels = labels + TIMES + other
     else:
         cells = zip(*(table.values(x.name, LABEL) for x in columns), strict=True)
-        labels = [None if None in row else " × ".join(map(_apart, row)) for row in cells]
+        labels = [None if None in row else TIMES.join(map(_apart, row)) for row in cells]
     wider = scenario.with_agents(View(table, added=ArrayTable(table.source, {name: labels})))
     return column_attribute(name, AGENT, LABEL), wider
 

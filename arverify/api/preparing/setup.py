@@ -12,15 +12,13 @@ from arverify.api.preparing import settings as beside
 from arverify.api.preparing.arrays import Arrays
 from arverify.api.preparing.domains import OutsideDomain, check_domains
 from arverify.api.preparing.labels import check_labels, with_labels_of
-from arverify.arithmetic import reals
+from arverify.api.preparing.sampling import Sampling
 from arverify.base import limits, progress
-from arverify.base.errors import InputError, suggestion, warn
+from arverify.base.errors import InputError, counted, suggestion, warn
 from arverify.base.options import option
 from arverify.base.showing import Report
 from arverify.evaluation.engines.valuers import Valuer
 from arverify.evaluation.exact.values import Undefined, Value
-from arverify.evaluation.intervals.confidence import as_float
-from arverify.evaluation.intervals.designs import Design
 from arverify.language.declaring import as_list, scope_of
 from arverify.language.expressions import Scope
 from arverify.language.library import library
@@ -79,19 +77,14 @@ class Setup:
     replacements: list[beside.Replacement]
     drop_missing: bool = False
     by: n.Attribute | None = None
-    design: Design | None = None
-    timeout: float | None = None
-    """For the searches and the runs that one value needs."""
+    part: tuple[n.Attribute, str] | None = None
+    """In a slice, the column that was `by` and its label."""
+    _sampling: Sampling | None = None
     spent: frozenset[n.Declaration] = frozenset()
     """What has chosen the rows, or is set by a column's name. It is no fault to leave it unused."""
     blanks: list[rows.Blanks] = field(default_factory=list)
     """What `drop_missing` has left out so far."""
-    is_slice: bool = False
     _evaluators: dict[object, Valuer] = field(default_factory=dict, init=False, repr=False)
-
-    def __post_init__(self) -> None:
-        if self.timeout is not None:
-            limits.checked_timeout(self.timeout)
 
     @classmethod
     def of(
@@ -117,70 +110,80 @@ class Setup:
         replacements += implied
         setup = cls(scenario, scope, replacements, options.get("drop_missing", False))
         setup = replace(setup, spent=frozenset(dict(implied)))
-        if groups := as_list(options.get("group")):
-            group, setup = setup._with_labels(groups)
+        group, setup = setup._with_labels(as_list(options.get("group")))
+        if group:
             others = [pair for pair in replacements if pair[0] != library()["group"]]
             setup = replace(setup, replacements=[*others, (library()["group"], n.Reference(group))])
+        by, setup = setup._with_labels(as_list(options.get("by")))
         setup = setup._with_design(options.get("strata"), options.get("cluster"))
-        setup = setup._with_rows(options.get("where"), options.get("weight"))
+        setup = setup._with_rows(*map(options.get, ("where", "weight", "frequency")))
         for name, text in overall.items():
             setup = setup._with_overall(name, text)
-        if names := as_list(options.get("by")):
-            by, setup = setup._with_labels(names)
-            setup = replace(setup, by=by, scenario=setup._complete([by]))
-            check_labels(n.Reference(by), setup.scenario)
-        return setup
+        return replace(setup, by=by, scenario=setup._labelled([by])) if by else setup
 
-    def _with_labels(self, names: Sequence[str]) -> tuple[n.Attribute, Setup]:
+    @property
+    def sampling(self) -> Sampling:
+        return self._sampling or Sampling(self.scenario, self.scenario)
+
+    def _with_labels(self, names: Sequence[str]) -> tuple[n.Attribute | None, Setup]:
+        if not names:
+            return None, self
         columns = [rows.column(self.scenario, name, LABEL) for name in names]
         label, scenario = rows.combined(columns, self.scenario)
         return label, replace(self, scenario=scenario)
 
+    def _labelled(self, columns: list[n.Attribute]) -> Scenario:
+        scenario = self._complete(columns)
+        check_labels(n.TupleOf(tuple(map(n.Reference, columns))), scenario)
+        return scenario
+
     def _with_design(self, strata: Any, cluster: Any) -> Setup:
-        setup, columns = self, list[n.Attribute | None]()
-        for names in map(as_list, (strata, cluster)):
-            column, setup = setup._with_labels(names) if names else (None, setup)
-            columns.append(column)
-        if not any(columns):
-            return setup
-        scenario = setup._complete([column for column in columns if column])
-        check_labels(n.TupleOf(tuple(n.Reference(x) for x in columns if x)), scenario)
-        return replace(setup, scenario=scenario, design=Design.of(columns[0], columns[1], scenario))
+        strata, setup = self._with_labels(as_list(strata))
+        cluster, setup = setup._with_labels(as_list(cluster))
+        whole = setup._labelled([column for column in (strata, cluster) if column])
+        sampling = Sampling(whole, whole, strata=strata, cluster=cluster)
+        return replace(setup, scenario=whole, _sampling=sampling)
 
     def _with_overall(self, name: str, text: str) -> Setup:
         """The expression's value on these rows becomes a parameter, which slices then share."""
         what, written = f"`{name}` in {option('overall')}", self.read(text)
         require(node := self.settled(written), REAL, what)
-        with limits.patiently():
-            value = self.value(node)
+        value = self.value(node, exact=True)  # A rounded line would misplace those on it.
         if isinstance(value, Undefined):
             raise InputError(f"{what} is undefined: {value}")
-        if not reals.is_rational(value):
-            warn(f"{what} is rounded to {(value := as_float(value))!r}")
-        scenario = self.scenario.with_parameter(name, value)
-        return replace(self, scenario=scenario, spent=self.spent | written.uses)
+        return replace(
+            self,
+            scenario=self.scenario.with_parameter(name, value),
+            spent=self.spent | written.uses,
+            _sampling=self.sampling.naming(self.scope[name], node),
+        )
 
-    def _with_rows(self, where: Any, weight: Any) -> Setup:
+    def _with_rows(self, where: Any, weight: Any, frequency: Any) -> Setup:
         """The weights come first only if the condition needs them, as `x > mean` does."""
-        tests = list(map(self._row_test, as_list(where)))
-        setup = replace(self, spent=self.spent.union(*(x.uses for x in tests)))
-        for test in (x for x in map(self.settled, tests) if "all_agent" not in n.builtins_of(x)):
+        written = list(map(self._row_test, as_list(where)))
+        setup = replace(self, spent=self.spent.union(*(x.uses for x in written)))
+        tests = list(map(self.settled, written))
+        later = [x for x in tests if rows.looks_at_others(x, self.scenario)]
+        for test in (x for x in tests if x not in later):
             setup = setup._where(test)
-        check_labels(n.TupleOf(tuple(map(self.settled, tests))), setup.scenario)
-        if weight is not None:
-            declared = setup._weight(weight)
-            complete = setup._complete(n.attributes_of(n.Reference(declared)))
-            setup = replace(setup, scenario=rows.weighted(declared, complete))
-        for test in (x for x in map(self.settled, tests) if "all_agent" in n.builtins_of(x)):
-            setup = setup._where(test)
-        return setup
+        check_labels(n.TupleOf(tuple(tests)), setup.scenario)
+        weight, frequency = setup._weight(weight, "weight"), setup._weight(frequency, "frequency")
+        if given := [n.Reference(x) for x in (weight, frequency) if x]:
+            complete = setup._complete(n.attributes_of(*given))
+            setup = replace(setup, scenario=rows.weighted(weight, frequency, complete))
+        sampling = replace(self.sampling, base=setup.scenario, weight=weight, frequency=frequency)
+        for test in later:
+            setup, sampling = setup._where(test), sampling.choosing(test)
+        return replace(setup, _sampling=sampling)
 
-    def _weight(self, text: Any) -> n.Declaration:
+    def _weight(self, text: Any, name: str) -> n.Declaration | None:
         """A column, whatever its header, or else an expression in a row's cells."""
-        table = self.scenario.table(AGENT)
+        if text is None:
+            return None
+        table, text = self.scenario.table(AGENT), str(text) if type(text) is int else text
         if not isinstance(text, str) or text.strip().isidentifier() or _names_a_column(text, table):
             return rows.column(self.scenario, text, REAL)
-        function = beside.of_a_row(text, REAL, "weight", self.scope, self.scenario)
+        function = beside.of_a_row(text, REAL, name, self.scope, self.scenario)
         return n.Definition(text, self.settled(function), origin=n.new_origin())
 
     def _row_test(self, test: Any) -> n.Node:
@@ -199,22 +202,23 @@ class Setup:
             return self.scenario
         scenario, blanks = rows.without_blanks(attributes, self.scenario)
         if blanks and blanks not in self.blanks:
+            warn(f"left out {counted(blanks.count, 'row')} with blank cells: {blanks.where}")
             self.blanks.append(blanks)
         return scenario
 
     def each(self, job: Callable[[Setup], T]) -> Any:
         """The job's result; or with `by`, its result on the rows of each label."""
-        with limits.patiently(self.timeout):
-            return self._each(job)
-
-    def _each(self, job: Callable[[Setup], T]) -> Any:
         if self.by is None:
             return job(self)
         results: Slices[T] = Slices()
         for label, scenario in rows.slices(self.by, self.scenario).items():
             progress.report(f"{self.by.name} = {label}")
             try:
-                own: Any = {"scenario": scenario, "blanks": list(self.blanks), "is_slice": True}
+                own: Any = {
+                    "scenario": scenario,
+                    "blanks": list(self.blanks),
+                    "part": (self.by, label),
+                }
                 results[label] = job(replace(self, by=None, **own))
             except InputError as error:
                 raise type(error)(f"for `{label}`: {error.message}", error.place) from None
@@ -248,7 +252,7 @@ class Setup:
         attributes = n.attributes_of(node)
         key = node if is_over_allocations(node) else frozenset(attributes)
         if key not in self._evaluators:
-            self._evaluators[key] = valuer_of(node, self._complete(attributes), self.timeout)
+            self._evaluators[key] = valuer_of(node, self._complete(attributes))
         return self._evaluators[key]
 
     def scenario_for(self, node: n.Node) -> Scenario:
@@ -267,7 +271,7 @@ class Setup:
         try:
             self.check(node)
         except OutsideDomain as cause:
-            if not self.is_slice:
+            if not self.part:
                 raise
             return Undefined(cause.message)  # The other slices keep their values.
         with limits.room_to_recurse():
@@ -289,7 +293,7 @@ class Setup:
             has_cells = {*n.attributes_of(condition)} <= {*n.attributes_of(node)}
             if scenario is None and has_cells and not is_over_allocations(condition):
                 return self.evaluator(node).answer(condition)  # The value shares its passes.
-            return valuer_of(condition, data, self.timeout).answer(condition)
+            return valuer_of(condition, data).answer(condition)
 
         with limits.room_to_recurse():
             check_domains(node, data, value_of, sought)

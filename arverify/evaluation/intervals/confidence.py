@@ -16,8 +16,13 @@ from arverify.evaluation.exact.values import Value
 
 SMALL = 50
 """A rate of fewer rows than this can be off by 14 points at 95% confidence."""
+_FEW_HITS = 3.5
 _MANY = 100
 """From so many degrees of freedom, one term of a series gives Student's t to a thousandth."""
+
+
+class NoInterval(Exception):
+    """None would cover as often as it says. The argument is the reason."""
 
 
 @dataclass(frozen=True)
@@ -25,18 +30,11 @@ class Interval:
     bounds: tuple[float, float] | None
     confidence: float
     method: str
-    undefined_resamples: int | None = None
-    notes: tuple[str, ...] = ()
+    """Or if there are no bounds, why."""
 
     def to_dict(self) -> dict[str, Any]:
-        undefined = self.undefined_resamples
-        return {
-            "interval": self.bounds and list(self.bounds),
-            "confidence": self.confidence,
-            "method": self.method,
-            **({} if undefined is None else {"undefined_resamples": undefined}),
-            **({"notes": list(self.notes)} if self.notes else {}),
-        }
+        bounds = self.bounds and list(self.bounds)
+        return {"interval": bounds, "confidence": self.confidence, "method": self.method}
 
 
 @dataclass(frozen=True)
@@ -62,18 +60,29 @@ class Confidence:
         if not isinstance(self.seed, Integral) or int(self.seed) < 0:
             raise InputError(f"the seed is a whole number from 0 up, not {self.seed}")
 
+    def none(self, reason: object) -> Interval:
+        return Interval(None, self.level, f"no interval, since {reason}")
+
     def of_rate(self, rate: float, precision: Precision, among: int = 1) -> Interval:
         """Wilson's interval. With `among`, so many of them hold together (Bonferroni)."""
+        if precision.freedom == 0:
+            return self.none("it lies in one cluster")
         z, rows = critical((1 - self.level) / (2 * among), precision.freedom), precision.rows
-        middle = (rate + z * z / (2 * rows)) / (1 + z * z / rows)
-        radius = (
-            z
-            * math.sqrt(max(rate * (1 - rate), 0) / rows + (z / (2 * rows)) ** 2)
-            / (1 + z * z / rows)
-        )
-        bounds = 0.0 if rate == 0 else middle - radius, 1.0 if rate == 1 else middle + radius
-        design = ", for the survey's design" * (precision.freedom is not None)
+        bounds = _least_rate(rate, rows, z), 1 - _least_rate(1 - rate, rows, z)
+        design = "" if precision.freedom is None else ", for the survey's design"
         return Interval(bounds, self.level, f"Wilson score{design}")
+
+
+def _least_rate(rate: float, rows: float, z: float) -> float:
+    if (hits := rate * rows) <= 0:
+        return 0.0
+    score = (hits + z * z / 2 - z * math.sqrt(max(hits * (1 - rate), 0) + z * z / 4)) / (
+        rows + z * z
+    )
+    if hits > _FEW_HITS:
+        return score
+    # The score is too high here, so Poisson's limit stands in (Brown, Cai and DasGupta 2001).
+    return min(score, rate * max(1 - 1 / (9 * hits) - z / (3 * math.sqrt(hits)), 0) ** 3)
 
 
 @lru_cache(maxsize=1024)

@@ -1,9 +1,10 @@
-"""How a survey drew its rows: in clusters, within strata, or both."""
+"""How a table's rows were drawn: one by one or in clusters, perhaps within strata."""
 
 from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from fractions import Fraction
 
 from arverify.base.errors import InputError, counted, listing
 from arverify.evaluation.engines.evaluators import tally_of
@@ -13,46 +14,56 @@ from arverify.terms import nodes as n
 
 @dataclass(frozen=True)
 class Design:
-    """A unit is what was drawn: a cluster, or else a row.
+    """A unit is what was drawn: a cluster, or else an observed agent.
 
-    It is made of the whole table, since a unit with no row in a slice might have had some.
+    It is made of the whole table, since a unit with no row in a part might have had some.
     """
 
     columns: tuple[n.Node, ...]
-    """Functions from an agent to the stratum, and perhaps to the cluster."""
+    """Functions from an agent to the weight, the frequency, the stratum and perhaps the cluster."""
     units: dict[str, int]
     """How many each stratum has."""
 
     @classmethod
     def of(
-        cls, strata: n.Attribute | None, cluster: n.Attribute | None, scenario: Scenario
+        cls,
+        scenario: Scenario,
+        weight: n.Declaration | None,
+        frequency: n.Declaration | None,
+        strata: n.Attribute | None,
+        cluster: n.Attribute | None,
     ) -> Design:
-        stratum = n.Reference(strata) if strata else n.Lambda("a", n.Text(""))
-        columns = (stratum, n.Reference(cluster)) if cluster else (stratum,)
-        labels, *_, rows = tally_of(columns, scenario)
-        units = Counter(labels) if cluster else dict(zip(labels, rows, strict=True))
-        design = cls(columns, dict(sorted(units.items())))
-        if lonely := [f"`{label}`" for label, count in design.units.items() if count == 1]:
-            where = f" in {listing(lonely)} of `{strata.name}`" if strata else ""
+        one, nowhere = n.Lambda("a", n.Number(Fraction(1))), n.Lambda("a", n.Text(""))
+        columns: list[n.Node] = [n.Reference(x) if x else one for x in (weight, frequency)]
+        columns.append(n.Reference(strata) if strata else nowhere)
+        units = Counter[str]()
+        if cluster:
+            columns.append(n.Reference(cluster))
+            units.update(tally_of(columns[2:], scenario)[0])
+        else:
+            for times, stratum, rows in zip(*tally_of(columns[1:], scenario), strict=True):
+                units[stratum] += max(int(times), 0) * rows
+        design = cls(tuple(columns), dict(sorted(units.items())))
+        if strata and (lonely := [f"`{x}`" for x, count in design.units.items() if count == 1]):
             raise InputError(
-                f"{scenario.source} has only one {design.unit}{where}, so its variation cannot be "
-                f"estimated{'; merge that stratum with a similar one' * bool(strata)}"
+                f"{scenario.source} has only one {design.unit} in {listing(lonely)} of "
+                f"`{strata.name}`, so its variation cannot be estimated; "
+                "merge that stratum with a similar one"
             )
         return design
 
     @property
     def has_clusters(self) -> bool:
-        return len(self.columns) > 1
+        return len(self.columns) > 3
+
+    @property
+    def is_simple(self) -> bool:
+        return not self.has_clusters and len(self.units) == 1
 
     @property
     def unit(self) -> str:
         return "cluster" if self.has_clusters else "row"
 
-    @property
-    def freedom(self) -> int:
-        """The degrees of freedom of a variance."""
-        return sum(self.units.values()) - len(self.units)
-
     def __str__(self) -> str:
-        strata = f" within {len(self.units):,} strata" * (len(self.units) > 1)
+        strata = f" within {len(self.units):,} strata" if len(self.units) > 1 else ""
         return counted(sum(self.units.values()), self.unit) + strata

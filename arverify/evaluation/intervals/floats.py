@@ -23,6 +23,8 @@ ArrayCode = Callable[[], Any]
 Pick = Callable[[Formula, Any], float]
 """Given a place where the greatest of some numbers is taken, and those numbers, the result."""
 
+_OTHER = f.var(f.AGENT, "other row")
+_MOST_PAIRS = 1_000_000
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     ops.NOT: np.logical_not,
     ops.AND: lambda *xs: reduce(np.logical_and, xs),
@@ -41,8 +43,12 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+def greatest(_: Formula, numbers: Any) -> float:
+    return float(np.fmax.reduce(numbers))
+
+
 class Floats:
-    """A formula's value is a number if it is closed, and an array if it is about ROW."""
+    """A formula's value is a number if it is closed, an array about ROW, and a matrix for pairs."""
 
     def __init__(
         self,
@@ -56,7 +62,7 @@ class Floats:
         self._now: dict[Formula, Any] = {}
         self._weights: Any = None
         self._is_there: Any = None
-        self._pick: Pick = lambda _, numbers: float(np.nanmax(numbers))
+        self._pick: Pick = greatest
 
     def use(self, weights: Any, pick: Pick) -> None:
         self._weights, self._is_there, self._pick = weights, weights > 0, pick
@@ -65,6 +71,22 @@ class Floats:
     def value(self, formula: Formula) -> Any:
         with np.errstate(all="ignore"):
             return self._code(formula)()
+
+    def guards_in(self, formula: Formula) -> list[Any]:
+        """Which rows each sum or quantifier is about. Ask this before any other value."""
+        self.value(formula)
+        binders = [x for x in self._codes if x.is_binder and x.over == f.AGENT and not x.free]
+        guards = []
+        for agent, guard, _ in map(groupings.guard_and_value, binders):
+            tests = (x for x in f.conjuncts(guard) if not _ranks_the_row(x))
+            passes = self.value(groupings.as_row(f.and_(*tests), agent))
+            guards.append(np.broadcast_to(passes, self._weights.shape))
+        return guards
+
+    def cuts(self) -> list[Any]:
+        """For each test of a row's rank in the values so far, which rows pass it."""
+        tests = (x for x in self._codes if x.is_lt and x.free == {ROW} and _ranks_the_row(x))
+        return list(map(self.value, list(tests)))
 
     def _code(self, formula: Formula) -> ArrayCode:
         if formula not in self._codes:
@@ -85,7 +107,8 @@ class Floats:
             value = self._labels.index(value) if formula.sort == f.LABEL else value
             return lambda: value
         if op == ops.APP and (formula.data == WEIGHT or formula.data in self._columns):
-            rows = (lambda: slice(None)) if args[0] is ROW else self._code(args[0])
+            axes = {ROW: np.s_[:], _OTHER: np.s_[:, None]}
+            rows = (lambda: axes[args[0]]) if args[0] in axes else self._code(args[0])
             return lambda: self._columns.get(formula.data, self._weights)[rows()]
         if op == ops.ITE and not formula.free and (rivals := _rivals(formula)):
             return self._greatest(formula, rivals[0], [(f.TRUE, x) for x in rivals[1]])
@@ -96,7 +119,7 @@ class Floats:
         if op == ops.POSITION and args[-1] is ROW and not any(x.free for x in args[:-1]):
             return self._position(*(f.at(binder, ROW) for binder in args[:-1]))
         if op not in (*_OPERATIONS, ops.POW) or any(arg.sort == f.AGENT for arg in args):
-            raise Declined(f"a {op} cannot be resampled by its weights")
+            raise Declined(f"a {op} cannot be resampled")
         operation = _OPERATIONS.get(op) or (lambda x: np.power(x, float(formula.data)))
         codes = [self._code(arg) for arg in args]
         return lambda: operation(*[code() for code in codes])
@@ -136,14 +159,17 @@ class Floats:
         if formula.is_forall:
             return lambda: first()[self._is_there].all()
 
-        def greatest() -> Any:
+        if not _varies(f.at(formula.args[0], ROW)):
+            raise Declined("it takes an extreme of the rows")
+
+        def run() -> Any:
             rows = np.flatnonzero(first() & self._is_there)
             if not len(rows):
                 return 0
             best = rows[others[0]()[rows].argmax()]
             return best if formula.op is ops.BEST else others[0]()[best]
 
-        return greatest
+        return run
 
     def _over_others(self, formula: Formula) -> ArrayCode:
         other, body, *_ = f.opened(formula)
@@ -153,9 +179,14 @@ class Floats:
             least = cache(lambda: self._weights[self._is_there].min() / 1000)
             total = self._code(f.sum_(other, failing))
             return lambda: total() < least()
-        terms = groupings.summand_terms(other, body) if formula.is_sum else None
-        if terms is None:
-            raise Declined("a sum over pairs has no sorted or grouped form")
+        if not formula.is_sum or _OTHER in formula.free:
+            raise Declined("each row has a pass over the others of its own")
+        terms = groupings.summand_terms(other, body)
+        if terms is None or not all(_is_sorted_or_grouped(lookup) for _, lookup in terms):
+            if len(self._weights) ** 2 > _MOST_PAIRS:
+                raise Declined(f"each resample would visit more than {_MOST_PAIRS:,} pairs")
+            pairs = self._code(f.substitute(body, {other: _OTHER}))
+            return lambda: pairs()[self._is_there].sum(axis=0)
         parts = [(self._code(factor), self._looked_up(lookup)) for factor, lookup in terms]
         return lambda: sum((factor() * total() for factor, total in parts), 0 * self._weights)
 
@@ -163,15 +194,13 @@ class Floats:
         amounts = self._column(lookup.own[0])
         if not lookup.bounds and not lookup.keys:
             return lambda: amounts().sum()
-        if not lookup.bounds and lookup.keys == lookup.wanted:
+        if lookup.keys:
             keys = [self._column(key) for key in lookup.keys]
             classes = self._kept(
                 lookup.keys,
                 lambda: np.unique([key() for key in keys], axis=1, return_inverse=True)[1].ravel(),
             )
             return lambda: np.bincount(classes(), amounts())[classes()]
-        if lookup.keys:
-            raise Declined("a sum over pairs has no sorted or grouped form")
         key = self._column(lookup.bounds[0].key)
         limits = [(x.key is lookup.bounds[0].key, self._column(x.limit)) for x in lookup.bounds]
 
@@ -208,6 +237,14 @@ class Floats:
     @staticmethod
     def _kept(sources: Sequence[Formula], compute: ArrayCode) -> ArrayCode:
         return compute if any(map(_varies, sources)) else cache(compute)
+
+
+def _is_sorted_or_grouped(lookup: Lookup) -> bool:
+    return not lookup.keys or (not lookup.bounds and lookup.keys == lookup.wanted)
+
+
+def _ranks_the_row(test: Formula) -> bool:
+    return any(x.is_binder and x.free for x in f.subformulas(test, under_binders=False))
 
 
 def _varies(formula: Formula) -> bool:

@@ -1,7 +1,8 @@
-"""A term's value on resamples of a table: as many rows or clusters, drawn with replacement."""
+"""A term's value on resamples of a table. A resample is a weight for each kind of row."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,112 +11,140 @@ import numpy as np
 from arverify.arithmetic import reals
 from arverify.evaluation.engines import kinds
 from arverify.evaluation.engines.dispatch import Engines
-from arverify.evaluation.engines.evaluators import value_of
 from arverify.evaluation.engines.groupings import ROW
 from arverify.evaluation.engines.interpreter import Interpreter
 from arverify.evaluation.engines.weights.evaluator import WeightedNormaliser
 from arverify.evaluation.engines.weights.weighing import Weighing
-from arverify.evaluation.exact.evaluator import Evaluator
-from arverify.evaluation.exact.values import Undefined
 from arverify.evaluation.intervals.designs import Design
-from arverify.evaluation.intervals.floats import WEIGHT, Floats, Pick
-from arverify.evaluation.intervals.units import Units
+from arverify.evaluation.intervals.floats import WEIGHT, Floats, Pick, greatest
+from arverify.evaluation.intervals.units import Part, Units
+from arverify.evaluation.intervals.unseen import amounts_in, unseen_rows
 from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
+from arverify.formulas.formula import Declined
 from arverify.formulas.normal_form import formula_values as s
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT
 
-_ROWS_FOR_ONE_COUNT = 8
-"""To draw the count of one kind takes about as long as to draw so many rows."""
+_JEFFREYS = 0.5
+"""How much of a unit an unseen row weighs, on average."""
+_VAST, _TRACE = 1e11, 1e-9
 
 
-class ByKinds:
-    """A resample is a weight for each kind of row. Declines a term that needs more than that."""
+class Resampler:
+    """The sample's kinds come first, and then the unseen ones. Declines a term that needs more."""
 
-    def __init__(self, node: n.Node, scenario: Scenario, design: Design | None = None) -> None:
-        weight = [n.Reference(scenario.weight)] if scenario.weight else []
-        sampling = design.columns if design else ()
-        whole = n.TupleOf((node, *weight, *sampling))
+    def __init__(self, node: n.Node, scenario: Scenario, design: Design) -> None:
+        if "agent" in n.builtins_of(node) or any(map(_links_agents, n.attributes_of(node))):
+            raise Declined("rows that are named or linked are no independent sample")
+        whole = n.TupleOf((node, *design.columns))
         engines = Engines(scenario, n.attributes_of(whole), WeightedNormaliser)
         scalar = s.as_number(engines.symbolic(node))
         formulas, traits = kinds.by_traits(scalar.defined, scalar.value)
         self._defined, self._value = map(Weighing(f.app(WEIGHT, ROW)).of, formulas)
-        cells = [*traits, *(engines.of_a_row(x).value for x in weight)]
-        origins = [engines.of_a_row(x).value for x in sampling]
-        *columns, counts, _ = kinds.tally(engines.able_to_read(whole), [*cells, *origins])
-        columns, places = columns[: len(cells)], [np.array(list(x)) for x in columns[len(cells) :]]
+        origins = [engines.of_a_row(x).value for x in design.columns]
+        *columns, counts, _ = kinds.tally(engines.able_to_read(whole), [*traits, *origins])
+        cells = dict(zip(traits, columns, strict=False))
         written = {
             x.data for x in f.subformulas(*formulas) if (x.op, x.sort) == (ops.CONST, f.LABEL)
         }
-        found = (column for x, column in zip(cells, columns, strict=True) if x.sort == f.LABEL)
-        labels = sorted(written.union(*found))
-        arrays = [_array(x, column, labels) for x, column in zip(cells, columns, strict=True)]
+        labels = sorted(written.union(*(cells[x] for x in cells if x.sort == f.LABEL)))
+        arrays = {x: _array(x, cells[x], labels) for x in cells}
+        places = [
+            np.array(list(column)) if x.sort == f.LABEL else _array(x, column, labels)
+            for x, column in zip(origins, columns[len(traits) :], strict=True)
+        ]
         # In one order, so that a seed gives one interval, whichever engine made the tally.
-        order = np.lexsort([*places, *arrays[::-1]]) if arrays or places else np.arange(1)
-        arrays, self._counts = [x[order] for x in arrays], np.asarray(counts, np.int64)[order]
-        self._units = design and Units(design, [x[order] for x in places], self._counts)
-        self._weights = arrays.pop() if weight else np.ones(len(order))
+        order = np.lexsort([*places, *reversed(arrays.values())])
+        self._units = Units(design, [x[order] for x in places], np.asarray(counts)[order])
         is_first = np.arange(len(order)) == 0
-        for array in arrays:
-            is_first[1:] |= array[1:] != array[:-1]
-        self._starts = np.flatnonzero(is_first)
+        for array in arrays.values():
+            is_first[1:] |= np.diff(array[order]) != 0
+        self._starts, self._kinds = np.flatnonzero(is_first), is_first.cumsum() - 1
+        arrays = {x: array[order][is_first] for x, array in arrays.items()}
+        self.has_amounts = bool(amounts_in(arrays))
+        arrays = self._with_unseen(arrays)
         exact = Interpreter(scenario, n.attributes_of(node))
-        by_symbol = {x: array[is_first] for x, array in zip(traits.values(), arrays, strict=True)}
+        by_symbol = {traits[x]: array for x, array in arrays.items()}
         self._floats = Floats(by_symbol, labels, lambda x: _plain(exact.value(x)))
+        self.original = self._by_kind(self._units.weights)
+        self.parts = self._parts()
+        """The rows as a whole, and those that the term divides by or takes a quantile of."""
+        self._leave_out_the_impossible()
 
-    def original(self) -> Any:
-        return self._by_kind(self._counts)
-
-    def resamples(self, seed: int) -> Iterator[Any]:
-        if self._units:
-            yield from map(self._by_kind, self._units.resamples(seed))
-        random, rows, kinds = np.random.default_rng(seed), self._counts.sum(), len(self._counts)
-        if kinds * _ROWS_FOR_ONE_COUNT < rows:
-            while True:
-                yield self._by_kind(random.multinomial(rows, self._counts / rows))
-        starts = self._counts.cumsum() - self._counts
-        while True:
-            drawn = np.bincount(random.integers(0, rows, rows), minlength=rows)
-            yield self._by_kind(drawn if kinds == rows else np.add.reduceat(drawn, starts))
-
-    def _by_kind(self, counts: Any) -> Any:
-        weights = counts * self._weights
-        return (
-            weights if len(self._starts) == len(counts) else np.add.reduceat(weights, self._starts)
+    def _with_unseen(self, columns: dict[f.Formula, Any]) -> dict[f.Formula, Any]:
+        unseen = unseen_rows(columns, np.bincount(self._kinds, self._units.rows))
+        self._sources = np.array([x.kind for x in unseen])
+        self._unseen_weights = np.array(
+            [self._units.part(np.isin(self._kinds, x.peers)).unit_weight for x in unseen]
         )
+        return {
+            trait: np.append(column, [x.changes.get(trait, column[x.kind]) for x in unseen])
+            for trait, column in columns.items()
+        }
 
-    def value(self, weights: Any, pick: Pick) -> float:
+    def _parts(self) -> list[Part]:
+        self._floats.use(self.original, greatest)
+        guards = [self.original > 0, *self._floats.guards_in(self._defined)]
+        return [self._units.part(x[self._kinds]) for x in guards if x[self._kinds].any()]
+
+    def _leave_out_the_impossible(self) -> None:
+        """Such as a probability above 1, of whose complement the term takes a logarithm."""
+        if np.isnan(self.value(self.original + self._unseen(1))):
+            alone = np.eye(len(self._sources))
+            values = [self.value(self.original + self._unseen(x)) for x in alone]
+            self._unseen_weights[np.isnan(values)] = 0
+
+    def _by_kind(self, weights: Any) -> Any:
+        return np.bincount(self._kinds, weights, len(self._starts) + len(self._unseen_weights))
+
+    def resamples(self, seed: int, with_unseen: bool) -> Iterator[Any]:
+        """An unseen row takes its weight from the others in its stratum."""
+        random, for_unseen = np.random.default_rng(seed).spawn(2)
+        room, strata = self._units.stratum_weights(), self._units.strata
+        homes = strata[self._starts[self._sources]]
+        while not with_unseen:
+            yield self._by_kind(self._units.resample(random))
+        while True:
+            added = for_unseen.gamma(_JEFFREYS, self._unseen_weights)
+            scales = room / np.maximum(room + np.bincount(homes, added, len(room)), 1e-300)
+            weights = self._by_kind(self._units.resample(random) * scales[strata])
+            weights[len(self._starts) :] = added * scales[homes]
+            yield weights
+
+    def value(self, weights: Any, pick: Pick = greatest) -> float:
         """NaN if it is undefined."""
         self._floats.use(weights, pick)
         is_defined = self._floats.value(self._defined)
         return float(self._floats.value(self._value)) if is_defined else np.nan
 
+    def is_at_the_edge(self, units: float) -> bool:
+        """Whether it depends on an extreme, or cuts the rows within so many units of one."""
+        weights, unseen = next(self.resamples(0, False)), self._unseen(1)
+        # In a vast population, a trace of other rows moves nothing but an extreme.
+        if not math.isclose(
+            *(self.value(_VAST * (weights + x * unseen)) for x in (0, _TRACE)),
+            rel_tol=1e-3,
+            abs_tol=1e-4,
+        ):
+            return True
 
-class ByRows:
-    """Builds each resample, and evaluates the term on it. This is slow, but takes any term."""
+        def cut_off(share: float) -> Any:
+            self.value(self.original + share * unseen)
+            return np.array(
+                [x[self._sources] != x[len(self._starts) :] for x in self._floats.cuts()], bool
+            )
 
-    def __init__(self, node: n.Node, scenario: Scenario, design: Design | None = None) -> None:
-        self._node, self._scenario, self._rows = node, scenario, len(scenario.table(AGENT))
-        agents = sorted(scenario.entities(AGENT), key=lambda agent: agent.row)
-        functions = map(Evaluator(scenario).value, design.columns if design else ())
-        labels = [list(map(function, agents)) for function in functions]
-        self._units = design and Units(design, labels, self.original())
+        return bool((cut_off(units) & ~cut_off(_TRACE)).any())
 
-    def original(self) -> Any:
-        return np.ones(self._rows, int)
+    def _unseen(self, shares: Any) -> Any:
+        return np.append(np.zeros(len(self._starts)), shares * self._unseen_weights)
 
-    def resamples(self, seed: int) -> Iterator[Any]:
-        if self._units:
-            yield from self._units.resamples(seed)
-        random = np.random.default_rng(seed)
-        while True:
-            yield np.bincount(random.integers(0, self._rows, self._rows), minlength=self._rows)
 
-    def value(self, copies: Any, _: Pick) -> float:
-        value = value_of(self._node, self._scenario.with_copies(copies.tolist()))
-        return np.nan if isinstance(value, Undefined) else float(_plain(value))
+def _links_agents(attribute: n.Attribute) -> bool:
+    owners = attribute.owners if attribute.is_parameter else attribute.owners[1:]
+    return AGENT in (attribute.type, *owners)
 
 
 def _plain(value: Any) -> Any:

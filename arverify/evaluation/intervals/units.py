@@ -1,71 +1,95 @@
-"""The units of a survey's design in a sample: to draw them again, and to sum errors over them."""
+"""The units of a design in a sample: to weigh them anew, and to sum errors over them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from arverify.evaluation.intervals.designs import Design
 
 _COLUMNS_AT_A_TIME = 20_000
+_MANY = 200
+"""With more units in a stratum, exponential weights have the right variance, and are quicker."""
+_LEAST_SHAPE, _LEAST_FACTOR = 0.01, 1e-6
+"""So that no unit vanishes from a resample."""
+
+
+class Part(NamedTuple):
+    """What some entries of a sample amount to."""
+
+    rows: float
+    units: float
+    """Both are effective numbers: so many of equal weight would be as precise (Kish)."""
+    unit_weight: float
+    freedom: int
+    """The degrees of freedom of a variance: its own units less its own strata."""
+    understatement: float
+    """Of a standard error by the resamples, if it is a few units among many."""
 
 
 class Units:
-    """The sample comes as entries, each some rows of one stratum and cluster.
+    """The sample comes as entries, each some alike rows of one stratum and cluster.
 
-    A piece is the part of an entry that lies in one unit. Units are numbered stratum by stratum.
+    A block gets one random weight. It is a cluster; or without clusters, an entry.
     """
 
-    def __init__(self, design: Design, labels: Sequence[Any], rows: Any) -> None:
-        """`labels` has a column for each of the design's, and `rows` is each entry's count."""
-        self._sizes = np.array(list(design.units.values()))
-        self._starts = self._sizes.cumsum() - self._sizes
+    def __init__(self, design: Design, columns: Sequence[Any], counts: Any) -> None:
+        """There is a column for each of the design's, and a count of rows for each entry."""
+        weights, frequencies, strata, *cluster = columns
         numbers = {label: number for number, label in enumerate(design.units)}
-        strata = np.array([numbers[label] for label in labels[0]])
-        self._entry_count, rows = len(strata), np.asarray(rows, np.int64)
-        if design.has_clusters:
-            self._entries, self._rows, within = np.arange(len(strata)), rows, ranks(labels[1])
-        else:
-            self._entries = np.repeat(np.arange(len(strata)), rows)
-            self._rows, within = np.ones(len(self._entries)), np.arange(len(self._entries))
-        self._strata = strata[self._entries]
-        keys = self._strata * (within.max() + 1)
-        present, positions = np.unique(keys + within, return_inverse=True)
-        self._units = self._starts[self._strata] + positions - present.searchsorted(keys)
+        self.rows = np.asarray(counts) * np.asarray(frequencies, float)
+        self.weights = self.rows * np.asarray(weights, float)
+        self.strata = np.array([numbers[label] for label in strata])
+        self._sizes = sizes = np.array(list(design.units.values()), float)
+        keys = ranks(cluster[0]) * len(sizes) + self.strata if cluster else np.arange(len(strata))
+        _, firsts, self._blocks = np.unique(keys, return_index=True, return_inverse=True)
+        self._block_strata = self.strata[firsts]
+        self._block_units = np.ones(len(firsts)) if cluster else self.rows
+        self._present = self._by_stratum(self._block_units)
+        # Dirichlet weights of this shape give a total the variance that the textbook does.
+        self._shapes = np.where(sizes > _MANY, 1, np.maximum(1 - 2 / sizes, _LEAST_SHAPE))
 
-    def resamples(self, seed: int) -> Iterator[Any]:
-        """How many rows of each entry are drawn, for one resample after another.
+    def _by_stratum(self, of_blocks: Any) -> Any:
+        return np.bincount(self._block_strata, of_blocks, len(self._sizes))
 
-        To draw n of n units gives only (n - 1) / n of the variance: half, with two in a stratum.
-        So with a chance of n / (2n - 2) one draw repeats another, which makes up for it exactly.
-        """
-        random, sizes = np.random.default_rng(seed), self._sizes
-        first, among = np.repeat(self._starts, sizes), np.repeat(sizes, sizes)
-        while True:
-            drawn = first + (random.random(len(first)) * among).astype(np.int64)
-            repeating = self._starts[random.random(len(sizes)) < sizes / (2 * sizes - 2)]
-            drawn[repeating + 1] = drawn[repeating]
-            times = np.bincount(drawn, minlength=len(first))[self._units]
-            yield np.bincount(self._entries, times * self._rows, self._entry_count).astype(np.int64)
+    def resample(self, random: np.random.Generator) -> Any:
+        """Each entry's weight. The units that have no row here take their share too."""
+        drawn = random.standard_gamma(self._shapes[self._block_strata] * self._block_units)
+        absent = random.standard_gamma(self._shapes * (self._sizes - self._present))
+        scales = self._sizes / np.maximum(self._by_stratum(drawn) + absent, 1e-300)
+        factors = drawn * scales[self._block_strata] / self._block_units
+        return self.weights * np.maximum(factors, _LEAST_FACTOR)[self._blocks]
 
-    def count_by(self, groups: Any, how_many: int) -> Any:
-        """For each group, the units that have rows of it. An entry of group -1 is in none."""
-        mine, width = groups[self._entries], self._sizes.sum()
-        pairs = np.unique((mine * width + self._units)[mine >= 0])
-        return np.bincount(pairs // width, minlength=how_many)
+    def stratum_weights(self) -> Any:
+        """As if the units that have no row here were like those that do."""
+        own = np.bincount(self.strata, self.weights, len(self._sizes))
+        return own * self._sizes / np.maximum(self._present, 1)
+
+    def part(self, is_in: Any) -> Part:
+        weights = self.weights[is_in]
+        totals = np.bincount(self._blocks[is_in], weights, len(self._block_units))
+        own = self._by_stratum(self._block_units * (totals > 0))
+        unit_weight = (totals**2 / self._block_units).sum() / weights.sum()
+        rows = weights.sum() ** 2 / (weights**2 / self.rows[is_in]).sum()
+        if own.sum() == 1:
+            return Part(rows, 1, unit_weight, 0, 1)
+        units = weights.sum() / unit_weight
+        # A lone unit of a stratum still varies against the others there, which have no rows.
+        freedom = (own.sum() - max(np.count_nonzero(own > 1), 1)) * units / own.sum()
+        shape, counted = own @ self._shapes / own.sum(), max(units, 2)
+        understatement = np.sqrt(max((counted * shape + 1) / (counted - 1), 1))
+        return Part(rows, units, unit_weight, max(round(freedom), 1), understatement)
 
     def covariances(self, groups: Any, errors: Any, how_many: int) -> Any:
-        """The matrix for the groups' totals of the errors. A row has those of its entry."""
-        kept = groups[self._entries] >= 0
-        entries, strata = self._entries[kept], self._strata[kept]
-        mine, amounts, sizes = groups[entries], errors[entries] * self._rows[kept], self._sizes
-        of_units = amounts * np.sqrt(sizes / (sizes - 1))[strata]
-        of_strata = amounts / np.sqrt(sizes - 1)[strata]
-        return _products(mine, self._units[kept], of_units, how_many) - _products(
-            mine, strata, of_strata, how_many
-        )
+        """The matrix for the groups' weighted totals of the errors. Group -1 is none."""
+        kept = groups >= 0
+        groups, blocks, strata = groups[kept], self._blocks[kept], self.strata[kept]
+        amounts = (errors * self.weights)[kept] / np.sqrt(np.maximum(self._sizes - 1, 1))[strata]
+        of_units = amounts * np.sqrt(self._sizes[strata] / self._block_units[blocks])
+        around_zero = _products(groups, blocks, of_units, how_many)
+        return around_zero - _products(groups, strata, amounts, how_many)
 
 
 def ranks(labels: Any) -> Any:

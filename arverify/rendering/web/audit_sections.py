@@ -15,7 +15,7 @@ from arverify.rendering.web.plots import curve_plot, rate_plot
 
 def audit_html(audit: Audit) -> Markup:
     skipped = lines(f"{name}: {why}" for name, why in audit.skipped.items())
-    summary = tag("summary", f"{len(audit.skipped)} measures need more data")
+    summary = tag("summary", f"{len(audit.skipped)} measures were skipped")
     return markup(
         note(report.scope_text(audit)),
         map(_warning, [*report.blanks_lines(audit), *audit.warnings]),
@@ -57,7 +57,7 @@ def _gaps(audit: Audit) -> Content:
     return [
         tag("h2", "Largest gaps"),
         table(grid.header, grid.rows),
-        note("The intervals allow for the choice of the two groups (Newcombe, Bonferroni)."),
+        note("The intervals allow for the choice of the two groups."),
         table(against.header, against.rows) if audit.contrasts else None,
         (tag("p", report.four_fifths_text(rule, audit.reference)) for rule in audit.four_fifths),
         note("The rule is meant for a selection that people want.") if audit.four_fifths else None,
