@@ -376,7 +376,9 @@ def is_indicator(term: Formula) -> bool:
 
 
 def _combined(op: ops.Operator, constant: Rational, neutral: int, others: list[Formula]) -> Formula:
-    parts = [number(constant)] * (constant != neutral or not others) + sorted(others, key=order)
+    parts = sorted(others, key=order)
+    if constant != neutral or not parts:
+        parts.insert(0, number(constant))
     return parts[0] if len(parts) == 1 else make(op, REAL, tuple(parts))
 
 

@@ -14,7 +14,7 @@ from arverify.formulas.normal_form import sequences as seq
 from arverify.formulas.normal_form.normaliser import Normaliser, argument_sorts, members, symbol_of
 from arverify.formulas.normal_form.runs import runs_on
 from arverify.kernel.rejection import require
-from arverify.kernel.substitution import Meaning, redefined
+from arverify.kernel.substitution import unfolded
 from arverify.terms.claims import Claim
 from arverify.terms.nodes import Attribute, Replacements
 
@@ -63,7 +63,8 @@ def premises(claim: Claim, lemmas: tuple[Claim, ...], setting: Setting) -> tuple
     listings = (listing(sort, size) for sort, size in setting.sizes.items())
     normaliser = Normaliser(setting.sizes)
     stated = denial(normaliser)
-    return *stated, *[f.and_(*normaliser.laws)] * bool(normaliser.laws), *listings
+    laws = [f.and_(*normaliser.laws)] if normaliser.laws else []
+    return *stated, *laws, *listings
 
 
 def _denial(claim: Claim, normaliser: Normaliser) -> tuple[Formula, ...]:
@@ -73,7 +74,7 @@ def _denial(claim: Claim, normaliser: Normaliser) -> tuple[Formula, ...]:
 def denials_of(lemma: Claim, claim: Claim, normaliser: Normaliser) -> list[tuple[Formula, ...]]:
     """A lemma holds whatever its attributes are, so also with those that the claim names."""
     return [
-        tuple(redefined(x, _putting(replacements, normaliser)) for x in _denial(lemma, normaliser))
+        tuple(unfolded(x, _as_terms(replacements, normaliser)) for x in _denial(lemma, normaliser))
         if replacements
         else _denial(lemma, normaliser)
         for replacements in claim.instances_of(lemma)
@@ -81,7 +82,10 @@ def denials_of(lemma: Claim, claim: Claim, normaliser: Normaliser) -> list[tuple
 
 
 def _known(lemma: Claim, claim: Claim, normaliser: Normaliser) -> Formula:
-    """What a lemma says. Whatever its proof has named, and the claim has not, may be anything."""
+    """What a lemma says. Whatever its proof has named, and the claim has not, may be anything.
+
+    What a run reads stays as it is, since no claim is about a run that depends on a variable.
+    """
     said = [f.not_(f.and_(*denial)) for denial in denials_of(lemma, claim, normaliser)]
     known = f.and_(*(_for_anyone(x, claim) for x in said))
     named = set(map(symbol_of, claim.attributes))
@@ -98,12 +102,7 @@ def _for_any_value(known: Formula, attribute: Attribute) -> Formula:
     if (any_value := any_value_for(attribute, owners, known)) is None:
         return known
     value, term = any_value
-
-    def put(part: Formula) -> Meaning | None:
-        is_it = part.data == symbol and [x.sort for x in part.args] == [x.sort for x in owners]
-        return Meaning(term, owners, part.args) if is_it else None
-
-    return f.forall(value, redefined(known, put))
+    return f.forall(value, unfolded(known, {f.app(symbol, *owners): term}))
 
 
 def any_value_for(
@@ -140,9 +139,7 @@ def _for_anyone(lemma: Formula, claim: Claim) -> Formula:
     return lemma
 
 
-def _putting(
-    replacements: Replacements, normaliser: Normaliser
-) -> Callable[[Formula], Meaning | None]:
+def _as_terms(replacements: Replacements, normaliser: Normaliser) -> dict[Formula, Formula]:
     terms = {}
     for attribute, node in replacements:
         assert isinstance(attribute, Attribute)
@@ -155,13 +152,8 @@ def _putting(
         if attribute.type.name == "nat" and not f.is_nonnegative(term):
             term = f.larger(f.ZERO, term)
         if term.sort == symbol_of(attribute).sort:
-            terms[symbol_of(attribute), *(x.sort for x in owners)] = term, owners
-
-    def put(part: Formula) -> Meaning | None:
-        key = part.data, *(x.sort for x in part.args)
-        return Meaning(*terms[key], part.args) if key in terms else None
-
-    return put
+            terms[f.app(symbol_of(attribute), *owners)] = term
+    return terms
 
 
 def listing(sort: str, size: int) -> Formula:

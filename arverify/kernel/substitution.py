@@ -1,6 +1,6 @@
 """Putting terms for the variables, or for the unknown functions, of a formula."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import count
 from typing import NamedTuple
@@ -39,26 +39,37 @@ def redefined(formula: Formula, meaning_of: Callable[[Formula], Meaning | None])
             variable = f.var(part.data, ("opened", next(_binders_opened)))
             return f.fn(variable, visit(f.at(part, variable)))
         if meaning := meaning_of(part):
+            require(meaning.term.sort == part.sort, "the term is of another sort")
             return with_terms(meaning.term, meaning.variables, [*map(visit, meaning.arguments)])
         return f.rebuilt(part, map(visit, part.args))
 
     return visit(formula)
 
 
+def unfolded(formula: Formula, definitions: Mapping[Formula, Formula]) -> Formula:
+    """The formula with a term for each of some symbols. Both are given at the same variables."""
+
+    def signature(application: Formula) -> tuple[object, ...]:
+        return application.data, *(x.sort for x in application.args)
+
+    for left in definitions:
+        is_general = left.free == set(left.args) and len(left.free) == len(left.args)
+        require(left.is_app and is_general, "this is no symbol at different variables")
+    defined = {signature(left): (right, left.args) for left, right in definitions.items()}
+
+    def meaning_of(part: Formula) -> Meaning | None:
+        definition = defined.get(signature(part))
+        return definition and Meaning(*definition, part.args)
+
+    return redefined(formula, meaning_of)
+
+
 def with_meanings(
     formula: Formula, attributes: Sequence[Formula], meanings: Sequence[Formula]
 ) -> Formula:
-    """The formula with a term for each attribute. Both are given at the same variables."""
-    terms = {}
-    for attribute, term in zip(attributes, meanings, strict=True):
-        owners = attribute.args
+    """The same for attributes, each of which any such term could be in some scenario."""
+    definitions = dict(zip(attributes, meanings, strict=True))
+    for attribute, term in definitions.items():
         require(attribute.is_app and attribute.data.kind == "attribute", "this is no attribute")
         require(attribute.data.type == term.sort in (f.BOOL, f.REAL), "the term does not fit")
-        require(all(x.is_var for x in owners) and len(set(owners)) == len(owners), "no variables")
-        terms[attribute.data, *(x.sort for x in owners)] = term, owners
-
-    def put(part: Formula) -> Meaning | None:
-        key = part.data, *(x.sort for x in part.args)
-        return Meaning(*terms[key], part.args) if part.is_app and key in terms else None
-
-    return redefined(formula, put)
+    return unfolded(formula, definitions)

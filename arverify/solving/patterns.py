@@ -50,7 +50,8 @@ def patterns(atoms: Iterable[Formula]) -> dict[Formula, tuple[Template, Argument
         known = by_outline.setdefault(_outline(atom), [])
         fits = ((x, arguments) for x in known if (arguments := _match(x, atom)) is not None)
         found[atom] = next(fits, None) or (_own_pattern(atom), arguments_of(atom))
-        known += [found[atom][0]] * (found[atom][0] not in known)
+        if found[atom][0] not in known:
+            known.append(found[atom][0])
     return found
 
 

@@ -30,7 +30,8 @@ class _Record:
         if fact not in self._positions:
             step = {"rule": fact.rule} | {k: self._data(x) for k, x in fact.arguments.items()}
             self._positions[fact] = self._written.setdefault(repr(step), len(self.steps))
-            self.steps += [step] * (self._positions[fact] == len(self.steps))
+            if self._positions[fact] == len(self.steps):
+                self.steps.append(step)
         return self._positions[fact]
 
     def row(self, formula: Formula) -> int:

@@ -15,6 +15,9 @@ from arverify.kernel.rules import RULES
 from arverify.kernel.rules.signatures import Known
 from arverify.kernel.steps import OWN_RULES, parameters_of
 
+_MOST_COPIES = 20
+"""Of a row, on average. It gets one for each depth at which it stands in a run."""
+
 
 def upgraded(part: Any) -> Any:
     """A part of a proof, with each run as a binder."""
@@ -24,6 +27,7 @@ def upgraded(part: Any) -> Any:
     rows: list[Any] = []
 
     def added(*row: Any) -> int:
+        require(len(rows) < _MOST_COPIES * len(old), "it is larger than the limit")
         rows.append(list(row))
         return len(rows) - 1
 

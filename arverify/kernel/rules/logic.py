@@ -16,7 +16,7 @@ from arverify.kernel.rules.signatures import (
     Variable,
     rule,
 )
-from arverify.kernel.substitution import Meaning, redefined, with_terms
+from arverify.kernel.substitution import Meaning, redefined, unfolded, with_terms
 
 AS_WRITTEN = "as written"
 
@@ -99,14 +99,9 @@ def congruence(
 @rule
 def rewrite(known: Known, equation: Known, left: Term, right: Term) -> Formula:
     """An attribute may be replaced, wherever it stands, by what it always equals."""
-    require(equation is f.eq(left, right) and left.is_app, "this is not that equation")
-    require(set(left.args) == left.free >= right.free, "it does not hold of all arguments")
-    require(len(left.args) == len(left.free), "it does not hold of all arguments")
-
-    def as_defined(part: Formula) -> Meaning | None:
-        return Meaning(right, left.args, part.args) if part.data == left.data else None
-
-    return redefined(known, as_defined)
+    require(equation is f.eq(left, right), "this is not that equation")
+    require(right.free <= left.free, "it does not hold of all arguments")
+    return unfolded(known, {left: right})
 
 
 @rule
