@@ -30,6 +30,8 @@ def checked(number: Real) -> Real:
 
 
 def _bits(number: Real) -> int:
+    if type(number) is int:
+        return number.bit_length()
     if is_rational(number):
         return int(max(number.numerator.bit_length(), number.denominator.bit_length()))
     return max(map(_bits, number.terms.values()))
@@ -62,8 +64,9 @@ def total(numbers: Iterable[Real]) -> Real:
             )
         else:
             irrationals.append(number)
-    parts = numerators.items() if len(numerators) < 3 else tracked(numerators.items())
-    rational = sum(Fraction(top, bottom) for bottom, top in parts)
+    rational: Rational = numerators.pop(1, 0)
+    if numerators:
+        rational += sum(Fraction(top, bottom) for bottom, top in tracked(numerators.items()))
     return checked(ir.total([rational, *irrationals]) if irrationals else rational)
 
 

@@ -39,7 +39,7 @@ SCOPE = scope_of([MODULE])
 FORMS = {
     "cell": ["need", "income", "score", "received", "score"],
     "relation": ["<", "<=", "==", ">="],
-    "procedure": ["serve", "deal", "regroup", "divide"],
+    "procedure": ["serve", "deal", "regroup", "divide", "trade"],
     "number": [
         "all_agent | take(2) | sum(<cell>)",
         "all_agent | reverse | map(<cell>) | first",
@@ -57,6 +57,14 @@ FORMS = {
         "all_agent | map(<cell>) | median",
         "all_agent | sum(a -> <cell>(a) / need(a))",
         "all_agent | sum(<cell>)",
+        "all_agent | fold(0, (x, a) -> 2 * x + <cell>(a))",
+        "all_agent | sum(a -> all_agent | count(b -> a != b and team(a) == team(b)))",
+        "all_resource | map(kind) | distinct | count(l -> contains(map(all_agent, group), l))",
+        "(map(all_agent, group) ++ map(all_resource, kind)) | distinct | length",
+        "zip(all_agent, all_resource) | sum((a, r) -> <cell>(a) * utility(r))",
+        "subsets(all_resource) | count(s -> sum(s, utility) <relation> sum(all_agent, <cell>))",
+        "all_agent | count(a -> exists k in nat: k <= 3 and 2 * k == <cell>(a))",
+        "let f = <cell> in all_agent | count(a -> exists k in nat: k <= 3 and k < f(a))",
         "clock",
     ],
     "question": [
@@ -71,6 +79,11 @@ FORMS = {
         "forall m in resource -> agent: exists r in all_resource: group(m(r)) == kind(r)",
         "exists t in agent -> bool: sum(filter(all_agent, t), <cell>) == (<number>)",
         "forall t in resource -> bool: sum(filter(all_resource, t), utility) != (<number>)",
+        "exists m in resource -> agent: forall r in all_resource: receives(m(r), r) and not marked(r)",
+        "exists m in resource -> agent: exists r in all_resource: team(m(r)) == <label>",
+        "exists k in nat: k <= 3 and ((<number>) with (need = a -> need(a) + k)) <relation> 4",
+        "exists o in all_allocation: (sum(all_agent, a -> min(received(a), need(a))) > 3)"
+        " with (receives = o)",
         "exists b in bool: b == ((<number>) <relation> 2) and b",
     ],
     "change": [
@@ -78,6 +91,9 @@ FORMS = {
         "all_agent = all_agent | filter(a -> group(a) == <label>)",
         "all_agent = all_agent | reverse",
         "all_resource = all_resource | drop(1)",
+        "all_agent = all_agent ++ take(all_agent, 1)",
+        "group = team",
+        "score = a -> floor(income(a))",
         "need = a -> need(a) + score(a)",
     ],
     "term": [
@@ -202,7 +218,7 @@ def check_saved(random, folder):
     command = random.choice(["repair", "search"] if "weight" in options else ["run", "run", "find"])
     text = filled("(<number>, <number>, <number>)", random, label)
     if command == "run":
-        procedure = random.choice(["serve", "deal"])
+        procedure = random.choice(["serve", "deal", "trade"])
         results, meant = run(procedure, scenario, **options), f"{text} after {procedure}"
     elif command == "repair":
         results, meant = repair("agent_count > 0", scenario, **options), text

@@ -234,7 +234,9 @@ class Interpreter:
                 return lambda b: curve(_unrounded(x(b)))
             case ops.APP:
                 read = self.scenario.reader(self.attribute(formula))
-                return lambda b: read(*[arg(b) for arg in args])
+                if len(args) == 2:
+                    return lambda b: read(x(b), y(b))
+                return (lambda b: read(x(b))) if args else lambda _: read()
             case ops.NOT:
                 return lambda b: not x(b)
             case ops.AND if len(args) == 2:
