@@ -88,7 +88,7 @@ _shared: WeakValueDictionary[object, Irrational] = WeakValueDictionary()
 
 
 def is_rational(number: Real) -> bool:
-    return isinstance(number, int | Fraction)
+    return type(number) is int or isinstance(number, int | Fraction)
 
 
 def terms_of(number: Real) -> Terms:

@@ -19,15 +19,14 @@ MOST_LISTED = 5_000
 def valuer_of(
     node: n.Node,
     scenario: Scenario,
-    timeout: float | None = None,
     decide: Callable[[Formula], Any] | None = None,
 ) -> Valuer:
-    """A valuer for this term. A search runs in a worker for `timeout`, or by `decide` here."""
+    """A valuer for this term. A search runs in a worker, or by `decide` here."""
     can_search = is_over_allocations(node) and scenario.has_table(RESOURCE) and not scenario.weight
     if can_search and scenario.allocation_count > MOST_LISTED:
         from arverify.optimising.searched import Searched
 
-        return Searched(scenario, node, timeout, decide)
+        return Searched(scenario, node, decide)
     return valuer_for(scenario, n.attributes_of(node))
 
 

@@ -196,13 +196,11 @@ class Searched(Valuer):
         self,
         scenario: Scenario,
         node: n.Node,
-        timeout: float | None = None,
         decide: Callable[[Formula], Decision] | None = None,
     ) -> None:
-        """With no `timeout`, a search that fails gives way to going through the allocations."""
         self._plain = Plain(scenario, n.attributes_of(node))
         super().__init__(self._plain.engines)
-        self._timeout, self._is_timed = timeout, decide is None
+        self._is_timed = decide is None
         self.search: Searching = Searching(scenario, node, decide or self._in_worker)
         self._needs_extra = decide is None and not has_cp_sat()
 
@@ -233,7 +231,6 @@ class Searched(Valuer):
         if self._needs_extra and not can_list:
             import_extra("ortools", "search", f"a search of {sizes} allocations")
         deadline, seconds = limits.patience.get()[:2]
-        seconds = self._timeout or seconds
         has_limit = deadline < math.inf or seconds is not None
         if self._is_timed:
             own = time.monotonic() + (seconds or limits.SEARCH_TIMEOUT)
@@ -243,6 +240,7 @@ class Searched(Valuer):
         try:
             return self._confirmed(node)
         except (Declined, Undecided) as trouble:
+            # Unless a limit was asked for, a search that fails gives way to going through them.
             if can_list and (isinstance(trouble, Declined) or not has_limit):
                 return self._plain.answer(node, may_round)
             if isinstance(trouble, Undecided):

@@ -79,7 +79,7 @@ FORMS = {
         "forall m in resource -> agent: exists r in all_resource: group(m(r)) == kind(r)",
         "exists t in agent -> bool: sum(filter(all_agent, t), <cell>) == (<number>)",
         "forall t in resource -> bool: sum(filter(all_resource, t), utility) != (<number>)",
-        "exists m in resource -> agent: forall r in all_resource: receives(m(r), r) and not marked(r)",
+        "exists m in resource -> agent: forall r in all_resource: receives(m(r), r)",
         "exists m in resource -> agent: exists r in all_resource: team(m(r)) == <label>",
         "exists k in nat: k <= 3 and ((<number>) with (need = a -> need(a) + k)) <relation> 4",
         "exists o in all_allocation: (sum(all_agent, a -> min(received(a), need(a))) > 3)"
