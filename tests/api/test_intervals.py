@@ -110,11 +110,11 @@ def test_an_irrational_overall_number_is_exact():
 
 
 def test_rates_of_0_and_1_are_not_certain():
-    """The limits are Jeffreys's."""
-    assert interval(RATE, decisions(a=(0, 50))) == pytest.approx((0, 0.049), abs=0.008)
-    assert interval(RATE, decisions(a=(50, 50))) == pytest.approx((0.951, 1), abs=0.008)
+    """The limits are Clopper and Pearson's."""
+    assert interval(RATE, decisions(a=(0, 50))) == pytest.approx((0, 0.071), abs=0.01)
+    assert interval(RATE, decisions(a=(50, 50))) == pytest.approx((0.929, 1), abs=0.01)
     assert interval("mean", {"received": [0] * 50})[1] > 0.04
-    assert interval(GAP, decisions(a=(0, 30), b=(0, 300))) == pytest.approx((0, 0.08), abs=0.025)
+    assert interval(GAP, decisions(a=(0, 30), b=(0, 300))) == pytest.approx((0, 0.116), abs=0.025)
     assert interval(GAP, decisions(a=(0, 10), b=(5000, 10_000)))[0] < 0.33
     assert interval("demographic_parity_ratio", decisions(a=(0, 20), b=(100, 200)))[1] > 0.2
 
@@ -162,6 +162,13 @@ def test_no_difference_between_groups_is_covered():
 )
 def test_no_interval_is_given_that_would_not_cover(term, reason):
     assert reason in why_none(term, {"received": uniform(80)})
+
+
+@pytest.mark.parametrize("share", [0.55, 1.1])
+def test_rounding_moves_nobody_across_a_line(share):
+    table = {"received": [7, 55, 70, 100, 100, 110, 130] * 20}
+    found = evaluate(f"headcount({share} * ({AMOUNTS} | median))", table, confidence=0.95)
+    assert found.interval[0] < found.value < found.interval[1]
 
 
 def test_an_interval_is_for_a_number():

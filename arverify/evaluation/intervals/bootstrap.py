@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from itertools import islice
 from statistics import NormalDist
 from typing import Any
 
@@ -22,6 +21,8 @@ from arverify.terms import nodes as n
 _RESAMPLES, _MOST_RESAMPLES, _IN_EACH_TAIL = 1000, 20_000, 10
 _FEW = 10
 """Fewer amounts do not show their skew. With fewer degrees of freedom, t reaches past them all."""
+_MANY = 5000
+"""Among more, the unseen rows do not push the near end inwards, so one pass is enough."""
 _NOISE = 1e-9
 
 
@@ -30,15 +31,17 @@ def bootstrap(
 ) -> Interval:
     """Raises NoInterval or Declined where none would cover."""
     source, tail = Resampler(node, scenario, design), (1 - confidence.level) / 2
-    if not math.isclose(source.value(source.original), estimate, rel_tol=1e-5, abs_tol=_NOISE):
-        raise NoInterval("the value cannot be worked out again in floating point")
+    if not math.isclose(source.values(source.original)[0], estimate, rel_tol=1e-5, abs_tol=_NOISE):
+        raise NoInterval("rounding or blank cells keep the resamples from reproducing the value")
     count = max(_RESAMPLES, math.ceil(_IN_EACH_TAIL / tail - _NOISE))
     if count > _MOST_RESAMPLES:
         raise NoInterval(f"so high a confidence needs more than {_MOST_RESAMPLES:,} resamples")
     _require_enough(source, design, tail)
     runs = _Runs(source, estimate, confidence.seed, count, tail)
-    plain, wide = runs.values(with_unseen=False), runs.values(rivals := ties.Rivals())
-    if np.ptp([*plain, *wide]) <= _NOISE * abs(estimate) + _NOISE**1.5:
+    wide = runs.values(rivals := ties.Rivals())
+    is_large = source.has_amounts and min(x.freedom for x in source.parts) > _MANY
+    plain = wide if is_large else runs.values(with_unseen=False)
+    if np.ptp([*plain, *wide]) <= _NOISE * abs(estimate):
         raise NoInterval("every resample has the same value, so they cannot show its error")
     ends = [estimate, *np.quantile(wide, [tail, 1 - tail])]
     if source.has_amounts or design.has_clusters:
@@ -76,9 +79,9 @@ class _Runs:
 
     def values(self, pick: Pick = greatest, with_unseen: bool = True, count: int = 0) -> Any:
         values = []
-        for weights in islice(self.source.resamples(self.seed, with_unseen), count or self.count):
-            progress.count("resampling: {} so far")
-            values.append(self.source.value(weights, pick))
+        for batch in self.source.resamples(self.seed, count or self.count, with_unseen):
+            progress.count("resampling: {} so far", len(batch))
+            values += list(self.source.values(batch, pick))
         if not np.isfinite(values).all():
             raise NoInterval("it is undefined on some resamples")
         return np.array(values)
@@ -95,15 +98,15 @@ class _Runs:
 
     def as_if_tied(self, in_resamples: ties.Rivals) -> list[float]:
         source = self.source
-        source.value(source.original, in_sample := ties.Rivals())
+        source.values(source.original, in_sample := ties.Rivals())
         if (picks := ties.wary_picks(in_sample, in_resamples)) is None:
             return []
         wary, tied = picks
         errors = np.quantile(self.values(tied), [self.tail, 1 - self.tail]) - self.estimate
-        high, low = source.value(source.original, wary) - errors
+        high, low = source.values(source.original, wary)[0] - errors
         # With all its numbers equal, a gap is 0 and a ratio 1. That is the side to widen, and if
         # it is the same in every resample, no interval need go past it.
-        level = round(source.value(source.original, ties.levelled), 12)
+        level = round(source.values(source.original, ties.levelled)[0], 12)
         is_limit = np.allclose(self.values(ties.levelled, count=20), level, atol=_NOISE)
         if level <= self.estimate:
             return [max(low, level) if is_limit else low]
@@ -112,15 +115,15 @@ class _Runs:
     def unbiased(self, values: Any) -> list[float]:
         """The estimate is biased as much as the resamples are, as a variance between groups is."""
         ends = np.quantile(values, [self.tail, 1 - self.tail])
-        shifted = ends - 2 * (values.mean() - self.estimate)
+        shifted = ends - 2 * (np.median(values) - self.estimate)
         return list(np.where(shifted * ends > 0, shifted, 0))
 
     def limits(self) -> tuple[float, float]:
         """A rate, or a gap between rates, stays within these however the kinds are weighed."""
         if not self.source.has_amounts:
             random, original = np.random.default_rng(self.seed), self.source.original
-            lopsided = random.random((100, len(original))) ** 20 * original.sum()
-            values = np.array(list(map(self.source.value, lopsided)))
+            lopsided = random.random((100, original.size)) ** 20 * original.sum()
+            values = self.source.values(lopsided)
             for low, high in ((0, 1), (-1, 1), (0, math.inf)):
                 if ((low - _NOISE <= values) & (values <= high + _NOISE)).all():
                     return low, high

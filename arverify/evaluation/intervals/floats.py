@@ -1,4 +1,4 @@
-"""A weighted normal form in floating point, for one set of weights after another.
+"""A weighted normal form in floating point, for one batch of resamples after another.
 
 What does not depend on the weights, such as an order, is computed once.
 """
@@ -20,18 +20,20 @@ from arverify.formulas.formula import Declined, Formula
 
 WEIGHT = f.Symbol("weight", f.REAL, "internal")
 ArrayCode = Callable[[], Any]
-Pick = Callable[[Formula, Any], float]
-"""Given a place where the greatest of some numbers is taken, and those numbers, the result."""
+Pick = Callable[[Formula, Any], Any]
+"""Given a place where the greatest is taken, and a row of numbers for each resample, the results."""
 
 _OTHER = f.var(f.AGENT, "other row")
 _MOST_PAIRS = 1_000_000
+_ROUNDING = 1e-13
+"""Numbers so near each other are taken as equal, as an amount that is just on a line may be."""
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     ops.NOT: np.logical_not,
     ops.AND: lambda *xs: reduce(np.logical_and, xs),
     ops.OR: lambda *xs: reduce(np.logical_or, xs),
-    ops.EQ: np.equal,
-    ops.LT: np.less,
-    ops.ITE: lambda test, x, y: np.where(test, x, y) if np.ndim(test) else x if test else y,
+    ops.EQ: lambda x, y: np.isclose(x, y, rtol=_ROUNDING, atol=0),
+    ops.LT: lambda x, y: x < y - _ROUNDING * np.abs(y),
+    ops.ITE: np.where,
     ops.ADD: lambda *xs: sum(xs[1:], xs[0]),
     ops.MUL: lambda *xs: reduce(np.multiply, xs),
     ops.INV: lambda x: np.where(x == 0, 0, np.divide(1, x)),
@@ -43,12 +45,12 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def greatest(_: Formula, numbers: Any) -> float:
-    return float(np.fmax.reduce(numbers))
+def greatest(_: Formula, numbers: Any) -> Any:
+    return np.fmax.reduce(numbers, axis=-1)
 
 
 class Floats:
-    """A formula's value is a number if it is closed, an array about ROW, and a matrix for pairs."""
+    """A formula's value is an array by _OTHER, resample and ROW, or broadcasts to one."""
 
     def __init__(
         self,
@@ -63,6 +65,7 @@ class Floats:
         self._weights: Any = None
         self._is_there: Any = None
         self._pick: Pick = greatest
+        self.visits_pairs = False
 
     def use(self, weights: Any, pick: Pick) -> None:
         self._weights, self._is_there, self._pick = weights, weights > 0, pick
@@ -80,13 +83,16 @@ class Floats:
         for agent, guard, _ in map(groupings.guard_and_value, binders):
             tests = (x for x in f.conjuncts(guard) if not _ranks_the_row(x))
             passes = self.value(groupings.as_row(f.and_(*tests), agent))
-            guards.append(np.broadcast_to(passes, self._weights.shape))
+            guards.append(self._full(passes)[0])
         return guards
 
     def cuts(self) -> list[Any]:
         """For each test of a row's rank in the values so far, which rows pass it."""
         tests = (x for x in self._codes if x.is_lt and x.free == {ROW} and _ranks_the_row(x))
-        return list(map(self.value, list(tests)))
+        return [self._full(self.value(test))[0] for test in list(tests)]
+
+    def _full(self, values: Any) -> Any:
+        return np.broadcast_to(values, self._weights.shape)
 
     def _code(self, formula: Formula) -> ArrayCode:
         if formula not in self._codes:
@@ -107,9 +113,7 @@ class Floats:
             value = self._labels.index(value) if formula.sort == f.LABEL else value
             return lambda: value
         if op == ops.APP and (formula.data == WEIGHT or formula.data in self._columns):
-            axes = {ROW: np.s_[:], _OTHER: np.s_[:, None]}
-            rows = (lambda: axes[args[0]]) if args[0] in axes else self._code(args[0])
-            return lambda: self._columns.get(formula.data, self._weights)[rows()]
+            return self._cell(formula.data, args[0])
         if op == ops.ITE and not formula.free and (rivals := _rivals(formula)):
             return self._greatest(formula, rivals[0], [(f.TRUE, x) for x in rivals[1]])
         if op in (ops.SUM, ops.FORALL, ops.MAX) and args[0].data == f.LABEL:
@@ -124,17 +128,29 @@ class Floats:
         codes = [self._code(arg) for arg in args]
         return lambda: operation(*[code() for code in codes])
 
+    def _cell(self, symbol: f.Symbol, agent: Formula) -> ArrayCode:
+        def column() -> Any:
+            return self._columns.get(symbol, self._weights)
+
+        if agent is _OTHER:
+            return lambda: np.atleast_2d(column()).T[..., None]
+        if agent is ROW:
+            return column
+        rows = self._code(agent)
+        return lambda: _taken(column(), rows())
+
     def _greatest(
         self, site: Formula, sign: int, options: list[tuple[Formula, Formula]]
     ) -> ArrayCode:
         """An option whose guard fails is NaN."""
         codes = [(self._code(guard), self._code(body)) for guard, body in options]
 
-        def run() -> float:
-            numbers = np.array(
-                [sign * body() if guard() else np.nan for guard, body in codes], float
-            )
-            return 0.0 if np.isnan(numbers).all() else sign * self._pick(site, numbers)
+        def run() -> Any:
+            numbers = np.empty((len(self._weights), len(codes)))
+            for option, (guard, body) in enumerate(codes):
+                numbers[:, [option]] = np.where(guard(), sign * body(), np.nan)
+            numbers[np.isnan(numbers).all(axis=1)] = 0
+            return sign * self._pick(site, numbers)[:, None]
 
         return run
 
@@ -150,24 +166,23 @@ class Floats:
 
     def _column(self, formula: Formula) -> ArrayCode:
         code = self._code(formula)
-        return code if formula.free else lambda: np.full(self._weights.shape, code())
+        return code if formula.free else lambda: code() + np.zeros(self._weights.shape[-1], bool)
 
     def _over_rows(self, formula: Formula) -> ArrayCode:
         first, *others = (self._column(f.at(binder, ROW)) for binder in formula.args)
         if formula.is_sum:
-            return lambda: first()[self._is_there].sum()
+            return lambda: np.where(self._is_there, first(), 0).sum(1, keepdims=True)
         if formula.is_forall:
-            return lambda: first()[self._is_there].all()
+            return lambda: (first() | ~self._is_there).all(1, keepdims=True)
 
         if not _varies(f.at(formula.args[0], ROW)):
             raise Declined("it takes an extreme of the rows")
 
         def run() -> Any:
-            rows = np.flatnonzero(first() & self._is_there)
-            if not len(rows):
-                return 0
-            best = rows[others[0]()[rows].argmax()]
-            return best if formula.op is ops.BEST else others[0]()[best]
+            scores = np.where(first() & self._is_there, others[0](), -np.inf)
+            if formula.op is ops.BEST:
+                return scores.argmax(1, keepdims=True)
+            return np.nan_to_num(scores.max(1, keepdims=True), nan=np.nan, neginf=0)
 
         return run
 
@@ -183,60 +198,74 @@ class Floats:
             raise Declined("each row has a pass over the others of its own")
         terms = groupings.summand_terms(other, body)
         if terms is None or not all(_is_sorted_or_grouped(lookup) for _, lookup in terms):
-            if len(self._weights) ** 2 > _MOST_PAIRS:
+            if self._weights.shape[-1] ** 2 > _MOST_PAIRS:
                 raise Declined(f"each resample would visit more than {_MOST_PAIRS:,} pairs")
-            pairs = self._code(f.substitute(body, {other: _OTHER}))
-            return lambda: pairs()[self._is_there].sum(axis=0)
+            pairs, self.visits_pairs = self._code(f.substitute(body, {other: _OTHER})), True
+            return lambda: np.where(self._is_there.T[..., None], pairs(), 0).sum(axis=0)
         parts = [(self._code(factor), self._looked_up(lookup)) for factor, lookup in terms]
         return lambda: sum((factor() * total() for factor, total in parts), 0 * self._weights)
 
     def _looked_up(self, lookup: Lookup) -> ArrayCode:
         amounts = self._column(lookup.own[0])
         if not lookup.bounds and not lookup.keys:
-            return lambda: amounts().sum()
+            return lambda: amounts().sum(-1, keepdims=True)
         if lookup.keys:
-            keys = [self._column(key) for key in lookup.keys]
-            classes = self._kept(
-                lookup.keys,
-                lambda: np.unique([key() for key in keys], axis=1, return_inverse=True)[1].ravel(),
-            )
-            return lambda: np.bincount(classes(), amounts())[classes()]
+            keys = self._stacked(lookup.keys)
+            classes = self._kept(lookup.keys, lambda: _classes(keys()))
+            return lambda: _class_totals(classes(), amounts())
         key = self._column(lookup.bounds[0].key)
         limits = [(x.key is lookup.bounds[0].key, self._column(x.limit)) for x in lookup.bounds]
 
         def ranges() -> tuple[Any, Any, Any]:
             order = key().argsort(kind="stable")
-            ordered, start, end = key()[order], 0, len(order)
+            ordered = _taken(key(), order)
+            start, end = np.zeros_like(order), np.full_like(order, order.shape[-1])
             for is_upper, limit in limits:
                 if is_upper:
-                    end = np.minimum(end, ordered.searchsorted(limit(), "left"))
+                    end = np.minimum(end, _searched(ordered, limit(), side="left"))
                 else:
-                    start = np.maximum(start, ordered.searchsorted(-limit(), "right"))
+                    start = np.maximum(start, _searched(ordered, -limit(), side="right"))
             return order, np.minimum(start, end), end
 
         kept = self._kept([side for x in lookup.bounds for side in (x.key, x.limit)], ranges)
 
         def run() -> Any:
             order, start, end = kept()
-            sums = np.concatenate(([0], amounts()[order].cumsum()))
-            return sums[end] - sums[start]
+            sums = _running_totals(amounts(), order)
+            return _taken(sums, end) - _taken(sums, start)
 
         return run
 
     def _position(self, size: Formula, *keys: Formula) -> ArrayCode:
-        sizes, codes = self._column(size), [self._column(key) for key in reversed(keys)]
-        order = self._kept(keys, lambda: np.lexsort([code() for code in codes]))
+        sizes, stacked = self._column(size), self._stacked(keys[::-1])
+        order = self._kept(keys, lambda: np.lexsort(np.moveaxis(stacked(), -2, 0)))
+        ranks = self._kept(keys, lambda: order().argsort())
+        return lambda: _taken(_running_totals(sizes(), order()), ranks())
 
-        def run() -> Any:
-            rows, positions = order(), np.zeros(len(self._weights))
-            positions[rows[1:]] = sizes()[rows[:-1]].cumsum()
-            return positions
-
-        return run
+    def _stacked(self, keys: Sequence[Formula]) -> ArrayCode:
+        codes = list(map(self._column, keys))
+        return lambda: np.stack(np.broadcast_arrays(*(code() for code in codes)), axis=-2)
 
     @staticmethod
     def _kept(sources: Sequence[Formula], compute: ArrayCode) -> ArrayCode:
         return compute if any(map(_varies, sources)) else cache(compute)
+
+
+_searched = np.vectorize(np.searchsorted, excluded={"side"}, signature="(n),(m)->(m)")
+_class_totals = np.vectorize(lambda x, y: np.bincount(x, y)[x], signature="(n),(n)->(n)")
+_classes = np.vectorize(
+    lambda keys: np.unique(keys, axis=1, return_inverse=True)[1].ravel(), signature="(k,n)->(n)"
+)
+
+
+def _taken(values: Any, rows: Any) -> Any:
+    if rows.ndim == 1 or values.ndim == 1:
+        return values.take(rows, axis=-1)
+    return np.take_along_axis(values, rows, axis=-1)
+
+
+def _running_totals(amounts: Any, order: Any) -> Any:
+    return np.insert(_taken(amounts, order).cumsum(-1), 0, 0, axis=-1)
 
 
 def _is_sorted_or_grouped(lookup: Lookup) -> bool:

@@ -17,7 +17,7 @@ from arverify.evaluation.engines.weights.evaluator import WeightedNormaliser
 from arverify.evaluation.engines.weights.weighing import Weighing
 from arverify.evaluation.intervals.designs import Design
 from arverify.evaluation.intervals.floats import WEIGHT, Floats, Pick, greatest
-from arverify.evaluation.intervals.units import Part, Units
+from arverify.evaluation.intervals.units import Part, Units, summed_by
 from arverify.evaluation.intervals.unseen import amounts_in, unseen_rows
 from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
@@ -27,8 +27,7 @@ from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT
 
-_JEFFREYS = 0.5
-"""How much of a unit an unseen row weighs, on average."""
+_CELLS_AT_A_TIME = 30_000
 _VAST, _TRACE = 1e11, 1e-9
 
 
@@ -68,13 +67,15 @@ class Resampler:
         exact = Interpreter(scenario, n.attributes_of(node))
         by_symbol = {traits[x]: array for x, array in arrays.items()}
         self._floats = Floats(by_symbol, labels, lambda x: _plain(exact.value(x)))
-        self.original = self._by_kind(self._units.weights)
+        self.original = self._by_kind([self._units.weights])
+        """The sample itself, as a batch of one."""
         self.parts = self._parts()
         """The rows as a whole, and those that the term divides by or takes a quantile of."""
         self._leave_out_the_impossible()
 
     def _with_unseen(self, columns: dict[f.Formula, Any]) -> dict[f.Formula, Any]:
         unseen = unseen_rows(columns, np.bincount(self._kinds, self._units.rows))
+        self._unseen_units = np.array([x.units for x in unseen])
         self._sources = np.array([x.kind for x in unseen])
         self._unseen_weights = np.array(
             [self._units.part(np.isin(self._kinds, x.peers)).unit_weight for x in unseen]
@@ -86,52 +87,59 @@ class Resampler:
 
     def _parts(self) -> list[Part]:
         self._floats.use(self.original, greatest)
-        guards = [self.original > 0, *self._floats.guards_in(self._defined)]
+        guards = [self.original[0] > 0, *self._floats.guards_in(self._defined)]
         return [self._units.part(x[self._kinds]) for x in guards if x[self._kinds].any()]
 
     def _leave_out_the_impossible(self) -> None:
         """Such as a probability above 1, of whose complement the term takes a logarithm."""
-        if np.isnan(self.value(self.original + self._unseen(1))):
+        if np.isnan(self.values(self.original + self._unseen(1))[0]):
             alone = np.eye(len(self._sources))
-            values = [self.value(self.original + self._unseen(x)) for x in alone]
+            values = [self.values(self.original + self._unseen(x))[0] for x in alone]
             self._unseen_weights[np.isnan(values)] = 0
 
     def _by_kind(self, weights: Any) -> Any:
-        return np.bincount(self._kinds, weights, len(self._starts) + len(self._unseen_weights))
+        return summed_by(self._kinds, weights, len(self._starts) + len(self._unseen_weights))
 
-    def resamples(self, seed: int, with_unseen: bool) -> Iterator[Any]:
-        """An unseen row takes its weight from the others in its stratum."""
+    def resamples(self, seed: int, count: int, with_unseen: bool) -> Iterator[Any]:
+        """In batches. An unseen row takes its weight from the others in its stratum."""
         random, for_unseen = np.random.default_rng(seed).spawn(2)
         room, strata = self._units.stratum_weights(), self._units.strata
+        rows = np.bincount(strata, self._units.rows).clip(1)
         homes = strata[self._starts[self._sources]]
-        while not with_unseen:
-            yield self._by_kind(self._units.resample(random))
-        while True:
-            added = for_unseen.gamma(_JEFFREYS, self._unseen_weights)
-            scales = room / np.maximum(room + np.bincount(homes, added, len(room)), 1e-300)
-            weights = self._by_kind(self._units.resample(random) * scales[strata])
-            weights[len(self._starts) :] = added * scales[homes]
+        cells = len(strata) ** 2 if self._floats.visits_pairs else len(strata) + len(room)
+        at_a_time = max(_CELLS_AT_A_TIME // cells, 1)
+        for done in range(0, count, at_a_time):
+            weights = self._units.resamples(random, min(at_a_time, count - done))
+            if not with_unseen:
+                yield self._by_kind(weights)
+                continue
+            added = for_unseen.gamma(
+                self._unseen_units, self._unseen_weights, (len(weights), len(homes))
+            )
+            added *= (rows / for_unseen.gamma(rows, size=(len(weights), len(rows))))[:, homes]
+            scales = room / np.maximum(room + summed_by(homes, added, len(room)), 1e-300)
+            weights = self._by_kind(weights * scales[:, strata])
+            weights[:, len(self._starts) :] = added * scales[:, homes]
             yield weights
 
-    def value(self, weights: Any, pick: Pick = greatest) -> float:
-        """NaN if it is undefined."""
-        self._floats.use(weights, pick)
-        is_defined = self._floats.value(self._defined)
-        return float(self._floats.value(self._value)) if is_defined else np.nan
+    def values(self, batch: Any, pick: Pick = greatest) -> Any:
+        """NaN where it is undefined."""
+        self._floats.use(batch, pick)
+        values = np.where(
+            self._floats.value(self._defined), self._floats.value(self._value), np.nan
+        )
+        return np.broadcast_to(values, (len(batch), 1))[:, 0]
 
     def is_at_the_edge(self, units: float) -> bool:
         """Whether it depends on an extreme, or cuts the rows within so many units of one."""
-        weights, unseen = next(self.resamples(0, False)), self._unseen(1)
+        weights, unseen = next(self.resamples(0, 1, with_unseen=False)), self._unseen(1)
         # In a vast population, a trace of other rows moves nothing but an extreme.
-        if not math.isclose(
-            *(self.value(_VAST * (weights + x * unseen)) for x in (0, _TRACE)),
-            rel_tol=1e-3,
-            abs_tol=1e-4,
-        ):
+        pure, with_trace = (self.values(_VAST * (weights + x * unseen))[0] for x in (0, _TRACE))
+        if not math.isclose(pure, with_trace, rel_tol=1e-3, abs_tol=1e-4):
             return True
 
         def cut_off(share: float) -> Any:
-            self.value(self.original + share * unseen)
+            self.values(self.original + share * unseen)
             return np.array(
                 [x[self._sources] != x[len(self._starts) :] for x in self._floats.cuts()], bool
             )

@@ -25,14 +25,14 @@ class Rivals:
 
     numbers: dict[Formula, list[Any]] = field(default_factory=dict)
 
-    def __call__(self, site: Formula, numbers: Any) -> float:
+    def __call__(self, site: Formula, numbers: Any) -> Any:
         self.numbers.setdefault(site, []).append(numbers)
         return greatest(site, numbers)
 
 
-def levelled(_: Formula, numbers: Any) -> float:
+def levelled(_: Formula, numbers: Any) -> Any:
     """The greatest, if all were equal."""
-    return float(np.nanmean(numbers))
+    return np.nanmean(numbers, axis=-1)
 
 
 def wary_picks(in_sample: Rivals, in_resamples: Rivals) -> tuple[Pick, Pick] | None:
@@ -41,8 +41,10 @@ def wary_picks(in_sample: Rivals, in_resamples: Rivals) -> tuple[Pick, Pick] | N
     The handicap keeps one small group from widening the interval for all.
     """
     handicaps, lifts = {}, {}
-    for site, (numbers,) in in_sample.numbers.items():
-        resampled = np.ma.masked_invalid(in_resamples.numbers.get(site, [numbers]))
+    for site, ((numbers,),) in in_sample.numbers.items():
+        resampled = np.ma.masked_invalid(
+            np.concatenate(in_resamples.numbers.get(site, [[numbers]]))
+        )
         leader = np.nanargmax(numbers)
         behind = numbers[leader] - numbers
         noise = (resampled - resampled[:, [leader]]).std(axis=0).filled(0)
@@ -51,7 +53,7 @@ def wary_picks(in_sample: Rivals, in_resamples: Rivals) -> tuple[Pick, Pick] | N
             handicaps[site] = _HANDICAP * (errors - errors[~np.isnan(numbers)].min())
             lifts[site] = np.where(contends, behind, 0)
 
-    def wary(site: Formula, numbers: Any) -> float:
-        return float(np.nanmax(numbers - handicaps.get(site, 0)))
+    def wary(site: Formula, numbers: Any) -> Any:
+        return greatest(site, numbers - handicaps.get(site, 0))
 
     return (wary, lambda site, numbers: wary(site, numbers + lifts.get(site, 0))) if lifts else None

@@ -54,13 +54,16 @@ class Units:
     def _by_stratum(self, of_blocks: Any) -> Any:
         return np.bincount(self._block_strata, of_blocks, len(self._sizes))
 
-    def resample(self, random: np.random.Generator) -> Any:
-        """Each entry's weight. The units that have no row here take their share too."""
-        drawn = random.standard_gamma(self._shapes[self._block_strata] * self._block_units)
-        absent = random.standard_gamma(self._shapes * (self._sizes - self._present))
-        scales = self._sizes / np.maximum(self._by_stratum(drawn) + absent, 1e-300)
-        factors = drawn * scales[self._block_strata] / self._block_units
-        return self.weights * np.maximum(factors, _LEAST_FACTOR)[self._blocks]
+    def resamples(self, random: np.random.Generator, count: int) -> Any:
+        """For each, the entries' weights. The units that have no row here take their share too."""
+        shapes = self._shapes[self._block_strata] * self._block_units
+        drawn = random.standard_gamma(shapes, (count, len(shapes)))
+        absent = self._shapes * (self._sizes - self._present)
+        totals = random.standard_gamma(absent, (count, len(absent)))
+        totals += summed_by(self._block_strata, drawn, len(absent))
+        scales = self._sizes / np.maximum(totals, 1e-300)
+        factors = drawn * scales[:, self._block_strata] / self._block_units
+        return self.weights * np.maximum(factors, _LEAST_FACTOR)[:, self._blocks]
 
     def stratum_weights(self) -> Any:
         """As if the units that have no row here were like those that do."""
@@ -90,6 +93,11 @@ class Units:
         of_units = amounts * np.sqrt(self._sizes[strata] / self._block_units[blocks])
         around_zero = _products(groups, blocks, of_units, how_many)
         return around_zero - _products(groups, strata, amounts, how_many)
+
+
+def summed_by(classes: Any, batch: Any, how_many: int) -> Any:
+    """For each row of the batch, its total in each class."""
+    return np.array([np.bincount(classes, row, how_many) for row in batch])
 
 
 def ranks(labels: Any) -> Any:

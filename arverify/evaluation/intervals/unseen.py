@@ -2,7 +2,8 @@
 
 A resample holds only what the sample does, so a rate of 0 would be certain, and nobody would be
 richer than the richest who was asked. Yet by symmetry, about as much of the population lies beyond
-the sample's extreme as one row stands for. For a rate, this is Jeffreys's prior.
+the sample's extreme as one row stands for. For a rate, this is Jeffreys's prior, and at 0 or 1 the
+limit of Clopper and Pearson (as in Brown, Cai and DasGupta 2001).
 """
 
 from __future__ import annotations
@@ -19,6 +20,8 @@ from arverify.formulas.formula import Formula
 
 _CAUTION = 5
 """By so many standard errors a tail is taken as heavier than it looks. Set by simulation."""
+_FURTHEST = 3.0
+"""In logarithms, so twenty times the extreme."""
 
 
 class Unseen(NamedTuple):
@@ -27,7 +30,9 @@ class Unseen(NamedTuple):
     kind: int
     changes: dict[Formula, Any]
     peers: Any
-    """The kinds that show how much it weighs."""
+    """The kinds that show how much a unit of it weighs."""
+    units: float = 0.5
+    """How many it stands for, on average."""
 
 
 def amounts_in(columns: Mapping[Formula, Any]) -> list[Formula]:
@@ -45,7 +50,8 @@ def unseen_rows(columns: Mapping[Formula, Any], rows: Any) -> list[Unseen]:
         if trait.sort != f.LABEL:
             for kind, cell in enumerate(cells):
                 flipped = *cell[:position], not cell[position], *cell[position + 1 :]
-                found.setdefault(flipped, Unseen(kind, {trait: flipped[position]}, [kind]))
+                unseen = Unseen(kind, {trait: flipped[position]}, [kind], units=1)
+                found.setdefault(flipped, unseen)
     return list(found.values())
 
 
@@ -77,4 +83,5 @@ def _beyond(tail: Any, rows: Any) -> float:
     logarithms, rows = np.log(np.abs(tail[tail != 0])), rows[tail != 0]
     count = max(rows.sum() - 1, 1)
     hill = (logarithms - logarithms[-1]) @ rows / count
-    return float(tail[0] * math.exp(hill * (1 + _CAUTION / math.sqrt(count))))
+    reach = hill * (1 + _CAUTION / math.sqrt(count))
+    return float(tail[0] * math.exp(np.clip(reach, -_FURTHEST, _FURTHEST)))
