@@ -54,6 +54,11 @@ def test_values_from_python():
         assert values_of(Scenario.from_tables(values=values)) == VALUES
 
 
+def test_the_keys_of_a_mapping_are_names():
+    values = {name: {"barn": 1, "cart": 2} for name in ("10", "007", "2", "-3")}
+    assert values_of(Scenario.from_tables(values=values)) == values
+
+
 def test_a_matrix_has_no_names():
     numpy = pytest.importorskip("numpy")
     for matrix in ([[1, 3, 9], [2, 5, 4]], numpy.array([[1, 3, 9], [2, 5, 4]])):
@@ -149,6 +154,11 @@ def test_one_file_may_hold_values_and_attributes(write):
     both = write("v.csv", "heir,weight,barn,cart\nAda,1,5,3\nBen,2,6,1")
     scenario = Scenario.from_tables(both, values=both, skip="weight")
     assert evaluate("(all_agent | map(weight), resource_count)", scenario) == ([1, 2], 2)
+
+
+def test_a_stated_column_names_the_agents(write):
+    table = write("t.csv", "town,badge,need\nMoor,17,1\nVale,4,2")
+    assert Scenario.load(table, agent_column="badge").agents == ["4", "17"]
 
 
 def test_a_skip_that_names_nothing(write):
@@ -281,6 +291,7 @@ def test_a_name_with_an_and_among_several(write):
     [
         ("student,room\nAda,1\nBen,0", "resource_column='room' or keep='room'"),
         ("student,course,rank\nAda,art,0\nBen,law,1", "skip='rank'"),
+        ("heir,barn,cart\nAda,2,0\nBen,0,1", "resource_column='barn'"),
         ("heir,item\nAda,barn\nBen,cart\nTotal,2", "skip='Total'"),
         ({"Ada": ["barn"], "Ben": ["cart"]}, "an agent or a header"),
     ],

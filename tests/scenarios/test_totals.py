@@ -62,12 +62,19 @@ def test_a_row_that_may_be_a_total(write, monkeypatch, rows, subjects, left):
         ["Shell,60", "Eni,40", "Total,30"],
         ["partial,10", "total,90", "total,70", "partial,30"],
         ["good,10", "average,20", "good,30"],
+        ["poor,0", "fair,1", "good,2", "no answer,3"],
         ["Ada,0", "Ben,0", "Cyd,0"],
         ["Total,5"],
     ],
 )
 def test_an_ordinary_row_stays(write, rows):
     assert evaluate("agent_count", write("t.csv", table(*rows))) == len(rows)
+
+
+def test_numbers_alone_may_end_in_a_total_only_in_a_file(write):
+    assert evaluate("agent_count", {"x": [512, 304, 198, 1014]}) == 4
+    with pytest.raises(InputError, match=r"t.csv:5` may be a total"):
+        evaluate("agent_count", write("t.csv", "x\n512\n304\n198\n1014\n"))
 
 
 def test_random_tables_are_seldom_in_doubt():

@@ -25,11 +25,12 @@ from arverify.scenarios.formats.roles import (
 )
 from arverify.scenarios.formats.totals import totals_among
 from arverify.scenarios.spellings import Spellings
-from arverify.scenarios.tables import Table, column_name, refuse_repeats
+from arverify.scenarios.tables import Table, column_name, is_named, refuse_repeats
 from arverify.terms.types import AGENT, LABEL, REAL, Atomic
 
 Grid = dict[str, dict[str, Any]]
 """For each agent, a cell for some resources. None is a blank."""
+_NO_MEMBERS = (ATTRIBUTES, VALUES, RANKS)
 
 
 def values_in(table: Table, name: str, reading: Reading) -> Grid:
@@ -63,12 +64,8 @@ def _counts_places(grid: Grid, header: str) -> bool:
 def _column_of_values(table: Table, headers: list[str], name: str) -> str:
     numbers = [header for header in headers if not is_text(table, header)]
     valued = [header for header in numbers if role_of(header) == VALUES]
-    for found in (
-        [x for x in headers if column_name(x) == column_name(name)],
-        headers,
-        valued,
-        numbers,
-    ):
+    named = [header for header in headers if is_named(header, [name])]
+    for found in (named, headers, valued, numbers):
         if len(found) == 1:
             return found[0]
     raise InputError(
@@ -78,9 +75,8 @@ def _column_of_values(table: Table, headers: list[str], name: str) -> str:
 
 
 def _cell_type(table: Table, headers: list[str]) -> Atomic:
-    return (
-        REAL if any(table.labels(x) and REAL in table.likely_types(x) for x in headers) else LABEL
-    )
+    has_numbers = any(REAL in table.likely_types(x) and table.labels(x) for x in headers)
+    return REAL if has_numbers else LABEL
 
 
 def edges_in(table: Table, name: str, reading: Reading) -> Grid | None:
@@ -89,9 +85,9 @@ def edges_in(table: Table, name: str, reading: Reading) -> Grid | None:
         return None
     source, target, *rest = table.columns
     sources, targets = (set(table.labels(header)) for header in (source, target))
-    is_headed_so = column_name(source) in ("source", "from") and column_name(target) in (
-        "target",
-        "to",
+    is_headed_so = (column_name(source), column_name(target)) in (
+        ("source", "target"),
+        ("from", "to"),
     )
     has_resources = any(reading.role(x) in (RESOURCES, EITHER) for x in table.columns)
     agents = reading.agents or sources
@@ -112,11 +108,12 @@ def oriented(table: Table, key: str, partner: str, reading: Reading) -> tuple[st
 
 def names_in(table: Table, header: str, known: set[str]) -> list[Any]:
     """The spellings of a name are one, and as in the other tables, unless those tell them apart."""
-    spellings, cells = (
-        Spellings(known),
-        zip(table.values(header, AGENT), table.values(header, LABEL), strict=True),
-    )
-    return [x if x in known else label and (spellings.find(label) or label) for x, label in cells]
+    cells = table.values(header, AGENT)
+    if known.issuperset(filter(None, cells)):
+        return cells
+    pairs, listed = set(zip(cells, table.values(header, LABEL), strict=True)), Spellings(known)
+    names = {x: x if x in known else label and (listed.find(label) or label) for x, label in pairs}
+    return [names[cell] for cell in cells]
 
 
 def _long(table: Table, agent: str, resource: str, cells: Iterable[Any], reading: Reading) -> Grid:
@@ -162,15 +159,16 @@ def transposed(grid: Grid) -> Grid:
 def without_totals(grid: Grid, source: str, reading: Reading) -> Grid:
     """And without the resources that are skipped."""
 
-    def totals(rows: Grid, part: str, known: set[str]) -> set[str]:
+    def totals(rows: Grid, part: str) -> set[str]:
         kept = [(name, row) for name, row in rows.items() if not reading.skips(name)]
-        found, doubts = totals_among(kept, {*known, *reading.dialect.keep}, source, share=1)
+        found, doubts = totals_among(
+            kept, {*reading.names(part), *reading.dialect.keep}, source, share=1
+        )
         for name, cause in doubts.items():
             reading.doubt(f"{source}: `{name}` {cause}", name, part)
         return found.union(reading.dialect.skip)
 
-    columns = totals(transposed(grid), RESOURCES, reading.resources)
-    rows = totals(grid, AGENTS, reading.agents)
+    columns, rows = totals(transposed(grid), RESOURCES), totals(grid, AGENTS)
     return {
         agent: {name: cell for name, cell in row.items() if name not in columns}
         for agent, row in grid.items()
@@ -180,12 +178,18 @@ def without_totals(grid: Grid, source: str, reading: Reading) -> Grid:
 
 def _doubt_attributes(grid: Grid, source: str, reading: Reading) -> None:
     """A column such as `budget` beside the values, or a row such as `capacity`."""
+    columns = dict.fromkeys(name for row in grid.values() for name in row)
     sides = (
-        (transposed(grid), reading.resources, RESOURCES, "a resource"),
-        (grid, reading.agents, AGENTS, "an agent"),
+        (
+            [x for x in columns if ATTRIBUTES in roles_in(x) or role_of(x) in _NO_MEMBERS],
+            columns,
+            RESOURCES,
+        ),
+        ([x for x in grid if role_of(x) in _NO_MEMBERS], grid, AGENTS),
     )
-    for names, listed, part, what in sides:
-        odd = [x for x in names if ATTRIBUTES in roles_in(x) or role_of(x) in (VALUES, RANKS)]
+    for odd, names, part in sides:
         for name in odd:
-            if name not in listed and len(odd) < len(names):
-                reading.doubt(f"{source}: `{name}` may be an attribute, and not {what}", name, part)
+            if name not in reading.names(part) and len(odd) < len(names):
+                reading.doubt(
+                    f"{source}: `{name}` may be an attribute, and none of the {part}", name, part
+                )

@@ -49,7 +49,8 @@ def _columns(sheet: Sheet, first: Row) -> list[tuple[str, list[str]]]:
     """For each column, its cell in that row, and some filled ones below."""
 
     def text(cell: object) -> str:
-        return "" if is_blank(cell, REAL) or is_marked(cell, sheet.dialect.missing) else str(cell)
+        missing = sheet.dialect.missing
+        return "" if is_blank(cell, REAL) or (missing and is_marked(cell, missing)) else str(cell)
 
     below = (x for line, x in sheet.body[:TOP_ROWS] if line > first[0] and x != sheet.header[1])
     columns = zip_longest(*(map(text, cells) for cells in (first[1], *below)), fillvalue="")
@@ -71,10 +72,10 @@ def _by_names(sheet: Sheet, reading: Reading) -> bool | None:
 
 def looks_like_data(sheet: Sheet, reading: Reading) -> bool:
     """It has numbers that name nothing, or cells that recur, or it starts a list of names."""
-    columns, corner = _columns(sheet, sheet.header), sheet.headers[0]
-    is_number = sheet.style.could_be_number
+    corner, is_number = sheet.headers[0], sheet.style.could_be_number
     if not corner or reading.role(corner) in (AGENTS, RESOURCES, NAMES):
         return False
+    columns = _columns(sheet, sheet.header)
     if any(_is_word(top, sheet) and below and all(map(is_number, below)) for top, below in columns):
         return False
     if numbers := [column for column in columns if is_number(column[0])]:

@@ -60,9 +60,11 @@ def _from_tables(
     agent_table = resource_table = None
     if agents is not None:
         agent_table = tidied(opened(agents, AGENTS), AGENTS)
-        if resources is None and outcome is None and not values:
+        is_alone = resources is None and outcome is None and not values
+        if reading.dialect.agent_column or not is_alone:
+            agent_table = _keyed(agent_table, AGENTS, reading)
+        if is_alone:
             return Contents({"agents": agent_table}, agent_table.source)
-        agent_table = _keyed(agent_table, AGENTS, reading)
         reading.agents.update(agent_table.names)
     if resources is not None:
         resource_table = _keyed(tidied(opened(resources, RESOURCES), RESOURCES), RESOURCES, reading)
@@ -107,9 +109,7 @@ def _grids_in(tables: Mapping[str, Table], reading: Reading) -> tuple[dict[str, 
         found[name] = grid = edges or grids.values_in(table, name, reading)
         linked += _columns(edges or {})
         reading.agents.update(grid, linked)
-        reading.resources.update(
-            x for x in _columns(grid) if x not in reading.agents or name == "value"
-        )
+        reading.resources |= {*_columns(grid)} - (set() if name == "value" else reading.agents)
     return found, linked
 
 
@@ -176,7 +176,4 @@ def _resources(found: Mapping[str, Grid], gifts: Gifts, agents: set[str]) -> lis
 
 
 def _named(source: str, names: list[str]) -> Table:
-    """Numbers are put in order only as the names of rows, and not of a document's entries."""
-    names = list(dict.fromkeys(names))
-    lines = range(1, len(names) + 1) if all(map(str.isdigit, names)) else None
-    return Table(source, {}, names=names, lines=lines)
+    return Table(source, {}, names=list(dict.fromkeys(names)))

@@ -14,16 +14,17 @@ from arverify.scenarios.formats.roles import (
     VALUES,
     roles_in,
 )
-from arverify.scenarios.tables import Table
+from arverify.scenarios.tables import Table, is_named
 from arverify.scenarios.views import View
-from arverify.terms.types import AGENT, LABEL, REAL
+from arverify.terms.types import AGENT, BOOL, REAL
 
 _MEMBERS, _AMOUNTS = (AGENTS, RESOURCES, EITHER), (VALUES, RANKS)
 _INDEX = "(index)"
 
 
 def is_text(table: Table, header: str) -> bool:
-    return table.likely_types(header)[0] != REAL
+    is_plain = all(str(cell).isdigit() for cell in table.sample(header))  # Most are; this is quick.
+    return not is_plain and table.likely_types(header)[0] != REAL
 
 
 def with_names(table: Table, reading: Reading) -> tuple[Table, str, list[str]]:
@@ -92,9 +93,10 @@ def _has_values(table: Table, key: str, reading: Reading) -> bool:
 
 def _is_second_name(table: Table, key: str, header: str, reading: Reading) -> bool:
     """As a student's number is beside their name. A lone value makes the two a pair."""
-    rest = [reading.role(x) for x in table.columns if x not in (key, header)]
-    is_a_name = reading.role(header) in (AGENTS, NAMES) and NAMES in roles_in(f"{key} {header}")
-    if not is_a_name or not rest or (len(rest) == 1 and rest[0] in _AMOUNTS):
+    if reading.role(header) not in (AGENTS, NAMES) or NAMES not in roles_in(f"{key} {header}"):
+        return False
+    rest = [x for x in table.columns if x not in (key, header)]
+    if not rest or (len(rest) == 1 and reading.role(rest[0]) in _AMOUNTS):
         return False
     pairs = set(zip(table.values(key, AGENT), table.values(header, AGENT), strict=True))
     return len(pairs) == len(table.labels(key)) and not reading.stated(header)
@@ -105,8 +107,8 @@ def partner_of(
 ) -> str | None:
     """In a long table of the attribute `name`, the second column of names; else None."""
     named = [header for header in others if reading.role(header) in _MEMBERS]
-    numbers = [header for header in others if table.likely_types(header)[0] != LABEL]
-    valued = [x for x in numbers if x == table.find(name) or reading.role(x) in _AMOUNTS]
+    numbers = [x for x in others if not is_text(table, x) or table.likely_types(x)[0] == BOOL]
+    valued = [x for x in numbers if is_named(x, [name]) or reading.role(x) in _AMOUNTS]
     second = (named or [x for x in others if x not in valued] or others)[0]
     repeats = _repeats(table, key)
     if stated := [header for header in others if reading.stated(header)]:

@@ -9,7 +9,7 @@ from typing import Any
 from arverify.base.errors import InputError, listing
 from arverify.base.options import option
 from arverify.scenarios.formats import grids
-from arverify.scenarios.formats.name_columns import with_names
+from arverify.scenarios.formats.name_columns import is_text, with_names
 from arverify.scenarios.formats.reading import Reading
 from arverify.scenarios.formats.roles import AGENTS, EITHER, RANKS, RESOURCES, VALUES, stem_of
 from arverify.scenarios.formats.totals import is_called_a_total
@@ -42,6 +42,11 @@ def gifts_in(table: Table, reading: Reading) -> Gifts:
     )
     agent, resource = grids.oriented(table, key, partner, reading)
     rest = [header for header in others if header != partner and table.labels(header)]
+    if rest and not (is_text(table, partner) or reading.role(partner) or reading.resources):
+        raise InputError(
+            f"{table.source}: `{partner}` has numbers other than 0 and 1; if they name resources, "
+            f"use {option('resource_column', partner)}, and else give each copy a column"
+        )
     more_resources = [x for x in rest if _lists_resources(table, x, reading)]
     more_agents = [x for x in rest if stem_of(x) == stem_of(agent) and reading.role(stem_of(x))]
     truths = _truths(table, [x for x in rest if x not in more_agents + more_resources], reading)
@@ -57,8 +62,8 @@ def gifts_in(table: Table, reading: Reading) -> Gifts:
                 where = f"{table.source}, {table.rows_text([row])}"
                 raise InputError(f"{where}: a second row for `{one}` and `{min(repeated)}`")
             grid[one] |= dict.fromkeys(bundle, is_given)
-    for name in grid.keys() - reading.agents:
-        if is_called_a_total(name):
+    for name in grid:
+        if is_called_a_total(name) and name not in reading.agents:
             reading.doubt(f"{table.source}: `{name}` may be a row of totals", name, AGENTS)
     return Gifts(grid, tuple(spare))
 
@@ -68,30 +73,24 @@ def gifts_in(table: Table, reading: Reading) -> Gifts:
 
 def _number(cell: str | None) -> Any:
     """1 for a tick and 0 for a no. A total may be more. Any other text stays as it is."""
-    return cell and (
-        int(cell) if cell.isdecimal() and len(cell) < 9 else _MARKS.get(cell.lower(), cell)
-    )
+    if cell and cell.isdecimal() and len(cell) < 9:
+        return int(cell)
+    return cell and _MARKS.get(cell.lower(), cell)
 
 
 def _is_wide(table: Table, key: str, marks: dict[str, list[Any]], reading: Reading) -> bool:
-    rows = [
-        i for i, name in enumerate(table.values(key, AGENT)) if not is_called_a_total(name or "")
-    ]
-    cells = (marks[x][row] for x in marks if not is_called_a_total(x) for row in rows)
-    if any(map(reading.stated, marks)) or not {0, 1, None}.issuperset(cells):
+    first, names = next(iter(marks)), table.values(key, AGENT)
+    rows = [row for row, name in enumerate(names) if not is_called_a_total(name or "")]
+    cells = {marks[x][row] for x in marks if not is_called_a_total(x) for row in rows}
+    if any(map(reading.stated, marks)) or [first, key] == list(table.columns):
         return False
-    first = next(iter(marks))
-    if len(marks) == 1 and first == next(iter(table.columns)):
+    if not cells <= {0, 1, None}:
         return False
-    if len(marks) > 2 or not {
-        *reading.agents,
-        *reading.resources,
-        *reading.dialect.keep,
-    }.isdisjoint(marks):
+    is_listed = any(x in reading.agents or x in reading.resources or table.keeps(x) for x in marks)
+    if is_listed or len(marks) > 2:
         return True
-    if _lists_resources(table, first, reading) and (
-        reading.resources or reading.role(first) != EITHER
-    ):
+    is_sure = reading.resources or reading.role(first) != EITHER
+    if is_sure and _lists_resources(table, first, reading):
         return False
     if len(marks) == 1 and reading.role(first) == EITHER:
         raise InputError(
@@ -125,9 +124,7 @@ def _lists_resources(table: Table, header: str, reading: Reading) -> bool:
 def _truths(table: Table, headers: list[str], reading: Reading) -> list[bool]:
     if not headers:
         return [True] * len(table)
-    is_a_rank = (
-        reading.role(headers[0]) in (RANKS, VALUES) and headers[0] not in reading.dialect.keep
-    )
+    is_a_rank = reading.role(headers[0]) in (RANKS, VALUES) and not table.keeps(headers[0])
     if len(headers) > 1 or is_a_rank or BOOL not in table.likely_types(headers[0]):
         raise InputError(
             f"{table.source}: an outcome has an agent, a resource and at most a yes or no, not "
@@ -138,13 +135,13 @@ def _truths(table: Table, headers: list[str], reading: Reading) -> list[bool]:
 
 def _names_in(table: Table, headers: list[str], part: str, reading: Reading) -> list[list[str]]:
     """For each row. A cell may name nobody or nothing, or several."""
-    known = reading.agents if part == AGENTS else reading.resources
+    known = reading.names(part)
     columns = [grids.names_in(table, header, known) for header in headers]
-    cells = dict.fromkeys(cell for column in columns for cell in column if cell)
-    names = {cell: _split(cell, known, set(cells), reading) for cell in cells}
+    cells = {cell for column in columns for cell in column if cell}
+    names = {cell: _split(cell, known, cells, reading) for cell in sorted(cells)}
     is_first = part == AGENTS and headers[0] == next(iter(table.columns))
     has_surnames_first = is_first and all(cell.count(",") == 1 for cell in cells)
-    for cell in (x for x in cells if names[x] == [x] and not known and not has_surnames_first):
+    for cell in (x for x in names if names[x] == [x] and not known and not has_surnames_first):
         if len(_parts(cell, _BETWEEN_NAMES[-1])) > 1:
             cause = f"{table.source}: `{cell}` may be several names"
             reading.doubt(cause, cell, part, remedy=f"list each name in {option(part)}")

@@ -27,6 +27,9 @@ class Reading:
     doubts: list[Doubt] = field(default_factory=list)
     skipped: set[str] = field(default_factory=set)
 
+    def names(self, part: str) -> set[str]:
+        return self.agents if part == AGENTS else self.resources
+
     def stated(self, header: str) -> str | None:
         if is_named(header, self.dialect.agent_column):
             return AGENTS

@@ -109,12 +109,13 @@ def without_totals(table: Table, reading: Reading, part: str) -> Table:
     """For a row for each agent, or for each resource."""
     if not table.columns or (len(table) > SAMPLE and not may_have_totals(_rows_to_screen(table))):
         return table
-    numbers = {}
+    names, lines, numbers = _names_of(table), table.line_numbers() or (), {}
+    if not table.style and names == _places(table):
+        return table  # Nobody types a total under bare arrays.
     for header in list(table.columns)[:_COLUMNS]:
-        if all(isinstance(cell, str | Number | None) for cell in table.sample(header)):
+        if all(type(x) is str or isinstance(x, Number | None) for x in table.sample(header)):
             with suppress(InputError):  # It is text, or has a fault that only a term may meet.
                 numbers[header] = table.values(header, REAL)
-    names, lines = _names_of(table), table.line_numbers() or ()
     rows = [(name, {h: x[row] for h, x in numbers.items()}) for row, name in enumerate(names)]
     totals, doubts = totals_among(rows, reading.dialect.keep, table.source, share=1 / 2)
     for name, cause in doubts.items():

@@ -107,9 +107,9 @@ def _by_arithmetic(
         if uses[name] > 1 or re.fullmatch(r"[A-Za-z]|[^\d:]*\d+", name):
             continue
         stands_out = all(_style(name) != _style(other) for other, _ in others)
-        is_hinted = _has_word(name, _HINTS) or (stands_out and any(_style(name)))
-        odds = _odds(_agreeing(own, _columns(others), share, digits=2 if is_hinted else 9))
-        if odds >= (1 if is_hinted else _ODDS):
+        is_hinted = _has_word(name, _HINTS) or (stands_out and _is_place(name))
+        least = 1 if is_hinted else _ODDS / 5 if stands_out and any(_style(name)) else _ODDS
+        if _odds(_agreeing(own, _columns(others), share, digits=2 if is_hinted else 9)) >= least:
             yield name, "may be a total, since it is the sum of the others"
 
 
@@ -123,12 +123,13 @@ def _odds(columns: list[list[Any]]) -> int:
     sums = [[abs(round(100 * x)) or 1 for x in xs] for xs in columns if len(xs) > 1]
     if sum(map(len, sums)) < 3:
         return len(sums)
-    return prod(3 * int(sum(xs) // gcd(*xs)) * (len(xs) - 1) for xs in sums) // 3
+    unlike = {tuple(x // unit for x in xs) for xs in sums if (unit := gcd(*xs))}
+    return prod(3 * int(sum(xs)) * (len(xs) - 1) for xs in unlike) // 3
 
 
 def may_have_totals(rows: Sequence[Sequence[Any]]) -> bool:
     """A quick look at some rows of a large table, as they are written, which include its ends."""
-    texts = Counter(cell for row in rows for cell in row[:2] if isinstance(cell, str))
+    texts = Counter(x for row in rows for x in row[:2] if isinstance(x, str) and x[:1].isalpha())
     if any(is_called_a_total(x) and (n == 1 or says_total(x)) for x, n in texts.items()):
         return True
     for end in (rows[:100], rows[:-100:-1]):
