@@ -11,6 +11,7 @@ from arverify.cli.console import complain
 from arverify.scenarios.formats.dialects import FileOptions
 from arverify.scenarios.formats.table_files import TABLE_SUFFIXES
 from arverify.scenarios.scenario import Scenario
+from arverify.terms.types import AGENT, RESOURCE
 
 
 def scenario_from(arguments: Namespace) -> Scenario | None:
@@ -44,7 +45,7 @@ def scenario_from(arguments: Namespace) -> Scenario | None:
 
 def _shape_of(scenario: Scenario) -> str:
     """So that a table that was read the wrong way round shows at once."""
-    agents, resources = scenario.agents, scenario.resources
+    agents, resources = ([x.name for x in scenario.entities(kind)] for kind in (AGENT, RESOURCE))
     sizes = f"{counted(len(agents), 'agent')}, {counted(len(resources), 'resource')}"
     return f"{sizes}: {listing(agents, 3)}; {listing(resources, 3)}"
 

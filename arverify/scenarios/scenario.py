@@ -22,6 +22,8 @@ from arverify.scenarios.attributes import (
 from arverify.scenarios.cells import to_json, to_label
 from arverify.scenarios.entities import Entity, by_names, in_order, name_of_copy
 from arverify.scenarios.formats.dialects import Dialect, FileOptions
+from arverify.scenarios.formats.doubts import Doubt, refuse
+from arverify.scenarios.formats.roles import AGENTS, RESOURCES
 from arverify.scenarios.saving import can_be_saved, saved_columns, saved_value, with_numbers
 from arverify.scenarios.tables import Table, from_entries, refuse_repeats
 from arverify.scenarios.views import View
@@ -76,6 +78,7 @@ class Scenario(ShownInNotebooks):
         """If set, a function of the agent: its row stands for so many, which is more than 0."""
         self.read_from: dict[str, Any] = {}
         """The files and the options that it was read with, by the names of the arguments."""
+        self.doubts: tuple[Doubt, ...] = ()
 
     @classmethod
     def from_dict(cls, data: Any, source: str = "the scenario") -> Scenario:
@@ -96,7 +99,7 @@ class Scenario(ShownInNotebooks):
 
         contents = contents_of(path, dialect := Dialect.of(options))
         scenario = cls.from_dict(contents.data, contents.source)._read_in(dialect)
-        scenario.read_from = {"scenario": path, **options}
+        scenario.read_from, scenario.doubts = {"scenario": path, **options}, contents.doubts
         return scenario
 
     @classmethod
@@ -121,12 +124,18 @@ class Scenario(ShownInNotebooks):
         grids = ({} if values is None else {"value": values}) | dict(attributes or {})
         contents = from_tables(agents, resources, outcome, grids, Dialect.of(options))
         scenario = cls(**contents.data, parameters=parameters, source=contents.source)
+        scenario.doubts = contents.doubts
         tables = {"agents": agents, "resources": resources, "outcome": outcome}
         scenario.read_from = {name: _path_of(x) for name, x in tables.items() if x is not None}
         scenario.read_from |= {"values": [f"{x}={_path_of(grids[x])}" for x in grids], **options}
         return scenario
 
+    def refuse_doubts(self, *parts: str) -> None:
+        """Stops if the tables leave one of these parts in doubt; with none named, any part."""
+        refuse((x for x in self.doubts if x.part in parts or not parts), self._tables[AGENT])
+
     def to_dict(self) -> dict[str, Any]:
+        self.refuse_doubts()
         data: dict[str, Any] = {}
         for kind, table in self._tables.items():
             columns, numbers = saved_columns(table)
@@ -152,14 +161,17 @@ class Scenario(ShownInNotebooks):
 
     @property
     def agents(self) -> list[str]:
+        self.refuse_doubts(AGENTS)
         return list(self._by_name(AGENT))
 
     @property
     def resources(self) -> list[str]:
+        self.refuse_doubts(RESOURCES)
         return list(self._by_name(RESOURCE)) if RESOURCE in self._tables else []
 
     @cached_property
     def outcome(self) -> dict[str, list[str]]:
+        self.refuse_doubts(RESOURCES)
         bundles = self._bundles or {}
         return {
             name: sorted(resource.name for resource in bundles.get(agent, ()))
@@ -191,7 +203,7 @@ class Scenario(ShownInNotebooks):
             agents, resources, outcome, self._parameters, positive=self.positive, source=self.source
         )
         copy.weight, copy.read_from = self.weight, self.read_from
-        copy.as_in_claims = self.as_in_claims
+        copy.as_in_claims, copy.doubts = self.as_in_claims, self.doubts
         return copy
 
     def with_bare_formulas(self) -> Scenario:
@@ -241,6 +253,7 @@ class Scenario(ShownInNotebooks):
 
     def with_resources(self, names: list[str], outcome: Mapping[Any, Any]) -> Scenario:
         kept: Any = {"source": self.source, "as_in_claims": self.as_in_claims}
+        self.refuse_doubts()
         return Scenario(self._tables[AGENT], names, outcome, self._parameters, **kept)
 
     def with_rows(self, rows: Any) -> Scenario:
@@ -250,7 +263,7 @@ class Scenario(ShownInNotebooks):
         # Only a table of names can be linked, and the others may be too large to look through.
         for header in table.columns if table.given_names is not None else ():
             if any(isinstance(cell, dict | list) for cell in table.columns[header]):
-                gone = {*table.names} - {*view.names} - {*self.resources}
+                gone = {*table.names} - {*view.names} - {*self._tables.get(RESOURCE, view).names}
                 links[header] = [_without(gone, cell) for cell in view.columns[header]]
         return self.with_agents(View(table, rows, Table(self.source, links)) if links else view)
 

@@ -25,6 +25,7 @@ from arverify.language.library import library
 from arverify.language.python_terms import Term, to_node
 from arverify.optimising.choosing import is_over_allocations, valuer_of
 from arverify.scenarios.formats.dialects import FileOptions
+from arverify.scenarios.formats.roles import AGENTS, RESOURCES
 from arverify.scenarios.scenario import Scenario, as_scenario
 from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms import nodes as n
@@ -102,6 +103,8 @@ class Setup:
             arrays.scenario(of_file),
             _named(options.get("overall")),
         )
+        if not (options.get("where") or options.get("drop_missing")):
+            scenario.refuse_doubts(AGENTS)  # Every row will count.
         if options.get("as_in_claims"):
             scenario = scenario.with_bare_formulas()
         scope = beside.with_numbers(beside.with_parameters(scope, scenario), overall, scenario)
@@ -194,6 +197,8 @@ class Setup:
 
     def _where(self, test: n.Node) -> Setup:
         scenario = self._complete(n.attributes_of(test))
+        if parts := _parts_used(test):
+            scenario.refuse_doubts(*parts)
         self._check_domains(n.call("filter", n.Builtin("all_agent"), test), scenario)
         return replace(self, scenario=rows.kept_where(test, scenario))
 
@@ -281,7 +286,9 @@ class Setup:
         self, node: n.Node, scenario: Scenario | None = None, sought: Sequence[n.Attribute] = ()
     ) -> None:
         """Stops if a settled node would be given a value that is not the one that is meant."""
-        check_labels(node, scenario or self.scenario_for(node))
+        data = scenario or self.scenario_for(node)
+        data.refuse_doubts(AGENTS, *_parts_used(node))
+        check_labels(node, data)
         self._check_domains(node, scenario, sought)
 
     def _check_domains(
@@ -297,6 +304,15 @@ class Setup:
 
         with limits.room_to_recurse():
             check_domains(node, data, value_of, sought)
+
+
+def _parts_used(node: n.Node) -> list[str]:
+    """Those of the tables on which a term's value depends as a whole."""
+    attributes = n.attributes_of(node)
+    parts = [attribute.name for attribute in attributes]
+    if n.needs_resources(node) or any(RESOURCE in x.owners for x in attributes):
+        parts.append(RESOURCES)
+    return [*parts, AGENTS] if "all_agent" in n.builtins_of(node) else parts
 
 
 def _names_a_column(text: str, table: Table) -> bool:

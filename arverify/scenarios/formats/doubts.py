@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from arverify.base.errors import InputError
+from arverify.scenarios.tables import Table
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Doubt:
     """The rows of the table of agents, if the doubt is about those alone."""
 
 
-def refuse(doubts: Iterable[Doubt]) -> None:
+def refuse(doubts: Iterable[Doubt], agents: Table | None = None) -> None:
+    """Unless they are about rows that these agents no longer have."""
     for doubt in doubts:
-        raise InputError(doubt.message) from None
+        if not (agents and doubt.lines and doubt.lines.isdisjoint(agents.line_numbers() or ())):
+            raise InputError(doubt.message) from None

@@ -36,7 +36,7 @@ def from_tables(
         raise
     if idle := [x for x in dialect.skip if x not in reading.skipped]:
         raise InputError(f"{option('skip', idle[0])} names no row, and no column of values")
-    refuse(reading.doubts)
+    refuse(x for x in reading.doubts if x.part == AGENTS and not x.lines)  # No term avoids these.
     return replace(contents, doubts=tuple(reading.doubts))
 
 

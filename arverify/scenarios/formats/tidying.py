@@ -47,9 +47,9 @@ def tidy_table(sheet: Sheet, reading: Reading, part: str | None) -> Table:
     if has_second_header(sheet):
         line = body[0][0]
         cause = f"may be a second header, which {option('header_row', line)} would use"
-        doubt(f", row {line} {cause}", f"{source}:{line}", [line])
+        doubt(f", row {line} {cause}", f"{source}:{line}", [])
     if lines := _repeated_headers(sheet):
-        doubt(f", row {lines[0]} repeats the header", filled(sheet.headers)[0], lines)
+        doubt(f", row {lines[0]} repeats the header", filled(sheet.headers)[0], [])
     if body and _is_note(body[-1][1], len(sheet.headers)):
         doubt(f", row {body[-1][0]} may be a note", f"{source}:{body[-1][0]}", [body[-1][0]])
     for header, times in Counter(filled(sheet.headers)).items():
