@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import fnmatch
+import os
 from collections.abc import Collection, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from itertools import islice
+from itertools import filterfalse, islice
 from pathlib import Path
 from typing import Any
 
@@ -198,8 +200,11 @@ def paths_in(paths: Sequence[FilePath]) -> list[Path]:
 
 
 def _sources_under(folder: Path) -> list[Path]:
-    found = (x for x in folder.rglob("*.ar") if not x.is_dir())
-    return sorted(x for x in found if not any(map(is_hidden, x.relative_to(folder).parts)))
+    found = list[Path]()
+    for parent, folders, files in os.walk(folder):
+        folders[:] = filterfalse(is_hidden, folders)
+        found += (Path(parent, x) for x in fnmatch.filter(files, "*.ar") if not is_hidden(x))
+    return sorted(found)
 
 
 def names_chosen(modules: Sequence[ParsedFile], only: Collection[str]) -> list[str]:
