@@ -104,7 +104,11 @@ def test_after_random_edits_the_verdicts_are_those_of_a_fresh_start(seed, live, 
         if draft.problems and random.random() < 0.4:
             files = random.choice(history)
         name = random.choice([*files, "top.ar", "top.ar"])
-        files = files | {name: edited(random, files[name], LINES[name])}
+        lines = edited(random, files[name], LINES[name])
+        if name == "top.ar" and random.random() < 0.6:
+            rest = [x for x in files[name] if x not in IMPORTS]
+            lines = random.sample(IMPORTS[:3], random.randint(1, 2)) + rest
+        files = files | {name: lines}
     assert 5 < sound < 35
 
 
