@@ -211,11 +211,12 @@ class _Drafting:
             self._report(doubt.message, _moved(doubt.place, read.whole, section), is_error=False)
 
     def _key(self, written: str) -> object:
-        """All that a reading depends on. No declaration equals one from another reading."""
-        draft, words = self._draft, set(re.findall(r"\w+", written))
-        tables = draft.names, draft.faulty_names, *self._reading.lemmas.maps
-        named = (frozenset((x, table.get(x)) for x in words if x in table) for table in tables)
-        return self._path, written, *named
+        """All that a reading depends on. Each reading of a declaration has an origin of its own."""
+        draft, words = self._draft, sorted(set(re.findall(r"\w+", written)))
+        origins = tuple(draft.names[x].origin for x in words if x in draft.names)
+        tables = draft.faulty_names, *self._reading.lemmas.maps
+        others = (tuple((x, table.get(x)) for x in words if x in table) for table in tables)
+        return self._path, written, origins, *others
 
     def _read(self, section: Section) -> list[InputWarning] | None:
         """Its warnings, or None if it has a fault."""
@@ -240,7 +241,7 @@ class _Drafting:
 
     def _take_in(self, imported: Draft, place: Place) -> None:
         draft = self._draft
-        clashes = (x for x, theirs in imported.names.items() if draft.names[x] != theirs)
+        clashes = (x for x, theirs in imported.names.items() if draft.names[x] is not theirs)
         draft.faulty_names |= imported.faulty_names | dict.fromkeys(clashes)
         draft.faulty_claims |= imported.faulty_claims
         if fault := next((x for x in imported.problems if x.is_error), None):

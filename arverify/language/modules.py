@@ -155,10 +155,11 @@ class Reading:
         claims = [x for x in imported.imported_claims + imported.claims if id(x) not in known]
         self.module.imported_claims += claims
         self._imported_claims |= {claim.name: claim for claim in claims}
-        names = self.module.names
         # In a draft, the names that do not clash still serve.
-        if clashes := [x for x, own in imported.names.items() if names.setdefault(x, own) != own]:
-            raise InputError(f"`{clashes[0]}` is already declared", self._build.place(quoted))
+        names = self.module.names
+        clashes = [x for x in imported.names.values() if names.setdefault(x.name, x) is not x]
+        if clashes:
+            raise InputError(f"`{clashes[0].name}` is already declared", self._build.place(quoted))
 
     def _declare(self, declaration: n.Declaration, token: lark.Token) -> None:
         name = declaration.name

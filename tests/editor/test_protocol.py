@@ -2,7 +2,6 @@
 
 import signal
 import time
-from pathlib import Path
 
 import pytest
 from editor_client import Client
@@ -105,19 +104,16 @@ def test_how_the_server_ends(tmp_path, end, status):
         assert client.process.wait(30) == status
 
 
-@pytest.mark.skipif(not Path("/proc/thread-self/children").exists(), reason="it lists processes")
 def test_closing_the_last_file_ends_its_worker(tmp_path):
-    def has_workers():
-        tasks = Path(f"/proc/{client.process.pid}/task")
-        return any(x.read_text() for x in tasks.glob("*/children"))
-
+    psutil = pytest.importorskip("psutil")
     with Client(tmp_path, "--timeout", "999", "--jobs", "1") as client:
         hard = "claim hard given goods show exists o in all_allocation: efx with (receives = o)"
         client.type("c.ar", f"claim easy show true\n{hard}")
         client.wait_for("c.ar", 0, "proved")
-        assert has_workers()
+        server = psutil.Process(client.process.pid)
+        assert server.children()
         client.notify("textDocument/didClose", textDocument={"uri": client.uri("c.ar")})
         deadline = time.monotonic() + 60
-        while has_workers():
+        while server.children():
             assert time.monotonic() < deadline
             time.sleep(0.1)

@@ -48,8 +48,10 @@ class Work:
     """By the parts' names."""
     cancelled: Event = field(default_factory=Event)
 
-    def serves_after(self, before: list[Work]) -> bool:
-        """Whether to decide it anew, after these claims, would come to the same."""
+    def serves(self, claim: Claim, before: list[Work]) -> bool:
+        """Whether to decide the claim anew, after these, would come to the same."""
+        if not self.claim.says_the_same_as(claim):
+            return False
         if self.lemmas is None or (before and before == self.before):
             return True
         if self.result is not None and self.result.is_decided:
@@ -120,7 +122,7 @@ class Live:
         names = claim.named_lemmas
         key = claim, tuple(x for x in before if x.claim.name in names) if names else ()
         work = self._remembered.pop(key, None)
-        if work is None or work.cancelled.is_set() or not work.serves_after(before):
+        if work is None or work.cancelled.is_set() or not work.serves(claim, before):
             work = Work(claim, self._edit)
         work.before, self._remembered[key] = before, work
         return work
@@ -189,7 +191,7 @@ class _Followed(Attempts):
             if len(known) > _MOST_REMEMBERED:
                 known.clear()
             known[key] = result.certificate.to_dict()
-        if result.claim.name == part.name and not self.work.cancelled.is_set():
+        if result.claim is part and not self.work.cancelled.is_set():
             self.work.parts = self.work.parts | {part.name: result}
             self.live.heard(self.work)
         return result

@@ -38,6 +38,8 @@ class _Call:
 
 
 _call: _Call | None = None
+_call_lock = threading.Lock()
+"""An interruption that came after its call had returned would cancel the next one."""
 _replies: IO[bytes] | None = None
 _to_avoid: set[int] = set()
 _announces = False
@@ -89,7 +91,8 @@ def watched(
     try:
         answer = ask()
     finally:
-        _call = None
+        with _call_lock:
+            _call = None
         if _announces:
             tell("answered", None)
     return None if call.is_interrupted else answer
@@ -98,7 +101,9 @@ def watched(
 def _watch() -> None:
     while True:
         time.sleep(_WATCH_SECONDS)
-        if call := _call:
+        with _call_lock:
+            if (call := _call) is None:
+                continue
             overrun = time.process_time() - call.processor_limit
             if overrun > _SECONDS_TO_OBEY:
                 tell("asking", call.key)
