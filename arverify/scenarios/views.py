@@ -82,6 +82,8 @@ class View(Table):
         return self.holder(header).has_signs(header)
 
     def spellings(self, header: str) -> Spellings:
+        if len(self._table) > MANY_ROWS:
+            self.series(header)  # It is needed next, and a file is then read only once.
         return self.holder(header).spellings(header)
 
     def codes(self, header: str) -> Codes | None:
