@@ -259,7 +259,9 @@ def test_an_audit_of_irrational_amounts():
 def test_an_audit_reports_the_measures_that_suit_the_data():
     incomes = audit({"received": [1, 2, 5]}).values
     assert incomes["gini"] == Fraction(1, 3) and {"theil", "palma", "jain"} <= incomes.keys()
-    decisions = audit({"group": list("aabb"), "selected": [1, 0, 1, 1], "actual": [1, 0, 0, 1]})
+    assert "no_subsidy" not in incomes
+    table = {"group": list("aabb"), "selected": [1, 0, 1, 1], "actual": [1, 0, 0, 1]}
+    decisions = audit(table | {"score": ["high", None, "low", "low"]})
     assert decisions.values == {
         "demographic_parity_difference": Fraction(1, 2),
         "demographic_parity_ratio": Fraction(1, 2),

@@ -15,14 +15,19 @@ _MOST_CASES, _MOST_PAIRS = 20_000, 1_000
 
 
 def measures_for(scope: Scope) -> list[n.Definition]:
-    """The library's and the user's, but for variants that would bury the others.
+    """The user's, and those of the library's general subjects.
 
-    A variant is a measure of a special subject that asks the same question as a general one.
+    The variants in a special subject would bury these. So it adds only those of its measures that
+    put a new question to the same attributes.
     """
     own, known = own_names(scope), measures_in(library())
     general = [x for x in known if library().files[x.name] not in _SPECIAL_SUBJECTS]
-    asked = set(map(_question, general))
-    chosen = (x for x in known if x in general or _question(x) not in asked)
+    asked, read = set(map(_question, general)), {*n.attributes_of(*(x.body for x in general))}
+
+    def is_new(measure: n.Definition) -> bool:
+        return _question(measure) not in asked and read.issuperset(n.attributes_of(measure.body))
+
+    chosen = (x for x in known if x in general or is_new(x))
     return [*(x for x in chosen if x.name not in own), *measures_in(own)]
 
 

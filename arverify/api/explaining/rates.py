@@ -172,10 +172,8 @@ def _column(keyed: str, figure: Figure, setup: Setup, may_round: bool) -> dict[A
 def _effective_rows(rate: float, total: float, squares: float, squares_of_hits: float) -> float:
     """From sums of weights and their squares: Kish's number, or less if the rarer side is heavy."""
     if 0 < rate < 1:
-        linearised = squares_of_hits * (1 - rate) / rate + (squares - squares_of_hits) * rate / (
-            1 - rate
-        )
-        squares = max(squares, linearised)
+        odds, squares_of_misses = rate / (1 - rate), squares - squares_of_hits
+        squares = max(squares, squares_of_hits / odds + squares_of_misses * odds)
     # Rounded, so that 50 rows of one weight are 50 and not a hair fewer, which would be small.
     return round(total**2 / squares, 6)
 
@@ -192,9 +190,11 @@ def add_intervals(
     def resample(text: str, value: Value) -> Interval:
         return interval_of(library_term(text, setup), setup, value, confidence)
 
-    design, are_linked = setup.sampling.design, _are_linked(rates, setup)
+    if any(FIGURES[name].hit for name in rates.figures):
+        setup.sampling.check_weight()
+    are_linked = _are_linked(rates, setup)
     if setup.sampling.is_stated and not are_linked:
-        _allow_for_design(rates, setup, design)
+        _allow_for_design(rates, setup, setup.sampling.design)
     for group, name in product(rates.shown, rates.figures):
         if isinstance((cell := group.cells[name]).value, Undefined):
             continue

@@ -51,11 +51,20 @@ class Sampling:
 
     @cached_property
     def design(self) -> Design:
-        if self.weight and not (self.frequency or self.is_stated):
-            _refuse_counts(self.weight, self.whole, self.base)
+        self.check_weight()
         counted = n.attributes_of(n.Reference(self.frequency)) if self.frequency else []
         whole, _ = rows.without_blanks(counted, self.whole)
         return Design.of(whole, self.weight, self.frequency, self.strata, self.cluster)
+
+    def check_weight(self) -> None:
+        """A survey's weight says how many a row stands for, and a count how many were observed."""
+        weight, is_settled = self.weight, self.frequency or self.is_stated
+        if weight and not is_settled and _may_be_counts(weight, self.whole, self.base):
+            raise InputError(
+                f"the weight `{weight.name}` may count observations, which would make intervals "
+                f"narrower. If it does, use {option('frequency', weight.name)} in its place; "
+                f"if each row is one observation, add {option('frequency', '1')}"
+            )
 
     def has_steps_for(self, node: n.Node) -> bool:
         return any(name == _AGENTS or name in node.uses for name, _ in self.steps)
@@ -83,18 +92,13 @@ def _choice(test: n.Node) -> Replacement:
     return _AGENTS, n.call("filter", n.Builtin("all_agent"), test)
 
 
-def _refuse_counts(weight: n.Declaration, whole: Scenario, base: Scenario) -> None:
-    """A survey's weight says how many a row stands for, and a count how many were observed."""
+def _may_be_counts(weight: n.Declaration, whole: Scenario, base: Scenario) -> bool:
     first = base.with_rows(range(min(len(base.table(AGENT)), _MOST_ROWS_COMPARED)))
     weights, _ = tally_of([n.Reference(weight)], first)
-    if len(weights) == 1 or any(x != int(x) for x in weights):
-        return
-    if column_name(weight.name) in _HEADERS_OF_COUNTS or _is_tabulated(whole, weight):
-        raise InputError(
-            f"the weight `{weight.name}` may count observations, which would make intervals "
-            f"narrower. If it does, use {option('frequency', weight.name)} in its place; "
-            f"if each row is one observation, add {option('frequency', '1')}"
-        )
+    if weights == [1] or any(x != int(x) for x in weights):
+        return False
+    is_named_so = column_name(weight.name) in _HEADERS_OF_COUNTS
+    return is_named_so or (len(weights) > 1 and _is_tabulated(whole, weight))
 
 
 def _is_tabulated(scenario: Scenario, weight: n.Declaration) -> bool:

@@ -122,8 +122,8 @@ class _Runs:
         """A rate, or a gap between rates, stays within these however the kinds are weighed."""
         if not self.source.has_amounts:
             random, original = np.random.default_rng(self.seed), self.source.original
-            lopsided = random.random((100, original.size)) ** 20 * original.sum()
-            values = self.source.values(lopsided)
+            lopsided = random.random((100, original.size)) ** 20 * original.sum() / _NOISE
+            values = np.append(self.source.values(lopsided), self.estimate)
             for low, high in ((0, 1), (-1, 1), (0, math.inf)):
                 if ((low - _NOISE <= values) & (values <= high + _NOISE)).all():
                     return low, high

@@ -20,7 +20,6 @@ from arverify.evaluation.intervals.floats import WEIGHT, Floats, Pick, greatest
 from arverify.evaluation.intervals.units import Part, Units, summed_by
 from arverify.evaluation.intervals.unseen import amounts_in, unseen_rows
 from arverify.formulas import formula as f
-from arverify.formulas import operators as ops
 from arverify.formulas.formula import Declined
 from arverify.formulas.normal_form import formula_values as s
 from arverify.scenarios.scenario import Scenario
@@ -42,36 +41,38 @@ class Resampler:
         scalar = s.as_number(engines.symbolic(node))
         formulas, traits = kinds.by_traits(scalar.defined, scalar.value)
         self._defined, self._value = map(Weighing(f.app(WEIGHT, ROW)).of, formulas)
+        labels = {x.data for x in f.subformulas(*formulas) if x.is_const and x.sort == f.LABEL}
         origins = [engines.of_a_row(x).value for x in design.columns]
         *columns, counts, _ = kinds.tally(engines.able_to_read(whole), [*traits, *origins])
         cells = dict(zip(traits, columns, strict=False))
-        written = {
-            x.data for x in f.subformulas(*formulas) if (x.op, x.sort) == (ops.CONST, f.LABEL)
-        }
-        labels = sorted(written.union(*(cells[x] for x in cells if x.sort == f.LABEL)))
-        arrays = {x: _array(x, cells[x], labels) for x in cells}
-        places = [
-            np.array(list(column)) if x.sort == f.LABEL else _array(x, column, labels)
-            for x, column in zip(origins, columns[len(traits) :], strict=True)
-        ]
-        # In one order, so that a seed gives one interval, whichever engine made the tally.
-        order = np.lexsort([*places, *reversed(arrays.values())])
-        self._units = Units(design, [x[order] for x in places], np.asarray(counts)[order])
-        is_first = np.arange(len(order)) == 0
-        for array in arrays.values():
-            is_first[1:] |= np.diff(array[order]) != 0
-        self._starts, self._kinds = np.flatnonzero(is_first), is_first.cumsum() - 1
-        arrays = {x: array[order][is_first] for x, array in arrays.items()}
+        ordered = sorted(labels.union(*(cells[x] for x in cells if x.sort == f.LABEL)))
+        arrays = {x: _array(x, cells[x], ordered) for x in cells}
+        arrays = self._sort_into_kinds(arrays, design, columns[len(traits) :], counts)
         self.has_amounts = bool(amounts_in(arrays))
         arrays = self._with_unseen(arrays)
         exact = Interpreter(scenario, n.attributes_of(node))
         by_symbol = {traits[x]: array for x, array in arrays.items()}
-        self._floats = Floats(by_symbol, labels, lambda x: _plain(exact.value(x)))
+        self._floats = Floats(by_symbol, ordered, lambda x: _plain(exact.value(x)))
         self.original = self._by_kind([self._units.weights])
         """The sample itself, as a batch of one."""
         self.parts = self._parts()
         """The rows as a whole, and those that the term divides by or takes a quantile of."""
         self._leave_out_the_impossible()
+
+    def _sort_into_kinds(
+        self, columns: dict[f.Formula, Any], design: Design, origins: list[Any], counts: Any
+    ) -> dict[f.Formula, Any]:
+        """The columns have an entry for alike rows of one origin; the result, one for each kind."""
+        weights, frequencies, *places = origins
+        origins = [_numbers(weights), _numbers(frequencies), *(np.array(list(x)) for x in places)]
+        # In one order, so that a seed gives one interval, whichever engine made the tally.
+        order = np.lexsort([*origins, *reversed(columns.values())])
+        self._units = Units(design, [x[order] for x in origins], np.asarray(counts)[order])
+        is_first = np.arange(len(order)) == 0
+        for column in columns.values():
+            is_first[1:] |= np.diff(column[order]) != 0
+        self._starts, self._kinds = np.flatnonzero(is_first), is_first.cumsum() - 1
+        return {trait: column[order][is_first] for trait, column in columns.items()}
 
     def _with_unseen(self, columns: dict[f.Formula, Any]) -> dict[f.Formula, Any]:
         unseen = unseen_rows(columns, np.bincount(self._kinds, self._units.rows))
@@ -113,10 +114,10 @@ class Resampler:
             if not with_unseen:
                 yield self._by_kind(weights)
                 continue
-            added = for_unseen.gamma(
-                self._unseen_units, self._unseen_weights, (len(weights), len(homes))
-            )
-            added *= (rows / for_unseen.gamma(rows, size=(len(weights), len(rows))))[:, homes]
+            added = for_unseen.gamma(self._unseen_units, size=(len(weights), len(homes)))
+            # As in a Dirichlet draw, the seen rows' total varies too.
+            seen = for_unseen.gamma(rows, size=(len(weights), len(rows))) / rows
+            added *= self._unseen_weights / seen[:, homes]
             scales = room / np.maximum(room + summed_by(homes, added, len(room)), 1e-300)
             weights = self._by_kind(weights * scales[:, strata])
             weights[:, len(self._starts) :] = added * scales[:, homes]
@@ -125,9 +126,8 @@ class Resampler:
     def values(self, batch: Any, pick: Pick = greatest) -> Any:
         """NaN where it is undefined."""
         self._floats.use(batch, pick)
-        values = np.where(
-            self._floats.value(self._defined), self._floats.value(self._value), np.nan
-        )
+        is_defined = self._floats.value(self._defined)
+        values = np.where(is_defined, self._floats.value(self._value), np.nan)
         return np.broadcast_to(values, (len(batch), 1))[:, 0]
 
     def is_at_the_edge(self, units: float) -> bool:
@@ -140,9 +140,8 @@ class Resampler:
 
         def cut_off(share: float) -> Any:
             self.values(self.original + share * unseen)
-            return np.array(
-                [x[self._sources] != x[len(self._starts) :] for x in self._floats.cuts()], bool
-            )
+            cuts = self._floats.cuts()
+            return np.array([x[self._sources] != x[len(self._starts) :] for x in cuts], bool)
 
         return bool((cut_off(units) & ~cut_off(_TRACE)).any())
 
@@ -163,5 +162,10 @@ def _array(trait: f.Formula, column: Any, labels: list[str]) -> Any:
     if trait.sort == f.LABEL:
         positions = {label: position for position, label in enumerate(labels)}
         return np.array([positions[label] for label in column])
+    return _numbers(column).astype(bool if trait.sort == f.BOOL else float)
+
+
+def _numbers(column: Any) -> Any:
+    """From a list, or a Polars series."""
     cells = list(map(_plain, column)) if isinstance(column, list) else column.to_numpy()
-    return np.asarray(cells, bool if trait.sort == f.BOOL else float)
+    return np.asarray(cells, float)

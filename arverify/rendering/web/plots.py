@@ -7,6 +7,7 @@ from itertools import cycle
 
 from arverify.api.auditing.curves import CurvePoint
 from arverify.api.explaining.rates import Group
+from arverify.evaluation.exact.values import Undefined
 from arverify.evaluation.intervals.confidence import SMALL, as_float
 from arverify.rendering.diagrams.boxes import wrapped
 from arverify.rendering.diagrams.writers import INK, PIXELS, svg_element
@@ -47,11 +48,10 @@ def rate_plot(figure: str, groups: Sequence[Group]) -> Markup:
         shapes.append(_text(name, left - 8, y + 4, "end"))
         if cell.interval and cell.interval.bounds:
             ends = [(left + bound * _SIDE, y) for bound in cell.interval.bounds]
-            x, fill = (
-                left + as_float(cell.value) * _SIDE,
-                "#fff" if cell.rows < SMALL else _COLOURS[0],
-            )
             shapes.append(_line(ends, stroke=_COLOURS[0], stroke_width=2))
+        if not isinstance(cell.value, Undefined):
+            x = left + as_float(cell.value) * _SIDE
+            fill = "#fff" if cell.rows < SMALL else _COLOURS[0]
             shapes.append(
                 tag("circle", cx=x, cy=y, r=3.5, fill=fill, stroke=_COLOURS[0], stroke_width=1.5)
             )
