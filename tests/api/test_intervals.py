@@ -1,4 +1,4 @@
-"""An interval has the textbook's width where there is one, and is withheld where none would cover."""
+"""An interval has the textbook's width, and is withheld where none would cover."""
 
 import math
 import statistics

@@ -21,7 +21,7 @@ from arverify.formulas.formula import Declined, Formula
 WEIGHT = f.Symbol("weight", f.REAL, "internal")
 ArrayCode = Callable[[], Any]
 Pick = Callable[[Formula, Any], Any]
-"""Given a place where the greatest is taken, and a row of numbers for each resample, the results."""
+"""From a place where the greatest is taken, and its numbers in each resample, to the results."""
 
 _OTHER = f.var(f.AGENT, "other row")
 _MOST_PAIRS = 1_000_000
