@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 from arverify.arithmetic.irrationals import Irrational
@@ -70,7 +71,7 @@ def saved_value(value: Any, name: str) -> Any:
 def _saved_cell(cell: Any, name: str) -> Any:
     """The label of 0.5 is `0.5`, and not `1/2`."""
     saved = saved_value(cell, name)
-    is_spelt = isinstance(saved, str) and isinstance(cell, Labelled | float | Decimal | Fraction)
+    is_spelt = isinstance(saved, str) and isinstance(cell, Labelled | Real | Decimal)
     return to_label(cell) if is_spelt else saved
 
 

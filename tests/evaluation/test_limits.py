@@ -12,12 +12,12 @@ from arverify.evaluation.engines.unknowns import solver
 TABLE = {"id": list(range(20)), "need": list(range(20)), "selected": [True, False] * 10}
 CUBES = "x ^ 3 + y ^ 3 + z ^ 3 == 114"
 IN_THE_SOLVER = f"exists x, y, z in int: {CUBES}"
-IN_SUBSETS = "exists s, t in subsets(all_agent): sum(s, need) + sum(t, need) < 0"
+IN_SUBSETS = "exists s, t in subsets(all_agent): length(s) + length(t) < 0"
 ENDLESS = [
     IN_THE_SOLVER,
     IN_SUBSETS,
     "exists k in real: forall a, b, c, d, e, f, g in all_agent: need(g) < k",
-    "defined(range(10 ^ 4) | sum(i -> range(10 ^ 4) | sum(j -> range(10 ^ 4) | length)))",
+    "range(10 ^ 6) | sum(i -> range(10 ^ 6) | sum(j -> floor(i / (j + 1))))",
     "x after wide > 0",
 ]
 

@@ -72,7 +72,7 @@ def test_when_time_runs_out_there_are_bounds_and_no_value(run, tmp_path):
     low, high = done.json["bounds"]
     assert (done.status, done.json["value"], done.json["status"]) == (3, None, "unknown")
     assert int(low or 0) < 6 * 10**12 <= int(high or 6 * 10**12)
-    with pytest.raises(Undecided, match=r"time ran out: maximin_share\(A0\)"):
+    with pytest.raises(Undecided, match="the time ran out"):
         evaluate('maximin_share(agent("A0"))', path, timeout=0.01)
 
 

@@ -26,7 +26,8 @@ from arverify.arithmetic import reals
 from arverify.evaluation.engines import dispatch
 from arverify.evaluation.engines.evaluators import valuer_for
 from arverify.evaluation.exact.evaluator import Evaluator
-from arverify.evaluation.intervals.resampling import ByKinds
+from arverify.evaluation.intervals.designs import Design
+from arverify.evaluation.intervals.resampling import Resampler
 from arverify.formulas.formula import Declined
 from arverify.language.python_terms import parse_expression
 from arverify.terms import nodes as n
@@ -113,8 +114,9 @@ def check_resamples(seed):
         if type_of(node) not in NUMBERS or not all(type(x) is int and abs(x) < 100 for x in cells):
             return DECLINED
         with set_to((dispatch, "COLUMNAR_FROM", 0 if seed % 2 else 10**9)):
-            source = ByKinds(node, scenario)
-        value = source.value(source.original(), lambda _, x: max(y for y in x if y == y))
+            design = Design.of(scenario, scenario.weight, None, None, None)
+            source = Resampler(node, scenario, design)
+        (value,) = source.values(source.original)
     except (Declined, InputError):
         return DECLINED
     if isinstance(expected, Undefined):

@@ -96,6 +96,8 @@ def _context() -> Any:
     """One for each thread, since they are not thread safe."""
     if not hasattr(_local, "context"):
         _local.context = z3.Context()
+        # Python may free an old term on one thread while Z3 is at work on the other.
+        z3.Z3_enable_concurrent_dec_ref(_local.context.ref())
     return _local.context
 
 
