@@ -74,3 +74,7 @@ def test_formulas_that_are_all_stored_as_0(workbook):
 
 def test_a_compressed_workbook(workbook, write):
     assert evaluate(SUM, write("t.xlsx.gz", gzip.compress(workbook(ROWS).read_bytes()))) == 7
+
+
+def test_a_name_is_spelt_as_in_a_text_file(workbook):
+    assert Scenario.load(workbook([["name", "x"], ["Zoe\u0308", 1]])).agents == ["Zo\u00eb"]

@@ -64,11 +64,8 @@ def is_tidy(top: Sheet, last_rows: list[Row]) -> bool:
     """Whether the two ends of a large table of agents leave nothing to tidy."""
     rows = [cells for _, cells in (*top.body[:SAMPLE], *last_rows[-SAMPLE:]) if filled(cells)]
     is_headed = not looks_like_data(top, Reading(top.dialect)) and not has_second_header(top)
-    return (
-        is_headed
-        and bool(rows)
-        and not (_is_note(rows[-1], len(top.headers)) or may_have_totals(rows))
-    )
+    ends_plainly = bool(rows) and not _is_note(rows[-1], len(top.headers))
+    return is_headed and ends_plainly and not may_have_totals(rows)
 
 
 def _is_note(cells: Sequence[Any], width: int) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import iterparse
 
 from arverify.base.errors import InputError, import_extra, listing
+from arverify.base.files import plain_text
 from arverify.base.options import option
 from arverify.scenarios.cells import Unreadable
 from arverify.scenarios.formats.delimited import style_for
@@ -57,7 +58,10 @@ def read_workbook(file: Path | io.BytesIO, source: str, dialect: Dialect) -> She
 
 def _read(worksheet: Any, openpyxl: Any) -> _Worksheet:
     worksheet.reset_dimensions()  # Some programs store a size that is too small.
-    rows = [[x.strip() if isinstance(x, str) else x for x in row] for row in worksheet.values]
+    rows = [
+        [plain_text(x).strip() if isinstance(x, str) else x for x in row]
+        for row in worksheet.values
+    ]
     sheet, width = _Worksheet(rows), max(map(len, rows), default=0)
     # Streaming gives values alone. Formulas, errors and hidden parts are in the sheet's XML.
     with worksheet._get_source() as source:
