@@ -151,7 +151,8 @@ class Attempts:
         if result.is_decided or failure.is_decided:
             return result
         # The goal's stage saw other givens. What was in its way is of use, but its bounds are not.
-        return replace(result, reason=failure.reason, suggested_steps=failure.suggested_steps)
+        reason = failure.reason or result.reason
+        return replace(result, reason=reason, suggested_steps=failure.suggested_steps)
 
     def part(self, part: Claim, lemmas: Lemmas | None) -> Result:
         if part not in self._parts:
