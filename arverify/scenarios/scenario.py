@@ -206,6 +206,13 @@ class Scenario(ShownInNotebooks):
         copy.as_in_claims, copy.doubts = self.as_in_claims, self.doubts
         return copy
 
+    def _outcome_for(self, agents: Iterable[tuple[str, str]]) -> dict[str, list[str]] | None:
+        """For a copy: each agent's name there, with its name here."""
+        if self._bundles is None:
+            return None
+        known, bundles = self._by_name(AGENT), self._bundles
+        return {there: [r.name for r in bundles.get(known[here], ())] for there, here in agents}
+
     def with_bare_formulas(self) -> Scenario:
         copy = shallow_copy(self)
         copy.as_in_claims = True
@@ -223,7 +230,7 @@ class Scenario(ShownInNotebooks):
 
     def with_cells(self, values: Mapping[Attribute, Mapping[tuple[Entity, ...], Any]]) -> Scenario:
         """With other values for some attributes, which are given for all owners."""
-        outcome = None if self._bundles is None else self.outcome
+        outcome = self._outcome_for((name, name) for name in self._by_name(AGENT))
         parameters, tables = dict(self._parameters), dict(self._tables)
         for attribute, cells in values.items():
             found = by_names(cells, _as_a_cell)
@@ -248,7 +255,7 @@ class Scenario(ShownInNotebooks):
         return View(table, [rows[x] for x in names], added, names)
 
     def with_agents(self, table: Table) -> Scenario:
-        outcome = None if self._bundles is None else {a: self.outcome[a] for a in table.names}
+        outcome = None if self._bundles is None else self._outcome_for((x, x) for x in table.names)
         return self._copy({AGENT: table}, outcome)
 
     def with_resources(self, names: list[str], outcome: Mapping[Any, Any]) -> Scenario:
@@ -262,8 +269,11 @@ class Scenario(ShownInNotebooks):
         view, links = View(table, rows), {}
         # Only a table of names can be linked, and the others may be too large to look through.
         for header in table.columns if table.given_names is not None else ():
-            if any(isinstance(cell, dict | list) for cell in table.columns[header]):
-                gone = {*table.names} - {*view.names} - {*self._tables.get(RESOURCE, view).names}
+            if cells := [x for x in table.columns[header] if isinstance(x, dict | list)]:
+                # An agent and a resource may have one name, as they do if both are numbered.
+                resources = {*self._tables.get(RESOURCE, view).names}
+                named = {to_label(x) for cell in cells for x in cell if not isinstance(x, list)}
+                gone = {*table.names} - {*view.names} - (resources if named <= resources else set())
                 links[header] = [_without(gone, cell) for cell in view.columns[header]]
         return self.with_agents(View(table, rows, Table(self.source, links)) if links else view)
 
@@ -276,11 +286,7 @@ class Scenario(ShownInNotebooks):
         ]
         rows, names = [agent.row for agent, _ in originals], [name for _, name in originals]
         refuse_repeats(names, f"with its rows repeated, {self.source} has the agent")
-        outcome = (
-            None
-            if self._bundles is None
-            else {name: self.outcome[agent.name] for agent, name in originals}
-        )
+        outcome = self._outcome_for((name, agent.name) for agent, name in originals)
         return self._copy({AGENT: View(self.table(AGENT), rows, names=names)}, outcome)
 
     @property

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from arverify import InputError, InputWarning, Scenario, evaluate
+from arverify import InputError, InputWarning, Scenario, attribute, evaluate
 
 CLEAN = "name,region,income,approved\nAnn,Süd,1200.5,yes\nBo,Nord,300,no\nCy,Süd,0.25,yes\n"
 SUMMARY = '(all_agent | filter(selected) | accumulates, all_agent | map(region) | contains("Süd"))'
@@ -190,3 +190,11 @@ def test_a_tiles_instance_with_predictions(write, run):
         False,
         True,
     ]
+
+
+def test_links_to_agents_who_are_left_out_go_though_resources_have_their_names():
+    knows = attribute("knows", ("agent", "agent"), "bool")
+    agents = {str(i): {"need": i, "knows": ["1", "3"], "rank": ["2", "1"]} for i in (1, 2, 3)}
+    term = 'all_agent | map(a -> (count(all_agent, b -> knows(a, b)), rank(a, resource("1"))))'
+    found = evaluate(term, Scenario(agents, ["1", "2"]), where="need > 1", using=[knows])
+    assert found == [(1, 1), (1, 1)]
