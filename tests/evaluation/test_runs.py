@@ -163,3 +163,15 @@ def test_the_engines_agree_on_the_end_of_a_run(monkeypatch):
         with limits.patiently(steps=30), suppress(InputError):
             exact, quick = Evaluator(scenario).value(claim.goal), value_of(claim.goal, scenario)
             assert quick is exact or type(quick) is type(exact) is Undefined
+
+
+def test_a_run_is_undefined_by_a_label_of_its_own_making():
+    table, module = {"need": [2, 0], "score": [0, 0]}, load("tests/support/combined.ar")
+    assert evaluate("defined(clock after regroup)", table, using=module) is False
+
+
+def test_only_the_cells_of_the_population_must_be_defined():
+    table, module = {"need": [3, 0]}, load("tests/support/combined.ar")
+    term = "sum(all_agent, score) after divide"
+    assert isinstance(evaluate(term, table, using=module), Undefined)
+    assert evaluate(f"({term}) with (all_agent = take(all_agent, 1))", table, using=module) == 2

@@ -7,7 +7,17 @@ from random import Random
 import pytest
 from generators import SCOPE, Terms, random_scenario
 
-from arverify import InputError, Undecided, Undefined, evaluate, explain, load, parse, search
+from arverify import (
+    InputError,
+    Scenario,
+    Undecided,
+    Undefined,
+    evaluate,
+    explain,
+    load,
+    parse,
+    search,
+)
 from arverify.evaluation.engines.unknowns import linear
 from arverify.evaluation.engines.unknowns.evaluator import Solving
 from arverify.evaluation.engines.unknowns.solver import model_of
@@ -226,3 +236,16 @@ def test_faulty_values_of_sets(write, prizes, message):
 def test_a_scenario_with_no_values_of_sets_says_so(write):
     with pytest.raises(InputError, match="the agent `A` has no `prizes`"):
         evaluate('prizes(agent("A"), all_resource)', estate("AB"), using=write("g.ar", GAME))
+
+
+def test_namesake_columns_of_agents_and_resources_are_told_apart():
+    scenario = Scenario({"A": {"size": 3}}, {"x": {"size": 12}}, {"A": ["x"]})
+    term = "exists k in nat: k == 4 and (forall a in all_agent: received(a) == k * need(a))"
+    assert evaluate(term, scenario, settings={"need": "size", "utility": "size"}) is True
+
+
+@pytest.mark.parametrize(("copies", "truth"), [(2, False), (3, True)])
+def test_a_function_to_agents_has_each_copy_of_a_weighted_row_to_choose_from(copies, truth):
+    term = "exists m in resource -> agent: all_resource | map(m) | distinct | length == 3"
+    scenario = Scenario({"A": {"copies": copies}}, ["x", "y", "z"])
+    assert evaluate(term, scenario, weight="copies") is truth

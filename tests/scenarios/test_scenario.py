@@ -198,3 +198,9 @@ def test_links_to_agents_who_are_left_out_go_though_resources_have_their_names()
     term = 'all_agent | map(a -> (count(all_agent, b -> knows(a, b)), rank(a, resource("1"))))'
     found = evaluate(term, Scenario(agents, ["1", "2"]), where="need > 1", using=[knows])
     assert found == [(1, 1), (1, 1)]
+
+
+def test_a_parameter_that_was_read_can_be_given_another_value():
+    scenario = Scenario(["A"], parameters={"line": 1})
+    assert evaluate("line", scenario) == 1
+    assert evaluate("line", scenario.with_parameter("line", 2)) == 2
