@@ -138,7 +138,11 @@ class _Explainer:
 
     def _look_inside(self, node: n.Node, frame: Frame) -> None:
         standalone = frame.standalone(node)
-        if standalone is not None and type_of(standalone) == BOOL and self._offences(standalone):
+        if (
+            standalone is not None
+            and type_of(standalone) == BOOL
+            and self._offences(standalone, frame)
+        ):
             return
         match node:
             case n.Reference(n.Definition(body=body) as definition) if (
@@ -155,12 +159,12 @@ class _Explainer:
                     elif not operand.free_variables and fits(type_of(operand), REAL):
                         self._state(operand, frame)
 
-    def _offences(self, node: n.Node) -> bool:
+    def _offences(self, node: n.Node, frame: Frame) -> bool:
         """Name those for whom a universal statement fails, whichever way it was written."""
         with suppress(Declined, MissingData):
             engines = self.evaluator.engines
             formula = engines.adapted(engines.normaliser(self._scenario).scalar(node).value)
-            names = Abbreviations(node, elsewhere=True)
+            names = Abbreviations(node, elsewhere=True, frame=frame)
             failures = (x for part in f.conjuncts(formula) for x in self._failures(part, {}, names))
             offences = list(islice(_without_mirror_images(failures), _MOST_OFFENCES + 1))
             for offence, bindings in offences[:_MOST_OFFENCES]:

@@ -1,5 +1,6 @@
 """Putting the names of definitions back into a formula, so that it reads `received(a)` again."""
 
+from contextlib import suppress
 from itertools import product
 
 from arverify.formulas import formula as f
@@ -11,6 +12,7 @@ from arverify.formulas.normal_form.normaliser import RECEIVES, Normaliser
 from arverify.kernel.substitution import Meaning, redefined
 from arverify.notation.plain_text import formula_text
 from arverify.terms import nodes as n
+from arverify.terms.frames import Frame
 from arverify.terms.typechecking import declared_type
 from arverify.terms.types import AGENT, RESOURCE, Atomic, FunctionType, TupleType
 
@@ -22,9 +24,16 @@ class Abbreviations:
     """The definitions of agents and resources that some terms use, and that are always defined."""
 
     def __init__(
-        self, *terms: n.Node, except_for: n.Declaration | None = None, elsewhere: bool = False
+        self,
+        *terms: n.Node,
+        except_for: n.Declaration | None = None,
+        elsewhere: bool = False,
+        frame: Frame | None = None,
     ) -> None:
-        """With `elsewhere`, `worth(a, b)` in an allocation o reads `worth_in(o, a, b)`."""
+        """With `elsewhere`, `worth(a, b)` in an allocation o reads `worth_in(o, a, b)`.
+
+        In a `frame`, each definition means what the replacements around it make of it.
+        """
         self._forms: list[_Form] = []
         used = {
             d
@@ -33,14 +42,13 @@ class Abbreviations:
             if isinstance(d, n.Definition) and d != except_for
         }
         for definition in sorted(used, key=lambda d: (d.body.depth, d.name)):
-            try:
-                self._learn(definition)
-            except Declined:
-                continue
+            named = n.Reference(definition)
+            with suppress(Declined):
+                self._learn(definition, (frame and frame.standalone(named)) or named)
         if elsewhere:
             self._forms += [x for form in self._forms if (x := _in_an_allocation(*form))]
 
-    def _learn(self, definition: n.Definition) -> None:
+    def _learn(self, definition: n.Definition, meaning: n.Node) -> None:
         type_ = declared_type(definition)
         owners = type_.argument if isinstance(type_, FunctionType) else TupleType(())
         sorts = owners.items if isinstance(owners, TupleType) else (owners,)
@@ -48,7 +56,7 @@ class Abbreviations:
         if not isinstance(result, Atomic) or any(sort not in (AGENT, RESOURCE) for sort in sorts):
             return
         variables = [s.new_variable(str(sort)) for sort in sorts]
-        value = Normaliser().scalar(n.Reference(definition), *variables)
+        value = Normaliser().scalar(meaning, *variables)
         if s.defined(value) is not f.TRUE or value.value.op in (ops.APP, ops.CONST, ops.VAR):
             return
         if variables or (
