@@ -35,7 +35,7 @@ def _multiplied_out(comparison: Formula) -> Formula:
 def _reciprocals(term: Formula) -> list[Formula]:
     if term.op in (ops.ADD, ops.MUL):
         return [found for arg in term.args for found in _reciprocals(arg)]
-    return [term] * (term.op is ops.INV)
+    return [term] if term.op is ops.INV else []
 
 
 def _split(term: Formula, reciprocal: Formula) -> tuple[Formula, Formula]:

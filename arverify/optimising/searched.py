@@ -155,10 +155,8 @@ class Searching(Interpreter):
             return Undecided(
                 "the time ran out: no deciding allocation was found, and none was ruled out"
             )
-        low, high = (
-            x is not None and value_text(x, brief=True) for x in (decision.low, decision.high)
-        )
-        known = " and ".join([f"at least {low}"] * bool(low) + [f"at most {high}"] * bool(high))
+        ends = {"at least": decision.low, "at most": decision.high}
+        known = " and ".join(f"{x} {value_text(y, True)}" for x, y in ends.items() if y is not None)
         undecided = Undecided(f"the time ran out: {self.text(binder)} is {known or 'not known'}")
         undecided.binder, undecided.bounds = binder, (decision.low, decision.high)
         return undecided

@@ -208,8 +208,8 @@ def _values(
     if objective:
         require_type(objective, REAL, "the objective")
     nodes = [*conditions.values(), *filter(None, [objective])]
-    for unused in (x for x in attributes if x not in n.attributes_of(*nodes)):
-        raise InputError(f"no condition and no objective uses `{unused.name}`")
+    if unused := [x for x in attributes if x not in n.attributes_of(*nodes)]:
+        raise InputError(f"no condition and no objective uses `{unused[0].name}`")
     is_least, given = (
         way == "minimize",
         setup.scenario_for(opened(n.TupleOf((*nodes,)), attributes)),

@@ -90,10 +90,10 @@ def value_text(value: Value, brief: bool = False) -> str:
             value_text(item, True)
             for item, _ in zip(value, range(_MOST_ITEMS if brief else 1000), strict=False)
         ]
-        items = ", ".join(
-            shown + [f"... {len(value) - len(shown):,} more"] * (len(value) > len(shown))
-        )
-        mark = " (floating point)" * (not brief and _has_floats(value))
+        if len(value) > len(shown):
+            shown.append(f"... {len(value) - len(shown):,} more")
+        items = ", ".join(shown)
+        mark = " (floating point)" if not brief and _has_floats(value) else ""
         return f"({items}){mark}" if isinstance(value, tuple) else f"[{items}]{mark}"
     if not _is_number(value):
         return (
@@ -104,12 +104,16 @@ def value_text(value: Value, brief: bool = False) -> str:
             else str(value)
         )
     if isinstance(value, float):
-        return f"≈ {rounded_text(value, 6 if brief else 12)}" + " (floating point)" * (not brief)
+        return (
+            f"≈ {rounded_text(value, 6)}"
+            if brief
+            else f"≈ {rounded_text(value, 12)} (floating point)"
+        )
     exact = exact_text(value, 16 if brief else _LONGEST_SHOWN)
     if (
         reals.is_rational(value)
         and value.denominator == 1
-        and (whole := exact or exact_text(value, _LONGEST_EXACT * (not brief)))
+        and (whole := exact or exact_text(value, 0 if brief else _LONGEST_EXACT))
     ):
         return whole
     if exact and brief:

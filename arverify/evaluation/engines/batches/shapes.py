@@ -68,7 +68,8 @@ def needed_links(binder: Formula) -> list[list[Formula]]:
         adds_nothing = binder.is_sum and f.substitute(value, absent) is f.ZERO
         return adds_nothing or f.substitute(guard, absent) is f.FALSE
 
-    return [[x] for x in links if are_needed([x])] or [links] * bool(links and are_needed(links))
+    singles = [[x] for x in links if are_needed([x])]
+    return [links] if links and not singles and are_needed(links) else singles
 
 
 @lru_cache(maxsize=4096)
