@@ -41,7 +41,7 @@ def test_the_optimum_is_that_of_brute_force(condition, objective, on_z3_alone, m
         [parse_expression(condition, library())],
         parse_expression(objective, library()),
     )
-    for seed in range(2):
+    for seed in range(4):
         scenario = random_scenario(Random(seed), agents=3, resources=2).with_bare_formulas()
         feasible = [
             x

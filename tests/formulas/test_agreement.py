@@ -153,7 +153,7 @@ def test_a_model_gives_the_atoms_and_not_the_shared_terms():
     assert values == {"x0": "-7/3", "x1": "-sqrt(2)", "x2": "True", "x3": "False"}
 
 
-@settings(max_examples=80)
+@settings(max_examples=150)
 @given(seeds, st.sampled_from([None, *COLLECTIONS]))
 def test_any_condition_can_be_explained(seed, collection):
     random = Random(seed)

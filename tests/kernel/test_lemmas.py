@@ -76,13 +76,13 @@ def agrees(seed):
 
 def test_an_instance_of_a_lemma_is_the_lemma_in_another_scenario():
     found = {}
-    for seed in range(450):
+    for seed in range(900):
         try:
             found[seed] = agrees(seed)
         except (Declined, InputError):
             continue
     assert [seed for seed in found if found[seed] is False] == []
-    assert sum(map(bool, found.values())) > 200
+    assert sum(map(bool, found.values())) > 400
 
 
 FALSE_IN_CROWDS = {

@@ -43,7 +43,7 @@ NOTIONS |= {name: name for name in SAME.split()}
 
 def test_the_notions_of_division_match_the_reference(shared):
     reference, random, seen = load(shared / "claims/notions.ar"), Random(0), set()
-    for _ in range(45):
+    for _ in range(60):
         agents, sign = "ABC"[: random.choice((2, 3, 3))], random.choice((1, -1))
         owners = {r: random.choice(agents) for r in "wxyz"[: random.randint(2, 4)]}
         scenario = Scenario(

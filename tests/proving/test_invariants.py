@@ -117,7 +117,7 @@ def test_a_lemma_about_a_run_is_not_about_the_run_on_other_values(write):
 def test_no_invariants_are_found_for_what_a_run_refutes(monkeypatch):
     seen = Counter()
     monkeypatch.setattr(budgets, "GOAL_FROM_GUESSES", 0.3)
-    for random in map(Random, range(1, 8)):
+    for random in map(Random, range(1, 13)):
         goal = random.choice(GOALS)
         (claim,) = read(f"{random_procedure(random)} claim c show ({goal}) after p").claims
         is_found = isinstance(invariants_for(claim, None, 600), list)

@@ -110,8 +110,8 @@ def test_definitions_that_lake_has_in_its_cache(lean, run, write, tmp_path, monk
 
 
 def test_the_definitions_agree_with_the_exact_evaluator(lean):
-    tally = campaign(lean, "evaluation", range(12))
-    assert tally["accepted"] >= 10 and not [x for x in tally if x.startswith("REJECTED")]
+    tally = campaign(lean, "evaluation", range(30))
+    assert tally["accepted"] >= 25 and not [x for x in tally if x.startswith("REJECTED")]
 
 
 @pytest.mark.parametrize("condition", ["agent_count == 0", "defined(1 / 0)", "1 / 0 == 1 / 0"])
@@ -121,8 +121,8 @@ def test_a_wrong_value_is_rejected(lean, condition):
 
 
 def test_what_the_soundness_campaign_proves(lean):
-    tally = campaign(lean, "proof", range(1, 45))
-    assert tally["accepted"] >= 3 and not [x for x in tally if re.match("REJECTED|stopped", x)]
+    tally = campaign(lean, "proof", range(1, 80))
+    assert tally["accepted"] >= 5 and not [x for x in tally if re.match("REJECTED|stopped", x)]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Each method proves claims of its kind, and not a false variant of them."""
+"""Each method proves claims of its kind, and none of their false variants."""
 
 from random import Random
 
@@ -36,15 +36,15 @@ KINDS = [
 def test_a_method_proves_its_kind_and_no_false_variant(method, name):
     (claim,) = (claim for claim in true_claims() if claim.name == name)
     assert proof_by(method, claim, 5)
-    random = Random(0)
-    while True:
+    random, false = Random(0), 0
+    while false < 2:
         try:
             variant = mutated(claim, random)
         except InputError:
             continue
         if counterexample(variant, random):
-            break
-    assert proof_by(method, variant, 1.5) is None
+            false += 1
+            assert proof_by(method, variant, 1.5) is None
 
 
 def test_facts_are_read_at_the_members_that_the_goal_names():

@@ -32,7 +32,7 @@ def test_a_small_step_is_proved_by_right_steps(name):
 
 def test_no_false_variant_of_a_small_step_is_proved():
     random, false = Random(0), []
-    while len(false) < 20:
+    while len(false) < 40:
         try:
             variant = mutated(random.choice(list(STEPS.values())), random)
         except InputError:

@@ -59,7 +59,7 @@ def test_the_attack_would_notice_a_wrong_proof():
 
 
 def test_what_is_proved_of_random_and_mutated_claims_survives_the_evaluator():
-    tally = campaign(range(120))
+    tally = campaign(range(300))
     assert {outcome for _, _, outcome in tally} == {"proved", "not proved"}
 
 

@@ -53,7 +53,7 @@ def inhabits(value, type_):
 def test_a_value_has_the_type_of_its_term():
     random, typed, wrong = Random(0), 0, []
     evaluator = Evaluator(random_scenario(random))
-    for _ in range(4_000):
+    for _ in range(12_000):
         text = any_term(random, random.choice([1, 1, 2]))
         try:
             node = parse_expression(text, NAMES)
@@ -62,7 +62,7 @@ def test_a_value_has_the_type_of_its_term():
             typed += 1
         except InputError:
             continue
-    assert wrong == [] and typed > 500
+    assert wrong == [] and typed > 1500
 
 
 @pytest.mark.parametrize(
