@@ -63,10 +63,11 @@ def villages(strata: int, each: int, random: Random) -> dict:
     }
 
 
-def schools(alpha: float, beta: float, random: Random) -> dict:
-    """Twenty-five of very unequal size, each with a rate of its own."""
-    school = np.repeat(np.arange(25), np.ceil(random.lognormal(2.5, 1, 25)).astype(int))
-    selected = random.random(len(school)) < random.beta(alpha, beta, 25)[school]
+def schools(alpha: float, beta: float, random: Random, sizes: list[int] | None = None) -> dict:
+    """Each has a rate of its own. Unless sizes are given, there are 25 of very unequal size."""
+    sizes = sizes or np.ceil(random.lognormal(2.5, 1, 25)).astype(int).tolist()
+    school = np.repeat(np.arange(len(sizes)), sizes)
+    selected = random.random(len(school)) < random.beta(alpha, beta, len(sizes))[school]
     return {"selected": selected, "cluster": school}
 
 
@@ -118,6 +119,8 @@ CASES = {
     "The mean of a region with 4 of 40 clusters": Case(
         "mean", mean(0.5), partial(villages, 1, 40), {"where": "cluster < 4"}
     ),
+    "A rate of 0.4, 25 unequal clusters": Case(RATE, 0.4, partial(schools, 2, 3)),
+    "A rate of 0.03, 25 unequal clusters": Case(RATE, 0.03, partial(schools, 0.3, 9.7)),
     # No constant of the method was chosen with a look at the cases from here on.
     "Unseen: the mean of 50 amounts, most of them 0": Case(
         "mean", 300, partial(mostly_nothing, 50)
@@ -140,8 +143,15 @@ CASES = {
     "Unseen: a ratio of rates, groups of 15 and 60": Case(
         "demographic_parity_ratio", 0.4, partial(decisions, [0.1, 0.25], [15, 60])
     ),
-    "Unseen: a rate of 0.4, 25 unequal clusters": Case(RATE, 0.4, partial(schools, 2, 3)),
-    "Unseen: a rate of 0.03, 25 unequal clusters": Case(RATE, 0.03, partial(schools, 0.3, 9.7)),
+    "Unseen: a rate of 0.9, 12 clusters of 40": Case(
+        RATE, 0.9, partial(schools, 4.5, 0.5, sizes=[40] * 12)
+    ),
+    "Unseen: a rate of 0.01, 80 clusters of 15": Case(
+        RATE, 0.01, partial(schools, 0.05, 4.95, sizes=[15] * 80)
+    ),
+    "Unseen: the total of half the rows, 30 clusters": Case(
+        "total", 300 * mean(0.5), partial(villages, 1, 30), {"where": "group"}
+    ),
     "Unseen: a rate in one stratum of 3 clusters": Case(
         RATE, 0.3, partial(villages, 5, 3), {"where": "strata == 0"}
     ),

@@ -225,3 +225,10 @@ def test_a_weight_that_may_be_counts_needs_a_word_from_the_user():
         assert 0 < evaluate(RATE, table, weight="people") < 1
         assert reach(RATE, table, weight="people", frequency="1") > 0.07
     assert interval("mean", {"received": uniform(99), "w": uniform(99, 1)}, weight="w")
+
+
+def test_a_few_hits_do_not_show_that_hits_never_cluster():
+    """One village in twenty may be full of them, and yet be missed."""
+    table = decisions(a=(2, 800)) | {"village": list(range(20)) * 40}
+    rate = audit(table, cluster="village").to_dict()["groups"][0]["selection_rate"]
+    assert min(rate["interval"][1], interval(RATE, table, cluster="village")[1]) > 0.03

@@ -14,7 +14,7 @@ from arverify.evaluation.intervals.units import Units
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 
-_NO_VARIANCE, _FEW_HITS = 1e-18, 10
+_NO_VARIANCE, _FEW = 1e-18, 10
 
 
 class Rate(NamedTuple):
@@ -45,12 +45,13 @@ def precisions(
     correlations = (covariances / np.outer(deviations, deviations)).clip(-1, 1)
     found = []
     for i, share in enumerate(rates):
-        part = units.part(groups == i)
-        # Where the sample shows no variation, each unit is taken for one observation.
-        rows = share * (1 - share) / deviations[i] ** 2 if varies[i] else part.units
-        # With few hits, a variance below that of independent rows is more likely luck than design.
-        if min(share, 1 - share) * part.rows < _FEW_HITS or part.freedom < _FEW_HITS:
-            rows = min(rows, part.rows)
+        part, rarer = units.part(groups == i), (groups == i) & (hits == (share < 0.5))
+        # The design effect: its variance over that of independent rows.
+        effect = covariances[i, i] * part.rows / (share * (1 - share)) if varies[i] else 0
+        effect = max(effect * part.understatement**2, 1 if part.freedom < _FEW else 0)
+        # Hits in few units do not show how they cluster, so each unit may be one observation.
+        seen = units.part(rarer).units if varies[i] else 0
+        rows = part.rows / (effect + max(part.rows_in_a_unit - effect, 0) / (1 + seen) ** 2)
         freedom = part.freedom if design.has_clusters else max(part.freedom, 1)
         found.append(Precision(rows, freedom, dict(zip(keys, correlations[i], strict=True))))
     return found

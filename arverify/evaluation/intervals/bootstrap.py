@@ -39,7 +39,7 @@ def bootstrap(
     _require_enough(source, design, tail)
     runs = _Runs(source, estimate, confidence.seed, count, tail)
     wide = runs.values(rivals := ties.Rivals())
-    is_large = source.has_amounts and min(x.freedom for x in source.parts) > _MANY
+    is_large = min(x.freedom for x in source.parts) > _MANY
     plain = wide if is_large else runs.values(with_unseen=False)
     if np.ptp([*plain, *wide]) <= _NOISE * abs(estimate):
         raise NoInterval("every resample has the same value, so they cannot show its error")

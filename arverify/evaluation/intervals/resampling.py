@@ -79,7 +79,7 @@ class Resampler:
         self._unseen_units = np.array([x.units for x in unseen])
         self._sources = np.array([x.kind for x in unseen])
         self._unseen_weights = np.array(
-            [self._units.part(np.isin(self._kinds, x.peers)).unit_weight for x in unseen]
+            [self._units.unseen_weight(np.isin(self._kinds, x.peers)) for x in unseen]
         )
         return {
             trait: np.append(column, [x.changes.get(trait, column[x.kind]) for x in unseen])
@@ -88,8 +88,8 @@ class Resampler:
 
     def _parts(self) -> list[Part]:
         self._floats.use(self.original, greatest)
-        guards = [self.original[0] > 0, *self._floats.guards_in(self._defined)]
-        return [self._units.part(x[self._kinds]) for x in guards if x[self._kinds].any()]
+        guards = (x[self._kinds] for x in self._floats.guards_in(self._defined))
+        return [self._units.whole, *(self._units.part(x) for x in guards if x.any())]
 
     def _leave_out_the_impossible(self) -> None:
         """Such as a probability above 1, of whose complement the term takes a logarithm."""

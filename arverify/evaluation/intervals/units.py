@@ -28,6 +28,10 @@ class Part(NamedTuple):
     understatement: float
     """Of a standard error by the resamples, if it is a few units among many."""
 
+    @property
+    def rows_in_a_unit(self) -> float:
+        return self.rows / self.units
+
 
 class Units:
     """The sample comes as entries, each some alike rows of one stratum and cluster.
@@ -50,6 +54,7 @@ class Units:
         self._present = self._by_stratum(self._block_units)
         # Dirichlet weights of this shape give a total the variance that the textbook does.
         self._shapes = np.where(sizes > _MANY, 1, np.maximum(1 - 2 / sizes, _LEAST_SHAPE))
+        self.whole = self.part(self.rows > 0)
 
     def _by_stratum(self, of_blocks: Any) -> Any:
         return np.bincount(self._block_strata, of_blocks, len(self._sizes))
@@ -84,6 +89,12 @@ class Units:
         shape, counted = own @ self._shapes / own.sum(), max(units, 2)
         understatement = np.sqrt(max((counted * shape + 1) / (counted - 1), 1))
         return Part(rows, units, unit_weight, max(round(freedom), 1), understatement)
+
+    def unseen_weight(self, peers: Any) -> float:
+        """Of a unit like those entries. If few clusters have any, the next may be full of them."""
+        own = self.part(peers)
+        room = max(self.whole.rows_in_a_unit / own.rows_in_a_unit - 1, 0)
+        return own.unit_weight * (1 + room / (1 + own.units))
 
     def covariances(self, groups: Any, errors: Any, how_many: int) -> Any:
         """The matrix for the groups' weighted totals of the errors. Group -1 is none."""
