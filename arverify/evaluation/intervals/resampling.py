@@ -109,8 +109,8 @@ class Resampler:
         homes = strata[self._starts[self._sources]]
         cells = len(strata) ** 2 if self._floats.visits_pairs else len(strata) + len(room)
         at_a_time = max(_CELLS_AT_A_TIME // cells, 1)
-        for done in range(0, count, at_a_time):
-            weights = self._units.resamples(random, min(at_a_time, count - done))
+        counts = (min(at_a_time, count - done) for done in range(0, count, at_a_time))
+        for weights in self._units.resamples(random, counts):
             if not with_unseen:
                 yield self._by_kind(weights)
                 continue
@@ -119,7 +119,8 @@ class Resampler:
             seen = for_unseen.gamma(rows, size=(len(weights), len(rows))) / rows
             added *= self._unseen_weights / seen[:, homes]
             scales = room / np.maximum(room + summed_by(homes, added, len(room)), 1e-300)
-            weights = self._by_kind(weights * scales[:, strata])
+            weights *= scales.take(strata, axis=1)
+            weights = self._by_kind(weights)
             weights[:, len(self._starts) :] = added * scales[:, homes]
             yield weights
 

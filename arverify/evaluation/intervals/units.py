@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,16 +59,17 @@ class Units:
     def _by_stratum(self, of_blocks: Any) -> Any:
         return np.bincount(self._block_strata, of_blocks, len(self._sizes))
 
-    def resamples(self, random: np.random.Generator, count: int) -> Any:
-        """For each, the entries' weights. The units that have no row here take their share too."""
+    def resamples(self, random: np.random.Generator, counts: Iterable[int]) -> Iterator[Any]:
+        """The entries' weights, in batches. The units that have no row here take a share too."""
         shapes = self._shapes[self._block_strata] * self._block_units
-        drawn = random.standard_gamma(shapes, (count, len(shapes)))
-        absent = self._shapes * (self._sizes - self._present)
-        totals = random.standard_gamma(absent, (count, len(absent)))
-        totals += summed_by(self._block_strata, drawn, len(absent))
-        scales = self._sizes / np.maximum(totals, 1e-300)
-        factors = drawn * scales[:, self._block_strata] / self._block_units
-        return self.weights * np.maximum(factors, _LEAST_FACTOR)[:, self._blocks]
+        are_exponential, absent = (shapes == 1).all(), self._shapes * (self._sizes - self._present)
+        of_a_unit = self.weights / self._block_units[self._blocks]
+        for count in counts:
+            drawn = random.standard_gamma(1 if are_exponential else shapes, (count, len(shapes)))
+            totals = random.standard_gamma(absent, (count, len(absent)))
+            totals += summed_by(self._block_strata, drawn, len(absent))
+            drawn *= (self._sizes / np.maximum(totals, 1e-300)).take(self._block_strata, axis=1)
+            yield of_a_unit * drawn.clip(_LEAST_FACTOR, out=drawn).take(self._blocks, axis=1)
 
     def stratum_weights(self) -> Any:
         """As if the units that have no row here were like those that do."""
