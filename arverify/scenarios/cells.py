@@ -129,7 +129,9 @@ def convert(cell: Any, type_: Atomic) -> Any:
         return to_label(cell)
     number = to_number(cell)
     if type_ != REAL and (not isinstance(number, int) or (type_ == NAT and number < 0)):
-        raise InputError(f"{_shown(cell)} is not a whole number{' from 0 up' * (type_ == NAT)}")
+        raise InputError(
+            f"{_shown(cell)} is not a whole number{' from 0 up' if type_ == NAT else ''}"
+        )
     return number
 
 
@@ -151,6 +153,8 @@ def _is_a_count(cell: Any) -> bool:
 def to_label(cell: object) -> str:
     if type(cell) is str:
         return cell
+    if isinstance(cell, bytes):  # NumPy's and SAS's text.
+        return cell.decode(errors="backslashreplace")
     if isinstance(cell, bool):
         return "true" if cell else "false"
     if isinstance(cell, dict | list | tuple | set):
@@ -210,4 +214,4 @@ def to_json(cell: Any) -> Any:
 
 def _shown(cell: object) -> str:
     text = str(cell) if isinstance(cell, str | Fraction) else repr(cell)
-    return f"`{text[:40]}{'...' * (len(text) > 40)}`"
+    return f"`{text[:40]}...`" if len(text) > 40 else f"`{text}`"

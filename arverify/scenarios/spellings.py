@@ -22,6 +22,7 @@ _TO_OUTLINES = {
 }
 _LETTERS = re.compile(r"[^\W\d]+")
 _INNER_CAPITAL = re.compile(r"[a-z]\d*[A-Z]")
+_GENOTYPE = re.compile(r"([A-Z])(?=[a-z])(?i:\1)")
 _MISSING_MARKS = (
     *("?", "??", "-", "--", "---", ".", "..", "...", "na", "n/a", "n.a.", "<na>", "nan", "\\N"),
     *("null", "nil", "missing", "(blank)", "(null)", "#n/a", "#na", "#ref!", "#value!", "#div/0!"),
@@ -29,7 +30,11 @@ _MISSING_MARKS = (
 )
 _PYTHONS_MARKS = ("None", "NaT")
 """Only as they stand, since `none` is an ordinary label."""
-_SAME_ANSWER = {"1": "true", "yes": "true", "y": "true", "0": "false", "no": "false", "n": "false"}
+_LONG_FORMS = {"female": "f", "woman": "f", "male": "m", "man": "m"}
+_LONG_FORMS |= {"yes": "y", "true": "y", "no": "n", "false": "n"}
+_DIGITS_AS_ANSWERS = {"1": "y", "0": "n"}
+_LIKENESS_OF_A_SLIP = 0.8
+"""One wrong letter in five."""
 
 
 def tidied(spelling: str) -> str:
@@ -44,7 +49,7 @@ def folded(spelling: str) -> str:
 
 
 def _outlines(spellings: Iterable[str]) -> list[str]:
-    """What labels that may be one have in common: `007` and `7`, or `Sao Tome` and `São-Tomé`.
+    """What labels that may be one have in common: `007` and `7`, or `F` and `Female`.
 
     There may be a million, so they are treated as one text, with a NUL around each.
     """
@@ -52,7 +57,7 @@ def _outlines(spellings: Iterable[str]) -> list[str]:
     text = unicodedata.normalize("NFKD", text).translate(_TYPOGRAPHY).casefold()
     for pattern, replacement in _TO_OUTLINES.items():
         text = re.sub(pattern, replacement, text)
-    return text.split("\0")[1:-1]
+    return [_LONG_FORMS.get(x, x) for x in text.split("\0")[1:-1]]
 
 
 @lru_cache(maxsize=256)
@@ -104,7 +109,7 @@ class Spellings:
             self.changes |= dict.fromkeys([label, *spelt_so])
 
     def _unified(self, alike: list[str]) -> list[str]:
-        case_counts = not self._merges and (len(self._by_outline) == 1 or _are_codes(alike))
+        case_counts = not self._merges and _are_codes(alike)
         labels: list[str] = []
         for cell in sorted(alike, key=lambda x: (len(x), len(x) > 2 and x.isupper(), x)):
             same = (x for x in labels if not case_counts or tidied(x) == tidied(cell))
@@ -161,16 +166,15 @@ class Spellings:
     def near(self, text: str) -> Iterable[str]:
         """The labels for which the text may be a slip or a short form."""
         own = _outline(text)
-        answer = _SAME_ANSWER.get(own, own)
         for outline, alike in self._by_outline.items():
-            is_same_answer = _SAME_ANSWER.get(outline, outline) == answer
-            if is_same_answer or (outline[:1] == own[:1] and _is_slip(own, outline)):
+            is_alike = _DIGITS_AS_ANSWERS.get(outline, outline) == _DIGITS_AS_ANSWERS.get(own, own)
+            if is_alike or (outline[:1] == own[:1] and _is_slip(own, outline)):
                 yield from alike
 
 
 def _are_codes(alike: list[str]) -> bool:
-    """Case may be all that tells `aB3` from `Ab3`, or `mW` from `MW`; not `PhD` from `PHD`."""
-    mixed = {tidied(x) for x in alike if _INNER_CAPITAL.search(x)}
+    """Case may be all that tells `aB3` from `Ab3`, or `Aa` from `AA`; not `PhD` from `PHD`."""
+    mixed = {tidied(x) for x in alike if _INNER_CAPITAL.search(x) or _GENOTYPE.fullmatch(x)}
     return len(mixed) > 1 or any(len(x) < 3 or re.search(r"\d", x) for x in mixed)
 
 
@@ -179,4 +183,4 @@ def _is_slip(one: str, other: str) -> bool:
     if _LETTERS.sub("", one) != _LETTERS.sub("", other):
         return False
     is_short_form = one.startswith(other) or other.startswith(one)
-    return is_short_form or SequenceMatcher(None, one, other).ratio() >= 0.8
+    return is_short_form or SequenceMatcher(None, one, other).ratio() >= _LIKENESS_OF_A_SLIP

@@ -6,7 +6,7 @@ import operator
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import count
 from typing import Any
 
@@ -270,23 +270,23 @@ class Table:
             cells = self.number_cells(header) if type_ in NUMBERS else self.columns[header]
             if type_ == BOOL and self.has_signs(header):
                 cells = list(map(sign_of, cells))
-            values: list[Any] = list(cells) if are_values(cells, type_) else []
-            known: dict[str, Any] = {}
-            try:
-                for cell in () if values else cells:
-                    if not isinstance(cell, str):
-                        values.append(convert(cell, type_))
-                        continue
-                    if cell not in known:
-                        known[cell] = convert(cell, type_)
-                    values.append(known[cell])
-            except InputError as error:
-                where, remedy = self.locate(len(values), header), self._remedy(cells, len(values))
-                raise InputError(f"{where}: {error}{remedy}") from None
+            values = (
+                list(cells) if are_values(cells, type_) else self._converted(header, cells, type_)
+            )
             if type_ == LABEL and (changes := self.spellings(header).changes):
                 values = [changes.get(label, label) for label in values]
             self._values[header, type_] = values
         return self._values[header, type_]
+
+    def _converted(self, header: str, cells: Sequence[Any], type_: Atomic) -> list[Any]:
+        values, of_text = [], cache(partial(convert, type_=type_))
+        for row, cell in enumerate(cells):
+            try:
+                values.append(of_text(cell) if isinstance(cell, str) else convert(cell, type_))
+            except InputError as error:
+                where, remedy = self.locate(row, header), self._remedy(cells, row)
+                raise InputError(f"{where}: {error}{remedy}") from None
+        return values
 
     def _remedy(self, cells: Sequence[Any], row: int) -> str:
         """The option that may mend a cell that does not fit."""
@@ -312,7 +312,8 @@ class Table:
                 2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL)
             )
             truths = truths or self.has_signs(header)
-            types = [REAL] * numbers + [BOOL] * truths + [NAT] * numbers + [LABEL]
+            fitting = {REAL: numbers, BOOL: truths, NAT: numbers, LABEL: True}
+            types = [type_ for type_, fits in fitting.items() if fits]
             are_words = truths and not numbers and not all(type(x) is bool for x in cells)
             if are_words and not self._has_only_truths(header):
                 types.reverse()
@@ -420,7 +421,7 @@ class Table:
             return listing(f"`{self.names[row]}`" for row in rows)
         lines = self.line_numbers() or ()
         numbers = [lines[row] for row in rows]
-        return f"row{'s' * (len(rows) > 1)} {listing(numbers)}"
+        return f"{'rows' if len(rows) > 1 else 'row'} {listing(numbers)}"
 
     def locate(self, row: int, header: str) -> str:
         if self.is_document:

@@ -7,10 +7,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from arverify.terms import nodes as n
+from arverify.terms.rewriting import with_children
 
 _OVER_ELEMENTS = ("map", "bind", "filter", "sum", "product", "count", "sort", "forall", "exists")
 _ARGUMENT = "the argument"
 """A variable that no user can write."""
+_ZERO = n.Number(Fraction(0))
+_UNDEFINED = n.Comparison(("==",), (n.Operation("/", (_ZERO, _ZERO)), _ZERO))
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class _Walk:
                 for name, value in replacements:
                     if n.depends_on(body, name):
                         yield from self._within(value)
-                        yield from self._of_replacement(node, name)
+                        yield from self._passed_on(value, node)
             case n.After(body, run):
                 yield from self._within(run)
                 yield from self._within(body, lambda x: _at_the_end(node, x))
@@ -85,7 +88,7 @@ class _Walk:
                 yield from self._of_call(node)
             case n.Let(_, value, body):
                 yield from self._within(value)
-                yield from self._passed_on(value, node, lambda f: replace(node, value=f))
+                yield from self._passed_on(value, node)
                 for x in self.demands(body):
                     yield replace(x, condition=replace(node, body=x.condition))
             case n.Quantifier(_, _, domain, body):
@@ -118,35 +121,21 @@ class _Walk:
             )
             yield replace(x, condition=applied, awaits_argument=False)
         for passed in inputs:
-            yield from self._of_argument(node, passed)
+            yield from self._passed_on(passed, node)
 
-    def _of_argument(self, node: n.Call, passed: n.Node) -> Iterator[Demand]:
-        def calling(f: n.Node) -> n.Node:
-            return replace(node, arguments=tuple(f if x is passed else x for x in node.arguments))
-
-        return self._passed_on(passed, node, calling)
-
-    def _of_replacement(self, node: n.With, name: n.Declaration) -> Iterator[Demand]:
-        values = dict(node.replacements)
-        return self._passed_on(
-            values[name], node, lambda f: n.With(node.body, tuple((values | {name: f}).items()))
-        )
-
-    def _passed_on(
-        self, function: n.Node, whole: n.Node, using: Callable[[n.Node], n.Node]
-    ) -> Iterator[Demand]:
+    def _passed_on(self, function: n.Node, whole: n.Node) -> Iterator[Demand]:
         """Its arguments are not in sight, so it is made undefined outside its domain."""
         for x in (x for x in self.demands(function) if x.awaits_argument):
             argument = (n.Variable(_ARGUMENT),)
             test = n.Operation("or", (n.Call(x.condition, argument), _UNDEFINED))
             value = n.Call(function, argument)
-            guarded = using(n.Lambda(_ARGUMENT, n.If(test, value, value)))
+            guarded = _with_child(whole, function, n.Lambda(_ARGUMENT, n.If(test, value, value)))
             condition = _unless(n.negation(_has_a_value(whole)), _has_a_value(guarded))
             yield replace(x, condition=condition, awaits_argument=False)
 
 
-_ZERO = n.Number(Fraction(0))
-_UNDEFINED = n.Comparison(("==",), (n.Operation("/", (_ZERO, _ZERO)), _ZERO))
+def _with_child(node: n.Node, old: n.Node, new: n.Node) -> n.Node:
+    return with_children(node, lambda child: new if child is old else child)
 
 
 def _has_a_value(node: n.Node) -> n.Node:

@@ -48,7 +48,15 @@ def test_a_measure_for_goods_is_refused_on_chores(name):
 
 @pytest.mark.parametrize(
     "name",
-    ["pareto_optimal", "fractionally_pareto_optimal", "mms", "proportional", "eefx", "propx"],
+    [
+        "pareto_optimal",
+        "fractionally_pareto_optimal",
+        "mms",
+        "proportional",
+        "eefx",
+        "propx",
+        "allocation",
+    ],
 )
 def test_a_measure_for_single_copies_is_refused_with_capacities(name):
     with pytest.raises(InputError, match="every capacity is 1"):
@@ -86,6 +94,9 @@ def test_some_indices_allow_debts(text, value):
         ("jain", [-1, 1]),
         ("palma", [-4, 1, 9]),
         ("top_share(10)", [1, 2]),
+        ("poorest_share(received, 40)", [1, 2]),
+        ("watts(-1)", [1, 2]),
+        ("correlation(accumulates(all_agent), [1, 2])", [1, 2, 9]),
         ("all_agent | accumulates | quantile(-1)", [1, 2]),
     ],
 )
@@ -177,3 +188,28 @@ def test_a_counterexample_is_evaluated_as_it_was_found(tmp_path):
     with pytest.raises(InputError, match="as_in_claims=True"):
         evaluate("gini", unmarked)
     assert evaluate("gini", unmarked, as_in_claims=True) < 0
+
+
+@pytest.mark.parametrize("name", ["pareto_optimal", "fractionally_pareto_optimal"])
+def test_leaving_the_chores_undone_is_not_optimal(name):
+    with pytest.raises(InputError, match="every chore is done"):
+        evaluate(name, CHORES | {"outcome": {}})
+    assert evaluate(name, CHORES | {"outcome": {"A": ["y"], "B": ["x"]}}) is True
+
+
+@pytest.mark.parametrize("size", [2, 60])
+def test_a_place_that_has_not_ranked_an_applicant(size):
+    agents = {f"A{i}": {"rank": ["x"], "priority": {"x": i} if i else {}} for i in range(size)}
+    scenario = Scenario(agents, {"x": {"capacity": size}}, {name: ["x"] for name in agents})
+    for job in (lambda: run("deferred_acceptance", scenario), lambda: evaluate("stable", scenario)):
+        with pytest.raises(InputError, match=r"`A0`.* has no `priority`"):
+            job()
+
+
+def test_envy_by_other_lists_than_those_of_the_data():
+    agents = {"A": {"rank": ["x"]}, "B": {"rank": ["y"]}}
+    scenario, anything = Scenario(agents, ["x", "y"], {"B": ["y"]}), "(a, r) -> true"
+    assert evaluate("weak_envy_freeness", scenario) is True
+    assert evaluate("weak_envy_freeness", scenario, settings={"acceptable": anything}) is False
+    with pytest.raises(InputError, match="replace `would_take` too"):
+        evaluate(f"weak_envy_freeness with (acceptable = {anything})", scenario)

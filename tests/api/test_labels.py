@@ -123,7 +123,14 @@ class TestInEveryEngine:
 
     @pytest.mark.parametrize(
         "pair",
-        [("007", "7"), ("1.1", "1.10"), ("aB3", "Ab3"), ("São Tomé", "Sao-Tome"), ("1", "1.000")],
+        [
+            ("007", "7"),
+            ("1.1", "1.10"),
+            ("aB3", "Ab3"),
+            ("São Tomé", "Sao-Tome"),
+            ("1", "1.000"),
+            ("yes", "Y"),
+        ],
     )
     def test_labels_that_may_be_one(self, pair):
         with pytest.raises(InputError, match=r"merge='group'.*keep='group'"):
@@ -138,6 +145,8 @@ class TestInEveryEngine:
         ["A", "A+", "A-", "C", "C#"],
         ["<5", ">5", "5", "-5", "1-2", "12", "1.2"],
         ["none", "unknown", "other"],
+        ["0", "1", "2", "N", "Y"],
+        ["I", "II", "III", "A", "Absent"],
         ["0", "00a", "10", "100"],
     ],
 )
@@ -212,15 +221,14 @@ def test_two_spellings_that_a_term_gives_out():
 
 def test_a_parameter_in_another_spelling():
     scenario = Scenario.from_tables(decisions(), parameters={"wanted": "f"})
-    with pytest.raises(InputError, match="spells `F`"):
-        evaluate("exists a in all_agent: group(a) == wanted", scenario)
+    assert evaluate("all_agent | count(a -> group(a) == wanted)", scenario) == 2
 
 
 def test_labels_of_pairs_are_checked_too():
     kinds = {"agent": ["Al", "Bo"], "resource": ["R", "R"], "kind": ["Own", "own"]}
     scenario = Scenario.from_tables(attributes={"kind": kinds})
     kind = attribute("kind", of=("agent", "resource"), type="label")
-    with pytest.raises(InputError, match="write them alike"):
+    with pytest.raises(InputError, match="it has `Own`"):
         evaluate('forall a in all_agent: kind(a, resource("R")) == "own"', scenario, using=[kind])
 
 
@@ -328,7 +336,7 @@ def test_a_saved_table_has_one_spelling():
 
 
 def test_a_document_is_never_respelt():
-    document = {"agents": {"A": {"group": "f"}, "B": {"group": "F"}, "C": {"group": "NA"}}}
+    document = {"agents": {"A": {"group": "f"}, "B": {"group": "F"}, "C": {"group": "M"}}}
     claim = 'forall a in all_agent: group(a) == "f" => group(a) == "F"'
     assert evaluate(claim, document) is False
     with pytest.raises(InputError, match="write them alike"):
@@ -340,3 +348,37 @@ def test_the_flags_in_a_refusal_settle_it(run, write):
     _, dropping, keeping = run(*command).err.split(" use ")
     assert run(*command, *shlex.split(dropping.partition(";")[0])).out == "2\n"
     assert run(*command, *shlex.split(keeping)).out == "5\n"
+
+
+def test_a_letter_and_its_word_may_be_one_group():
+    data = decisions("Female", "male")
+    with pytest.raises(InputError, match="`F`, `Female`"):
+        evaluate(GAP, data)
+    assert evaluate(GAP, data, merge="group") == 0
+    assert evaluate(GAP, data, keep="group") == Fraction(1, 2)
+
+
+def test_the_only_label_of_a_column_in_two_spellings():
+    assert evaluate("total", {"town": ["Rye", "rye"], "received": [1, 2]}, by="town") == {"Rye": 3}
+
+
+def test_a_mark_in_a_document():
+    document = {"agents": {"A": {"group": "F"}, "B": {"group": "M"}, "C": {"group": "NA"}}}
+    with pytest.raises(InputError, match=r"has `NA`.*write null"):
+        evaluate(GROUPS, document)
+    assert evaluate(GROUPS, document, keep="NA") == 3
+
+
+def test_labels_that_are_bytes():
+    groups = pytest.importorskip("numpy").array([b"F", b"f", b"M"])
+    assert evaluate('all_agent | count(a -> group(a) == "F")', {"group": groups}) == 2
+
+
+def test_a_label_in_a_domain_and_in_a_replaced_definition(write):
+    text = """def is_woman(a: agent) = group(a) == "f"
+    def women = all_agent | count(a -> is_woman(a) and group(a) == "f")
+      given exists a in all_agent: group(a) == "f"
+    """
+    source = write("m.ar", text)
+    assert evaluate("women", decisions(), using=source) == 2
+    assert evaluate("women with (is_woman = a -> false)", decisions(), using=source) == 0

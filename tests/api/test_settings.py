@@ -51,3 +51,17 @@ def test_a_setting_for_a_namesake_of_what_the_measure_uses(write):
     table, own = {"received": [1], "need": [1]}, write("own.ar", "def need(a: agent) = 0")
     with pytest.raises(InputError, match="another `need`"):
         evaluate("equity", table, settings={"need": "2"}, using=own)
+
+
+def test_weights_in_the_expression_itself():
+    with pytest.warns(InputWarning), pytest.raises(InputError, match="to weigh the rows"):
+        evaluate("mean with (weight = w)", {"received": [10, 30], "w": [1, 3]})
+
+
+def test_groups_for_a_measure_that_goes_by_protected():
+    table = {"sex": list("FMFM"), "protected": [1, 1, 0, 0], "selected": [1, 0, 1, 0]}
+    with pytest.raises(InputError, match="goes by `protected`"):
+        evaluate("demographic_parity", table, group="sex")
+    with pytest.warns(InputWarning, match="does not use `group`"):
+        settings = {"protected": 'sex == "F"'}
+        assert evaluate("demographic_parity", table, group="sex", settings=settings) is False

@@ -43,7 +43,7 @@ class Arrays:
     def in_options(self, options: Mapping[str, Any]) -> Any:
         named = dict(options)
         for option in (x for x in (*_NAMING, *_COMPUTING) if options.get(x) is not None):
-            quote = "`" * (option in _COMPUTING)
+            quote = "`" if option in _COMPUTING else ""
             parts = [
                 f"{quote}{self._kept(option, x)}{quote}" if is_array(x) or type(x) is list else x
                 for x in self._parts(option, options[option])

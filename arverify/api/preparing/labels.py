@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import permutations
 
 from arverify.api.preparing.codes import check_codes, how_to_drop
-from arverify.api.preparing.respelling import columns_of, made_labels, parts_in_use, respelt
+from arverify.api.preparing.respelling import (
+    Column,
+    columns_of,
+    made_labels,
+    parts_in_use,
+    respelt,
+    texts_in,
+)
 from arverify.base.errors import InputError, listing, warn
 from arverify.base.options import option
 from arverify.scenarios.scenario import Scenario
@@ -14,18 +21,15 @@ from arverify.scenarios.tables import TIMES, Table
 from arverify.terms import nodes as n
 from arverify.terms.types import LABEL
 
-Column = tuple[Table, str]
-Columns = dict[n.Declaration, Column]
-
 
 def check_labels(node: n.Node, scenario: Scenario) -> None:
     """For a settled term. Rows that the scenario leaves out raise no doubt."""
     if scenario.as_in_claims:
         return
     check_codes(node, scenario)
-    columns = _label_columns(node, scenario)
+    columns = columns_of(node, scenario, LABEL)
     for table, name in columns.values():
-        written = {x for x in _texts_in(node) if (table, name) in _beside(x, node, columns)}
+        written = {x for x in texts_in(node) if (table, name) in _beside(x, node, columns)}
         # A column of combinations is as doubtful as its parts.
         parts = [name] if name in table.whole.columns else name.split(TIMES)
         for header in filter(table.columns.__contains__, parts):
@@ -34,9 +38,9 @@ def check_labels(node: n.Node, scenario: Scenario) -> None:
 
 def with_labels_of(scenario: Scenario, node: n.Node) -> n.Node:
     """The term with its labels as the scenario spells them. These doubts are about all rows."""
-    if scenario.as_in_claims or not (columns := _label_columns(node, scenario)):
+    if scenario.as_in_claims or not (columns := columns_of(node, scenario, LABEL)):
         return node
-    written = _texts_in(node)
+    written = texts_in(node)
     for text in sorted(written - made_labels(node)):
         beside = _beside(text, node, columns)
         holders = [(table, name) for table, name in beside if table.spellings(name).find(text)]
@@ -44,26 +48,15 @@ def with_labels_of(scenario: Scenario, node: n.Node) -> n.Node:
             _check_text(text, table, header, node)
         if not holders:
             _check_absent(text, beside, written)
-    for parameter in (x for x in n.attributes_of(node) if x.is_parameter and x.type == LABEL):
-        _check_parameter(parameter, list(columns.values()), scenario)
     for comparison in (x for x in parts_in_use(node) if isinstance(x, n.Comparison)):
         called = [x.function for x in comparison.operands if isinstance(x, n.Call)]
-        for one, other in permutations(
-            (y for x, y in columns.items() if n.Reference(x) in called), 2
-        ):
-            _check_compared(one, other)
+        compared = (column for x, column in columns.items() if n.Reference(x) in called)
+        for one, other in permutations(compared, 2):
+            _check_compared(*one, *other)
     return respelt(node, scenario)
 
 
-def _label_columns(node: n.Node, scenario: Scenario) -> Columns:
-    return {x: (table, header) for x, table, header in columns_of(node, scenario, LABEL)}
-
-
-def _texts_in(node: n.Node) -> set[str]:
-    return {x.value for x in parts_in_use(node) if isinstance(x, n.Text)}
-
-
-def _beside(text: str, node: n.Node, columns: Columns) -> list[Column]:
+def _beside(text: str, node: n.Node, columns: Mapping[n.Attribute, Column]) -> list[Column]:
     """The columns in a comparison or a call with the text; or all, if that shows none."""
     sought, used = n.Text(text), set[n.Declaration]()
     for part in parts_in_use(node):
@@ -74,18 +67,20 @@ def _beside(text: str, node: n.Node, columns: Columns) -> list[Column]:
 
 
 def _check_column(table: Table, header: str, written: set[str]) -> None:
-    """A term that names a doubtful label has said what it is. A document has its own `null`."""
+    """A term that names a doubtful label has said what it is."""
     spellings, codes = table.spellings(header), table.codes(header)
     unanswered = [x for x in codes.no_answers() if not table.keeps(header, x)] if codes else []
-    marks = set() if table.holder(header).is_document else {*spellings.marks, *unanswered} - written
+    marks = {*spellings.marks, *unanswered} - written
     twins = [] if table.keeps(header) else spellings.twins
     if not (marks or twins):
         return
     cells = sorted(filter(None, table.written_labels(header)))
     if found := [x for x in cells if spellings.find(x) in marks]:
+        is_document = table.holder(header).is_document
+        as_blank = "for a missing value, write null" if is_document else how_to_drop(found)
         raise InputError(
             f"{table.source}, column `{header}` has {_quoted(found)}, which may be no label; "
-            f"{how_to_drop(found)}; for a label, use {option('keep', found)}"
+            f"{as_blank}; for a label, use {option('keep', found)}"
         )
     present = set(map(spellings.find, cells))
     for alike in twins:
@@ -94,24 +89,22 @@ def _check_column(table: Table, header: str, written: set[str]) -> None:
 
 
 def _check_text(text: str, table: Table, header: str, node: n.Node) -> None:
-    spellings, written = table.spellings(header), _texts_in(node)
+    spellings, written = table.spellings(header), texts_in(node)
     alike = [x for x in spellings.alike(text) if not table.keeps(header, text, x)]
     if len(alike) > 1 and not written.issuperset(alike):
         raise _doubt_about(alike, table, header)
     for other in sorted(x for x in written - {text} if x in spellings.cells):
         are_one = text in spellings.cells and spellings.find(other) == spellings.find(text)
-        if are_one and not _are_listed(text, other, node):
+        if are_one and not any({text, other} <= texts_in(x) for x in _lists_in(node)):
             raise _doubt_about([text, other], table, header, "write one of them throughout")
 
 
-def _are_listed(one: str, other: str, node: n.Node) -> bool:
+def _lists_in(node: n.Node) -> Iterable[n.Node]:
     """`sex == "F" or sex == "f"` takes the two as one. Anywhere else they may be told apart."""
-    lists = (
-        x
-        for x in parts_in_use(node)
-        if isinstance(x, n.SequenceOf) or getattr(x, "operator", None) in ("or", "and")
-    )
-    return any({one, other} <= _texts_in(x) for x in lists)
+    for part in parts_in_use(node):
+        match part:
+            case n.SequenceOf() | n.Operation("or" | "and"):
+                yield part
 
 
 def _check_absent(text: str, columns: list[Column], written: set[str]) -> None:
@@ -129,18 +122,7 @@ def _check_absent(text: str, columns: list[Column], written: set[str]) -> None:
     warn(f"no cell is `{text}`: {'; '.join(known)}")
 
 
-def _check_parameter(parameter: n.Attribute, columns: list[Column], scenario: Scenario) -> None:
-    text = scenario.reader(parameter)() if scenario.has(parameter) else None
-    for table, header in columns:
-        if text and (label := table.spellings(header).find(text)) not in (None, text):
-            raise InputError(
-                f"the parameter `{parameter.name}` is `{text}`, which the column `{header}` of "
-                f"{table.source} spells `{label}`; write it so, or use {option('keep', text)}"
-            )
-
-
-def _check_compared(one: Column, other: Column) -> None:
-    (table, header), (other_table, other_header) = one, other
+def _check_compared(table: Table, header: str, other_table: Table, other_header: str) -> None:
     own, theirs = table.spellings(header), other_table.spellings(other_header)
     for label in sorted(own.shared_with(theirs)):
         twins = [x for x in theirs.alike(label) if not other_table.keeps(other_header, x)]

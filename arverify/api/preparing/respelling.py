@@ -6,8 +6,8 @@ Every engine then compares labels as plain text.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
+from functools import cache
 
 from arverify.base.errors import InputError
 from arverify.scenarios.attributes import header_for
@@ -15,45 +15,19 @@ from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.spellings import Spellings
 from arverify.scenarios.tables import Table
 from arverify.terms import nodes as n
+from arverify.terms.rewriting import with_children
 from arverify.terms.types import LABEL
 
+Column = tuple[Table, str]
 _MOST_RESPELT = 100
-_NAMING = n.Builtin("agent"), n.Builtin("resource")
+"""Each label that a column spells otherwise nests the term one deeper."""
 
 
-def respelt(node: n.Node, scenario: Scenario) -> n.Node:
-    """The labels of groups are shown, so they keep their spelling, and the others follow them."""
-    columns = {a: table.spellings(header) for a, table, header in columns_of(node, scenario, LABEL)}
-    shown = _shown(node)
-    leading = [x for a, x in columns.items() if x.as_written or a in shown or a.origin == "library"]
-    made = Spellings(made_labels(node))
-    if made.changes:  # Whoever gives out two spellings means two labels.
-        leading.append(Spellings(made.cells, as_written=True))
-    sources = [*sorted(leading, key=lambda x: not x.as_written), made, *columns.values()]
-
-    def usual(label: str) -> str:
-        return next(filter(None, (source.find(label) for source in sources)), label)
-
-    texts = (x.value for x in parts_in_use(node) if isinstance(x, n.Text))
-    in_columns = {x for x in texts if any(column.find(x) for column in columns.values())}
-    if changes := {text: usual(text) for text in in_columns if usual(text) != text}:
-        node = _Rewriter(changes).rewritten(node)
-    for attribute, column in columns.items():
-        earlier = sources[: sources.index(column)]
-        shared = {label for source in earlier for label in column.shared_with(source)}
-        if not column.as_written and (changes := {x: usual(x) for x in shared if usual(x) != x}):
-            node = n.With(node, ((attribute, _read_with(changes, attribute, scenario)),))
-    return node
-
-
-def columns_of(
-    node: n.Node, scenario: Scenario, *types: object
-) -> Iterator[tuple[n.Attribute, Table, str]]:
+def columns_of(node: n.Node, scenario: Scenario, *types: object) -> dict[n.Attribute, Column]:
     """The attributes of these types that the term reads from a table, each with its header."""
-    for attribute in n.attributes_of(node):
-        if attribute.type in types and not attribute.is_parameter and scenario.has(attribute):
-            table = scenario.table(attribute.owners[0])
-            yield attribute, table, header_for(attribute, table) or ""
+    read = (x for x in n.attributes_of(node) if not x.is_parameter and scenario.has(x))
+    tables = {x: scenario.table(x.owners[0]) for x in read if x.type in types}
+    return {x: (table, header_for(x, table) or "") for x, table in tables.items()}
 
 
 def parts_in_use(node: n.Node) -> Iterator[n.Node]:
@@ -62,10 +36,14 @@ def parts_in_use(node: n.Node) -> Iterator[n.Node]:
     while pending:
         yield (part := pending.pop())
         if isinstance(part, n.With):
-            used = (x for name, x in part.replacements if _is_used(name, part.body))
+            used = (x for name, x in part.replacements if n.depends_on(part.body, name))
             pending += [part.body, *used]
-        elif not _is_a_name(part):
+        elif not _names_a_member(part):
             pending += part.children
+
+
+def texts_in(node: n.Node) -> set[str]:
+    return {x.value for x in parts_in_use(node) if isinstance(x, n.Text)}
 
 
 def made_labels(node: n.Node) -> set[str]:
@@ -74,19 +52,40 @@ def made_labels(node: n.Node) -> set[str]:
     return {y.value for x in givers for y in x.children if isinstance(y, n.Text)}
 
 
-def _is_used(name: n.Declaration, body: n.Node) -> bool:
-    return name in body.uses or isinstance(name, n.Population)
+def respelt(node: n.Node, scenario: Scenario) -> n.Node:
+    """The labels of groups are shown, so they keep their spelling, and the others follow them."""
+    columns = {a: table.spellings(x) for a, (table, x) in columns_of(node, scenario, LABEL).items()}
+    made, shown = Spellings(made_labels(node)), _shown(node)
+    if made.changes:  # Whoever gives out two spellings means two labels.
+        made = Spellings(made.cells, as_written=True)
+    sources = [*(x for a, x in columns.items() if a in shown), made, *columns.values()]
+    sources.sort(key=lambda x: not x.as_written)
+
+    def usual(label: str) -> str:
+        return next(filter(None, (source.find(label) for source in sources)), label)
+
+    in_columns = (x for x in texts_in(node) if any(column.find(x) for column in columns.values()))
+    node = _with_texts({x: usual(x) for x in in_columns if usual(x) != x}, node)
+    for attribute, column in columns.items():
+        earlier = sources[: sources.index(column)]
+        shared = {label for source in earlier for label in column.shared_with(source)}
+        if not column.as_written and (changes := {x: usual(x) for x in shared if usual(x) != x}):
+            node = n.With(node, ((attribute, _read_with(changes, attribute, scenario)),))
+    for parameter in (x for x in n.attributes_of(node) if x.is_parameter and x.type == LABEL):
+        if scenario.has(parameter) and usual(text := scenario.reader(parameter)()) != text:
+            node = n.With(node, ((parameter, n.Text(usual(text))),))
+    return node
 
 
-def _is_a_name(node: object) -> bool:
-    return isinstance(node, n.Call) and node.function in _NAMING
+def _names_a_member(node: n.Node) -> bool:
+    return isinstance(node, n.Call) and node.function in (n.Builtin("agent"), n.Builtin("resource"))
 
 
 def _shown(node: n.Node) -> set[n.Declaration]:
-    """What stands in for an attribute such as `group`."""
+    """The library's attributes, such as `group`, and what stands in for an attribute."""
     pairs = (y for x in parts_in_use(node) if isinstance(x, n.With) for y in x.replacements)
     values = (x for name, x in pairs if isinstance(name, n.Attribute) and name.type == LABEL)
-    return {declaration for value in values for declaration in value.uses}
+    return {x for x in node.uses if x.origin == "library"}.union(*(x.uses for x in values))
 
 
 def _read_with(changes: Mapping[str, str], attribute: n.Attribute, scenario: Scenario) -> n.Node:
@@ -103,35 +102,26 @@ def _read_with(changes: Mapping[str, str], attribute: n.Attribute, scenario: Sce
     return n.Lambda("a", label)
 
 
-class _Rewriter:
-    """Changes texts, also inside definitions. What has none of them stays the same object."""
+def _with_texts(changes: Mapping[str, str], term: n.Node) -> n.Node:
+    """With other texts, also inside the definitions that it uses."""
 
-    def __init__(self, changes: Mapping[str, str]) -> None:
-        self._changes = changes
-        self._definitions: dict[n.Definition, n.Definition] = {}
+    @cache
+    def declared(old: n.Declaration) -> n.Declaration:
+        if not isinstance(old, n.Definition) or texts_in(old.body).isdisjoint(changes):
+            return old
+        domain = tuple(replace(x, condition=changed(x.condition)) for x in old.domain)
+        # Definitions are told apart by their origins, and values are remembered by those.
+        origin = f"{old.origin}, with {sorted(changes.items())}"
+        return replace(old, body=changed(old.body), domain=domain, origin=origin)
 
-    def rewritten(self, part: Any) -> Any:
-        match part:
-            case n.Text(text) if text in self._changes:
-                return replace(part, value=self._changes[text])
-            case n.Definition():
-                return self._definition(part)
-            case n.Node() | n.Requirement() if not _is_a_name(part):
-                return self._fields(part)
-            case tuple():
-                items = tuple(map(self.rewritten, part))
-                return part if all(x is y for x, y in zip(items, part, strict=True)) else items
-        return part
+    def changed(node: n.Node) -> n.Node:
+        match node:
+            case n.Text(text):
+                return replace(node, value=changes.get(text, text))
+            case n.Reference(declaration):
+                return replace(node, declaration=declared(declaration))
+            case n.With(_, replacements):
+                node = replace(node, replacements=tuple((declared(x), y) for x, y in replacements))
+        return node if _names_a_member(node) else with_children(node, changed)
 
-    def _definition(self, old: n.Definition) -> n.Definition:
-        if old not in self._definitions:
-            # Definitions are told apart by their origins, and values are remembered by those.
-            new = self._fields(old)
-            origin = f"{old.origin}, with {sorted(self._changes.items())}"
-            self._definitions[old] = old if new is old else replace(new, origin=origin)
-        return self._definitions[old]
-
-    def _fields(self, part: Any) -> Any:
-        old = {field.name: getattr(part, field.name) for field in fields(part)}
-        changed = {name: new for name, x in old.items() if (new := self.rewritten(x)) is not x}
-        return replace(part, **changed) if changed else part
+    return changed(term) if changes else term

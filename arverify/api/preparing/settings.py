@@ -22,6 +22,7 @@ from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.tables import Table, column_name
 from arverify.terms import nodes as n
 from arverify.terms.builtins import BUILTIN_NAMES
+from arverify.terms.domains import uses_with_domains
 from arverify.terms.typechecking import declared_type, type_of
 from arverify.terms.types import (
     AGENT,
@@ -42,6 +43,8 @@ from arverify.terms.types import (
 T = TypeVar("T")
 Replacement = tuple[n.Declaration, n.Node]
 _MOST_TYPINGS = 256
+_MISTAKEN_FOR = {"group": "protected", "protected": "group"}
+_MISTAKEN_FOR |= {"seniority": "priority", "priority": "seniority", "utility": "value"}
 
 
 class _Columns(Mapping[str, n.Declaration]):
@@ -157,9 +160,9 @@ def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
 
 def implied_by_columns(scenario: Scenario) -> Iterator[Replacement]:
     """Where there is no outcome, a column called `received` or `selected` stands in for that."""
-    for name in () if scenario.has(n.RECEIVES) else ("received", "selected"):
+    for name in ("received", "selected"):
         with suppress(InputError):
-            if scenario.table(AGENT).find(name):
+            if not scenario.has(n.RECEIVES) and scenario.table(AGENT).find(name):
                 yield setting(f"{name} = `{name}`", library(), scenario)
 
 
@@ -258,7 +261,7 @@ def with_settings(
     """With `warn`, the node is all that the settings were given for."""
     node = _with_stand_ins(node, replacements, scenario)
     if warn:
-        _refuse_idle_weights(node, replacements, scenario)
+        _refuse_mix_ups(n.With(node, tuple(replacements)), scenario)
     if replacements:
         node = replacing(node, replacements) if warn else n.With(node, tuple(replacements))
     selected = library()["selected"]
@@ -287,11 +290,17 @@ def _complete_lists() -> Replacement:
     return library()["acceptable"], n.Lambda(("a", "r"), n.Boolean(True))
 
 
-def _refuse_idle_weights(node: n.Node, replacements: list[Replacement], scenario: Scenario) -> None:
-    for declaration, value in replacements:
-        if declaration.name == "weight" and declaration not in node.uses and not scenario.weight:
-            raise InputError(
-                "the expression does not use the attribute `weight`; to weigh the rows, use "
-                f"{option('weight')}, and else leave this setting out",
-                value.place,
-            )
+def _refuse_mix_ups(term: n.Node, scenario: Scenario) -> None:
+    """A setting that does nothing is harmless, unless it was meant for something else."""
+    for node in (x for x in n.walk(term) if isinstance(x, n.With)):
+        used = {x.name for x in uses_with_domains(node.body)}
+        unset = used - {x.name for x, _ in node.replacements}
+        for name, value in ((x.name, y) for x, y in node.replacements if x.name not in used):
+            if name == "weight" and not scenario.weight:
+                remedy = f"to weigh the rows, use {option('weight')}"
+            elif _MISTAKEN_FOR.get(name) in unset:
+                remedy = f"it goes by `{_MISTAKEN_FOR[name]}`, so set that if you meant it"
+            else:
+                continue
+            message = f"the expression does not use `{name}`; {remedy}, and else leave `{name}` out"
+            raise InputError(message, value.place)
