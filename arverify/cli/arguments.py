@@ -178,7 +178,7 @@ def parser() -> ArgumentParser:
             },
             "--exact": _flag("never use floating point, however large the table"),
             "--timeout": _OPTIONS["--timeout"]
-            | {"default": None, "help": "for searches and runs (default: 60)"},
+            | {"default": None, "help": "for all the work (default: 60 for each search or run)"},
         },
         f"{_DATA} {_INTERVALS} --using --explain --json",
     )
@@ -189,7 +189,7 @@ def parser() -> ArgumentParser:
         {
             "procedure": {"metavar": "PROCEDURE"},
             "--timeout": _OPTIONS["--timeout"]
-            | {"default": None, "help": "for the run (default: 60)"},
+            | {"default": None, "help": "for all the work (default: 60 for the run)"},
         },
         f"{_DATA} --using --explain --save --json",
     )
@@ -200,7 +200,7 @@ def parser() -> ArgumentParser:
         {
             "--reference": {"metavar": "LABEL", "help": "compare each group with this one"},
             "--timeout": _OPTIONS["--timeout"]
-            | {"default": None, "help": "for each measure that needs a search (default: 10)"},
+            | {"default": None, "help": "for each measure (default: 10 for each search)"},
         },
         f"{_DATA} {_INTERVALS} --using --html --json",
     )
