@@ -158,6 +158,13 @@ def _column(scenario: Data, attribute: Attribute) -> list[Any]:
     if attribute.name == _ACCEPTABLE and not table.find(_ACCEPTABLE):
         return [_listed(scenario, _ranked(c), table.locate(r, header)) for r, c in cells]
     if len(attribute.owners) == 2:
+        if attribute.name == "value" and any(
+            isinstance(x, list) and x for x in table.columns[header]
+        ):
+            raise InputError(
+                f"{table.source}: `value` is a list, which would rank its first resource 0 and so "
+                "value it least; call it `rank`, or map each resource to its value"
+            )
         each = _by_agent if attribute.owners[1] == AGENT else partial(_by_name, RESOURCE)
         rows = [each(scenario, c, attribute.type, table.locate(r, header)) for r, c in cells]
         is_ranking = attribute.name == _RANK and attribute.owners[1] == RESOURCE

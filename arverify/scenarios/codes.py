@@ -55,9 +55,19 @@ class Codes:
         return list(apart.values())
 
     def no_answers(self) -> list[Labelled]:
-        """Those that both their number and their label show to be no answer."""
-        coded = (x for x in self.labelled if _CODE_FOR_NO_ANSWER.fullmatch(to_label(x.code)))
-        return [cell for cell in coded if _NO_ANSWER.search(cell)]
+        """Those with a code for that, if the label says so, or if it is far from the others."""
+        coded = [x for x in self.labelled if _CODE_FOR_NO_ANSWER.fullmatch(to_label(x.code))]
+        answers = self.numbers - {x.code for x in coded}
+
+        def is_far(code: float) -> bool:
+            if len(answers) < 2:  # As beside 1, a -1 is the other answer.
+                return False
+            way = range(int(max(answers)), int(code)) or range(int(code), int(min(answers)))
+            return any(step not in self.numbers for step in way)
+
+        return [
+            x for x in coded if _NO_ANSWER.search(x) or (is_far(x.code) and x.lower() != "other")
+        ]
 
 
 def _is_number(cell: object) -> bool:

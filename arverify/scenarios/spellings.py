@@ -26,7 +26,7 @@ _GENOTYPE = re.compile(r"([A-Z])(?=[a-z])(?i:\1)")
 _MISSING_MARKS = (
     *("?", "??", "-", "--", "---", ".", "..", "...", "na", "n/a", "n.a.", "<na>", "nan", "\\N"),
     *("null", "nil", "missing", "(blank)", "(null)", "#n/a", "#na", "#ref!", "#value!", "#div/0!"),
-    *("#name?", "#num!", "#null!", "#spill!", "#calc!"),
+    *("#name?", "#num!", "#null!", "#spill!", "#calc!", "???", "(missing)", "<null>", ".a", ".b"),
 )
 _PYTHONS_MARKS = ("None", "NaT")
 """Only as they stand, since `none` is an ordinary label."""

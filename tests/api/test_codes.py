@@ -122,3 +122,17 @@ def test_codes_that_share_a_label_stay_apart(labelled):
     file = labelled([1, 2, 3, 4], {1: "4", 2: "other", 3: "Other"})
     labels = evaluate("all_agent | map(group)", file, group="x")
     assert labels == ["4 (1)", "other (2)", "Other (3)", "4"]
+
+
+@pytest.mark.parametrize("code", [9, 99, -1])
+def test_a_code_that_is_far_from_the_others_in_any_language(labelled, code):
+    file = labelled([1, 2, code], {1: "Frau", 2: "Mann", code: "keine Angabe"})
+    with pytest.raises(InputError, match="`keine Angabe`"):
+        evaluate("groups | length", file, group="x")
+    assert evaluate("groups | length", file, group="x", keep=str(code)) == 3
+
+
+@pytest.mark.parametrize("codes", [[-1, 1], [-2, -1, 0, 1, 2], [6, 7, 8, 9], [1, 8, 9, 12]])
+def test_codes_among_the_others_are_groups(labelled, codes):
+    file = labelled(codes, dict(zip(codes, ["Ayr", "Ely", "Rye", "Usk", "Wye"], strict=False)))
+    assert evaluate("groups | length", file, group="x") == len(codes)

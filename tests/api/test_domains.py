@@ -213,3 +213,8 @@ def test_envy_by_other_lists_than_those_of_the_data():
     assert evaluate("weak_envy_freeness", scenario, settings={"acceptable": anything}) is False
     with pytest.raises(InputError, match="replace `would_take` too"):
         evaluate(f"weak_envy_freeness with (acceptable = {anything})", scenario)
+
+
+def test_a_ranking_is_no_value():
+    with pytest.raises(InputError, match="call it `rank`"):
+        run("round_robin", Scenario({"A": {"value": ["x", "y"]}}, ["x", "y"]))

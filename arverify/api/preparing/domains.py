@@ -1,6 +1,6 @@
-"""On data, a definition has a value only within the domain that its `given`s state.
+"""Where data differs from claims: a definition has its domain, and a few constants follow the data.
 
-The check depends on the term and the data alone, so it is the same for every engine and size.
+Both depend on the term and the data alone, so they are the same for every engine and size.
 """
 
 from __future__ import annotations
@@ -9,7 +9,9 @@ from collections.abc import Callable, Collection
 
 from arverify.base.errors import InputError
 from arverify.base.options import option
+from arverify.language.library import STAND_INS, has_a_stand_in, library
 from arverify.language.printer import requirement_text
+from arverify.language.python_terms import parse_expression
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 from arverify.terms.domains import Demand, demands_of
@@ -45,3 +47,17 @@ def _explained(demand: Demand) -> str:
         f"For its bare formula, use {option('as_in_claims', True)}",
     )
     return " ".join(filter(None, sentences))
+
+
+def with_stand_ins(node: n.Node, settings: n.Replacements, scenario: Scenario) -> n.Node:
+    """They go inside the settings, so that they follow a `rank` or a `capacity` that is set."""
+    is_set, lists = dict(settings), library()["acceptable"]
+    complete_lists = lists, n.Lambda(("a", "r"), n.Boolean(True))  # Where nobody has a list.
+    for definition in sorted(node.uses, key=lambda x: x.name):
+        if has_a_stand_in(definition) and definition not in is_set and not scenario.as_in_claims:
+            value = parse_expression(STAND_INS[definition.name], library())
+            if scenario.can_tell(n.With(value, (*settings, complete_lists))):
+                node = n.With(node, ((definition, value),))
+    if lists in node.uses and lists not in is_set and not scenario.can_tell(n.Reference(lists)):
+        return n.With(node, (complete_lists,))
+    return node

@@ -8,13 +8,13 @@ from heapq import nsmallest
 from itertools import islice, product
 from typing import Any, TypeVar
 
+from arverify.api.preparing.domains import with_stand_ins
 from arverify.base import limits
 from arverify.base.errors import InputError
 from arverify.base.options import option, origin
 from arverify.language.expressions import Builder, Scope, replacing
-from arverify.language.library import STAND_INS, has_a_stand_in, library, own_names
+from arverify.language.library import library, own_names
 from arverify.language.modules import parameter
-from arverify.language.python_terms import parse_expression
 from arverify.language.syntax import parse_tree
 from arverify.scenarios.attributes import are_of_pairs
 from arverify.scenarios.cells import convert
@@ -259,7 +259,7 @@ def with_settings(
     node: n.Node, replacements: list[Replacement], scenario: Scenario, warn: bool = True
 ) -> n.Node:
     """With `warn`, the node is all that the settings were given for."""
-    node = _with_stand_ins(node, replacements, scenario)
+    node = with_stand_ins(node, tuple(replacements), scenario)
     if warn:
         _refuse_mix_ups(n.With(node, tuple(replacements)), scenario)
     if replacements:
@@ -270,24 +270,6 @@ def with_settings(
         receives_it = n.Lambda("a", n.Call(n.Reference(n.RECEIVES), (n.Variable("a"), positive)))
         node = n.With(node, ((selected, receives_it),))
     return node
-
-
-def _with_stand_ins(node: n.Node, replacements: list[Replacement], scenario: Scenario) -> n.Node:
-    """They go inside the settings, so that they follow a `rank` or a `capacity` that is set."""
-    is_set, lists = dict(replacements), library()["acceptable"]
-    for definition in sorted(node.uses, key=lambda x: x.name):
-        if has_a_stand_in(definition) and definition not in is_set and not scenario.as_in_claims:
-            value = parse_expression(STAND_INS[definition.name], library())
-            if scenario.can_tell(n.With(value, (*replacements, _complete_lists()))):
-                node = n.With(node, ((definition, value),))
-    if lists in node.uses and lists not in is_set and not scenario.can_tell(n.Reference(lists)):
-        return n.With(node, (_complete_lists(),))
-    return node
-
-
-def _complete_lists() -> Replacement:
-    """Where nobody has a list, everything is acceptable."""
-    return library()["acceptable"], n.Lambda(("a", "r"), n.Boolean(True))
 
 
 def _refuse_mix_ups(term: n.Node, scenario: Scenario) -> None:
