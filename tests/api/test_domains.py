@@ -218,3 +218,14 @@ def test_envy_by_other_lists_than_those_of_the_data():
 def test_a_ranking_is_no_value():
     with pytest.raises(InputError, match="call it `rank`"):
         run("round_robin", Scenario({"A": {"value": ["x", "y"]}}, ["x", "y"]))
+
+
+def test_seats_that_are_not_all_filled():
+    parties = {"votes": [1, 1], "seats": [1, 1]}
+    voters = {"A": {"approves": ["x"]}, "B": {"approves": ["y"]}}
+    election = Scenario(voters, {"x": {"elected": True}, "y": {"elected": False}})
+    for name, data, filled in (("lower_quota", parties, "2"), ("jr", election, "1")):
+        assert evaluate(name, data) is True
+        assert evaluate(name, data, settings={"seats_to_fill": filled}) is True
+        with pytest.raises(InputError, match="== seats_to_fill"):
+            evaluate(name, data, settings={"seats_to_fill": "4"})
