@@ -7,7 +7,7 @@ import pytest
 from forcing import decline
 from generators import random_scenario
 
-from arverify import Scenario, evaluate, repair, search
+from arverify import Scenario, evaluate, parameter, repair, search
 from arverify.language.library import library
 from arverify.language.python_terms import parse_expression
 from arverify.optimising import jobs, solvers
@@ -110,3 +110,11 @@ def test_groups_of_any_number_are_repaired_over_counts():
     table = {"group": list("xyz") * 400, "hired": [1, 1, 0] * 400}
     found = repair("demographic_parity_difference <= 0.1", table, settings={"selected": "hired"})
     assert (found.changes, found.optimal) == (360, True)
+
+
+def test_a_found_value_that_is_too_long_for_json_is_marked_as_rounded():
+    x = parameter("x")
+    (solution,) = search({"need": [1]}, require="x == 1 / 3 ^ 3000", find="x", using=x).to_dict()[
+        "solutions"
+    ]
+    assert solution["exact"] is False

@@ -85,6 +85,9 @@ class Search(Report):
                 for x, y in self.raw_found.items()
             }
             found = [{**found[0], "found": cells}]
+            every = [value for x in self.raw_found.values() for value in x.values()]
+            if value_json(every).get("exact") is False:
+                found[0]["exact"] = False
         values = [*map(value_json, self.raw_values), *[{}] * len(found)]
         return {
             "status": self.status,
