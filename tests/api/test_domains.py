@@ -229,3 +229,20 @@ def test_seats_that_are_not_all_filled():
         assert evaluate(name, data, settings={"seats_to_fill": filled}) is True
         with pytest.raises(InputError, match="== seats_to_fill"):
             evaluate(name, data, settings={"seats_to_fill": "4"})
+
+
+def test_a_repair_that_would_overfill_a_place():
+    places = COURSES | {"resources": {"x": {"capacity": 1}, "y": {"capacity": 1}}}
+    with pytest.raises(InputError, match="not `within_capacity`"):
+        repair("envy_free", places)
+    assert repair(["envy_free", "within_capacity"], places).changes == 2
+    assert repair("envy_free", places, settings={"capacity": "agent_count"}).changes == 1
+
+
+def test_a_search_that_would_leave_the_lists():
+    lists = {"agents": {"A": {"rank": ["x"]}, "B": {"rank": ["x"]}}, "resources": ["x", "y"]}
+    wanted = "one_each and unshared"
+    with pytest.raises(InputError, match="not `individually_rational`"):
+        search(lists, require=wanted)
+    assert search(lists, require=[wanted, "individually_rational"]).status == "impossible"
+    assert search(lists, require=wanted, settings={"acceptable": "true"}).status == "found"

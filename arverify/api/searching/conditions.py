@@ -11,7 +11,7 @@ from arverify.api.preparing.domains import OutsideDomain
 from arverify.api.preparing.setup import Setup
 from arverify.base import limits
 from arverify.base.errors import InputError, warn
-from arverify.base.options import option
+from arverify.base.options import option, setting
 from arverify.evaluation.engines.weights.evaluator import repeated
 from arverify.evaluation.exact.values import undefined_among
 from arverify.language.declaring import as_list
@@ -26,6 +26,11 @@ from arverify.terms.types import AGENT, BOOL
 T = TypeVar("T")
 SELECTED = "selected"
 _MOST_PAIRS_FOR_Z3 = 60
+_LIMITS = (
+    ("within_capacity", "capacity", "agent_count"),
+    ("individually_rational", "acceptable", "true"),
+)
+"""A constraint, its attribute, and the value under which any outcome meets it."""
 
 
 def conditions_of(read: Any, required: Any, broken: Any = ()) -> dict[str, n.Node]:
@@ -59,6 +64,23 @@ def check_found(
         except OutsideDomain as cause:
             remedy = f"to search within the domain, add the assumption with {option('require')}"
             raise OutsideDomain(f"in what was found, {cause.message}; {remedy}") from None
+    for scenario in (x for x in scenarios if x.outcome != setup.scenario.outcome):
+        _refuse_unheeded_limits(n.TupleOf(tuple(terms)).uses, replace(setup, scenario=scenario))
+
+
+def _refuse_unheeded_limits(used: frozenset[n.Declaration], found: Setup) -> None:
+    """The data may have capacities or lists of which no condition speaks."""
+    names = {x.name for x in used}
+    if "would_take" in names:  # Envy goes by the lists, but does not keep anyone to them.
+        names.discard("acceptable")
+    for limit, attribute, lifted in _LIMITS:
+        if names.isdisjoint((limit, attribute)) and not found.scenario.as_in_claims:
+            node = found.settled(n.Reference(library()[limit]))
+            if found.can_evaluate(node) and found.value(node) is False:
+                raise InputError(
+                    f"what was found is not `{limit}`; add that with {option('require')}, "
+                    f"or allow it with {setting(attribute, lifted)}"
+                )
 
 
 def with_open_outcome(setup: Setup, terms: list[Any]) -> Setup:
