@@ -38,6 +38,7 @@ def long(header, order):
         long("a,b,c", (0, 1, 2)),
         long("agent,doctor,value", (0, 1, 2)),
         "Student ID,Name,house,car,piano\n7,Ada,50,30,20\n3,Ben,60,10,31",
+        ",heir,house,car,piano\n0,Ada,50,30,20\n1,Ben,60,10,31",
         "heir,heir no,house,car,piano\nAda,7,50,30,20\nBen,3,60,10,31",
     ],
 )
@@ -50,7 +51,7 @@ def test_values_from_python():
     frame = pandas.DataFrame(VALUES).T
     stacked = frame.stack().rename("value")
     shapes = [VALUES, frame, frame.rename_axis("heir"), frame.T.rename_axis("item")]
-    for values in (*shapes, stacked.to_frame(), stacked.reset_index(level=1)):
+    for values in (*shapes, stacked, stacked.to_frame(), stacked.reset_index(level=1)):
         assert values_of(Scenario.from_tables(values=values)) == VALUES
 
 
@@ -83,7 +84,7 @@ def test_listed_names_settle_the_shape(write):
         ("student_no,art,law\n4711,5,3\n17,1,4", ["17", "4711"], ["art", "law"]),
         ("n,art,law\n1,5,3\n2,1,4\n3,1,1", ["1", "2", "3"], ["art", "law"]),
         ("art,law,zoo\n0.5,5,3\n2,1,4", ["row 2", "row 3"], ["art", "law", "zoo"]),
-        ("art,law,zoo\n5,5,3\n5,5,4", ["row 2", "row 3"], ["art", "law", "zoo"]),
+        ("a,b,c,d\n5,5,3,1\n5,2,4,1", ["row 2", "row 3"], ["a", "b", "c", "d"]),
         ("student,101,205\nAda,5,3\nBen,1,4", ["Ada", "Ben"], ["101", "205"]),
         ("item,Ada,Ben\n17,5,3\n4,1,4", ["Ada", "Ben"], ["4", "17"]),
         ("user_id,film_id,rating\n1,7,5\n2,9,3", ["1", "2"], ["7", "9"]),
@@ -112,6 +113,8 @@ DOUBTS = [
     ("heir,barn,cart,Budget (EUR)\nAda,5,3,90\nBen,6,1,70", {"skip": ("Budget (EUR)", 2, 2)}),
     ("heir,barn,cart,score\nAda,5,3,90\nBen,6,1,70", {"skip": ("score", 2, 2)}),
     ("heir,barn,cart\nAda,5,3\nBen,6,1\ncapacity,1,2", {"skip": ("capacity", 2, 2)}),
+    ("student,art,law\nAda,5,3\nBen,6,1\nSeats,9,20", {"skip": ("Seats", 2, 2)}),
+    ("student,first choice,then\nAda,11,12\nBen,13,11", {"keep": ("first choice", 2, 2)}),
     ("heir,mail,barn,cart\nAda,a@x,5,3\nBen,b@x,6,1", {"skip": ("mail", 2, 2)}),
     ("heir,barn,cart,notes\nAda,5,3,late\nBen,6,1,", {"skip": ("notes", 2, 2)}),
     ("heir,barn,cart\nAda,5,3\nBen,6,1\nAda,4,3", {"resource_column": ("barn", 2, 3)}),
@@ -166,7 +169,7 @@ def test_a_skip_that_names_nothing(write):
         Scenario.from_tables(values=write("v.csv", WIDE), skip="bran")
 
 
-@pytest.mark.parametrize("header", ["rank", "Priority", "preference rank", "Platz"])
+@pytest.mark.parametrize("header", ["rank", "Priority", "preference rank", "Platz", "Choice"])
 def test_ranks_are_no_values(write, header):
     table = write("r.csv", f"student,course,{header}\nAda,art,2\nAda,law,1\n")
     with pytest.raises(InputError, match="--values rank=FILE"):
@@ -174,6 +177,22 @@ def test_ranks_are_no_values(write, header):
     assert values_of(Scenario.from_tables(values=table, keep=header))["Ada"]["law"] == 1
     ranked = Scenario.from_tables(attributes={"rank": table})
     assert evaluate('rank(agent("Ada"), resource("law"))', ranked) == 1
+
+
+def test_many_rows_that_count_from_1_may_be_ranks(write):
+    table = write("r.csv", "student,art,law,zoo\nA,1,2,3\nB,2,1,\nC,3,1,2\nD,,,1")
+    with pytest.raises(InputError, match=r"--values rank=FILE.*keep='art'"):
+        evaluate('value(agent("A"), resource("zoo"))', Scenario.from_tables(values=table))
+    assert values_of(Scenario.from_tables(values=table, keep="art"))["A"]["zoo"] == 3
+
+
+def test_a_rank_of_0_may_stand_for_a_blank(write):
+    ranks = {"rank": write("r.csv", "student,art,law,zoo\nAda,1,0,2\nBen,0,1,0")}
+    term = 'acceptable(agent("Ada"), resource("law"))'
+    with pytest.raises(InputError, match=r"missing='0'.*keep='0'"):
+        evaluate(term, Scenario.from_tables(attributes=ranks))
+    assert evaluate(term, Scenario.from_tables(attributes=ranks, missing="0")) is False
+    assert evaluate(term, Scenario.from_tables(attributes=ranks, keep="0")) is True
 
 
 def test_a_long_table_may_have_ranks_beside_values(write):
@@ -209,6 +228,7 @@ def test_the_command_says_what_shape_it_read(run, write):
     "outcome",
     [
         "heir,gets\nAda,car\nAda,piano\nBen,house",
+        ",heir,item\n0,Ada,car\n1,Ada,piano\n2,Ben,house",
         "what,to\nhouse,Ben\ncar,Ada\npiano,Ada",
         'heir,items\nAda,"car, piano"\nBen,house',
         "heir,items\nAda,car and piano\nBen,house",
@@ -270,7 +290,6 @@ def test_a_cell_that_may_have_two_names(write, cell):
     ("text", "outcome"),
     [
         ('heir,item\n"Lee, Ada",car\n"Roy, Ben",van', {"Lee, Ada": ["car"], "Roy, Ben": ["van"]}),
-        ("heir,item\nA,car + van\nB,car\nC,van", {"A": ["car", "van"], "B": ["car"], "C": ["van"]}),
         ("student,course\nA,Art History\nB,Art\nC,History", {"A": ["Art History"]}),
         ("id,course\n0,art\n1,law", {"0": ["art"], "1": ["law"]}),
         ("room,tenant 1,tenant 2\nattic,Ada,Ben", {"Ada": ["attic"], "Ben": ["attic"]}),
@@ -293,6 +312,7 @@ def test_a_name_with_an_and_among_several(write):
         ("student,course,rank\nAda,art,0\nBen,law,1", "skip='rank'"),
         ("heir,barn,cart\nAda,2,0\nBen,0,1", "resource_column='barn'"),
         ("heir,item\nAda,barn\nBen,cart\nTotal,2", "skip='Total'"),
+        ("heir,item\nAda,barn\n,cart\nBen,loom", "the name above it.*keep='heir'"),
         ({"Ada": ["barn"], "Ben": ["cart"]}, "an agent or a header"),
     ],
 )

@@ -36,6 +36,11 @@ def test_a_total_that_says_so_is_left_out(write, name, position):
         ([*PARTIES, "Total,1020"], ["Total"], 3),
         ([*PARTIES, "Total,"], ["Total"], 3),
         ([*PARTIES, ",1000"], ["t.csv:5"], 3),
+        ([*PARTIES, "Gesamtzahl,1000"], ["Gesamtzahl"], 3),
+        ([*COUNTED, "Counted,1047", "Spoilt,13"], ["Counted"], 4),
+        (["Ayr,133.3", "Ely,233.4", "Rye,33.3", "Usk,71.2", "Realm,471.3"], ["Realm"], 4),
+        (["North,57", "Ayr,1", "Ely,56", "South,738", "Rye,701", "Usk,30", "Wem,7"], ["South"], 6),
+        (["men,12", "women,31", "All,43", "men,17", "women,5", "All,22"], ["All"], 4),
         (["men,10", "women,20", "both,30"], ["both"], 2),
         (["a,1", "b,2", "Subtotal,3", "c,3", "d,4", "Subtotal,7"], ["Subtotal"], 4),
         (["Total,3", "men,1", "women,2", "Total,7", "men,3", "women,4"], ["Total"], 4),
@@ -115,9 +120,15 @@ def test_a_total_in_a_table_of_any_size_and_kind(write, monkeypatch, form, size)
 @pytest.mark.parametrize("large_from", [0, 10**9])
 def test_a_total_of_any_name_ends_a_long_file(write, monkeypatch, large_from):
     monkeypatch.setattr(table_files, "_LARGE_BYTES", large_from)
-    rows = [*(f"p{i},{i}" for i in range(1, 301)), "Ruritania,45150"]
+    rows = [*(f"p{i},{i}" for i in range(1, 3001)), "Ruritania,4501500"]
     with pytest.raises(InputError, match="`Ruritania` may be a total"):
         evaluate("agent_count", write("t.csv", table(*rows)))
+
+
+def test_a_total_that_was_sorted_among_many_names(write):
+    rows = sorted([*(f"{letter}{i},1" for letter in "AZ" for i in range(600)), "Total,1200"])
+    with pytest.warns(InputWarning, match="`Total` is left out"):
+        assert evaluate("agent_count", write("t.csv", table(*rows))) == 1200
 
 
 def test_a_total_among_the_resources(write):
@@ -136,6 +147,7 @@ def test_a_total_among_the_resources(write):
         "heir,Sum,barn,cart\nAda,8,5,3\nBen,7,6,1",
         "heir,barn,cart,Average\nAda,5,3,4\nBen,6,1,3.5",
         "heir,barn,cart,All\nAda,5,3,8\nBen,6,1,7\nAll,11,4,15",
+        "heir,barn,cart,All\nAda,5,3,4\nBen,6,1,3.5\nAll,5.5,2,3.75",
         "item,Ada,Ben,Insgesamt\nbarn,5,6,11\ncart,3,1,4",
         "heir,item,value\nAda,barn,5\nAda,cart,3\nAda,Total,8\nBen,barn,6\nBen,cart,1\nBen,Total,7",
     ],
@@ -166,6 +178,7 @@ def test_values_that_may_be_totals(write, text, subject):
     "text",
     [
         "child,Tag,Snap,Sum\nAda,50,30,40\nBen,60,10,7",
+        "viewer,Alien,Total Recall,Up\nAda,5,3,4\nBen,2,5,1",
         "heir,barn,cart,loom\nAda,1,2,3\nBen,2,1,3",
         "heir,barn,cart,loom\nAda,41,32,73\nBen,21,17,30",
     ],

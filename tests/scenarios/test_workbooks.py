@@ -15,13 +15,15 @@ ROWS = [["name", "x", "y"], ["Ada", 1, 10], ["Ben", 2, 20], ["Cyd", 4, 50]]
 
 @pytest.fixture
 def workbook(tmp_path):
-    def made(rows, hidden=(), stored=(), state="visible"):
+    def made(rows, hidden=(), stored=(), state="visible", merged=()):
         """`stored` has the values of the formulas."""
         book, values = openpyxl.Workbook(), iter(stored)
         sheet = book.create_sheet()
         sheet.sheet_state = state
         for row in rows:
             sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
         for x in hidden:
             (sheet.row_dimensions if isinstance(x, int) else sheet.column_dimensions)[
                 x
@@ -70,6 +72,12 @@ def test_formulas_that_are_all_stored_as_0(workbook):
     assert evaluate(SUM, file, keep="formulas") == 0
     assert evaluate("all_agent | sum(y)", file) == 3
     assert evaluate(SUM, workbook(rows, stored=[0, 1])) == 1
+
+
+def test_a_name_that_is_merged_over_several_rows(workbook):
+    rows = [["heir", "item"], ["Ben", "loom"], ["Ada", "barn"], [None, "cart"]]
+    scenario = Scenario.from_tables(outcome=workbook(rows, merged=["A3:A4"]))
+    assert scenario.outcome == {"Ada": ["barn", "cart"], "Ben": ["loom"]}
 
 
 def test_a_compressed_workbook(workbook, write):

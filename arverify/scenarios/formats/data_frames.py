@@ -50,22 +50,22 @@ class ArrayTable(Table):
                     f"{source}: the series `{one}` and `{other}` have different indexes; put them "
                     "in a DataFrame to pair them by index, or use .to_numpy() to pair them in order"
                 )
-        self._arrays, self.pandas_index = arrays, next(iter(indexes.values()), None)
+        self.arrays, self.pandas_index = arrays, next(iter(indexes.values()), None)
         super().__init__(source, OnDemand(list(arrays), lambda header: _cells(arrays[header])))
 
     def __len__(self) -> int:
-        return len(next(iter(self._arrays.values()), ()))
+        return len(next(iter(self.arrays.values()), ()))
 
     def _new_series(self, header: str) -> Any:
-        return _as_series(self._arrays[header]) if has_polars() else None
+        return _as_series(self.arrays[header]) if has_polars() else None
 
     def sample(self, header: str) -> Sequence[Any]:
-        array = self._arrays[header]
+        array = self.arrays[header]
         return _cells(getattr(array, "iloc", array)[:SAMPLE])
 
     def distinct_cells(self, header: str) -> Iterable[Any]:
         with suppress(AttributeError, TypeError):
-            return _cells(self._arrays[header].unique())
+            return _cells(self.arrays[header].unique())
         return super().distinct_cells(header)
 
 
@@ -148,6 +148,19 @@ class ScannedTable(PolarsTable):
         return self._careful.lines
 
 
+def ends_of(table: Table, width: int) -> list[tuple[Any, ...]]:
+    """The first and the last rows in so many columns, without a copy of the rest."""
+    if isinstance(table, PolarsTable):
+        with reading_with_polars(table.source):
+            ends = table.frame.lazy().head(SAMPLE), table.frame.lazy().tail(SAMPLE)
+            return [row[:width] for end in ends for row in end.collect().rows()]
+    arrays = table.arrays if isinstance(table, ArrayTable) else table.columns
+    columns = [getattr(arrays[x], "iloc", arrays[x]) for x in list(arrays)[:width]]
+    if len(table.index):
+        columns.insert(0, table.index)
+    return list(zip(*(_cells(x[:SAMPLE]) + _cells(x[-SAMPLE:]) for x in columns), strict=True))
+
+
 def from_memory(data: Any, source: str, missing: Sequence[str] = ()) -> Table:
     """From a Polars or pandas frame, a NumPy record array, a dict of lists or a list of dicts."""
     if hasattr(data, "get_columns") and not has_polars():
@@ -160,6 +173,8 @@ def from_memory(data: Any, source: str, missing: Sequence[str] = ()) -> Table:
     if isinstance(data, list | tuple) and all(isinstance(row, Mapping) for row in data):
         headers = dict.fromkeys(header for row in data for header in row)
         data = {header: [row.get(header) for row in data] for header in headers}
+    if hasattr(data, "to_frame") and getattr(getattr(data, "index", None), "nlevels", 1) > 1:
+        data = data.to_frame()
     if hasattr(data, "iloc") and hasattr(data, "columns"):
         levels = [
             (name if name is not None else f"level_{level}", data.index.get_level_values(level))

@@ -4,25 +4,15 @@ A wide table has a row for each agent and a column for each resource, or the oth
 one has a row for each pair.
 """
 
-from __future__ import annotations
-
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from arverify.base.errors import InputError, listing
 from arverify.base.options import option
-from arverify.scenarios.formats.name_columns import is_text, partner_of, with_names
-from arverify.scenarios.formats.reading import Reading
-from arverify.scenarios.formats.roles import (
-    AGENTS,
-    ATTRIBUTES,
-    EITHER,
-    RANKS,
-    RESOURCES,
-    VALUES,
-    role_of,
-    roles_in,
-)
+from arverify.scenarios.formats import name_columns, ranks, roles
+from arverify.scenarios.formats.name_columns import is_text
+from arverify.scenarios.formats.reading import Reading, place_of
+from arverify.scenarios.formats.roles import AGENTS, ATTRIBUTES, RESOURCES, VALUES, role_of
 from arverify.scenarios.formats.totals import totals_among
 from arverify.scenarios.spellings import Spellings
 from arverify.scenarios.tables import Table, column_name, is_named, refuse_repeats
@@ -30,35 +20,31 @@ from arverify.terms.types import AGENT, LABEL, REAL, Atomic
 
 Grid = dict[str, dict[str, Any]]
 """For each agent, a cell for some resources. None is a blank."""
-_NO_MEMBERS = (ATTRIBUTES, VALUES, RANKS)
+_PREFERENCES = ("value", "rank", "priority")
 
 
 def values_in(table: Table, name: str, reading: Reading) -> Grid:
     """The attribute of that name."""
-    table, key, others = with_names(table, reading)
-    if partner := partner_of(table, key, others, name, reading):
-        headers = [_column_of_values(table, [x for x in others if x != partner], name)]
+    table, key, headers = name_columns.with_names(table, reading)
+    ranks.doubt_choices(table.source, headers, reading)
+    if partner := name_columns.partner_of(table, key, headers, name, reading):
+        headers = [_column_of_values(table, [x for x in headers if x != partner], name)]
         cells = table.values(headers[0], _cell_type(table, headers))
-        grid = _long(table, *oriented(table, key, partner, reading), cells, reading)
+        pair = name_columns.oriented(table, key, partner, reading)
+        grid = _long(table, pair, cells, reading.agents, reading.resources)
     else:
-        headers, type_ = others, _cell_type(table, others)
-        for header in (x for x in others if type_ == REAL and is_text(table, x)):
-            reading.doubt(f"{table.source}: `{header}` has text, not values", header, RESOURCES)
-        grid = wide(table, key, {x: table.values(x, type_) for x in others}, reading)
-    grid = without_totals(grid, table.source, reading)
-    _doubt_attributes(grid, table.source, reading)
-    are_ranks = all(RANKS in roles_in(x) for x in headers) or RANKS in roles_in(key)
-    if name == "value" and (are_ranks or (partner and _counts_places(grid, headers[0]))):
-        cause = f"{table.source}: `{headers[0]}` may be a rank, where as a `value` more is better"
-        remedy = "give the table its name, as in --values rank=FILE or attributes={'rank': ...}"
-        reading.doubt(cause, headers[0], name, remedy=remedy)
+        type_ = _cell_type(table, headers)
+        for header in headers:
+            if (type_ == REAL or name in _PREFERENCES) and is_text(table, header):
+                reading.doubt(f"{table.source}: `{header}` has text, not values", header, RESOURCES)
+        grid = wide(table, key, {x: table.values(x, type_) for x in headers}, reading)
+    grid = members_only(grid, table.source, reading)
+    rows = [list(row.values()) for row in grid.values()]
+    if name == "value":
+        ranks.doubt_values(table.source, key, headers, rows, reading)
+    if name == "rank" and not partner:
+        ranks.doubt_zeros(table.source, rows, reading)
     return grid
-
-
-def _counts_places(grid: Grid, header: str) -> bool:
-    """Whether each agent has the numbers 1, 2 and so on, under a header that says nothing."""
-    has_places = all({*row.values()} == {*range(1, len(row) + 1)} for row in grid.values())
-    return has_places and role_of(header) != VALUES and any(len(x) > 1 for x in grid.values())
 
 
 def _column_of_values(table: Table, headers: list[str], name: str) -> str:
@@ -81,29 +67,17 @@ def _cell_type(table: Table, headers: list[str]) -> Atomic:
 
 def edges_in(table: Table, name: str, reading: Reading) -> Grid | None:
     """If it is a long table of pairs of agents."""
-    if name in ("value", "rank", "priority") or len(table.columns) not in (2, 3):
+    if name in _PREFERENCES or len(table.columns) not in (2, 3):
         return None
     source, target, *rest = table.columns
-    sources, targets = (set(table.labels(header)) for header in (source, target))
-    is_headed_so = (column_name(source), column_name(target)) in (
-        ("source", "target"),
-        ("from", "to"),
-    )
-    has_resources = any(reading.role(x) in (RESOURCES, EITHER) for x in table.columns)
-    agents = reading.agents or sources
-    are_agents = is_text(table, target) and agents & sources and agents & targets
-    if not is_headed_so and (has_resources or not are_agents):
-        return None
+    if f"{column_name(source)} {column_name(target)}" not in ("source target", "from to"):
+        sources, targets = ({*table.values(header, AGENT)} for header in (source, target))
+        agents = reading.agents or sources
+        has_resources = any(reading.role(x) in (RESOURCES, roles.EITHER) for x in table.columns)
+        if has_resources or not (is_text(table, target) and agents & sources and agents & targets):
+            return None
     cells = table.values(rest[0], _cell_type(table, rest)) if rest else [1] * len(table)
-    return _long(table, source, target, cells, reading)
-
-
-def oriented(table: Table, key: str, partner: str, reading: Reading) -> tuple[str, str]:
-    """In a long table, the column of agents and that of resources."""
-    first, second = (header for header in table.columns if header in (key, partner))
-    names = (table.labels(first), table.labels(second))
-    is_turned = reading.is_turned(table.source, (first, second), *names)
-    return (second, first) if is_turned else (first, second)
+    return _long(table, (source, target), cells, reading.agents, reading.agents)
 
 
 def names_in(table: Table, header: str, known: set[str]) -> list[Any]:
@@ -116,80 +90,64 @@ def names_in(table: Table, header: str, known: set[str]) -> list[Any]:
     return [names[cell] for cell in cells]
 
 
-def _long(table: Table, agent: str, resource: str, cells: Iterable[Any], reading: Reading) -> Grid:
+def _long(table: Table, headers: Sequence[str], cells: list[Any], *known: set[str]) -> Grid:
     """A row with an agent alone lists someone who names no resource."""
     grid: Grid = {}
-    names = names_in(table, agent, reading.agents), names_in(table, resource, reading.resources)
-    for row, (one, other, cell) in enumerate(zip(*names, cells, strict=True)):
-        if one is None or (other is None and cell is not None):
-            raise _faulty_row(table, row, f"`{resource if one else agent}` is blank")
-        if other in grid.setdefault(one, {}):
-            raise _faulty_row(table, row, f"a second row for `{one}` and `{other}`")
-        if other is not None:
-            grid[one][other] = cell
+    agents, partners = (names_in(table, *x) for x in zip(headers, known, strict=True))
+    for row, (agent, partner, cell) in enumerate(zip(agents, partners, cells, strict=True)):
+        if agent is None or (partner is None and cell is not None):
+            raise faulty_row(table, row, f"`{headers[1] if agent else headers[0]}` is blank")
+        if partner in grid.setdefault(agent, {}):
+            raise faulty_row(table, row, f"a second row for `{agent}` and `{partner}`")
+        if partner is not None:
+            grid[agent][partner] = cell
     return grid
 
 
 def wide(table: Table, key: str, columns: dict[str, list[Any]], reading: Reading) -> Grid:
     names = table.values(key, AGENT)
     if None in names:
-        raise _faulty_row(table, names.index(None), f"`{key}` is blank")
-    is_turned = reading.is_turned(table.source, (key, ""), names, columns)
+        raise faulty_row(table, names.index(None), f"`{key}` is blank")
+    is_turned = name_columns.is_turned(table, key, "", columns, reading)
     refuse_repeats(names, f"{table.source} has the {'resource' if is_turned else 'agent'}")
-    grid = {x: {h: cells[row] for h, cells in columns.items()} for row, x in enumerate(names)}
-    return transposed(grid) if is_turned else grid
+    if is_turned:
+        return {x: dict(zip(names, cells, strict=True)) for x, cells in columns.items()}
+    return {x: {h: cells[row] for h, cells in columns.items()} for row, x in enumerate(names)}
 
 
-def _faulty_row(table: Table, row: int, fault: str) -> InputError:
-    place = option("skip", f"{table.source}:{(table.line_numbers() or ())[row]}")
+def faulty_row(table: Table, row: int, fault: str) -> InputError:
     return InputError(
         f"{table.source}, {table.rows_text([row])}: {fault}; mend it, or if it is a total or a "
-        f"copy, leave it out with {place}"
+        f"copy, leave it out with {option('skip', place_of(table, row))}"
     )
 
 
-def transposed(grid: Grid) -> Grid:
-    other: Grid = {}
-    for one, row in grid.items():
-        for name, cell in row.items():
-            other.setdefault(name, {})[one] = cell
-    return other
+def members_only(grid: Grid, source: str, reading: Reading) -> Grid:
+    """Without what is skipped or a total. A `budget` or a `capacity` among them is in doubt."""
+
+    def members(names: list[str], columns: Iterable[list[Any]], part: str) -> set[str]:
+        kept = {*reading.names(part), *reading.dialect.keep}
+        totals, doubts = totals_among(names, columns, kept, source, share=1)
+        odd = [row for row, name in enumerate(names) if _is_an_attribute(name, part)]
+        if len(odd) < len(names):
+            doubts |= dict.fromkeys(odd, f"may be an attribute, and none of the {part}")
+        for row, cause in doubts.items():
+            if names[row] not in kept:
+                reading.doubt(f"{source}: `{names[row]}` {cause}", names[row], part)
+        return {name for row, name in enumerate(names) if row not in totals}
+
+    agents = [x for x in grid if not reading.skips(x)]
+    resources = [x for x in dict.fromkeys(columns_of(grid)) if not reading.skips(x)]
+    columns = members(resources, ([grid[a].get(r) for r in resources] for a in agents), RESOURCES)
+    rows = members(agents, ([grid[a].get(r) for a in agents] for r in resources), AGENTS)
+    return {a: {r: x for r, x in grid[a].items() if r in columns} for a in agents if a in rows}
 
 
-def without_totals(grid: Grid, source: str, reading: Reading) -> Grid:
-    """And without the resources that are skipped."""
-
-    def totals(rows: Grid, part: str) -> set[str]:
-        kept = [(name, row) for name, row in rows.items() if not reading.skips(name)]
-        found, doubts = totals_among(
-            kept, {*reading.names(part), *reading.dialect.keep}, source, share=1
-        )
-        for name, cause in doubts.items():
-            reading.doubt(f"{source}: `{name}` {cause}", name, part)
-        return found.union(reading.dialect.skip)
-
-    columns, rows = totals(transposed(grid), RESOURCES), totals(grid, AGENTS)
-    return {
-        agent: {name: cell for name, cell in row.items() if name not in columns}
-        for agent, row in grid.items()
-        if agent not in rows
-    }
+def _is_an_attribute(name: str, part: str) -> bool:
+    """`Ann Price` is an agent, but `asking price` is hardly a resource."""
+    has_the_word = part == RESOURCES and ATTRIBUTES in roles.roles_in(name)
+    return has_the_word or role_of(name) in (ATTRIBUTES, *roles.AMOUNTS)
 
 
-def _doubt_attributes(grid: Grid, source: str, reading: Reading) -> None:
-    """A column such as `budget` beside the values, or a row such as `capacity`."""
-    columns = dict.fromkeys(name for row in grid.values() for name in row)
-    sides = (
-        (
-            [x for x in columns if ATTRIBUTES in roles_in(x) or role_of(x) in _NO_MEMBERS],
-            columns,
-            RESOURCES,
-        ),
-        ([x for x in grid if role_of(x) in _NO_MEMBERS], grid, AGENTS),
-    )
-    for odd, names, part in sides:
-        for name in odd:
-            if name not in reading.names(part) and len(odd) < len(names):
-                reading.doubt(
-                    f"{source}: `{name}` may be an attribute, and none of the {part}", name, part
-                )
+def columns_of(*grids: Grid) -> list[str]:
+    return [name for grid in grids for row in grid.values() for name in row]

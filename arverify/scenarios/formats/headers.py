@@ -1,7 +1,5 @@
 """Whether the first row of a sheet is its header, and whether the second is data."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from dataclasses import replace
@@ -11,12 +9,13 @@ from arverify.base.errors import InputError, listing
 from arverify.base.options import option
 from arverify.scenarios.cells import is_blank, is_marked
 from arverify.scenarios.formats.reading import Reading
-from arverify.scenarios.formats.roles import AGENTS, NAMES, RESOURCES
+from arverify.scenarios.formats.roles import AGENTS, NAMES, RESOURCES, role_of
 from arverify.scenarios.formats.sheets import TOP_ROWS, Row, Sheet, filled
 from arverify.scenarios.spellings import folded
 from arverify.terms.types import REAL
 
 _YEAR = re.compile(r"19\d\d|20\d\d")
+_OF_NAMES = (AGENTS, RESOURCES, NAMES)
 
 
 def with_header(sheet: Sheet, reading: Reading, is_main: bool, is_outcome: bool) -> Sheet:
@@ -25,8 +24,7 @@ def with_header(sheet: Sheet, reading: Reading, is_main: bool, is_outcome: bool)
     if dialect.columns or dialect.header_row or any(map(reading.stated, sheet.headers)):
         return sheet
     is_data = _by_names(sheet, reading)
-    is_unclear = looks_like_data(sheet, reading) or (is_outcome and _is_alike(sheet, reading))
-    if is_data is None and is_unclear:
+    if is_data is None and looks_like_data(sheet, is_outcome):
         first = str(filled(cells)[0])
         if not (is_data := first in dialect.keep):
             as_data = option("columns", "A,B,...") if is_main else option("keep", first)
@@ -70,25 +68,42 @@ def _by_names(sheet: Sheet, reading: Reading) -> bool | None:
     return any(signs) if signs else None
 
 
-def looks_like_data(sheet: Sheet, reading: Reading) -> bool:
-    """It has numbers that name nothing, or cells that recur, or it starts a list of names."""
+def looks_like_data(sheet: Sheet, is_outcome: bool = False) -> bool:
+    """Unless a word stands above numbers: it has a number, or is like the texts below it."""
     corner, is_number = sheet.headers[0], sheet.style.could_be_number
-    if not corner or reading.role(corner) in (AGENTS, RESOURCES, NAMES):
+    if not corner or role_of(corner) in _OF_NAMES:
         return False
     columns = _columns(sheet, sheet.header)
     if any(_is_word(top, sheet) and below and all(map(is_number, below)) for top, below in columns):
         return False
     if numbers := [column for column in columns if is_number(column[0])]:
-        return not _are_years(numbers)
-    if len(columns) == 1 and all(map(str.istitle, names := [corner, *columns[0][1]])):
-        return len(set(names)) == len(names) and not reading.role(corner)
+        tops, below = [top for top, _ in numbers], numbers[0][1]
+        are_round = all(top.endswith(("00", "50")) for top in tops)
+        return are_round or not _are_years(tops) or _are_years(below)
+    is_a_list = len(columns) == 1 and corner.istitle() and not _repeated(columns[0][1])
+    has_no_known_word = all(role_of(header) not in _OF_NAMES for header in sheet.headers)
+    capitals_agree = all(
+        top[0].isupper() in {x[0].isupper() for x in below}
+        for top, below in columns
+        if top and below
+    )
+    if (is_outcome or is_a_list) and has_no_known_word and capitals_agree:
+        return True
     forms = [(_form(top), list(map(_form, below))) for top, below in columns]
     recurring = sum(top in below for top, below in forms)
-    return recurring > sum(top not in below and len({*below}) < len(below) for top, below in forms)
+    return recurring > sum(top not in below and _repeated(below) > 0 for top, below in forms)
 
 
 def _is_word(cell: str, sheet: Sheet) -> bool:
     return any(map(str.isalpha, cell)) and not sheet.style.could_be_number(cell)
+
+
+def _repeated(cells: list[str]) -> int:
+    return sum(times > 1 for times in Counter(cells).values())
+
+
+def _are_years(cells: list[str]) -> bool:
+    return bool(cells) and all(map(_YEAR.fullmatch, cells))
 
 
 def _form(cell: str) -> str:
@@ -96,41 +111,19 @@ def _form(cell: str) -> str:
     return re.sub(r"^[A-Z]$", "A", re.sub(r"\d+", "0", cell))
 
 
-def _are_years(columns: list[tuple[str, list[str]]]) -> bool:
-    """In order, and neither round amounts nor the first cell of a column of years."""
-    tops, below = [top for top, _ in columns], columns[0][1]
-    is_in_order = tops in (sorted({*tops}), sorted({*tops}, reverse=True))
-    is_a_cell = len(tops) == 1 and bool(below) and all(map(_YEAR.fullmatch, below))
-    are_round = all(top.endswith(("00", "50")) for top in tops)
-    return all(map(_YEAR.fullmatch, tops)) and is_in_order and not is_a_cell and not are_round
-
-
-def _is_alike(sheet: Sheet, reading: Reading) -> bool:
-    """An outcome has only names. A header differs from them at least by its capitals."""
-    if any(reading.role(header) in (AGENTS, RESOURCES, NAMES) for header in sheet.headers):
-        return False
-    columns = _columns(sheet, sheet.header)
-    return bool(sheet.headers[0]) and all(
-        top[0].isupper() in {x[0].isupper() for x in below if _is_word(x, sheet)}
-        for top, below in columns
-        if top and below
-    )
-
-
 def has_second_header(sheet: Sheet) -> bool:
     """Whether the first row of the body has only texts, and two or all do not fit their columns."""
     is_number, odd, wordy = sheet.style.could_be_number, [], []
     columns = _columns(sheet, sheet.body[0]) if sheet.body else []
+    if any(is_number(top) or top in below for top, below in columns):
+        return False
     for header, (top, below) in zip(sheet.headers, columns, strict=False):
-        if top and (is_number(top) or top in below):
-            return False
-        is_longest = all(len(top) > len(cell) for cell in below)
-        has_labels = sum(times > 1 for times in Counter(below).values()) > 1
-        has_numbers = 2 * sum(map(is_number, below)) > len(below)
+        is_no_label = _repeated(below) > 1 and all(len(top) > len(cell) for cell in below)
         is_header = len(top) > 1 and top.lower() == header.lower()
-        if top and (has_numbers or is_header or (is_longest and has_labels)):
+        has_numbers = 2 * sum(map(is_number, below)) > len(below)
+        if top and (has_numbers or is_header or is_no_label):
             odd.append(top)
-        elif is_longest and " " in top:
+        elif " " in top and not any(" " in cell for cell in below):
             wordy.append(top)
     is_all_odd = len(columns) > 1 and len(odd) == len(filled(top for top, _ in columns))
     return bool(odd) and (is_all_odd or sum(_is_word(top, sheet) for top in odd + wordy) > 1)

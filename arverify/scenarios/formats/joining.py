@@ -13,11 +13,11 @@ from arverify.scenarios.formats import grids, tidying
 from arverify.scenarios.formats.contents import Contents
 from arverify.scenarios.formats.dialects import Dialect
 from arverify.scenarios.formats.doubts import refuse
-from arverify.scenarios.formats.grids import Grid
+from arverify.scenarios.formats.grids import Grid, columns_of
 from arverify.scenarios.formats.headers import with_header
 from arverify.scenarios.formats.outcomes import Gifts, gifts_in
 from arverify.scenarios.formats.reading import Reading
-from arverify.scenarios.formats.roles import AGENTS, EITHER, RESOURCES
+from arverify.scenarios.formats.roles import AGENTS, MEMBERS, RESOURCES
 from arverify.scenarios.formats.sheets import Sheet
 from arverify.scenarios.formats.table_files import read_table
 from arverify.scenarios.tables import Table
@@ -96,9 +96,8 @@ def _note_likely_agents(table: Sheet | Table | None, reading: Reading) -> None:
         table = table.table()
     if isinstance(table, Table):
         roles = [reading.role(header) for header in table.columns]
-        for position, (header, role) in enumerate(zip(table.columns, roles, strict=True)):
-            if role == AGENTS and (position == 0 or roles[0] in (RESOURCES, EITHER)):
-                reading.likely_agents.update(table.labels(header))
+        if AGENTS in roles and roles[0] in MEMBERS:
+            reading.likely_agents.update(table.labels([*table.columns][roles.index(AGENTS)]))
 
 
 def _grids_in(tables: Mapping[str, Table], reading: Reading) -> tuple[dict[str, Grid], list[str]]:
@@ -107,9 +106,9 @@ def _grids_in(tables: Mapping[str, Table], reading: Reading) -> tuple[dict[str, 
     for name, table in tables.items():
         edges = grids.edges_in(table, name, reading)
         found[name] = grid = edges or grids.values_in(table, name, reading)
-        linked += _columns(edges or {})
+        linked += columns_of(edges or {})
         reading.agents.update(grid, linked)
-        reading.resources |= {*_columns(grid)} - (set() if name == "value" else reading.agents)
+        reading.resources |= {*columns_of(grid)} - (set() if name == "value" else reading.agents)
     return found, linked
 
 
@@ -160,18 +159,14 @@ def _filled(row: dict[str, Any]) -> dict[str, Any]:
     return {name: cell for name, cell in row.items() if cell is not None}
 
 
-def _columns(*found: Grid) -> list[str]:
-    return [name for grid in found for row in grid.values() for name in row]
-
-
 def _resources(found: Mapping[str, Grid], gifts: Gifts, agents: set[str]) -> list[str]:
     """The columns of the tables. Those that are agents count only if nothing else names any."""
     between_agents = [
-        x for name, x in found.items() if name != "value" and {*_columns(x)} <= agents
+        x for name, x in found.items() if name != "value" and {*columns_of(x)} <= agents
     ]
-    named = _columns(*(x for x in found.values() if x not in between_agents))
-    named = named or [*_columns(gifts.grid), *gifts.spare]
-    everything = _columns(*found.values())
+    named = columns_of(*(x for x in found.values() if x not in between_agents))
+    named = named or [*columns_of(gifts.grid), *gifts.spare]
+    everything = columns_of(*found.values())
     return everything if set(named) <= agents and everything else named
 
 

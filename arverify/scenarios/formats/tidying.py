@@ -1,9 +1,7 @@
 """A table without what is no agent and no resource: notes, further headers, totals."""
 
-from __future__ import annotations
-
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Number
@@ -12,60 +10,59 @@ from typing import Any
 from arverify.base.errors import InputError, listing
 from arverify.base.options import option
 from arverify.scenarios.cells import to_label
+from arverify.scenarios.formats import totals
+from arverify.scenarios.formats.data_frames import ScannedTable, ends_of
 from arverify.scenarios.formats.headers import has_second_header, looks_like_data
-from arverify.scenarios.formats.reading import Reading
+from arverify.scenarios.formats.reading import Reading, place_of
 from arverify.scenarios.formats.roles import AGENTS, RESOURCES
 from arverify.scenarios.formats.sheets import Row, Sheet, filled
-from arverify.scenarios.formats.totals import may_have_totals, says_total, totals_among
-from arverify.scenarios.tables import SAMPLE, Table
-from arverify.terms.types import LABEL, REAL
+from arverify.scenarios.tables import MANY_ROWS, SAMPLE, Table
+from arverify.terms.types import REAL
 
 _HIDDEN = "hidden"
-_COLUMNS, _ROWS = 12, 10_000
-"""Totals are sought in so many columns; and in a table of more rows, at its ends."""
 
 
 def tidy_table(sheet: Sheet, reading: Reading, part: str | None) -> Table:
     """`part` is what its rows are, if it is the table of agents or of resources."""
     source, body = sheet.source, _above_notes(sheet)
-    hidden = [line for line, cells in body if line in sheet.hidden_rows and filled(cells)]
     # A column of attributes counts only if a term names it.
-    columns = [x for i, x in enumerate(sheet.headers, 1) if i in sheet.hidden_columns and not part]
-    if (hidden or columns) and reading.skips(_HIDDEN):
-        body, hidden = [row for row in body if row[0] not in sheet.hidden_rows], []
-    elif columns:
-        reading.doubt(f"{source} has the hidden columns {listing(columns)}", _HIDDEN, RESOURCES)
+    hidden = [x for i, x in enumerate(sheet.headers, 1) if i in sheet.hidden_columns and not part]
+    if (sheet.hidden_rows or hidden) and reading.skips(_HIDDEN):
+        body = [row for row in body if row[0] not in sheet.hidden_rows]
+    elif hidden:
+        reading.doubt(f"{source} has the hidden columns {listing(hidden)}", _HIDDEN, RESOURCES)
     if reading.dialect.skip:
         body = [row for row in body if not reading.skips(f"{source}:{row[0]}")]
     sheet = replace(sheet, body=body)
-
-    def doubt(cause: str, subject: str, lines: list[int]) -> None:
-        reading.doubt(f"{source}{cause}", subject, part or AGENTS, lines if part == AGENTS else ())
-
-    if hidden:
-        doubt(f" has the hidden rows {listing(hidden)}", _HIDDEN, hidden)
-    if has_second_header(sheet):
-        line = body[0][0]
-        cause = f"may be a second header, which {option('header_row', line)} would use"
-        doubt(f", row {line} {cause}", f"{source}:{line}", [])
-    if lines := _repeated_headers(sheet):
-        doubt(f", row {lines[0]} repeats the header", filled(sheet.headers)[0], [])
-    if body and _is_note(body[-1][1], len(sheet.headers)):
-        doubt(f", row {body[-1][0]} may be a note", f"{source}:{body[-1][0]}", [body[-1][0]])
+    for cause, subject, lines in _odd_rows(sheet):
+        reading.doubt(source + cause, subject, part or AGENTS, lines if part == AGENTS else ())
     for header, times in Counter(filled(sheet.headers)).items():
         if times > 1 and not part:
             cause = f"{source} has {times} columns `{header}`, which are one if their cells agree"
             reading.doubt(cause, header, RESOURCES, remedy="give each a name of its own")
-    table = sheet.table()
-    return _cut(table, (), columns) if columns and _HIDDEN in reading.dialect.skip else table
+    return _cut(sheet.table(), (), hidden if _HIDDEN in reading.dialect.skip else ())
+
+
+def _odd_rows(sheet: Sheet) -> Iterator[tuple[str, str, list[int]]]:
+    """Why, what to call them, and their lines, if a term that leaves them out is not affected."""
+    source, body, header = sheet.source, sheet.body, sheet.header[1]
+    if hidden := [line for line, cells in body if line in sheet.hidden_rows and filled(cells)]:
+        yield f" has the hidden rows {listing(hidden)}", _HIDDEN, hidden
+    if has_second_header(sheet):
+        line = body[0][0]
+        cause = f"may be a second header, which {option('header_row', line)} would use"
+        yield f", row {line} {cause}", f"{source}:{line}", []
+    if len(header) > 1 and (again := [line for line, cells in body if cells == header]):
+        yield f", row {again[0]} repeats the header", filled(sheet.headers)[0], []
+    if body and _is_note(body[-1][1], len(header)):
+        yield f", row {body[-1][0]} may be a note", f"{source}:{body[-1][0]}", [body[-1][0]]
 
 
 def is_tidy(top: Sheet, last_rows: list[Row]) -> bool:
     """Whether the two ends of a large table of agents leave nothing to tidy."""
-    rows = [cells for _, cells in (*top.body[:SAMPLE], *last_rows[-SAMPLE:]) if filled(cells)]
-    is_headed = not looks_like_data(top, Reading(top.dialect)) and not has_second_header(top)
-    ends_plainly = bool(rows) and not _is_note(rows[-1], len(top.headers))
-    return is_headed and ends_plainly and not may_have_totals(rows)
+    ends = [row for row in (*top.body[:SAMPLE], *last_rows[-SAMPLE:]) if filled(row[1])]
+    is_odd = looks_like_data(top) or any(_odd_rows(replace(top, body=ends)))
+    return not is_odd and not totals.may_have_totals([cells for _, cells in ends])
 
 
 def _is_note(cells: Sequence[Any], width: int) -> bool:
@@ -77,19 +74,9 @@ def _is_note(cells: Sequence[Any], width: int) -> bool:
 def _above_notes(sheet: Sheet) -> list[Row]:
     """Notes below the table are plainly such if the first empty row sets them apart."""
     body = sheet.body
-    gap = next((i for i, (_, cells) in enumerate(body) if not filled(cells)), 0)
+    gap = next((i for i, (_, cells) in enumerate(body) if not any(cells) and not filled(cells)), 0)
     below = (cells for _, cells in body[gap:] if filled(cells))
     return body[:gap] if gap and all(_is_note(x, len(sheet.headers)) for x in below) else body
-
-
-def _repeated_headers(sheet: Sheet) -> list[int]:
-    """Where files were joined. A label may be like its header, but then in other rows too."""
-    header = sheet.header[1]
-    lines = {line for line, cells in sheet.body if cells == header}
-    if not lines or len(header) < 2:
-        return []
-    others = {cell for line, cells in sheet.body if line not in lines for cell in cells}
-    return [] if others.issuperset(header) else sorted(lines)
 
 
 def without_skipped(table: Table, reading: Reading, part: str | None) -> Table:
@@ -97,60 +84,49 @@ def without_skipped(table: Table, reading: Reading, part: str | None) -> Table:
     if not reading.dialect.skip:
         return table
     first, *others = table.columns
-    rows = zip(_names_of(table), map(to_label, table.columns[first]), _places(table), strict=True)
-    skipped = {row for row, names in enumerate(rows) if reading.skips(*names)}
-    return _cut(table, skipped, [x for x in others if not part and reading.skips(x)])
+    names = enumerate(zip(_names_of(table), map(to_label, table.columns[first]), strict=True))
+    rows = {row for row, both in names if reading.skips(*both, place_of(table, row))}
+    return _cut(table, rows, [x for x in others if not part and reading.skips(x)])
 
 
 def without_totals(table: Table, reading: Reading, part: str) -> Table:
     """For a row for each agent, or for each resource."""
-    if not table.columns or (len(table) > SAMPLE and not may_have_totals(_rows_to_screen(table))):
-        return table
-    names, lines, numbers = _names_of(table), table.line_numbers() or (), {}
-    if not table.style and names == _places(table):
+    if isinstance(table, ScannedTable) or (len(table) > MANY_ROWS and not _may_have_totals(table)):
+        return table  # A file is scanned only if it is tidy.
+    names = _names_of(table)
+    if not (table.style or any(names)):
         return table  # Nobody types a total under bare arrays.
-    for header in list(table.columns)[:_COLUMNS]:
+    kept, lines = reading.dialect.keep, table.line_numbers() or ()
+    found, doubts = totals.totals_among(names, _numbers(table), kept, table.source, share=1 / 2)
+    for row, cause in doubts.items():
+        name = names[row] or place_of(table, row)
+        own = [x for x, y in zip(lines, names, strict=True) if y == name] or [lines[row]]
+        reading.doubt(
+            f"{table.source}: `{name}` {cause}", name, part, own if part == AGENTS else ()
+        )
+    return _cut(table, found, ())
+
+
+def _may_have_totals(table: Table) -> bool:
+    # Sorting puts a total among the names. Those of a text file are at hand.
+    names = table.columns[next(iter(table.columns))] if table.style else ()
+    is_named = totals.says_total(" ".join(map(str, names)))
+    return is_named or totals.may_have_totals(ends_of(table, totals.COLUMNS))
+
+
+def _numbers(table: Table) -> Iterator[list[Any]]:
+    for header in table.columns:
         if all(type(x) is str or isinstance(x, Number | None) for x in table.sample(header)):
             with suppress(InputError):  # It is text, or has a fault that only a term may meet.
-                numbers[header] = table.values(header, REAL)
-    rows = [(name, {h: x[row] for h, x in numbers.items()}) for row, name in enumerate(names)]
-    totals, doubts = totals_among(rows, reading.dialect.keep, table.source, share=1 / 2)
-    for name, cause in doubts.items():
-        own = [line for x, line in zip(names, lines, strict=True) if x == name and part == AGENTS]
-        reading.doubt(f"{table.source}: `{name}` {cause}", name, part, own)
-    return _cut(table, {row for row, name in enumerate(names) if name in totals}, ())
-
-
-def _rows_to_screen(table: Table) -> list[tuple[Any, ...]]:
-    headers, frame = list(table.columns)[:_COLUMNS], table.lazy_frame()
-    if frame is not None and table.style:
-        return []  # A text file is scanned only if it has no totals.
-    if len(table) > _ROWS and not table.style:
-        headers = [x for x in headers[:1] if table.likely_types(x)[0] == LABEL]
-    if frame is not None and len(table) > _ROWS:
-        ends = (frame.lazy().head(SAMPLE), frame.lazy().tail(SAMPLE)) if headers else ()
-        return [row[:1] for end in ends for row in end.collect().rows()]
-    columns = [table.columns[x] for x in headers]
-    if len(table.index) and isinstance(table.index[-1], str):
-        columns.insert(0, table.index)
-    if len(table) > _ROWS:
-        columns = [[*cells[:SAMPLE], *cells[-SAMPLE:]] for cells in columns]
-    return list(zip(*columns, strict=True))
+                yield table.values(header, REAL)
 
 
 def _names_of(table: Table) -> list[str]:
-    """Of each row's first texts, one that calls it a total, or else the first; or its place."""
-    headers = list(table.columns)[:3]
-    columns = ([table.index] if len(table.index) else []) + [table.columns[x] for x in headers]
-    names = []
-    for place, *cells in zip(_places(table), *columns, strict=True):
-        texts = [x for x in cells if isinstance(x, str) and any(map(str.isalpha, x))]
-        names.append(max(texts, key=says_total, default=place))
-    return names
-
-
-def _places(table: Table) -> list[str]:
-    return [f"{table.source}:{line}" for line in table.line_numbers() or ()]
+    """Of each row's first texts, one that calls it a total, or else the first."""
+    columns = [table.columns[x] for x in list(table.columns)[:3]]
+    rows = zip(*([table.index] if len(table.index) else []), *columns, strict=True)
+    texts = ([x for x in row if isinstance(x, str) and any(map(str.isalpha, x))] for row in rows)
+    return [max(some, key=totals.says_total, default="") for some in texts]
 
 
 def _cut(table: Table, rows: Collection[int], headers: Collection[str]) -> Table:

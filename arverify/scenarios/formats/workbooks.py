@@ -15,7 +15,7 @@ from arverify.base.options import option
 from arverify.scenarios.cells import Unreadable
 from arverify.scenarios.formats.delimited import style_for
 from arverify.scenarios.formats.dialects import Dialect
-from arverify.scenarios.formats.sheets import Sheet
+from arverify.scenarios.formats.sheets import Sheet, filled
 
 _RECALCULATE = "open the workbook in a spreadsheet program, recalculate and save it"
 _FORMULAS = "formulas"
@@ -40,13 +40,13 @@ def read_workbook(file: Path | io.BytesIO, source: str, dialect: Dialect) -> She
             sheets = [_read(x, openpyxl) for x in book.worksheets if title in (None, x.title)]
     except Exception as error:  # A damaged workbook can raise nearly anything.
         raise InputError(f"cannot read {source} as an Excel workbook: {error}") from None
-    filled = [x for x in sheets if any(cell is not None for row in x.rows for cell in row)]
-    if len(filled) > 1 or not sheets:
+    used = [x for x in sheets if any(cell is not None for row in x.rows for cell in row)]
+    if len(used) > 1 or not sheets:
         titles = (x.title + " (hidden)" * (x.sheet_state != "visible") for x in book.worksheets)
         raise InputError(
             f"{source} has the sheets {listing(titles)}; choose one with {option('sheet')}"
         )
-    found = (filled or sheets)[0]
+    found = (used or sheets)[0]
     # Excel writes this part once it has calculated.
     if "xl/calcChain.xml" not in book._archive.namelist() and _FORMULAS not in dialect.keep:
         _mark_uncalculated(found)
@@ -77,7 +77,17 @@ def _read(worksheet: Any, openpyxl: Any) -> _Worksheet:
                 if is_hidden:
                     sheet.hidden_rows.add(line)
                 element.clear()
+            elif tag == "mergeCell":
+                _fill_down(rows, *openpyxl.utils.range_boundaries(element.attrib["ref"]))
     return sheet
+
+
+def _fill_down(rows: list[list[Any]], left: int, top: int, right: int, bottom: int) -> None:
+    """A text that is merged over several rows is that of each. An amount may be theirs together."""
+    first, *others = rows[top - 1 : bottom] or [[]]
+    if left == right and left <= len(first) and isinstance(first[left - 1], str):
+        for row in filter(filled, others):
+            row[left - 1 : left] = [None] * (left - 1 - len(row)) + [first[left - 1]]
 
 
 def _mark_unreadable(sheet: _Worksheet, row: Any, line: int, openpyxl: Any) -> None:
