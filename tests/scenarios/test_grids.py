@@ -30,6 +30,7 @@ def long(header, order):
         "house,car,piano,heir\n50,30,20,Ada\n60,10,31,Ben",
         "id,name,house,car,piano\n7,Ada,50,30,20\n3,Ben,60,10,31",
         "Item,Ada,Ben\nhouse,50,60\ncar,30,10\npiano,20,31",
+        "id,item,Ada,Ben\n7,house,50,60\n2,car,30,10\n4,piano,20,31",
         "good_name,Ada,Ben\nhouse,50,60\ncar,30,10\npiano,20,31",
         long("heir,thing,worth", (0, 1, 2)),
         long("item,heir,value", (1, 0, 2)),

@@ -44,17 +44,14 @@ def with_names(table: Table, reading: Reading) -> tuple[Table, str, list[str]]:
 
 def _key(table: Table, reading: Reading) -> str:
     first, texts = next(iter(table.columns)), [x for x in table.columns if is_text(table, x)]
-    listing_agents = (x for x in (first, *texts) if reading.agents & {*table.values(x, AGENT)})
+    may_name = [first, *texts] if reading.agents else []
+    is_headed_so = reading.role(first) == AGENTS
     best_first = chain(
         (x for x in table.columns if reading.stated(x) == AGENTS),
-        listing_agents if reading.agents else (),
+        (x for x in may_name if not reading.agents.isdisjoint(table.values(x, AGENT))),
         (x for x in texts if reading.role(x) in (AGENTS, NAMES)),
-        (x for x in table.columns if reading.stated(x)),
-        (
-            x
-            for x in texts
-            if x == first or (reading.role(x) in MEMBERS and not reading.role(first))
-        ),
+        (x for x in table.columns if reading.stated(x) or (x == first and is_headed_so)),
+        (x for x in texts if x == first or reading.role(x) in MEMBERS),
         (x for x in table.columns if reading.role(x) not in AMOUNTS),
     )
     return next(best_first, first)
