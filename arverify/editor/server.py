@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -18,9 +19,9 @@ from pygls.uris import to_fs_path
 from arverify.base.errors import Place, internal_error
 from arverify.base.version import VERSION
 from arverify.editor import names, remarks
-from arverify.editor.abilities import Abilities, completion_kind, marked_up, symbol_kind
 from arverify.editor.connection import Connection
 from arverify.editor.documents import Buffer, Documents
+from arverify.editor.markup import marked_up
 from arverify.editor.positions import Positions
 from arverify.editor.remarks import Remark
 from arverify.language.drafts import Draft
@@ -47,17 +48,16 @@ class Server:
     def __init__(self, settings: Settings, jobs: int | None) -> None:
         whole_texts = lsp.TextDocumentSyncKind.Full
         self._server = LanguageServer("arverify", VERSION, whole_texts, protocol_cls=Connection)
-        self._abilities = Abilities(lsp.ClientCapabilities())
         self._live, self._documents = Live(settings, self._heard, jobs), Documents()
         self._followed: list[Draft] = []
         self._published: dict[Path, object] = {}
         self._has_news, self._is_edited = Event(), Event()
         self._completing: tuple[Draft, int] = Draft(), 0
-        self._offer(lsp.INITIALIZE, self._started)
         self._offer(lsp.SHUTDOWN, self._shut_down)
         self._offer(lsp.TEXT_DOCUMENT_DID_OPEN, self._changed)
         self._offer(lsp.TEXT_DOCUMENT_DID_CHANGE, self._changed)
         self._offer(lsp.TEXT_DOCUMENT_DID_CLOSE, self._closed)
+        self._offer(lsp.TEXT_DOCUMENT_CODE_ACTION, self._fixes)
         self._offer(lsp.TEXT_DOCUMENT_HOVER, self._hover)
         self._offer(lsp.TEXT_DOCUMENT_DEFINITION, self._definition)
         described_later = lsp.CompletionOptions(resolve_provider=True)
@@ -83,11 +83,11 @@ class Server:
                 self._has_news.wait(_POLLING)
         return connection.exit_status
 
-    def _started(self, params: lsp.InitializeParams) -> None:
-        self._abilities = Abilities(params.capabilities)
-        fixes = lsp.CodeActionOptions([lsp.CodeActionKind.QuickFix])
-        options = fixes if self._abilities.takes_fixes else None
-        self._offer(lsp.TEXT_DOCUMENT_CODE_ACTION, self._fixes, options)
+    def _stated(self, capability: str) -> Any:
+        """What the editor says of it. Where it is silent, the protocol's plainest form holds."""
+        with suppress(AttributeError):
+            return attrgetter(capability)(self._server.client_capabilities.text_document)
+        return None
 
     def _shut_down(self, _: None) -> None:
         for path in list(self._documents.buffers):
@@ -116,11 +116,9 @@ class Server:
         return draft, self._positions(path, draft.text)
 
     def _positions(self, path: Path, as_read: str) -> Positions:
-        buffer, encoding = (
-            self._documents.buffers.get(path),
-            self._server.workspace.position_encoding,
-        )
-        return Positions(buffer.text if buffer else as_read, encoding or "utf-16")
+        buffer = self._documents.buffers.get(path)
+        encoding = self._server.workspace.position_encoding or "utf-16"
+        return Positions(buffer.text if buffer else as_read, encoding)
 
     def _location(self, place: Place) -> lsp.Location:
         buffer = self._documents.buffers.get(path := self._documents.path_of(place.origin))
@@ -157,22 +155,26 @@ class Server:
             self._published[path], buffer = found, self._documents.buffers[path]
             positions = self._positions(path, draft.text)
             diagnostics = [self._diagnostic(x, positions) for x in found]
-            version = buffer.version if self._abilities.takes_versions else None
-            message = lsp.PublishDiagnosticsParams(buffer.uri, diagnostics, version)
+            message = lsp.PublishDiagnosticsParams(buffer.uri, diagnostics, buffer.version)
             self._server.text_document_publish_diagnostics(message)
 
     def _diagnostic(self, remark: Remark, positions: Positions) -> lsp.Diagnostic:
         span, level = positions.range_of(remark.place), _LEVELS[remark.level]
         diagnostic = lsp.Diagnostic(span, remark.message, level, source="arverify")
         is_in_a_file = remark.cause and Path(remark.cause.origin).is_absolute()
-        if remark.cause and is_in_a_file and self._abilities.takes_causes:
+        if (
+            remark.cause
+            and is_in_a_file
+            and self._stated("publish_diagnostics.related_information")
+        ):
             cause = lsp.DiagnosticRelatedInformation(self._location(remark.cause), "here")
             diagnostic.related_information = [cause]
         return diagnostic
 
     def _fixes(self, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
         kind, wanted = lsp.CodeActionKind.QuickFix, params.context.only
-        if not self._abilities.takes_fixes or (wanted and not {kind, ""} & set(wanted)):
+        is_wanted = not wanted or kind in wanted or "" in wanted
+        if not (is_wanted and self._stated("code_action.code_action_literal_support")):
             return []
         (draft, positions), actions = self._open(params), []
         for remark in remarks.remarks_on(draft, self._live):
@@ -192,7 +194,7 @@ class Server:
         draft, positions = self._open(params)
         offset = positions.offset_of(params.position)
         name, verdicts = names.name_at(draft, offset), remarks.remarks_on(draft, self._live)
-        markup = partial(marked_up, self._abilities.hover_markup)
+        markup = partial(marked_up, self._stated("hover.content_format"))
         for remark in verdicts:
             if remark.about and remark.place.start <= offset <= remark.place.end:
                 return lsp.Hover(markup(remark.message), positions.range_of(remark.place))
@@ -216,23 +218,23 @@ class Server:
         draft, positions = self._open(params)
         self._completing = draft, positions.offset_of(params.position)
         words = names.known_words(*self._completing).items()
-        return [lsp.CompletionItem(x, kind=completion_kind(y)) for x, y in words]
+        return [lsp.CompletionItem(x, kind=_completion_kind(y)) for x, y in words]
 
     def _completion(self, item: lsp.CompletionItem) -> lsp.CompletionItem:
         """Only the one that is looked at is described, so the library need not all be read."""
         scope = names.scope_at(*self._completing)
         if item.label in scope or item.label in BUILTIN_NAMES:
-            kind = self._abilities.completion_markup
-            shown = marked_up(kind, *names.description(item.label, scope))
-            item.documentation = shown if kind == lsp.MarkupKind.Markdown else shown.value
+            formats = self._stated("completion.completion_item.documentation_format")
+            shown = marked_up(formats, *names.description(item.label, scope))
+            item.documentation = shown if shown.kind == lsp.MarkupKind.Markdown else shown.value
         return item
 
     def _outline(self, params: lsp.DocumentSymbolParams) -> list[Any]:
         (draft, positions), symbols = self._open(params), list[Any]()
         for section in draft.sections:
-            name, kind = section.name.marked, symbol_kind(names.kind_of(section.meaning))
+            name, kind = section.name.marked, _symbol_kind(names.kind_of(section.meaning))
             whole, word = positions.range_of(section.whole), positions.range_of(section.name)
-            if self._abilities.takes_outlines:
+            if self._stated("document_symbol.hierarchical_document_symbol_support"):
                 symbols.append(lsp.DocumentSymbol(name, kind, whole, word, section.keyword))
             else:
                 location = lsp.Location(params.text_document.uri, whole)
@@ -249,6 +251,16 @@ class Server:
             numbers += [start.line - last.line, column, length, _LEGEND.token_types.index(kind), 0]
             last = start
         return lsp.SemanticTokens(numbers)
+
+
+def _symbol_kind(kind: str) -> lsp.SymbolKind:
+    return lsp.SymbolKind["Constant" if kind == "parameter" else kind.capitalize()]
+
+
+def _completion_kind(kind: str) -> lsp.CompletionItemKind:
+    """One of the protocol's first version, which every editor knows."""
+    renamed = {"parameter": "Value", "type": "Interface"}
+    return lsp.CompletionItemKind[renamed.get(kind, kind.capitalize())]
 
 
 def _path_of(uri: str) -> Path:
