@@ -19,7 +19,8 @@ from arverify.base.files import FilePath
 from arverify.base.limits import DEFAULT_TIMEOUT, checked_timeout
 from arverify.language.declaring import as_list
 from arverify.proving.certificates.folder import Folder
-from arverify.proving.lean.projects import Project, require_lean
+from arverify.proving.lean.projects import Project
+from arverify.proving.lean.verifying import Verifier, require_lean
 from arverify.proving.results import Result, Settings
 from arverify.proving.verdicts.batch import Batch, cores, decide_all
 from arverify.solving.workers import pool
@@ -112,8 +113,8 @@ def _written(
         if not verify:
             return list(entries)
         progress.report("Lean is building the definitions")
-        project.build_definitions()
-        return _counted(threads.map(partial(_verified, project, seconds), entries), "verified")
+        verified = partial(_verified, Verifier(project.folder), seconds)
+        return _counted(threads.map(verified, entries), "verified")
     finally:
         cancelled.set()
         pool.stop(cancelled)
@@ -140,10 +141,10 @@ def _in_lean(seconds: float, cancelled: Event, result: Result, module: str) -> t
     return (Exported(result, module, theorem) if text else Exported(result, reason=reason)), text
 
 
-def _verified(project: Project, seconds: float, entry: Exported) -> Exported:
+def _verified(verifier: Verifier, seconds: float, entry: Exported) -> Exported:
     if entry.module is None or entry.theorem is None:
         return replace(entry, accepted=False)
     start = time.perf_counter()
-    objection = project.objection(entry.module, entry.theorem, seconds)
+    objection = verifier.objection(entry.module, entry.theorem, seconds)
     taken = round(time.perf_counter() - start, 2)
     return replace(entry, accepted=not objection, reason=objection or None, lean_seconds=taken)

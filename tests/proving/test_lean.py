@@ -11,6 +11,7 @@ from generators import random_scenario
 from arverify import prove, prove_file
 from arverify.proving.lean.modules import Module, module_for
 from arverify.proving.lean.projects import Project
+from arverify.proving.lean.verifying import Verifier
 
 # Each has a change to its statement in Lean that makes it false.
 THEOREMS = {
@@ -74,8 +75,7 @@ def lean(tmp_path_factory):
         pytest.skip("Lean is absent")
     project = Project(tmp_path_factory.mktemp("lean"))
     project.write({}, {})
-    project.build_definitions()
-    return project
+    return Verifier(project.folder)
 
 
 def module_of(result, name):

@@ -24,6 +24,7 @@ from arverify.language.python_terms import parse_expression
 from arverify.proving.certificate import Certificate
 from arverify.proving.lean.modules import Module, module_for
 from arverify.proving.lean.projects import Project
+from arverify.proving.lean.verifying import Verifier
 from arverify.proving.verdicts.batch import cores
 from arverify.solving.workers import pool
 from arverify.terms import nodes as n
@@ -33,13 +34,13 @@ TYPES = ["real", "real", "bool", "bool", "label", "[real]", "[real]", "[bool]", 
 SECONDS = 120
 
 
-def objection(project, module):
+def objection(lean, module):
     """What Lean has against the module, or nothing."""
     name = module.theorem.rpartition(".")[0]
-    path = project.folder / f"{name.replace('.', '/')}.lean"
+    path = lean.folder / f"{name.replace('.', '/')}.lean"
     path.parent.mkdir(exist_ok=True)
     path.write_text(module.text, encoding="utf-8")
-    return project.objection(name, module.theorem, SECONDS)
+    return lean.objection(name, module.theorem, SECONDS)
 
 
 def is_exactly(name, value):
@@ -103,9 +104,8 @@ def campaign(project, kind, seeds):
 if __name__ == "__main__":
     how_many, first = int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0
     with tempfile.TemporaryDirectory() as folder:
-        lean = Project(Path(folder))
-        lean.write({}, {})
-        lean.build_definitions()
+        Project(Path(folder)).write({}, {})
+        lean = Verifier(Path(folder))
         for kind, seeds in (("evaluation", how_many // 5), ("proof", how_many)):
             for entry, times in campaign(lean, kind, range(first, first + seeds)).most_common():
                 print(f"{times:6}  {kind}: {entry}", flush=True)

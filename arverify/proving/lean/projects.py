@@ -1,13 +1,10 @@
-"""A Lake project on disk, and having Lean check its theorems."""
+"""A Lake project on disk, which is brought up to date around the user's own work."""
 
 from __future__ import annotations
 
 import hashlib
 import json
-import os
 import re
-import shutil
-import subprocess
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -21,7 +18,6 @@ from arverify.proving.lean.names import RUNTIME, camel_case, module_name
 from arverify.terms.claims import Claim
 
 VERSION = "4.33.0"
-AXIOMS = frozenset(["propext", "Classical.choice", "Quot.sound"])
 _MARK = "# Written by arverify."
 _LAKEFILE = f"""\
 {_MARK}
@@ -35,21 +31,11 @@ name = "Ar"
 name = "Claims"
 """
 _PLACES = "lakefile.toml lakefile.lean lean-toolchain Ar Ar.lean Claims Claims.lean"
-_SECONDS_TO_BUILD = 1800
-"""For the definitions and lemmas, which take about half a minute."""
-
-
-def require_lean() -> None:
-    if not (shutil.which("lake") and shutil.which("lean")):
-        raise InputError(
-            f"verifying needs Lean {VERSION}, and `lake` is not on the PATH; install it with "
-            f"`conda install -c conda-forge lean4={VERSION}`, or with elan (https://lean-lang.org)"
-        )
 
 
 class Project:
     def __init__(self, folder: Path) -> None:
-        self.folder, self._built = folder, ""
+        self.folder = folder
         if self.folder.exists() and not self.folder.is_dir():
             raise InputError(f"{self.folder} is a file; a Lean project is a folder")
         is_marked = _MARK in text_at(self.folder / "lakefile.toml")
@@ -71,7 +57,7 @@ class Project:
         self._write_frame()
         wanted = {}
         for module, claim in claims.items():
-            subject, old = _subject(module, claim), text_at(self._file_of(module))
+            subject, old = _subject(module, claim), text_at(file_of(self.folder, module))
             if texts.get(module):
                 wanted[module] = sealed(subject + texts[module], "--")
             elif module not in texts and subject in old:
@@ -81,8 +67,8 @@ class Project:
         for module in sorted(earlier.keys() - wanted.keys()):
             retire(earlier[module])
         for module, text in wanted.items():
-            put(self._file_of(module), text)
-        ours, root = {f"import {x}" for x in (*earlier, *wanted)}, self._file_of("Claims")
+            put(file_of(self.folder, module), text)
+        ours, root = {f"import {x}" for x in (*earlier, *wanted)}, self.folder / "Claims.lean"
         theirs = (x for x in text_at(root).splitlines(keepends=True) if x.strip() not in ours)
         write_text(root, "".join([*(f"import {x}\n" for x in wanted), *theirs]))
 
@@ -94,7 +80,7 @@ class Project:
             write_text(toolchain, f"leanprover/lean4:v{VERSION}\n")
         for path in sorted(RUNTIME.glob("*.lean")):
             put(self.folder / "Ar" / path.name, sealed(text_at(path), "--"))
-        put(self._file_of("Ar"), sealed("import Ar.Procedures\nimport Ar.Terms\n", "--"))
+        put(self.folder / "Ar.lean", sealed("import Ar.Procedures\nimport Ar.Terms\n", "--"))
 
     def _unbuild(self, stems: set[str]) -> None:
         """Or Lean could still import their theorems."""
@@ -106,62 +92,9 @@ class Project:
     def _claim_files(self) -> list[Path]:
         return sorted(self.folder.glob("Claims/*.lean"))
 
-    def _file_of(self, module: str) -> Path:
-        return self.folder / f"{module.replace('.', '/')}.lean"
 
-    def build_definitions(self) -> None:
-        """Lake says where they are. Unless it restores them, they may be in its cache alone."""
-        command = ["lake", "query", "+Ar:olean"]
-        done = self._run(command, "", _SECONDS_TO_BUILD, LAKE_RESTORE_ARTIFACTS="true")
-        built = done and not done.returncode and re.search(r"(?m)^(.*)Ar\.olean$", done.stdout)
-        if not built:
-            cause = _first_error(done.stdout) if done else "the time ran out"
-            raise InputError(
-                f"Lean cannot build {self.folder / 'Ar'}, which is for {VERSION}: {cause}"
-            )
-        self._built = built[1]
-
-    def objection(self, module: str, theorem: str, seconds: float) -> str:
-        """Why Lean does not accept the theorem, or nothing if it does.
-
-        A failed proof still leaves a theorem behind, so both the errors and the axioms count.
-        """
-        text = text_at(self._file_of(module))
-        question = f"set_option pp.fullNames true in #print axioms {theorem}"
-        done = self._run(
-            ["lean", "--stdin"], f"{text}\n{question}\n", seconds, LEAN_PATH=self._built
-        )
-        if done is None or done.returncode:
-            return (
-                f"Lean rejects it: {_first_error(done.stdout)}" if done else "Lean's time ran out"
-            )
-        said = re.search(
-            r"(?s)(depends on axioms: \[([^]]*)\]|not depend on any axioms)\s*$", done.stdout
-        )
-        if said is None:
-            return "Lean does not list its axioms"
-        further = sorted(set(re.findall(r"[^,\s]+", said[2] or "")) - AXIOMS)
-        return f"it rests on {', '.join(further)}" if further else ""
-
-    def _run(
-        self, command: list[str], text: str, seconds: float, **environment: str
-    ) -> subprocess.CompletedProcess[str] | None:
-        try:
-            return subprocess.run(
-                command,
-                cwd=self.folder,
-                env=os.environ | environment,
-                input=text,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                encoding="utf-8",
-                errors="replace",
-                timeout=seconds,
-            )
-        except subprocess.TimeoutExpired:
-            return None
-        except OSError as error:
-            raise InputError(f"cannot run `{command[0]}`: {error.strerror}") from None
+def file_of(folder: Path, module: str) -> Path:
+    return folder / f"{module.replace('.', '/')}.lean"
 
 
 def _is_exported(path: Path) -> bool:
@@ -176,8 +109,3 @@ def _subject(module: str, claim: Claim) -> str:
     """A line that changes with the claim, its definitions, and the lemmas in `Ar`."""
     about = json.dumps([claim.name, fingerprint(claim), version.VERSION])
     return f"-- {module} is about claim {hashlib.sha256(about.encode()).hexdigest()[:16]}.\n"
-
-
-def _first_error(output: str) -> str:
-    lines = output.splitlines() or ["it stopped without a word"]
-    return next((line for line in lines if "error" in line), lines[-1])[:300]
