@@ -6,7 +6,7 @@ Such a file is deleted only if it is known to be as it was written. Any other is
 import hashlib
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 
@@ -31,18 +31,19 @@ def text_at(path: Path) -> str:
 
 def put(path: Path, text: str) -> None:
     old = text_at(path)
-    if not text.endswith(old):  # Else nothing is lost.
+    if old not in text:  # Else nothing is lost, as when it only lacks the seal.
         retire(path)
-    if text != old:
+    if old != text:
         write_text(path, text)
 
 
-def retire_all(folder: Path, pattern: str, but: Collection[Path]) -> None:
-    """The files whose names match the regular expression."""
-    matches = re.compile(pattern).fullmatch
+def put_all(folder: Path, texts: Mapping[str, str], family: str) -> None:
+    """Files by their names. Others that match the regular expression `family` are out of date."""
     for path in sorted(folder.glob("*")):
-        if matches(path.name) and path not in but:
+        if path.name not in texts and re.fullmatch(family, path.name):
             retire(path)
+    for name, text in texts.items():
+        put(folder / name, text)
 
 
 def retire(path: Path) -> None:

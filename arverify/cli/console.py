@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from arverify.base.errors import printable
-from arverify.base.outputs import put, retire_all
+from arverify.base.outputs import put_all
 
 AS_EXPECTED, NOT_AS_EXPECTED, BAD_INPUT, UNDECIDED = range(4)
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -124,19 +124,17 @@ def save(path: str | None, scenarios: Mapping[str, Any], family: str = "") -> No
     if not path:
         return
     target = Path(path)
-    is_a_folder = target.suffix.lower() not in (".json", ".yaml", ".yml") or target.is_dir()
-    if is_a_folder:
+    if target.suffix.lower() not in (".json", ".yaml", ".yml") or target.is_dir():
         folder, start, end = target, "", ".json"
     else:
         folder, start, end = target.parent, f"{target.stem}-", target.suffix
-    files = {folder / f"{start}{name}{end}": x for name, x in scenarios.items()}
-    if len(files) == 1 and not is_a_folder:
-        files.popitem()[1].save(target)
-    retire_all(folder, f"{re.escape(start)}({family}){re.escape(end)}", but=files)
-    for file, scenario in files.items():
-        if not is_a_folder:
-            complain(f"saving {file}")
-        put(file, json.dumps(scenario.to_dict(), indent=2, ensure_ascii=False) + "\n")
+        if len(scenarios) == 1:
+            (only,), scenarios = scenarios.values(), {}
+            only.save(target)
+        for name in scenarios:
+            complain(f"saving {folder / start}{name}{end}")
+    texts = {f"{start}{name}{end}": x.file_text() for name, x in scenarios.items()}
+    put_all(folder, texts, f"{re.escape(start)}({family}){re.escape(end)}")
 
 
 def _erase_status() -> None:

@@ -14,7 +14,7 @@ from arverify.api.prove import claim_of, files_in, names_chosen
 from arverify.base import progress
 from arverify.base.errors import InputError
 from arverify.base.files import stem_for, write_text
-from arverify.base.outputs import put, retire_all, sealed
+from arverify.base.outputs import put_all, sealed
 from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer, save, say
 from arverify.language.library import library
 from arverify.language.modules import ModuleReader, ParsedFile
@@ -118,13 +118,11 @@ def _write_files(results: list[Result], arguments: Namespace, is_inline: bool) -
     stems = "|".join(map(re.escape, by_stem))
     if arguments.smt2:
         queries = {
-            Path(arguments.smt2, f"{stem}.{number:03}.smt2"): query
+            f"{stem}.{number:03}.smt2": sealed(query, ";")
             for stem, result in by_stem.items()
             for number, query in enumerate(result.queries, 1)
         }
-        retire_all(Path(arguments.smt2), rf"({stems})\.\d{{3,}}\.smt2", but=queries)
-        for path, query in queries.items():
-            put(path, sealed(query, ";"))
+        put_all(Path(arguments.smt2), queries, rf"({stems})\.\d{{3,}}\.smt2")
     found = {stem: x.counterexample for stem, x in by_stem.items() if x.scenario_data}
     save(arguments.save, found, stems)
     if arguments.html:

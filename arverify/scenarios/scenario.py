@@ -157,7 +157,10 @@ class Scenario(ShownInNotebooks):
 
     def save(self, path: FilePath) -> None:
         """Write a scenario file. JSON is YAML too, so either ending will load."""
-        write_text(path, json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n")
+        write_text(path, self.file_text())
+
+    def file_text(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
     @property
     def agents(self) -> list[str]:
