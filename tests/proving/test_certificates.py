@@ -272,3 +272,13 @@ def test_each_step_names_its_rule():
         step for part in proof_of("jain <= 1", "defined(jain)").parts for step in part["steps"]
     ]
     assert steps and {step["rule"] for step in steps} <= {*RULES, *OWN_RULES}
+
+
+def test_a_failing_certificate_of_the_same_wording_says_how_to_renew_it(run, tmp_path):
+    flags = "total >= 0", "--given", "nonnegative", "--certificates", tmp_path / "kept"
+    run("prove", *flags)
+    (file,) = (tmp_path / "kept").iterdir()
+    file.write_text(file.read_text().replace('"proved"', '"refuted"'))
+    (claim,) = run("check", *flags, "--json").json["claims"]
+    assert claim["verdict"] == "unknown" and "to renew it" in claim["reason"]
+    assert "another wording" not in claim["reason"]

@@ -41,9 +41,8 @@ class Entry:
             )
             return batch.start(self.claim, settings, lambda _: result)
         stored = None
-        if (
-            data["verdict"] == REFUTED and data.get("smallest") is False
-        ):  # It may have no certificate.
+        if data["verdict"] == REFUTED and data.get("smallest") is False:
+            # Older journals have such a counterexample without a certificate.
             stored = Certificate(REFUTED, Proof(self.claim, []), data.get("scenario_data"))
         with suppress(Rejected):
             stored = Certificate.from_dict(data.get("certificate"), self.claim)

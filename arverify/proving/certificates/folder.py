@@ -55,17 +55,20 @@ class Folder:
             raise Rejected(f"{path} is damaged") from None
         return Certificate.from_dict(data, claim, earlier)
 
-    def why_outdated(self, claim: Claim) -> str | None:
-        """What to add if the certificate fails, and was made for another text of the claim."""
-        if self._nearest(claim) in (None, self._file(claim)):
+    def remedy(self, claim: Claim) -> str | None:
+        """What to add to the reason if the claim has a certificate, and that fails."""
+        if (path := self._nearest(claim)) is None:
             return None
+        renewing = f"to renew it, run `arverify prove` with --certificates {self.path}"
+        if path == self._file(claim):
+            return renewing
         terms = (x.uses for x in (claim, *claim.parts()))
         used = {x.name for uses in terms for x in uses if x.origin == "library"}
         cause = "it was made for another wording of the claim, or of a definition that it uses"
         for release, names in _CORRECTED.items():
             if corrected := [f"`{name}`" for name in names if name in used]:
                 cause += f", and release {release} corrected {listing(corrected)}"
-        return f"{cause}; to renew it, run `arverify prove` with --certificates {self.path}"
+        return f"{cause}; {renewing}"
 
     def _nearest(self, claim: Claim) -> Path | None:
         own = self._file(claim)

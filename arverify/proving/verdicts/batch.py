@@ -137,9 +137,9 @@ def replay_stored(folder: Folder, before: Sequence[Claim], attempts: Attempts) -
         result = attempts.replay(folder.find(attempts.claim, before))
     except Rejected as rejection:
         result = unestablished(attempts.claim, rejection)
-    if result.is_decided or not (outdated := folder.why_outdated(attempts.claim)):
+    if result.is_decided or result.timed_out or not (remedy := folder.remedy(attempts.claim)):
         return result
-    return replace(result, reason=f"{result.reason}; {outdated}")
+    return replace(result, reason=f"{result.reason}; {remedy}")
 
 
 def claims_in(
