@@ -9,7 +9,7 @@ from pathlib import Path
 
 from arverify.api.prove import paths_in
 from arverify.base import progress
-from arverify.base.errors import InputError, counted, import_extra
+from arverify.base.errors import InputError, import_extra
 from arverify.cli.console import complain, say
 from arverify.language.drafts import DraftReader, Remembered
 from arverify.proving.results import Settings
@@ -66,7 +66,7 @@ class _Watcher:
         for problem in problems:
             complain(f"{'error' if problem.is_error else 'warning'}: {problem}")
         self._live.follow(drafts)
-        self._works = [self._live.works[claim] for draft in drafts for claim in draft.claims]
+        self._works = [self._live.works[x] for draft in drafts for x in draft.settled_claims]
         self._told &= set(self._works)
         self._errors, self._is_summed_up = sum(x.is_error for x in problems), False
 
@@ -79,5 +79,5 @@ class _Watcher:
                 say(entry_text(result, in_full))
         if len(done) == len(self._works) and not self._is_summed_up:
             self._is_summed_up = True
-            faults = f"; {counted(self._errors, 'error')} above" if self._errors else ""
-            say(f"{summary_text([result for _, result in done])}{faults}\nwatching for changes\n")
+            summary = summary_text([result for _, result in done], self._errors)
+            say(f"{summary}\nwatching for changes\n")

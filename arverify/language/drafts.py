@@ -42,11 +42,11 @@ class Problem:
 
 
 class _Read(NamedTuple):
-    """What a section was found to mean, and its warnings."""
+    """What a section was found to mean, with its warnings, and where it then started."""
 
     meaning: Meaning
-    whole: Place
-    doubts: list[InputWarning]
+    warnings: list[Problem]
+    start: int
 
 
 Remembered = dict[object, _Read]
@@ -97,6 +97,12 @@ class Draft(ParsedFile):
     faulty_names: _Faulty = field(default_factory=_Faulty)
     faulty_claims: _Faulty = field(default_factory=_Faulty)
     """What uses one of these has no meaning, and no further fault."""
+    lacks_an_import: bool = False
+
+    @property
+    def settled_claims(self) -> list[Claim]:
+        """An import that cannot be read may declare any name that they take from the library."""
+        return [] if self.lacks_an_import else self.claims
 
     def with_imports(self) -> list[Draft]:
         """Each file once, after those that it imports."""
@@ -189,8 +195,10 @@ class _Drafting:
         if section.keyword == "import":
             known = len(draft.imports)
             self._read(section)
-            for imported in draft.imports[known:]:
-                self._take_in(imported, section.name)
+            if len(draft.imports) > known:
+                self._take_in(draft.imports[known], section.name)
+            else:
+                draft.lacks_an_import = True
             return
         if section.keyword.isalpha() and name.isidentifier():
             draft.sections.append(section)
@@ -202,13 +210,15 @@ class _Drafting:
             self._reading.take(read.meaning)
         elif (doubts := self._read(section)) is not None:
             meaning = draft.claims[-1] if section.keyword == "claim" else draft.names[name]
-            read = _Read(meaning, section.whole, doubts)
+            read = _Read(meaning, doubts, section.whole.start)
         else:
             (draft.faulty_claims if section.keyword == "claim" else draft.faulty_names)[name] = None
             return
         self._remembered[key], section.meaning = read, read.meaning
-        for doubt in read.doubts:
-            self._report(doubt.message, _moved(doubt.place, read.whole, section), is_error=False)
+        shift = section.whole.start - read.start
+        for warning in read.warnings:
+            place = draft.place(warning.place.start + shift, warning.place.end + shift)
+            self._report(replace(warning, place=place))
 
     def _key(self, written: str) -> object:
         """All that a reading depends on. Each reading of a declaration has an origin of its own."""
@@ -218,49 +228,46 @@ class _Drafting:
         others = (tuple((x, table.get(x)) for x in words if x in table) for table in tables)
         return self._path, written, origins, *others
 
-    def _read(self, section: Section) -> list[InputWarning] | None:
+    def _read(self, section: Section) -> list[Problem] | None:
         """Its warnings, or None if it has a fault."""
         self._reading.origin = n.new_origin()
         with warnings.catch_warnings(record=True, action="always") as caught:
             try:
                 with limits.room_to_recurse():
                     self._reading.add(section.parsed())
-                return [x.message for x in caught if isinstance(x.message, InputWarning)]
+                said = (x.message for x in caught)
+                return [_problem(x, section) for x in said if isinstance(x, InputWarning)]
             except _RestsOnAFault:
                 pass
             except InputError as error:
-                self._blame(error, section)
+                self._report(_problem(error, section))
             except Exception as error:
-                self._report(internal_error(error), section.name)
+                self._report(Problem(internal_error(error), section.name))
         return None
-
-    def _blame(self, error: InputError, section: Section) -> None:
-        is_elsewhere = error.place and error.place.origin != section.whole.origin
-        place = _moved(error.place, section.whole, section)
-        self._report(error.message, place, cause=error.place if is_elsewhere else None)
 
     def _take_in(self, imported: Draft, place: Place) -> None:
         draft = self._draft
         clashes = (x for x, theirs in imported.names.items() if draft.names[x] is not theirs)
         draft.faulty_names |= imported.faulty_names | dict.fromkeys(clashes)
         draft.faulty_claims |= imported.faulty_claims
+        draft.lacks_an_import |= imported.lacks_an_import
         if fault := next((x for x in imported.problems if x.is_error), None):
             where = f"{Path(imported.source).name}, line {fault.place.line}"
-            self._report(f"{where}: {fault.message}", place, cause=fault.place)
+            self._report(Problem(f"{where}: {fault.message}", place, cause=fault.place))
 
-    def _report(self, message: str, place: Place, **details: Any) -> None:
-        if (problem := Problem(message, place, **details)) not in self._draft.problems:
+    def _report(self, problem: Problem) -> None:
+        if problem not in self._draft.problems:
             self._draft.problems.append(problem)
 
 
-def _moved(place: Place | None, as_read: Place, section: Section) -> Place:
-    """Where the place is now. If it is in a definition that the section uses, that is its name."""
-    if not place or place.origin != as_read.origin or place.start < as_read.start:
-        return section.name
-    if place.text[as_read.start : as_read.end] != as_read.marked:
-        return section.name
-    shift = section.whole.start - as_read.start
-    return replace(section.whole, start=place.start + shift, end=place.end + shift)
+def _problem(fault: InputError | InputWarning, section: Section) -> Problem:
+    """One that lies outside the section, as in a definition that it uses, shows at its name."""
+    place, whole, is_error = fault.place, section.whole, isinstance(fault, InputError)
+    if place and place.origin != whole.origin:
+        return Problem(fault.message, section.name, is_error, cause=place if is_error else None)
+    if place and place.start >= whole.start and place.text[whole.start : whole.end] == whole.marked:
+        return Problem(fault.message, replace(whole, start=place.start, end=place.end), is_error)
+    return Problem(fault.message, section.name, is_error)
 
 
 def _sections(draft: Draft) -> Iterator[Section]:

@@ -207,11 +207,14 @@ class Reading:
 
     def _domain(self, head: Any, givens: list[Any]) -> tuple[n.Requirement, ...]:
         return tuple(
-            requirement(
-                self._build.under(head, given.children[0]), self.comment_above(given.meta.line)
-            )
+            requirement(self._build.under(head, given.children[0]), self._comment_on(given))
             for given in givens
         )
+
+    def _comment_on(self, given: Any) -> str:
+        """It has none if it shares a line with its definition, whose comment that is."""
+        before = self._lines[given.meta.line - 1][: given.meta.column - 1]
+        return "" if before.strip() else self.comment_above(given.meta.line)
 
     def _claim(self, tree: Any) -> None:
         if (name := tree.children[0]) in self._claims:

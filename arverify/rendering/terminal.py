@@ -178,13 +178,16 @@ def entry_text(result: Result, in_full: bool) -> str:
     return "\n".join([heading, *indented(details, 8)])
 
 
-def summary_text(results: list[Result]) -> str:
-    verdicts = ", ".join(
-        f"{count} {verdict}" for verdict, count in Counter(r.verdict for r in results).items()
-    )
+def summary_text(results: list[Result], errors: int = 0) -> str:
+    """Beside errors, some claims have no result, so not all is as expected."""
+    counts = Counter(result.verdict for result in results)
+    verdicts = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
     unexpected = sum(result.verdict != result.expected for result in results)
-    surprises = f"{unexpected} not" if unexpected else "all"
-    return f"\n{counted(len(results), 'claim')}: {verdicts}; {surprises} as expected"
+    surprises = [f"{unexpected} not as expected"] if unexpected else []
+    if errors:
+        surprises.append(f"{counted(errors, 'error')} above")
+    outcome = "; ".join(surprises) or "all as expected"
+    return f"\n{counted(len(results), 'claim')}: {verdicts or 'no verdicts'}; {outcome}"
 
 
 def rates_lines(rates: Rates) -> list[str]:

@@ -57,11 +57,20 @@ def test_a_faulty_name_does_not_stand_for_its_namesake(name):
     assert len(found.problems) == 1 and [x.name for x in found.claims] == ["apart"]
 
 
+@pytest.mark.parametrize("imported", ["absent.ar", "middle.ar"])
+def test_no_claim_is_settled_beside_an_import_that_may_hide_the_library(write, imported):
+    write("middle.ar", 'import "absent.ar"')
+    top = write("top.ar", f'import "{imported}" claim c given total > 0 show mean > 0')
+    assert not DraftReader({}, {}).file(top).settled_claims
+    write("absent.ar", "def mean = 0")
+    assert len(DraftReader({}, {}).file(top).settled_claims) == 1
+
+
 def test_a_remembered_warning_moves_with_its_text():
-    text = "claim l show equality\nclaim c using l with (equality = true) show true"
+    text = "claim l show equality\nclaim c using l with (need = a -> 1) show true"
     first, moved = draft(text), draft(f"\n\n{text}")
     assert moved.claims == first.claims
-    assert [(x.place.line, x.place.marked) for x in moved.problems] == [(4, "true")]
+    assert [(x.place.line, x.place.marked) for x in moved.problems] == [(4, "a -> 1")]
 
 
 def test_each_link_to_a_file_imports_from_its_own_folder(tmp_path, write, run):
@@ -97,3 +106,8 @@ def test_a_name_that_is_read_anew_is_the_one_that_remembered_definitions_use():
     text = "attribute x(agent): real\ndef y = sum(all_agent, x)\n"
     draft(text)
     assert not draft(f"# Described.\n{text}def z = y with (x = need)").problems
+
+
+def test_a_given_takes_only_its_own_comment():
+    text = "# Whole.\ndef x = 1 / total given total > 0\n  # Own.\n  given total < 9"
+    assert [x.description for x in draft(text).names["x"].domain] == ["", "Own."]

@@ -203,8 +203,12 @@ def test_watch_prints_what_a_save_has_changed(write):
             assert "2 claims: 2 proved" in printed()
             base.write_text("def least = 20 +")
             assert "base.ar, line 1: expected an expression" in printed()
+            base.unlink()
+            assert "0 claims: no verdicts; 2 errors above" in printed()
             base.write_text("def least = 2")
-            assert "FAIL  b: refuted" in (last := printed()) and "ok    a" not in last
+            assert "FAIL  b: refuted" in printed()
+            base.write_text("def least = 1")
+            assert "ok    b" in (last := printed()) and "ok    a" not in last
         finally:
             process.send_signal(signal.SIGINT)
     assert process.returncode == 130

@@ -205,10 +205,10 @@ class _Followed(Attempts):
 
 def _needed(draft: Draft) -> list[Claim]:
     """The imported claims that the file's own rest on, and then those."""
-    named = {name for claim in draft.claims for name in claim.named_lemmas}
+    named = {name for claim in draft.settled_claims for name in claim.named_lemmas}
     imported = []
     for claim in reversed(draft.imported_claims):
         if claim.name in named:
             named |= claim.named_lemmas
             imported.append(claim)
-    return imported[::-1] + draft.claims
+    return imported[::-1] + draft.settled_claims
