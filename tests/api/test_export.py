@@ -151,6 +151,19 @@ def test_a_folder_from_elsewhere(again, tmp_path, change, left):
     assert not list(tmp_path.glob("out/Ar/*.bak"))
 
 
+def test_a_numbered_copy_of_a_module_is_the_users(again, tmp_path):
+    again("claim one show 1 < 2")
+    shutil.copy(tmp_path / "out/Claims/One.lean", tmp_path / "out/Claims/One2.lean")
+    assert again("claim one show 1 < 2") == ["One.lean", "One2.lean"]
+
+
+def test_a_module_that_the_user_deleted_is_no_longer_imported(again, tmp_path):
+    again("claim one show 1 < 2 claim two show 1 < 3")
+    (tmp_path / "out/Claims/Two.lean").unlink()
+    again("claim one show 1 < 2")
+    assert (tmp_path / "out/Claims.lean").read_text() == "import Claims.One\n"
+
+
 def test_no_module_is_named_like_a_device(again):
     found = again(
         "claim nul show true claim com show true claim com_ show true claim lpt1 show true"

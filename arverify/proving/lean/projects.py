@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -68,9 +68,17 @@ class Project:
             retire(earlier[module])
         for module, text in wanted.items():
             put(file_of(self.folder, module), text)
-        ours, root = {f"import {x}" for x in (*earlier, *wanted)}, self.folder / "Claims.lean"
-        theirs = (x for x in text_at(root).splitlines(keepends=True) if x.strip() not in ours)
-        write_text(root, "".join([*(f"import {x}\n" for x in wanted), *theirs]))
+        self._import_all(wanted)
+
+    def _import_all(self, modules: Collection[str]) -> None:
+        """The user's lines stay, but no import of a module that has gone."""
+        root = self.folder / "Claims.lean"
+        lines = [f"import {module}\n" for module in modules]
+        for line in text_at(root).splitlines(keepends=True):
+            named = re.fullmatch(r"import (Claims\.\w+)", line.strip())
+            if not named or (named[1] not in modules and file_of(self.folder, named[1]).exists()):
+                lines.append(line)
+        write_text(root, "".join(lines))
 
     def _write_frame(self) -> None:
         """Once they exist, Lake's settings are the user's."""
@@ -100,9 +108,11 @@ def file_of(folder: Path, module: str) -> Path:
 def _is_exported(path: Path) -> bool:
     """Whether it is the module of a claim, edited or not. A copy under another name is not."""
     text = text_at(path)
+    if subject := re.search(r"(?m)^-- Claims\.(\w+) is about ", text):
+        return subject[1] == path.stem
+    # Release 0.3.0 wrote only a heading.
     heading = re.search(r"(?m)^/-! (.*) is (proved|refuted|vacuous):", text)
-    is_headed = heading and re.fullmatch(rf"(Claim)?{camel_case(heading[1])}\d*", path.stem)
-    return bool(is_headed) or f"-- Claims.{path.stem} is about " in text
+    return bool(heading and re.fullmatch(rf"(Claim)?{camel_case(heading[1])}\d*", path.stem))
 
 
 def _subject(module: str, claim: Claim) -> str:
