@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from arverify import InputError, InputWarning, evaluate
+from arverify import InputError, InputWarning, Scenario, evaluate, run
 
 
 @pytest.mark.parametrize("name", ["share", "total", "count", "length", "gini", "rank", "bundle"])
@@ -65,3 +65,9 @@ def test_groups_for_a_measure_that_goes_by_protected():
     with pytest.warns(InputWarning, match="does not use `group`"):
         settings = {"protected": 'sex == "F"'}
         assert evaluate("demographic_parity", table, group="sex", settings=settings) is False
+
+
+def test_seniority_does_not_order_the_picks():
+    scenario = Scenario({name: {"value": {"x": 1}, "age": 9} for name in "AB"}, ["x"])
+    with pytest.raises(InputError, match="in the order of their names"):
+        run("round_robin", scenario, settings={"seniority": "age"})

@@ -43,8 +43,12 @@ from arverify.terms.types import (
 T = TypeVar("T")
 Replacement = tuple[n.Declaration, n.Node]
 _MOST_TYPINGS = 256
-_MISTAKEN_FOR = {"group": "protected", "protected": "group"}
-_MISTAKEN_FOR |= {"seniority": "priority", "priority": "seniority", "utility": "value"}
+_MIX_UPS = {
+    "group": ("protected", "it goes by `protected`, which can be set"),
+    "protected": ("group", "it goes by `group`, which can be set"),
+    "seniority": ("round_robin", "`round_robin` takes the agents in the order of their names"),
+}
+"""For a name that is set in vain: what shows that it was meant to count, and why it does not."""
 
 
 class _Columns(Mapping[str, n.Declaration]):
@@ -278,11 +282,8 @@ def _refuse_mix_ups(term: n.Node, scenario: Scenario) -> None:
         used = {x.name for x in uses_with_domains(node.body)}
         unset = used - {x.name for x, _ in node.replacements}
         for name, value in ((x.name, y) for x, y in node.replacements if x.name not in used):
+            idle = f"the expression does not use `{name}`, so leave that out"
             if name == "weight" and not scenario.weight:
-                remedy = f"to weigh the rows, use {option('weight')}"
-            elif _MISTAKEN_FOR.get(name) in unset:
-                remedy = f"it goes by `{_MISTAKEN_FOR[name]}`, so set that if you meant it"
-            else:
-                continue
-            message = f"the expression does not use `{name}`; {remedy}, and else leave `{name}` out"
-            raise InputError(message, value.place)
+                raise InputError(f"{idle}; to weigh the rows, use {option('weight')}", value.place)
+            if name in _MIX_UPS and _MIX_UPS[name][0] in unset:
+                raise InputError(f"{idle}; {_MIX_UPS[name][1]}", value.place)
