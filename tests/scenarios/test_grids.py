@@ -187,8 +187,15 @@ def test_many_rows_that_count_from_1_may_be_ranks(write):
     assert values_of(Scenario.from_tables(values=table, keep="art"))["A"]["zoo"] == 3
 
 
-def test_a_rank_of_0_may_stand_for_a_blank(write):
-    ranks = {"rank": write("r.csv", "student,art,law,zoo\nAda,1,0,2\nBen,0,1,0")}
+@pytest.mark.parametrize(
+    "text",
+    [
+        "student,art,law,zoo\nAda,1,0,2\nBen,0,1,0",
+        "student,course,rank\nAda,art,1\nAda,law,0\nBen,art,2\nBen,law,1",
+    ],
+)
+def test_a_rank_of_0_may_stand_for_a_blank(write, text):
+    ranks = {"rank": write("r.csv", text)}
     term = 'acceptable(agent("Ada"), resource("law"))'
     with pytest.raises(InputError, match=r"missing='0'.*keep='0'"):
         evaluate(term, Scenario.from_tables(attributes=ranks))

@@ -76,10 +76,10 @@ def test_an_ordinary_row_stays(write, rows):
     assert evaluate("agent_count", write("t.csv", table(*rows))) == len(rows)
 
 
-def test_numbers_alone_may_end_in_a_total_only_in_a_file(write):
-    assert evaluate("agent_count", {"x": [512, 304, 198, 1014]}) == 4
+def test_bare_numbers_end_in_a_total_only_beside_a_blank(write):
+    assert evaluate("agent_count", write("t.csv", "x\n512\n304\n198\n1014\n")) == 4
     with pytest.raises(InputError, match=r"t.csv:5` may be a total"):
-        evaluate("agent_count", write("t.csv", "x\n512\n304\n198\n1014\n"))
+        evaluate("agent_count", write("t.csv", "id,x\n1,512\n2,304\n3,198\n,1014\n"))
 
 
 def test_random_tables_are_seldom_in_doubt():

@@ -42,7 +42,7 @@ def values_in(table: Table, name: str, reading: Reading) -> Grid:
     rows = [list(row.values()) for row in grid.values()]
     if name == "value":
         ranks.doubt_values(table.source, key, headers, rows, reading)
-    if name == "rank" and not partner:
+    if name == "rank":
         ranks.doubt_zeros(table.source, rows, reading)
     return grid
 

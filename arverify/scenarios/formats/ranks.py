@@ -41,7 +41,8 @@ def doubt_values(
 def doubt_zeros(source: str, rows: list[list[Any]], reading: Reading) -> None:
     """Ranks from 0 have one 0 in each row, unless first choices tie."""
     zeros, others = {row.count(0) for row in rows}, [[x for x in row if x != 0] for row in rows]
-    if zeros not in ({0}, {1}) and all(None not in row for row in rows) and _count_up(others):
+    is_full = len({*map(len, rows)}) == 1 and all(None not in row for row in rows)
+    if is_full and zeros not in ({0}, {1}) and _count_up(others):
         cause = f"{source}: the rank 0 may be a first choice, or mark what is not ranked"
         reading.doubt(
             cause, "0", RESOURCES, remedy=f"make it a blank with {option('missing', '0')}"

@@ -94,8 +94,9 @@ def without_totals(table: Table, reading: Reading, part: str) -> Table:
     if isinstance(table, ScannedTable) or (len(table) > MANY_ROWS and not _may_have_totals(table)):
         return table  # A file is scanned only if it is tidy.
     names = _names_of(table)
-    if not (table.style or any(names)):
-        return table  # Nobody types a total under bare arrays.
+    first_cells = next(iter(table.columns.values()), ())
+    if not any(names) and not (table.style and first_cells[-1] in (None, "")):
+        return table  # Under bare numbers, a total leaves the first cell blank at least.
     kept, lines = reading.dialect.keep, table.line_numbers() or ()
     found, doubts = totals.totals_among(names, _numbers(table), kept, table.source, share=1 / 2)
     for row, cause in doubts.items():
