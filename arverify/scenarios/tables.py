@@ -150,9 +150,6 @@ class Table:
         if self.style and REAL in self.likely_types(header):
             return self.number_cells(header)
         cells, codes = self.columns[header], self.codes(header)
-        if not self.is_document and self.likely_types(header)[0] == LABEL:
-            changes = self.spellings(header).changes
-            return [changes.get(x, x) if isinstance(x, str) else x for x in cells]
         if codes is None or self.likely_types(header)[0] != REAL:
             return cells
         labels = {x for x in codes.no_amounts() if not self.keeps(header, x)}

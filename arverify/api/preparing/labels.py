@@ -127,22 +127,21 @@ def _check_compared(table: Table, header: str, other_table: Table, other_header:
     for label in sorted(own.shared_with(theirs)):
         twins = [x for x in theirs.alike(label) if not other_table.keeps(other_header, x)]
         if twins and not table.keeps(header, label) and theirs.find(label) is None:
-            merging = f"use {option('merge', [header, other_header])}"
-            raise InputError(
-                f"{table.source}: `{header}` has `{label}`, and `{other_header}` has "
-                f"{_quoted(twins)}; if they are one label, "
-                f"{'write them alike' if own.as_written or theirs.as_written else merging}; "
-                f"if they differ, use {option('keep', header)}"
-            )
+            cause = f"{table.source}: `{header}` has `{label}`, and `{other_header}` has"
+            raise _doubt(f"{cause} {_quoted(twins)}", (table, header), (other_table, other_header))
 
 
 def _doubt_about(labels: list[str], table: Table, header: str, as_one: str = "") -> InputError:
-    is_fixed = table.spellings(header).as_written
-    as_one = as_one or ("write them alike" if is_fixed else f"use {option('merge', header)}")
-    return InputError(
-        f"{table.source}, column `{header}` has {_quoted(labels)}; if they are one label, "
-        f"{as_one}; if they differ, use {option('keep', header)}"
-    )
+    cause = f"{table.source}, column `{header}` has {_quoted(labels)}"
+    return _doubt(cause, (table, header), as_one=as_one)
+
+
+def _doubt(cause: str, *columns: Column, as_one: str = "") -> InputError:
+    headers = [header for _, header in columns]
+    is_fixed = any(table.spellings(header).as_written for table, header in columns)
+    as_one = as_one or ("write them alike" if is_fixed else f"use {option('merge', headers)}")
+    keeping = option("keep", headers[0])
+    return InputError(f"{cause}; if they are one label, {as_one}; if they differ, use {keeping}")
 
 
 def _quoted(labels: Iterable[str]) -> str:
