@@ -76,7 +76,7 @@ class Search(Report):
         return [to_python(value) for value in self.raw_values]
 
     def to_dict(self) -> dict[str, Any]:
-        found = [
+        found: list[dict[str, Any]] = [
             s.to_dict() if self.is_invented else {"outcome": s.outcome} for s in self.scenarios
         ]
         if self.raw_found:
