@@ -1,4 +1,5 @@
 import json
+import signal
 import sys
 import warnings
 from pathlib import Path
@@ -66,3 +67,8 @@ def write(tmp_path):
         return path
 
     return write
+
+
+def pytest_configure():
+    # A shell starts a job in the background with Ctrl-C ignored, which its children inherit.
+    signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -14,7 +14,7 @@ from arverify.evaluation.engines.indexed import Indexed
 from arverify.evaluation.engines.interpreter import Interpreter
 from arverify.evaluation.engines.unrolling import unrolled
 from arverify.evaluation.engines.weights.weighing import Weighing
-from arverify.evaluation.intervals.floats import WEIGHT, Floats
+from arverify.evaluation.intervals.floats import WEIGHT, Floats, greatest
 from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
 from arverify.formulas.algebra import Algebra, ShallowAlgebra
@@ -105,7 +105,7 @@ def interpreted(formula, engine=Interpreter):
 
 def in_floats(formula):
     floats = Floats({symbol_of(NEED): np.array(NEEDS, float)}, [], interpreted)
-    floats.use(np.ones(3), lambda _, numbers: np.nanmax(numbers))
+    floats.use(np.ones((1, 3)), greatest)
     return floats.value(formula)
 
 
@@ -153,7 +153,8 @@ EVALUATING = {
     "indexed": (lambda x: interpreted(x, Indexed), ON_DATA, set()),
     "columnar": (lambda x: interpreted(x, Columnar), ON_DATA, NOT_IN_COLUMNS),
     "estimating": (lambda x: interpreted(x, Estimating), ON_DATA, NOT_IN_COLUMNS),
-    "floats": (in_floats, ON_DATA, {ops.FOLD, ops.INDEX}),
+    # No resample passes the extremes of the rows, so those have no interval.
+    "floats": (in_floats, ON_DATA, {ops.FOLD, ops.INDEX, ops.MAX, ops.BEST}),
     "weights": (weighed, ON_DATA, {ops.FOLD, ops.INDEX}),
     "unrolling": (written_out, ON_DATA, set()),
     "algebra": (lambda x: interpreted(Algebra().canonical(x)), ON_DATA, set()),
