@@ -249,6 +249,11 @@ def _missing(scenario: Data, attribute: Attribute, *owners: Entity) -> Any:
     kind = attribute.owners[0]
     table = scenario.table(kind)
     header = table.find(name)
+    if header is None and len(owners) == 2 and not suggestion(name, table.columns):
+        raise MissingData(
+            f"{scenario.source} has no `{name}`; name its table, as in --values {name}=FILE or "
+            f"attributes={{'{name}': ...}}, or use {setting(name, '...')}"
+        )
     if table.is_document or len(owners) == 2:
         of = f" for the {attribute.owners[-1]} ".join(f"`{owner.name}`" for owner in owners)
         near = "" if header else suggestion(name, table.columns)

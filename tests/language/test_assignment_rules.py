@@ -123,3 +123,9 @@ def test_round_robin_hands_out_nothing_against_lists_or_capacities():
 def test_a_rank_in_class_is_no_list():
     agents = {"A": {"value": {"x": 1}, "rank": 3}}
     assert run("round_robin", Scenario(agents, ["x"])).scenario.outcome == {"A": ["x"]}
+
+
+def test_a_table_of_ranks_that_was_not_named_says_how_to_name_it():
+    wishes = Scenario.from_tables(values={"agent": ["A"], "resource": ["x"], "rank": [1]})
+    with pytest.raises(InputError, match="--values rank=FILE"):
+        run("serial_dictatorship", wishes, settings={"seniority": "0"})
