@@ -103,7 +103,7 @@ def test_steps_lemmas_procedures_and_vacuous_claims(lean, run, write):
 def test_definitions_that_lake_has_in_its_cache(lean, run, write, tmp_path, monkeypatch):
     monkeypatch.setenv("LAKE_ARTIFACT_CACHE", "true")
     monkeypatch.setenv("LAKE_CACHE_DIR", str(tmp_path / "cache"))
-    lean.build_definitions()
+    Verifier(lean.folder)  # Fills the cache.
     claims = write("c.ar", "claim aux show 1 < 2 claim 公 show 1 < 3")
     done = run("export", claims, "--lean", tmp_path / "out", "--verify", "--json")
     assert [x["accepted"] for x in done.json["claims"]] == [True, True]
