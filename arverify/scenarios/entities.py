@@ -49,3 +49,8 @@ def by_names(cells: Mapping[tuple[Entity, ...], Any], shown: Callable[[Any], Any
         *path, last = ["", *(owner.name for owner in owners)]
         reduce(lambda inner, name: inner.setdefault(name, {}), path, whole)[last] = shown(value)
     return whole[""]
+
+
+def bundles_in(receives: Mapping[str, Mapping[str, Any]]) -> dict[str, list[str]]:
+    """From a yes or no for pairs of names, to each agent's list."""
+    return {agent: [r for r in row if row[r]] for agent, row in receives.items()}

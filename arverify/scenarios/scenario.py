@@ -20,7 +20,7 @@ from arverify.scenarios.attributes import (
     new_reader,
 )
 from arverify.scenarios.cells import to_json, to_label
-from arverify.scenarios.entities import Entity, by_names, in_order, name_of_copy
+from arverify.scenarios.entities import Entity, bundles_in, by_names, in_order, name_of_copy
 from arverify.scenarios.formats.dialects import Dialect, FileOptions
 from arverify.scenarios.formats.doubts import Doubt, refuse
 from arverify.scenarios.formats.roles import AGENTS, RESOURCES
@@ -238,9 +238,9 @@ class Scenario(ShownInNotebooks):
         for attribute, cells in values.items():
             found = by_names(cells, _as_a_cell)
             if attribute == RECEIVES:
-                outcome = _bundles_in(found)
+                outcome = bundles_in(found)
             elif attribute.is_parameter:
-                parameters[attribute.name] = _bundles_in(found) if attribute.owners else found
+                parameters[attribute.name] = bundles_in(found) if attribute.owners else found
             else:
                 kind = attribute.owners[0]
                 tables[kind] = self._with_column(tables[kind], kind, attribute.name, found)
@@ -416,10 +416,6 @@ def _as_a_cell(value: Any) -> Any:
     if isinstance(value, Entity):
         return value.name
     return to_json(value) if can_be_saved(value) else value
-
-
-def _bundles_in(receives: Mapping[str, Mapping[str, bool]]) -> dict[str, list[str]]:
-    return {agent: [r for r in row if row[r]] for agent, row in receives.items()}
 
 
 def _path_of(table: Any) -> str:

@@ -489,15 +489,20 @@ def builtins_of(*nodes: Node) -> dict[str, Builtin]:
     return {x.name: x for x in parts_of(*nodes) if isinstance(x, Builtin)}
 
 
+def goes_through(node: Node, population: str) -> bool:
+    """Whether it lists `all_agent` or `all_resource`, as `all_allocation` does both."""
+    return not {population, "all_allocation"}.isdisjoint(builtins_of(node))
+
+
 def depends_on(node: Node, declaration: Declaration) -> bool:
     if isinstance(declaration, Population):
         has_a_run = any(map(procedure_of, node.uses))  # Its state has a cell for each member.
-        return has_a_run or not {declaration.name, "all_allocation"}.isdisjoint(builtins_of(node))
+        return has_a_run or goes_through(node, declaration.name)
     return declaration in node.uses
 
 
 def needs_resources(node: Node) -> bool:
-    return not {"all_resource", "all_allocation"}.isdisjoint(builtins_of(node))
+    return goes_through(node, "all_resource")
 
 
 def parts_of(*nodes: Node) -> Iterator[Node]:

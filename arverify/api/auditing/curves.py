@@ -65,7 +65,7 @@ def lorenz_curve(setup: Setup) -> list[CurvePoint]:
 
 def calibration_curves(setup: Setup) -> dict[str, list[CurvePoint]]:
     """For the largest groups, the base rate against the mean score, in bins of the score."""
-    has_groups = setup.can_evaluate(library_term("groups", setup))
+    has_groups = setup.scenario.can_tell(library_term("groups", setup))
     rows = _rows("score(a)", "indicator(actual(a))", "group(a)" if has_groups else '"all"', setup)
     if not rows:
         return {}
@@ -95,7 +95,7 @@ def _rows(x: str, y: str, group: str, setup: Setup) -> list[Observation]:
         each = library_term(f"a -> ({x}, {y}, {group})", setup)
         scenario = setup.scenario_for(node).with_weight(None)
         table, looks_around = scenario.table(AGENT), "all_agent" in builtins_of(each)
-        if not setup.can_evaluate(node) or (looks_around and setup.scenario.weight):
+        if not setup.scenario.can_tell(node) or (looks_around and setup.scenario.weight):
             return []
         if len(table) > MOST_ROWS and table.given_names is None and not looks_around:
             chosen = sorted(Random(0).sample(range(len(table)), MOST_ROWS))

@@ -39,7 +39,7 @@ def _question(measure: n.Definition) -> tuple[object, ...]:
 def obstacle_to(node: n.Node, setup: Setup) -> str:
     """Why a settled measure is not tried, if there is a reason."""
     scenario, builtins = setup.scenario, n.builtins_of(node)
-    if not setup.can_evaluate(node):
+    if not scenario.can_tell(node):
         missing = [x.name for x in n.attributes_of(node) if not scenario.has(x)]
         return f"needs {', '.join(missing) or 'resources'}"
     if "all_allocation" in builtins:

@@ -125,7 +125,7 @@ def exact_rates(setup: Setup, figure: str) -> Rates:
 
 
 def _has(text: str, setup: Setup) -> bool:
-    return setup.can_evaluate(library_term(text, setup))
+    return setup.scenario.can_tell(library_term(text, setup))
 
 
 def _rates(setup: Setup, by: Sequence[str], figures: dict[str, Figure], may_round: bool) -> Rates:

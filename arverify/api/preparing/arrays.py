@@ -86,8 +86,9 @@ class Arrays:
         if not self._found:
             return self._scenario
         table = self._scenario.table(AGENT)
-        arrays = from_memory(self._found, "the arguments", Dialect.of(options).missing)
-        arrays.dialect = Dialect.of(options)
+        dialect = Dialect.of(options)
+        arrays = from_memory(self._found, "the arguments", dialect.missing)
+        arrays.dialect = dialect
         return self._scenario.with_agents(View(table, added=arrays))
 
 

@@ -27,9 +27,11 @@ def check_labels(node: n.Node, scenario: Scenario) -> None:
     if scenario.as_in_claims:
         return
     check_codes(node, scenario)
-    columns = columns_of(node, scenario, LABEL)
+    if not (columns := columns_of(node, scenario, LABEL)):
+        return
+    beside = {text: _beside(text, node, columns) for text in texts_in(node)}
     for table, name in columns.values():
-        written = {x for x in texts_in(node) if (table, name) in _beside(x, node, columns)}
+        written = {text for text in beside if (table, name) in beside[text]}
         # A column of combinations is as doubtful as its parts.
         parts = [name] if name in table.whole.columns else name.split(TIMES)
         for header in filter(table.columns.__contains__, parts):
@@ -45,7 +47,7 @@ def with_labels_of(scenario: Scenario, node: n.Node) -> n.Node:
         beside = _beside(text, node, columns)
         holders = [(table, name) for table, name in beside if table.spellings(name).find(text)]
         for table, header in holders:
-            _check_text(text, table, header, node)
+            _check_text(text, table, header, node, written)
         if not holders:
             _check_absent(text, beside, written)
     for comparison in (x for x in parts_in_use(node) if isinstance(x, n.Comparison)):
@@ -88,8 +90,8 @@ def _check_column(table: Table, header: str, written: set[str]) -> None:
             raise _doubt_about(alike, table, header)
 
 
-def _check_text(text: str, table: Table, header: str, node: n.Node) -> None:
-    spellings, written = table.spellings(header), texts_in(node)
+def _check_text(text: str, table: Table, header: str, node: n.Node, written: set[str]) -> None:
+    spellings = table.spellings(header)
     alike = [x for x in spellings.alike(text) if not table.keeps(header, text, x)]
     if len(alike) > 1 and not written.issuperset(alike):
         raise _doubt_about(alike, table, header)

@@ -218,13 +218,10 @@ class Setup:
         results: Slices[T] = Slices()
         for label, scenario in rows.slices(self.by, self.scenario).items():
             progress.report(f"{self.by.name} = {label}")
+            blanks, part = list(self.blanks), (self.by, label)
+            sliced = replace(self, scenario=scenario, by=None, blanks=blanks, part=part)
             try:
-                own: Any = {
-                    "scenario": scenario,
-                    "blanks": list(self.blanks),
-                    "part": (self.by, label),
-                }
-                results[label] = job(replace(self, by=None, **own))
+                results[label] = job(sliced)
             except InputError as error:
                 raise type(error)(f"for `{label}`: {error.message}", error.place) from None
         return results
@@ -244,10 +241,6 @@ class Setup:
         node = beside.with_settings(node, kept if warn else self.replacements, self.scenario, warn)
         type_of(node)
         return with_labels_of(self.scenario, node)
-
-    def can_evaluate(self, node: n.Node) -> bool:
-        """Whether the scenario has all that a settled node uses."""
-        return self.scenario.can_tell(node)
 
     def evaluator(self, node: n.Node) -> Valuer:
         """With `drop_missing`, its scenario is without the agents who lack what the node needs.

@@ -76,7 +76,7 @@ def _refuse_unheeded_limits(used: frozenset[n.Declaration], found: Setup) -> Non
     for limit, attribute, lifted in _LIMITS:
         if names.isdisjoint((limit, attribute)) and not found.scenario.as_in_claims:
             node = found.settled(n.Reference(library()[limit]))
-            if found.can_evaluate(node) and found.value(node) is False:
+            if found.scenario.can_tell(node) and found.value(node) is False:
                 raise InputError(
                     f"what was found is not `{limit}`; add that with {option('require')}, "
                     f"or allow it with {setting(attribute, lifted)}"
@@ -98,7 +98,7 @@ def with_open_outcome(setup: Setup, terms: list[Any]) -> Setup:
         _warn_if_large(setup.scenario)
         return setup
     everyone = setup.settled(n.call("map", n.Builtin("all_agent"), n.Reference(selected)))
-    decisions = setup.value(everyone) if setup.can_evaluate(everyone) else []
+    decisions = setup.value(everyone) if setup.scenario.can_tell(everyone) else []
     if (undefined := undefined_among(decisions)) is not None:
         raise InputError(f"`selected` is undefined: {undefined}")
     outcome = {

@@ -84,7 +84,7 @@ def repair(
 
 
 def _repair(measures: list[Any], keep_counts: bool, timeout: float, given: Setup) -> Repair:
-    if not given.can_evaluate(given.settled(n.Reference(library()[SELECTED]))):
+    if not given.scenario.can_tell(given.settled(n.Reference(library()[SELECTED]))):
         raise InputError(
             f"{given.scenario.source} has no outcome to repair; "
             f"give one, or {setting('selected', '...')}"

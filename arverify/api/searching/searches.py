@@ -213,10 +213,8 @@ def _values(
     nodes = [*conditions.values(), *filter(None, [objective])]
     if unused := [x for x in attributes if x not in n.attributes_of(*nodes)]:
         raise InputError(f"no condition and no objective uses `{unused[0].name}`")
-    is_least, given = (
-        way == "minimize",
-        setup.scenario_for(opened(n.TupleOf((*nodes,)), attributes)),
-    )
+    is_least = way == "minimize"
+    given = setup.scenario_for(opened(n.TupleOf(tuple(nodes)), attributes))
     try:
         for node in nodes:
             setup.check(node, given, sought=attributes)

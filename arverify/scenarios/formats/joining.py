@@ -9,6 +9,7 @@ from typing import Any
 from arverify.base.errors import InputError, listing
 from arverify.base.options import option
 from arverify.scenarios.cells import to_label
+from arverify.scenarios.entities import bundles_in
 from arverify.scenarios.formats import grids, tidying
 from arverify.scenarios.formats.contents import Contents
 from arverify.scenarios.formats.dialects import Dialect
@@ -82,7 +83,7 @@ def _from_tables(
         resource_table = _named("the resources", _resources(found, gifts, set(agent_table.names)))
     data: dict[str, Any] = {"agents": _joined(agent_table, found), "resources": resource_table}
     if given is not None:
-        data["outcome"] = {a: [r for r in row if row[r]] for a, row in gifts.grid.items()}
+        data["outcome"] = bundles_in(gifts.grid)
     return Contents(data, "the tables")
 
 

@@ -70,7 +70,7 @@ def ranges_over_agents(node: n.Node) -> bool:
     types = (x.type for x in n.parts_of(node) if isinstance(x, n.AllOf))
     functions = (x for x in types if isinstance(x, FunctionType))
     by_type = any(AGENT in (x.result, *owners_of(x)) for x in functions)
-    return by_type or not {"all_agent", "all_allocation"}.isdisjoint(n.builtins_of(node))
+    return by_type or n.goes_through(node, "all_agent")
 
 
 def refuse_single_agents(node: n.Node) -> None:
