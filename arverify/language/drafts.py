@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -71,6 +70,8 @@ class Section:
     keyword: str
     name: Place
     whole: Place
+    words: list[str]
+    """The different names in it, as the parser reads them."""
     meaning: Meaning | None = None
     """None if it has a fault. The places in it may be those of an earlier reading."""
 
@@ -202,7 +203,7 @@ class _Drafting:
             return
         if section.keyword.isalpha() and name.isidentifier():
             draft.sections.append(section)
-        key = self._key(section.whole.marked)
+        key = self._key(section)
         if read := self._remembered.pop(key, None):
             description = self._reading.comment_above(section.name.line)
             if description != read.meaning.description:
@@ -220,13 +221,13 @@ class _Drafting:
             place = draft.place(warning.place.start + shift, warning.place.end + shift)
             self._report(replace(warning, place=place))
 
-    def _key(self, written: str) -> object:
+    def _key(self, section: Section) -> object:
         """All that a reading depends on. Each reading of a declaration has an origin of its own."""
-        draft, words = self._draft, sorted(set(re.findall(r"\w+", written)))
+        draft, words = self._draft, section.words
         origins = tuple(draft.names[x].origin for x in words if x in draft.names)
         tables = draft.faulty_names, *self._reading.lemmas.maps
         others = (tuple((x, table.get(x)) for x in words if x in table) for table in tables)
-        return self._path, written, origins, *others
+        return self._path, section.whole.marked, origins, *others
 
     def _read(self, section: Section) -> list[Diagnostic] | None:
         """Its warnings, or None if it has a fault."""
@@ -277,7 +278,8 @@ def _sections(draft: DraftFile) -> Iterator[Section]:
     tokens = list(tokens_in(draft.text))
     for start, end in pairwise([*_beginnings(tokens), len(tokens)]):
         first, name, last = tokens[start], tokens[min(start + 1, end - 1)], tokens[end - 1]
-        yield Section(str(first), place(name, name), place(first, last))
+        words = sorted({str(x) for x in tokens[start:end] if x.isidentifier()})
+        yield Section(str(first), place(name, name), place(first, last), words)
 
 
 def _beginnings(tokens: list[Token]) -> list[int]:

@@ -43,6 +43,13 @@ def test_an_edit_changes_only_what_rests_on_it(old, new, touched):
     assert list(map(fingerprint, anew)) == [fingerprint(x.meaning) for x in after[-4:]]
 
 
+def test_an_edit_reaches_a_name_that_is_spelt_with_hyphens():
+    text = "def all_at_least = 1\nclaim one show all-at-least > 0\n"
+    for each in (text, text.replace("= 1", "= 0")):
+        (claim,) = draft(each).claims
+    assert [declaration_text(x) for x in claim.uses] == ["def all_at_least = 0"]
+
+
 @pytest.mark.parametrize("fault", ["low + ", "low + $", "lwo + 1", "low + true", "(low + 1"])
 def test_a_fault_is_reported_once_and_spares_the_rest(fault):
     found = draft(FILE.replace("low + 1", fault))
