@@ -94,7 +94,7 @@ def define(
 ) -> Term:
     """A named term or function. `with_` can replace a function that says what it `takes`.
 
-    `given` is its domain: an evaluation warns where one of these conditions fails.
+    `given` is its domain: an evaluation stops where one of these conditions fails.
     """
     node = to_node(body)
     if takes is not None:

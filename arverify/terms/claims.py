@@ -195,12 +195,6 @@ class Claim:
         return not {"fold", "product"}.isdisjoint(self.builtins)
 
     @property
-    def is_exponential(self) -> bool:
-        """Whether it takes exponentially long to evaluate."""
-        has_sets = any(attribute.set_of for attribute in self.attributes)
-        return has_sets or not {"all_allocation", "subsets"}.isdisjoint(self.builtins)
-
-    @property
     def fits_scenarios(self) -> bool:
         """No scenario can hold the arbitrary functions that `derive` asks about."""
         owners = (owner.name for attribute in self.attributes for owner in attribute.owners)

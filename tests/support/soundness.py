@@ -181,7 +181,10 @@ def proof_by(method, claim, work):
 
 
 def counterexample(claim, random):
-    is_costly = claim.is_exponential or any(x.depth > 14 for x in (claim.goal, *claim.givens))
+    is_exponential = any(x.set_of for x in claim.attributes) or any(
+        name in claim.builtins for name in ("all_allocation", "subsets")
+    )
+    is_costly = is_exponential or any(x.depth > 14 for x in (claim.goal, *claim.givens))
     for agents in [None] * 12 + [random.randint(5, 8), random.randint(30, 45)] * (not is_costly):
         scenario = random_scenario(random, agents)
         evaluator = Evaluator(scenario)
