@@ -8,6 +8,7 @@ import pytest
 
 from arverify import InputError, InputWarning, Scenario, evaluate
 from arverify.scenarios.formats import table_files
+from arverify.scenarios.tables import column_name
 
 DECISIONS = ["--set", "group = g", "--set", "selected = s"]
 GAP, SUM = "demographic_parity_difference", "all_agent | sum(x)"
@@ -27,6 +28,10 @@ def test_unicode_forms_are_one_label(run, write, any_size):
 
 def test_a_header_that_looks_like_data(run, write, any_size):
     assert "header" in run("eval", "agent_count", write("t.csv", "3,a,4\n5,b,6\n7,a,8\n")).err
+
+
+def test_headers_that_python_calls_equal_keep_their_own_names():
+    assert [column_name(header) for header in (True, 1.0, 1, True)] == ["true", "1_0", "1", "true"]
 
 
 def test_f_and_m(run, write):
