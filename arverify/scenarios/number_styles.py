@@ -52,8 +52,8 @@ class NumberStyle:
         text, _ = _unmarked(cell)
         return any(pattern.fullmatch(text) for pattern in _WRITTEN_WITH.values())
 
-    def plain(self, cells: Sequence[Any], where: str) -> Sequence[Any]:
-        """The cells with a decimal point and no group separators."""
+    def plain(self, cells: Sequence[Any], where: str) -> dict[str, str]:
+        """For the cells that are numbers, their text with a decimal point and no separators."""
         written = dict.fromkeys(c for c in cells if isinstance(c, str) and not c.isdigit())
         unmarked = {cell: _unmarked(cell) for cell in written}
         texts = {cell: text for cell, (text, _) in unmarked.items()}
@@ -61,19 +61,16 @@ class NumberStyle:
         if others:
             raise InputError(f"{where} mixes the currencies `{currency}` and `{others[0]}`")
         numeric = [text for text in texts.values() if self.could_be_number(text)]
-        if not numeric:
-            return cells
         mark = self.usual_mark if self.stated else self._mark_of(numeric, currency, where)
         groups = _SPACES + ("," if mark == "." else ".")
         spelling = str.maketrans({mark: "."} | dict.fromkeys(groups))
         if odd := [text for text in numeric if not _WRITTEN_WITH[mark].fullmatch(text)]:
             raise InputError(f"{where}: `{odd[0]}` is not a number with the decimal mark `{mark}`")
-        respelt = {
+        return {
             cell: text.translate(spelling)
             for cell, text in texts.items()
             if _WRITTEN_WITH[mark].fullmatch(text)
         }
-        return [respelt.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
 
     def _mark_of(self, texts: list[str], currency: str, where: str) -> str:
         misfit = {

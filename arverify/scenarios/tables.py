@@ -6,12 +6,13 @@ import operator
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial, wraps
 from itertools import count
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from arverify.base.errors import InputError, listing
 from arverify.base.options import option
+from arverify.base.polars_threads import has_polars
 from arverify.scenarios.cells import (
     BLANK_LABELS,
     Labelled,
@@ -26,9 +27,11 @@ from arverify.scenarios.codes import Codes
 from arverify.scenarios.entities import in_order
 from arverify.scenarios.formats.dialects import Dialect
 from arverify.scenarios.number_styles import NumberStyle
+from arverify.scenarios.series import as_series, blanks_in, cells_of, collected, column_at
 from arverify.scenarios.spellings import Spellings
 from arverify.terms.types import AGENT, BOOL, LABEL, NAT, NUMBERS, REAL, Atomic
 
+T = TypeVar("T")
 SAMPLE = 100
 MANY_ROWS = 1000
 """From here on it pays to look through a column with Polars."""
@@ -75,14 +78,14 @@ def named_apart(
     return columns, repeated
 
 
-class OnDemand(Mapping[str, Sequence[Any]]):
+class OnDemand(Mapping[str, T]):
     """Columns that are fetched when they are first asked for."""
 
-    def __init__(self, headers: Sequence[str], fetch: Callable[[str], Sequence[Any]]) -> None:
+    def __init__(self, headers: Iterable[str], fetch: Callable[[str], T]) -> None:
         self._headers, self._fetch = dict.fromkeys(headers), fetch
-        self._fetched: dict[str, Sequence[Any]] = {}
+        self._fetched: dict[str, T] = {}
 
-    def __getitem__(self, header: str) -> Sequence[Any]:
+    def __getitem__(self, header: str) -> T:
         if header not in self._fetched:
             self._fetched[header] = self._fetch(header)
         return self._fetched[header]
@@ -97,23 +100,44 @@ class OnDemand(Mapping[str, Sequence[Any]]):
         return len(self._headers)
 
 
+def _by_all_rows(method: Callable[[Table, str], T]) -> Callable[[Table, str], T]:
+    """How a column is read is settled once, and also by the rows that a view leaves out."""
+
+    @wraps(method)
+    def settled(table: Table, header: str) -> T:
+        holder = table.holder(header)
+        if (method, header) not in holder._settled:
+            holder._settled[method, header] = method(holder, header)
+        return cast(T, holder._settled[method, header])
+
+    return settled
+
+
 class Table:
     """Cells stay as they were given until an attribute asks for them with its type."""
 
     def __init__(
         self,
         source: str,
-        columns: Mapping[str, Sequence[Any]],
+        arrays: Mapping[str, Any],
         *,
         names: Sequence[str] | None = None,
         lines: Sequence[int] | None = None,
         style: NumberStyle | None = None,
     ) -> None:
         self.source = source
-        self.columns = columns
+        self.arrays = arrays
+        """Each column as it was given."""
+        self.columns = OnDemand(arrays, lambda header: cells_of(arrays[header]))
+        self.ends = arrays
+        """Columns that start and end as those do, and are at hand."""
+        self.frame: Any = None
+        """The Polars frame or query, if it came as one."""
         self.given_names = names
-        self.lines = lines
+        self.is_document = names is not None and lines is None
+        """Whether the rows are entries of a JSON or YAML mapping, which have names but no lines."""
         self.style = style
+        """How it writes numbers, if it is a text file or a workbook."""
         self.dialect = Dialect()
         """What the user has said of the table."""
         self.repeated: dict[str, list[str]] = {}
@@ -127,26 +151,26 @@ class Table:
         self.has_made_up_headers = False
         self.summaries: dict[object, tuple[Any, ...]] = {}
         """What an engine has found out about whole columns."""
-        self._number_cells: dict[str, Sequence[Any]] = {}
-        self._likely_types: dict[str, list[Atomic]] = {}
-        self._is_text: dict[str, bool] = {}
-        self._spellings: dict[str, Spellings] = {}
-        self._codes: dict[str, Codes | None] = {}
-        self._series: dict[str, Any] = {}
+        self._settled: dict[object, Any] = {}
+        self._lines = lines
+        self._series = OnDemand(arrays, self._new_series)
         self._values: dict[tuple[str, Atomic], list[Any]] = {}
 
     def __len__(self) -> int:
-        if self.given_names is not None:
-            return len(self.given_names)
-        return len(next(iter(self.columns.values()), ()))
+        return len(self.given_names or self._lines or next(iter(self.arrays.values()), ()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        plain = partial(Table, names=self.given_names, lines=self.line_numbers(), style=self.style)
+        plain = partial(Table, names=self.given_names, lines=self._lines, style=self.style)
         return plain, (self.source, dict(self.columns)), {"dialect": self.dialect}
 
-    def line_numbers(self) -> Sequence[int] | None:
-        """Where each row stands in its file or frame. The entries of a document have no such."""
-        return None if self.is_document else self.lines or range(1, len(self) + 1)
+    @property
+    def is_large(self) -> bool:
+        return len(self) > MANY_ROWS
+
+    @cached_property
+    def lines(self) -> Sequence[int]:
+        """Where each row stands in its file or frame."""
+        return self._lines or range(1, len(self) + 1)
 
     def plain_cells(self, header: str) -> Sequence[Any]:
         """The cells, with numbers written in a way that does not depend on the file's style."""
@@ -158,14 +182,13 @@ class Table:
         labels = {x for x in codes.no_amounts() if not self.keeps(header, x)}
         return [x.code if isinstance(x, Labelled) and x not in labels else x for x in cells]
 
+    @_by_all_rows
     def codes(self, header: str) -> Codes | None:
         """If Stata or SPSS has given some numbers in the column a label."""
-        if header not in self._codes:
-            is_plain = self.style or self.is_document or self.lazy_frame() is not None
-            cells = () if is_plain or self.series(header) is not None else self.columns[header]
-            has_codes = Labelled in set(map(type, cells))
-            self._codes[header] = Codes(dict.fromkeys(cells)) if has_codes else None
-        return self._codes[header]
+        cells = self.ends[header]
+        if self.is_document or not isinstance(cells, list) or Labelled not in map(type, cells):
+            return None
+        return Codes(dict.fromkeys(cells))
 
     def keeps(self, header: str, *cells: str) -> bool:
         """Whether the user has said to take the column, or one of the cells, as it stands."""
@@ -173,11 +196,15 @@ class Table:
         return is_named(header, self.dialect.keep) or not texts.isdisjoint(self.dialect.keep)
 
     def number_cells(self, header: str) -> Sequence[Any]:
-        if self.style and header not in self._number_cells:
-            where = f"{self.source}, column `{header}`"
-            self._number_cells[header] = self.style.plain(self.columns[header], where)
-        return self._number_cells[header] if self.style else self.columns[header]
+        cells, plain = self.columns[header], self._plain_numbers(header)
+        return [plain.get(x, x) if isinstance(x, str) else x for x in cells] if plain else cells
 
+    @_by_all_rows
+    def _plain_numbers(self, header: str) -> dict[str, str]:
+        where = f"{self.source}, column `{header}`"
+        return self.style.plain(self.columns[header], where) if self.style else {}
+
+    @_by_all_rows
     def has_signs(self, header: str) -> bool:
         """Whether the column says yes and no by 1 and -1. Beside a 0, a -1 may mean anything."""
 
@@ -216,23 +243,31 @@ class Table:
         return self
 
     def lazy_frame(self) -> Any:
-        """The table as a Polars query, if it came as one."""
-        return None
+        return self.frame
 
     def series(self, header: str) -> Any:
         """The column as a Polars series, if it came with one machine type."""
-        if header not in self._series:
-            self._series[header] = self._new_series(header)
         return self._series[header]
 
     def _new_series(self, header: str) -> Any:
-        return None
+        array, holder = self.arrays[header], self.holder(header)
+        is_written = isinstance(array, list) and (holder.style or holder.is_document)
+        return as_series(array) if has_polars() and not is_written else None
+
+    def _query(self, header: str) -> Any:
+        """A large column as a Polars query, if it can be one. That of a file is not held."""
+        if self.is_large and hasattr(self.frame, "collect"):
+            return column_at(self.frame, list(self.columns).index(header))
+        series = self.series(header) if self.is_large else None
+        return None if series is None else series.to_frame().lazy()
 
     def sample(self, header: str) -> Sequence[Any]:
         """Enough cells to tell what kind of column this is."""
-        return self.columns[header][:SAMPLE]
+        return cells_of(self.ends[header], slice(SAMPLE))
 
     def distinct_cells(self, header: str) -> Iterable[Any]:
+        if (query := self._query(header)) is not None:
+            return cells_of(collected(query.unique(), self.source))
         try:
             return dict.fromkeys(self.columns[header])
         except TypeError:  # The cells of an attribute of pairs are mappings.
@@ -246,20 +281,18 @@ class Table:
             return set(cells)
         return {convert(cell, LABEL) for cell in cells if not isinstance(cell, _NO_LABEL)}
 
+    @_by_all_rows
     def spellings(self, header: str) -> Spellings:
         """A document means its labels as they are written, as `prove` does."""
-        if header not in self._spellings:
-            dialect = self.dialect
-            is_of_pairs = any(isinstance(cell, Mapping) for cell in self.sample(header))
-            is_settled = TIMES in header or self.keeps(header)
-            self._spellings[header] = Spellings(
-                self.written_labels(header),
-                keep=dialect.keep,
-                missing=dialect.missing,
-                merges=is_named(header, dialect.merge),
-                as_written=self.is_document or is_of_pairs or is_settled,
-            )
-        return self._spellings[header]
+        is_of_pairs = any(isinstance(cell, Mapping) for cell in self.sample(header))
+        is_settled = TIMES in header or self.keeps(header)
+        return Spellings(
+            self.written_labels(header),
+            keep=self.dialect.keep,
+            missing=self.dialect.missing,
+            merges=is_named(header, self.dialect.merge),
+            as_written=self.is_document or is_of_pairs or is_settled,
+        )
 
     def labels(self, header: str) -> list[str]:
         return self.spellings(header).labels
@@ -293,43 +326,41 @@ class Table:
         cell = cells[row]
         if not isinstance(cell, str) or self.is_document or any(map(str.isdigit, cell)):
             return ""
-        if row == 0 and self.lines and any(map(str.isalpha, cell)) and cell not in cells[1:]:
+        if row == 0 and self.style and any(map(str.isalpha, cell)) and cell not in cells[1:]:
             return f"; if that row is the header, use {option('header_row', self.lines[0])}"
         return (
             f"; if it marks a missing value, use {option('missing', cell[:40])}, "
             "but if it stands for a number such as 0, write that number"
         )
 
+    @_by_all_rows
     def likely_types(self, header: str) -> list[Atomic]:
         """The types that most of the column's cells fit, the most natural first.
 
         A stray cell should be reported where it stands, not turn the whole column into text.
         """
-        if header not in self._likely_types:
-            readable = (cell for cell in self.sample(header) if not isinstance(cell, Unreadable))
-            cells = [cell for cell in readable if not is_blank(cell, REAL)]
-            numbers, truths = (
-                2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL)
-            )
-            truths = truths or self.has_signs(header)
-            fitting = {REAL: numbers, BOOL: truths, NAT: numbers, LABEL: True}
-            types = [type_ for type_, fits in fitting.items() if fits]
-            are_words = truths and not numbers and not all(type(x) is bool for x in cells)
-            if are_words and not self._has_only_truths(header):
-                types.reverse()
-            if cells and not self.is_document and all(isinstance(x, Labelled) for x in cells):
-                # These are categories, though an expression may still use their numbers.
-                first = BOOL if all(cell.is_yes_or_no for cell in cells) else LABEL
-                types.sort(key=lambda x: x != first)
-            self._likely_types[header] = types
-        return self._likely_types[header]
+        readable = (cell for cell in self.sample(header) if not isinstance(cell, Unreadable))
+        cells = [cell for cell in readable if not is_blank(cell, REAL)]
+        numbers, truths = (
+            2 * sum(self._fits(c, t) for c in cells) >= len(cells) for t in (REAL, BOOL)
+        )
+        truths = truths or self.has_signs(header)
+        fitting = {REAL: numbers, BOOL: truths, NAT: numbers, LABEL: True}
+        types = [type_ for type_, fits in fitting.items() if fits]
+        are_words = truths and not numbers and not all(type(x) is bool for x in cells)
+        if are_words and not self._has_only_truths(header):
+            types.reverse()
+        if cells and not self.is_document and all(isinstance(x, Labelled) for x in cells):
+            # These are categories, though an expression may still use their numbers.
+            first = BOOL if all(cell.is_yes_or_no for cell in cells) else LABEL
+            types.sort(key=lambda x: x != first)
+        return types
 
+    @_by_all_rows
     def is_text(self, header: str) -> bool:
-        if header not in self._is_text:
-            cells = self.sample(header)  # Most columns are plain numbers, which is quickly seen.
-            is_plain = are_values(cells, REAL) or all(map(str.isdigit, map(str, cells)))
-            self._is_text[header] = not is_plain and self.likely_types(header)[0] != REAL
-        return self._is_text[header]
+        cells = self.sample(header)  # Most columns are plain numbers, which is quickly seen.
+        is_plain = are_values(cells, REAL) or all(map(str.isdigit, map(str, cells)))
+        return not is_plain and self.likely_types(header)[0] != REAL
 
     def _has_only_truths(self, header: str) -> bool:
         """F and M are labels, though F may mean false. So are F and N, though both may."""
@@ -372,8 +403,7 @@ class Table:
             return self.given_names
         if self.name_column is not None:
             return self.values(self.name_column, AGENT)
-        numbers = self.line_numbers() or ()
-        return [f"row {number:0{len(str(numbers[-1]))}}" for number in numbers]
+        return [f"row {line:0{len(str(self.lines[-1]))}}" for line in self.lines]
 
     @cached_property
     def rows_in_order(self) -> Sequence[int]:
@@ -394,7 +424,7 @@ class Table:
         else:
             names = self.filled(header or next(iter(self.columns)), AGENT)
         refuse_repeats(names, f"{self.source} has the {kind}")
-        return self.like(dict(self.columns), names, self.line_numbers())
+        return self.like(self.arrays, names, self.lines)
 
     def filled(self, header: str, type_: Atomic) -> list[Any]:
         """The values of a column in which no cell may be blank."""
@@ -410,33 +440,19 @@ class Table:
         return table
 
     def blank_rows(self, header: str, type_: Atomic) -> list[int]:
-        if len(self) > MANY_ROWS and self._is_machine_typed(header):
-            series = self.series(header)
-            if series.dtype.is_numeric():
-                is_blank_cell = series.cast(float).fill_nan(None).is_null()
-            else:
-                changes = self.spellings(header).changes if type_ == LABEL else {}
-                cells = series.unique().drop_nulls()
-                blanks = [x for x in cells if is_blank(changes.get(x, x), type_)]
-                is_blank_cell = series.is_null() | series.is_in(blanks)
-            return list(is_blank_cell.arg_true().to_list())
-        return [row for row, value in enumerate(self.values(header, type_)) if value is None]
+        if (query := self._query(header)) is None:
+            return [row for row, value in enumerate(self.values(header, type_)) if value is None]
 
-    def _is_machine_typed(self, header: str) -> bool:
-        dtype = getattr(self.series(header), "dtype", None)
-        return dtype is not None and (dtype.is_numeric() or str(dtype) in ("String", "Boolean"))
+        def is_no_value(text: str) -> bool:
+            changes = self.spellings(header).changes if type_ == LABEL else {}
+            return is_blank(changes.get(text, text), type_)
 
-    @property
-    def is_document(self) -> bool:
-        """Whether the rows are entries of a JSON or YAML mapping, which have names but no lines."""
-        return self.given_names is not None and self.lines is None
+        return blanks_in(query, is_no_value, self.source)
 
     def rows_text(self, rows: Sequence[int]) -> str:
         if self.is_document:
             return listing(f"`{self.names[row]}`" for row in rows)
-        lines = self.line_numbers() or ()
-        numbers = [lines[row] for row in rows]
-        return f"{'rows' if len(rows) > 1 else 'row'} {listing(numbers)}"
+        return f"{'rows' if len(rows) > 1 else 'row'} {listing(self.lines[row] for row in rows)}"
 
     def locate(self, row: int, header: str) -> str:
         if self.is_document:

@@ -21,7 +21,7 @@ from arverify import (
     search,
 )
 from arverify.evaluation.engines import dispatch
-from arverify.scenarios import tables, views
+from arverify.scenarios import tables
 from arverify.scenarios.formats import table_files
 
 GAP, GROUPS = "demographic_parity_difference", "groups | length"
@@ -35,7 +35,6 @@ def engine(indexed_from, columnar_from):
         (dispatch, "COLUMNAR_FROM", columnar_from),
         (table_files, "_LARGE_BYTES", columnar_from),
         (tables, "MANY_ROWS", many),
-        (views, "MANY_ROWS", many),
     )
 
 

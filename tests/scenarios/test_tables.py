@@ -9,6 +9,7 @@ import pytest
 from arverify import InputError, InputWarning, Scenario, evaluate
 from arverify.scenarios.formats import table_files
 from arverify.scenarios.tables import column_name
+from arverify.terms.types import AGENT
 
 DECISIONS = ["--set", "group = g", "--set", "selected = s"]
 GAP, SUM = "demographic_parity_difference", "all_agent | sum(x)"
@@ -145,6 +146,33 @@ def test_a_lazy_query_is_run_once(rows):
     shuffled = frame.map_batches(lambda x: x.sample(fraction=1, shuffle=True))
     for query in (shuffled, frame.unique(), frame.group_by("x").agg(pl.col("y").first())):
         assert evaluate("forall a in all_agent: x(a) == y(a)", query, where="x > 5") is True
+
+
+def test_long_whole_numbers_beside_a_blank_of_pandas_are_not_rounded():
+    pandas = pytest.importorskip("pandas")
+    cells = pandas.array([None, *[2**60, 2**60 + 1] * 15_000], "Int64")
+    for data in ({"x": cells}, pandas.DataFrame({"x": cells})):
+        with pytest.warns(InputWarning, match="left out 1 row"):
+            assert evaluate("all_agent | map(x) | distinct | length", data, drop_missing=True) == 2
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.parquet"])
+def test_a_rate_holds_no_column_of_a_streamed_file(name, tmp_path, monkeypatch):
+    pl = pytest.importorskip("polars")
+    monkeypatch.setattr(table_files, "_LARGE_BYTES", 0)
+    frame = pl.DataFrame({"group": ["a", "b"] * 15_000, "selected": [1, 0, 1, 1] * 7500})
+    getattr(frame, f"write_{name[2:]}")(tmp_path / name)
+    scenario = Scenario.load(tmp_path / name)
+    monkeypatch.setattr(scenario.table(AGENT).arrays, "_fetch", pytest.fail)
+    assert evaluate(GAP, scenario) == 0.5
+
+
+@pytest.mark.parametrize("gap", ["", "\n", ",\n"])
+@pytest.mark.parametrize("end", ["", "\n", "\n\n,\n"])
+def test_a_row_of_a_long_file_is_named_by_its_line(write, any_size, gap, end):
+    rows = "a,1\n" * 15_000
+    with pytest.raises(InputError, match=f"blank in row {30_002 + len(gap.splitlines())};"):
+        evaluate(SUM, write("t.csv", f"g,x\n{rows}{gap}{rows}b,{end}"))
 
 
 def test_the_default_score_of_pabulib(write):

@@ -9,7 +9,7 @@ from arverify.base.errors import InputError, counted
 from arverify.language.declaring import as_list
 from arverify.language.expressions import Scope
 from arverify.language.python_terms import Term
-from arverify.scenarios.formats.data_frames import from_memory
+from arverify.scenarios.formats.data_frames import from_memory, require_one_index
 from arverify.scenarios.formats.dialects import Dialect, FileOptions
 from arverify.scenarios.scenario import Scenario
 from arverify.scenarios.tables import Table
@@ -106,9 +106,4 @@ def _require_aligned(purpose: str, array: Any, table: Table) -> None:
             f"`{purpose}` has {counted(len(array), 'value')}, "
             f"but {table.source} has {counted(len(table), 'row')}"
         )
-    index = getattr(table, "pandas_index", None)
-    if index is not None and hasattr(array, "iloc") and not index.equals(array.index):
-        raise InputError(
-            f"the series for `{purpose}` and {table.source} have different indexes; reindex it to "
-            "pair them by index, or use .to_numpy() to pair them in order"
-        )
+    require_one_index({**table.ends, f"{purpose} array": array}, table.source)

@@ -19,9 +19,8 @@ from arverify.evaluation.engines.dispatch import Engines
 from arverify.evaluation.engines.weights.evaluator import ranges_over_agents
 from arverify.formulas.formula import Declined
 from arverify.language.printer import quoted
-from arverify.scenarios.formats.data_frames import ArrayTable
 from arverify.scenarios.scenario import Scenario
-from arverify.scenarios.tables import TIMES
+from arverify.scenarios.tables import TIMES, Table
 from arverify.scenarios.views import View
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, LABEL, Atomic
@@ -137,7 +136,7 @@ def combined(columns: Sequence[n.Attribute], scenario: Scenario) -> tuple[n.Attr
     else:
         cells = zip(*(table.values(x.name, LABEL) for x in columns), strict=True)
         labels = [None if None in row else TIMES.join(map(_apart, row)) for row in cells]
-    wider = scenario.with_agents(View(table, added=ArrayTable(table.source, {name: labels})))
+    wider = scenario.with_agents(View(table, added=Table(table.source, {name: labels})))
     return column_attribute(name, AGENT, LABEL), wider
 
 

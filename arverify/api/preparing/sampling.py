@@ -14,9 +14,8 @@ from arverify.base.options import option
 from arverify.evaluation.engines.answers import tally_of
 from arverify.evaluation.intervals.confidence import SMALL
 from arverify.evaluation.intervals.designs import Design
-from arverify.scenarios.formats.data_frames import ArrayTable
 from arverify.scenarios.scenario import Scenario
-from arverify.scenarios.tables import column_name
+from arverify.scenarios.tables import Table, column_name
 from arverify.scenarios.views import View
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, BOOL, LABEL
@@ -78,7 +77,7 @@ class Sampling:
             (by, label), table = part, scenario.table(AGENT)
             is_in = column_attribute("is in the slice", AGENT, BOOL)
             column = {is_in.name: [x == label for x in table.values(by.name, LABEL)]}
-            scenario = scenario.with_agents(View(table, added=ArrayTable(table.source, column)))
+            scenario = scenario.with_agents(View(table, added=Table(table.source, column)))
             steps = (*steps, _choice(n.Reference(is_in)))
         # As on any table, there is no value without rows. So their number limits the interval.
         size = n.call("length", n.Builtin("all_agent"))

@@ -154,7 +154,8 @@ def _joined(agents: Table, found: Mapping[str, PairCells]) -> Table:
                 f"the table of {name} has agents that are not listed: {listing(sorted(unknown))}"
             )
     added = {name: [_filled(grid.get(a, {})) for a in agents.names] for name, grid in found.items()}
-    return agents.like({**agents.columns, **added}, agents.names, agents.lines)
+    lines = None if agents.is_document else agents.lines
+    return agents.like({**agents.arrays, **added}, agents.names, lines)
 
 
 def _filled(row: dict[str, Any]) -> dict[str, Any]:

@@ -12,7 +12,6 @@ from arverify.scenarios.formats import roles
 from arverify.scenarios.formats.reading import TableReading, question
 from arverify.scenarios.formats.roles import AGENTS, AMOUNTS, EITHER, MEMBERS, NAMES, RESOURCES
 from arverify.scenarios.tables import Table, is_named
-from arverify.scenarios.views import View
 from arverify.terms.types import AGENT, BOOL, REAL
 
 _INDEX = "(index)"
@@ -32,9 +31,8 @@ def with_names(table: Table, reading: TableReading) -> tuple[Table, str, list[st
         raise InputError(
             f"{table.source} does not say which row is which agent; add a column called `agent`"
         )
-    names = list(table.index) or [f"row {line}" for line in table.line_numbers() or ()]
-    added = Table(table.source, {_INDEX: names})
-    return View(table, added=added, headers=[_INDEX, *headers]), _INDEX, headers
+    names = list(table.index) or [f"row {line}" for line in table.lines]
+    return table.like({_INDEX: names, **table.arrays}, None, table.lines), _INDEX, headers
 
 
 def _key(table: Table, reading: TableReading) -> str:

@@ -32,7 +32,7 @@ def read_pabulib(text: str, source: str, dialect: Dialect) -> Contents:
     added: dict[str, Any] = {"value": ballots}
     if meta.get("vote_type") == "ordinal":
         added["rank"] = [list(ballot) for ballot in ballots]
-    voters.columns = {**voters.columns, **added}
+    voters = voters.like({**voters.columns, **added}, voters.names, voters.lines)
     data: dict[str, Any] = {"agents": voters, "resources": projects}
     if "budget" in meta:
         data["parameters"] = {"budget": meta["budget"].replace(",", ".")}

@@ -24,7 +24,7 @@ class Doubt:
 def refuse(doubts: Iterable[Doubt], agents: Table | None = None) -> None:
     """Unless they are about rows that these agents no longer have."""
     for doubt in doubts:
-        if not (agents and doubt.lines and doubt.lines.isdisjoint(agents.line_numbers() or ())):
+        if not (agents and doubt.lines and doubt.lines.isdisjoint(agents.lines)):
             raise InputError(doubt.message) from None
 
 
@@ -74,4 +74,4 @@ def question(cause: str, header: str, *options: str) -> InputError:
 
 def place_of(table: Table, row: int) -> str:
     """What `skip` and `keep` call a row, whatever its name."""
-    return f"{table.source}:{(table.line_numbers() or ())[row]}"
+    return f"{table.source}:{table.lines[row]}"

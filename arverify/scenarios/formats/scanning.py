@@ -7,16 +7,16 @@ composed UTF-8 with the header on top, in which every line is one full row.
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
 
 from arverify.base.errors import InputError
 from arverify.scenarios.formats import delimited
-from arverify.scenarios.formats.data_frames import ScannedTable, with_blanks
+from arverify.scenarios.formats.data_frames import streamed
 from arverify.scenarios.formats.dialects import SPACE, Dialect
-from arverify.scenarios.formats.sheets import Sheet, header_position
+from arverify.scenarios.formats.sheets import Row, Sheet, filled, header_position
 from arverify.scenarios.formats.tidying import is_tidy
 from arverify.scenarios.tables import Table, column_name
 
@@ -24,8 +24,8 @@ _CHUNK_BYTES = 8_000_000
 _NOT_IN_A_CELL = r'"\r\n\x00\x1c-\x1f\x{feff}'
 
 
-def scanned(path: Path, dialect: Dialect, read: Callable[[], Table]) -> Table | None:
-    """The table, if the file is plain. `read` is the careful reader, for single cells."""
+def scanned(path: Path, dialect: Dialect) -> Table | None:
+    """The table, if the file is plain."""
     try:
         top = next(_chunks(path))[: 2 * delimited.TOP_CHARACTERS].replace("\r\n", "\n")
         delimiter = dialect.separator or delimited.delimiter_of(top)
@@ -35,20 +35,20 @@ def scanned(path: Path, dialect: Dialect, read: Callable[[], Table]) -> Table | 
             return None
         if len(set(map(column_name, headers))) < len(headers) or delimiter == SPACE:
             return None
-        end = delimiter.isascii() and _end_if_plain(path, delimiter, len(headers))
-        style = delimited.style_for(delimiter, dialect.decimal)
-        sheet = Sheet(str(path), rows[0], rows[1:], style, dialect)
-        if not end or not is_tidy(sheet, delimited.rows_of(end, delimiter, str(path))):
+        if not (end := delimiter.isascii() and _end_if_plain(path, delimiter, len(headers))):
             return None
+        style = delimited.style_for(delimiter, dialect.decimal)
+        if not is_tidy(Sheet(str(path), rows[0], rows[1:], style, dialect), end):
+            return None
+        lines = range(2, end[-1][0] + 1)
+        query = pl.scan_csv(path, separator=delimiter, infer_schema=False, glob=False)
+        query = query.head(len(lines)).select(
+            pl.nth(position).str.strip_chars().fill_null("").alias(header)
+            for position, header in enumerate(headers)
+        )
+        return streamed(query, str(path), lines, dialect.missing, style)
     except (UnicodeDecodeError, OSError, InputError, pl.exceptions.PolarsError):
         return None
-    frame = pl.scan_csv(path, separator=delimiter, infer_schema=False, glob=False)
-    frame = frame.select(
-        pl.nth(position).str.strip_chars().fill_null("").alias(header)
-        for position, header in enumerate(headers)
-    )
-    frame = frame.filter(pl.any_horizontal(pl.all() != ""))
-    return ScannedTable(str(path), with_blanks(frame, dialect.missing, str(path)), style, read)
 
 
 def _chunks(path: Path) -> Iterator[str]:
@@ -60,21 +60,20 @@ def _chunks(path: Path) -> Iterator[str]:
             encoding = "utf-8"
 
 
-def _end_if_plain(path: Path, delimiter: str, width: int) -> str | None:
-    """The last lines, if each line is a full row and none repeats the header."""
+def _end_if_plain(path: Path, delimiter: str, width: int) -> list[Row] | None:
+    """The last rows, if each line up to them is a full row and none repeats the header."""
     mark = rf"\x{{{ord(delimiter):x}}}"
     cell = rf'(?:"(?:[^{_NOT_IN_A_CELL}]|"")*"|[^{mark}{_NOT_IN_A_CELL}]*)'
     full_rows = rf"\A(?:(?:{cell}(?:{mark}{cell}){{{width - 1}}})?\r?\n)*\z"
-    # With one column, an empty line is a blank cell, which must be reported.
-    empty_line = r'(?:\A|\n)[\s"]*\n'
-    header = end = ""
+    row_below_a_gap = rf'\n[\s"{mark}]*\n[\s"{mark}]*[^\s"{mark}]'
+    header, end, count = "", "", 0
     for chunk in _chunks(path):
-        header, text = header or chunk.partition("\n")[0], pl.Series([chunk]).str
+        header, text = header or chunk.partition("\n")[0], pl.Series([end + chunk]).str
         if not unicodedata.is_normalized("NFC", chunk) or not text.contains(full_rows).item():
             return None
-        if width == 1 and text.contains(empty_line).item():
+        if text.contains(row_below_a_gap).item() or f"\n{header}\n" in end + chunk:
             return None
-        if f"\n{header}\n" in end[-1:] + chunk:
-            return None
-        end = (end + chunk)[-delimited.TOP_CHARACTERS :]
-    return end.partition("\n")[2]
+        end = "\n" + (end + chunk)[-delimited.TOP_CHARACTERS :].partition("\n")[2]
+        count += chunk.count("\n")
+    above, rows = count - end.count("\n"), delimited.rows_of(end, delimiter, str(path))
+    return [(above + line, cells) for line, cells in rows if filled(cells)]

@@ -10,11 +10,12 @@ from arverify.base.files import note_input, read_bytes, read_text, suffix_of
 from arverify.base.options import option
 from arverify.base.polars_threads import has_polars
 from arverify.scenarios.formats import delimited, statistical
-from arverify.scenarios.formats.data_frames import from_memory, reading_with_polars
+from arverify.scenarios.formats.data_frames import from_memory
 from arverify.scenarios.formats.dialects import Dialect
 from arverify.scenarios.formats.roles import AGENTS
 from arverify.scenarios.formats.sheets import Sheet
 from arverify.scenarios.formats.workbooks import read_workbook
+from arverify.scenarios.series import reading_with_polars
 from arverify.scenarios.tables import Table
 
 _TEXT = (".csv", ".tsv", ".txt", ".data", ".dat", ".test")
@@ -51,8 +52,9 @@ def _read(data: Any, role: str, dialect: Dialect) -> Sheet | Table:
             _parquet(file, path) if suffix in _PARQUET else statistical.read_columns(path, dialect)
         )
         return from_memory(columns, str(path), dialect.missing)
-    may_scan = role == AGENTS and not is_packed
-    return (_scanned(path, dialect) if may_scan else None) or _read_text(path, dialect)
+    if role == AGENTS and not is_packed and (table := _scanned(path, dialect)):
+        return table
+    return delimited.read_delimited(read_text(path, encoding=dialect.encoding), str(path), dialect)
 
 
 def _refuse_layout(source: str, dialect: Dialect) -> None:
@@ -63,10 +65,6 @@ def _refuse_layout(source: str, dialect: Dialect) -> None:
         )
 
 
-def _read_text(path: Path, dialect: Dialect) -> Sheet:
-    return delimited.read_delimited(read_text(path, encoding=dialect.encoding), str(path), dialect)
-
-
 def _scanned(path: Path, dialect: Dialect) -> Table | None:
     is_large = path.is_file() and path.stat().st_size > _LARGE_BYTES
     is_usual = not (dialect.encoding or dialect.columns or dialect.header_row or dialect.skip)
@@ -74,7 +72,7 @@ def _scanned(path: Path, dialect: Dialect) -> Table | None:
         return None
     from arverify.scenarios.formats.scanning import scanned
 
-    return scanned(path, dialect, lambda: _read_text(path, dialect).table())
+    return scanned(path, dialect)
 
 
 def _parquet(file: Path | io.BytesIO, path: Path) -> Any:

@@ -11,12 +11,12 @@ from arverify.base.errors import InputError, listing
 from arverify.base.options import option
 from arverify.scenarios.cells import to_label
 from arverify.scenarios.formats import totals
-from arverify.scenarios.formats.data_frames import ScannedTable, ends_of
 from arverify.scenarios.formats.headers import has_second_header, looks_like_data
 from arverify.scenarios.formats.reading import TableReading, place_of
 from arverify.scenarios.formats.roles import AGENTS, RESOURCES
 from arverify.scenarios.formats.sheets import Row, Sheet, filled
-from arverify.scenarios.tables import MANY_ROWS, SAMPLE, Table
+from arverify.scenarios.series import cells_of
+from arverify.scenarios.tables import SAMPLE, Table
 from arverify.terms.types import REAL
 
 _HIDDEN = "hidden"
@@ -63,10 +63,9 @@ def _odd_rows(sheet: Sheet, agents: set[str]) -> Iterator[tuple[str, str, list[i
 
 
 def is_tidy(top: Sheet, last_rows: list[Row]) -> bool:
-    """Whether the two ends of a large table of agents leave nothing to tidy."""
-    ends = [row for row in (*top.body[:SAMPLE], *last_rows[-SAMPLE:]) if filled(row[1])]
-    is_odd = looks_like_data(top) or any(_odd_rows(replace(top, body=ends), set()))
-    return not is_odd and not totals.may_have_totals([cells for _, cells in ends])
+    """Whether the two ends of a large table of agents have nothing but a header and data."""
+    ends = [row for row in (*top.body[:SAMPLE], *last_rows) if filled(row[1])]
+    return not looks_like_data(top) and not any(_odd_rows(replace(top, body=ends), set()))
 
 
 def _is_note(cells: Sequence[Any], width: int) -> bool:
@@ -95,13 +94,13 @@ def without_skipped(table: Table, reading: TableReading, part: str | None) -> Ta
 
 def without_totals(table: Table, reading: TableReading, part: str) -> Table:
     """For a row for each agent, or for each resource."""
-    if isinstance(table, ScannedTable) or (len(table) > MANY_ROWS and not _may_have_totals(table)):
-        return table  # A file is scanned only if it is tidy.
+    if table.is_large and not _may_have_totals(table):
+        return table
     names = _names_of(table)
-    first_cells = next(iter(table.columns.values()), ())
+    first_cells: Sequence[Any] = next(iter(table.columns.values()), ())
     if not any(names) and not (table.style and first_cells[-1] in (None, "")):
         return table  # Under bare numbers, a total leaves the first cell blank at least.
-    kept, lines = reading.dialect.keep, table.line_numbers() or ()
+    kept, lines = reading.dialect.keep, table.lines
     found, doubts = totals.totals_among(names, _numbers(table), kept, table.source, share=1 / 2)
     for row, cause in doubts.items():
         name = names[row] or place_of(table, row)
@@ -113,10 +112,14 @@ def without_totals(table: Table, reading: TableReading, part: str) -> Table:
 
 
 def _may_have_totals(table: Table) -> bool:
-    # Sorting puts a total among the names. Those of a text file are at hand.
-    names = table.columns[next(iter(table.columns))] if table.style else ()
-    is_named = totals.says_total(" ".join(map(str, names)))
-    return is_named or totals.may_have_totals(ends_of(table, totals.COLUMNS))
+    arrays = list(table.ends.values())[: totals.COLUMNS]
+    # Sorting puts a total among the names. Those of a text file that was read are at hand.
+    if table.style and totals.says_total(" ".join(map(str, arrays[0]))):
+        return True
+    if len(table.index):
+        arrays.insert(0, table.index)
+    ends = (cells_of(x, slice(SAMPLE)) + cells_of(x, slice(-SAMPLE, None)) for x in arrays)
+    return totals.may_have_totals(list(zip(*ends, strict=True)))
 
 
 def _numbers(table: Table) -> Iterator[list[Any]]:
@@ -147,6 +150,6 @@ def _cut(table: Table, rows: Collection[int], headers: Collection[str]) -> Table
         return [cell for row, cell in enumerate(cells) if row not in rows]
 
     columns = {x: kept(table.columns[x]) for x in table.columns if x not in headers}
-    cut = table.like(columns, None, kept(table.line_numbers()))
+    cut = table.like(columns, None, kept(table.lines))
     cut.index, cut.has_made_up_headers = kept(table.index), table.has_made_up_headers
     return cut
