@@ -199,7 +199,7 @@ class Scenario(ShownInNotebooks):
         """The same agents and resources under another outcome. What has been read is shared."""
         pairs = {key: x for key, x in self._pairs.items() if key != RECEIVES}
         bundles, parameters = self._read_bundles(outcome, "outcome"), dict(self.parameters)
-        return self._with(_bundles=bundles, parameters=parameters, _readers={}, _pairs=pairs)
+        return self._with(_bundles=bundles, parameters=parameters, _pairs=pairs)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_readers": {}, "_pairs": {}}
@@ -217,13 +217,8 @@ class Scenario(ShownInNotebooks):
         return self
 
     def _copy(self, tables: Mapping[Atomic, Table], outcome: Mapping[Any, Any] | None) -> Scenario:
-        agents, resources = map({**self._tables, **tables}.get, (AGENT, RESOURCE))
-        copy = Scenario(
-            agents, resources, outcome, self.parameters, positive=self.positive, source=self.source
-        )
-        copy.weight, copy.read_from = self.weight, self.read_from
-        copy.as_in_claims, copy.doubts, copy.lottery = self.as_in_claims, self.doubts, self.lottery
-        return copy
+        copy = self._with(_tables={**self._tables, **tables}, _entities={}, _bundles=None)
+        return copy if outcome is None else copy.with_outcome(outcome)
 
     def _outcome_for(self, agents: Iterable[tuple[str, str]]) -> dict[str, list[str]] | None:
         """For a copy: each agent's name there, with its name here."""
@@ -233,6 +228,7 @@ class Scenario(ShownInNotebooks):
         return {there: [r.name for r in bundles.get(known[here], ())] for there, here in agents}
 
     def _with(self, **changes: Any) -> Scenario:
+        """A copy that has read no attribute yet."""
         copy = shallow_copy(self)
         vars(copy).update(changes)
         vars(copy).pop("outcome", None)
@@ -248,7 +244,7 @@ class Scenario(ShownInNotebooks):
         return self._with(lottery=None if seed is None else Lottery(seed))
 
     def with_parameter(self, name: str, value: Any) -> Scenario:
-        return self._with(parameters={**self.parameters, name: value}, _readers={}, _pairs={})
+        return self._with(parameters={**self.parameters, name: value})
 
     def with_cells(self, values: Mapping[Attribute, Mapping[tuple[Entity, ...], Any]]) -> Scenario:
         """With other values for some attributes, which are given for all owners."""
