@@ -16,7 +16,7 @@ from arverify.base.errors import InputError
 from arverify.scenarios.formats import delimited
 from arverify.scenarios.formats.data_frames import streamed
 from arverify.scenarios.formats.dialects import SPACE, Dialect
-from arverify.scenarios.formats.sheets import Row, Sheet, filled, header_position
+from arverify.scenarios.formats.sheets import Row, filled
 from arverify.scenarios.formats.tidying import is_tidy
 from arverify.scenarios.tables import Table, column_name
 
@@ -28,17 +28,14 @@ def scanned(path: Path, dialect: Dialect) -> Table | None:
     """The table, if the file is plain."""
     try:
         top = next(_chunks(path))[: 2 * delimited.TOP_CHARACTERS].replace("\r\n", "\n")
-        delimiter = dialect.separator or delimited.delimiter_of(top)
-        rows = delimited.rows_of(top.rpartition("\n")[0], delimiter, str(path))
-        headers = rows[0][1] if rows else []
-        if not all(headers) or not headers or header_position(row for _, row in rows):
+        sheet = delimited.read_delimited(top.rpartition("\n")[0], str(path), dialect)
+        headers, delimiter = sheet.headers, dialect.separator or delimited.delimiter_of(top)
+        if sheet.above or not all(headers) or len(set(map(column_name, headers))) < len(headers):
             return None
-        if len(set(map(column_name, headers))) < len(headers) or delimiter == SPACE:
+        is_usual = delimiter.isascii() and delimiter != SPACE
+        if not (end := is_usual and _end_if_plain(path, delimiter, len(headers))):
             return None
-        if not (end := delimiter.isascii() and _end_if_plain(path, delimiter, len(headers))):
-            return None
-        style = delimited.style_for(delimiter, dialect.decimal)
-        if not is_tidy(Sheet(str(path), rows[0], rows[1:], style, dialect), end):
+        if not is_tidy(sheet, end):
             return None
         lines = range(2, end[-1][0] + 1)
         query = pl.scan_csv(path, separator=delimiter, infer_schema=False, glob=False)
@@ -46,7 +43,7 @@ def scanned(path: Path, dialect: Dialect) -> Table | None:
             pl.nth(position).str.strip_chars().fill_null("").alias(header)
             for position, header in enumerate(headers)
         )
-        return streamed(query, str(path), lines, dialect.missing, style)
+        return streamed(query, str(path), lines, dialect.missing, sheet.style)
     except (UnicodeDecodeError, OSError, InputError, pl.exceptions.PolarsError):
         return None
 
