@@ -15,7 +15,7 @@ from arverify.scenarios.formats.contents import Contents
 from arverify.scenarios.formats.dialects import Dialect
 from arverify.scenarios.formats.grids import PairCells, columns_of
 from arverify.scenarios.formats.headers import with_header
-from arverify.scenarios.formats.outcomes import Gifts, gifts_in
+from arverify.scenarios.formats.outcomes import gifts_in
 from arverify.scenarios.formats.reading import TableReading, refuse
 from arverify.scenarios.formats.roles import AGENTS, MEMBERS, RESOURCES
 from arverify.scenarios.formats.sheets import Sheet
@@ -80,15 +80,15 @@ def _from_tables(
     if agent_table is not None and has_choices:
         found["rank"] = choices.ranks_in(agent_table, reading)
         reading.resources.update(columns_of(found["rank"]))
-    gifts = Gifts({}) if given is None else gifts_in(tidied(given, _OUTCOME), reading)
+    gifts = {} if given is None else gifts_in(tidied(given, _OUTCOME), reading)
     if agent_table is None:
-        listed = [agent for grid in found.values() or [gifts.grid] for agent in grid]
+        listed = [agent for grid in found.values() or [gifts] for agent in grid]
         agent_table = _named("the agents", listed + linked)
     if resource_table is None:
         resource_table = _named("the resources", _resources(found, gifts, set(agent_table.names)))
     data: dict[str, Any] = {"agents": _joined(agent_table, found), "resources": resource_table}
     if given is not None:
-        data["outcome"] = bundles_in(gifts.grid)
+        data["outcome"] = bundles_in(gifts)
     return Contents(data, "the data")
 
 
@@ -163,13 +163,12 @@ def _filled(row: dict[str, Any]) -> dict[str, Any]:
     return {name: cell for name, cell in row.items() if cell is not None}
 
 
-def _resources(found: Mapping[str, PairCells], gifts: Gifts, agents: set[str]) -> list[str]:
+def _resources(found: Mapping[str, PairCells], gifts: PairCells, agents: set[str]) -> list[str]:
     """The columns of the tables. Those that are agents count only if nothing else names any."""
     between_agents = [
         x for name, x in found.items() if name != "value" and {*columns_of(x)} <= agents
     ]
-    named = columns_of(*(x for x in found.values() if x not in between_agents))
-    named = named or [*columns_of(gifts.grid), *gifts.spare]
+    named = columns_of(*(x for x in found.values() if x not in between_agents)) or columns_of(gifts)
     everything = columns_of(*found.values())
     return everything if set(named) <= agents and everything else named
 

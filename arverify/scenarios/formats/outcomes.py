@@ -1,7 +1,7 @@
 """Who receives what, from a table as people write it."""
 
 import re
-from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from arverify.base.errors import InputError, listing
@@ -24,15 +24,8 @@ _BETWEEN_NAMES = (r"[;|\n]", ",", _ANY_MARK, " ")
 """A name may itself have an `and`, so the plainer marks are tried first."""
 
 
-@dataclass(frozen=True)
-class Gifts:
-    grid: grids.PairCells
-    """Whether each agent receives each resource that the table pairs them with."""
-    spare: tuple[str, ...] = ()
-    """The resources that it lists for nobody."""
-
-
-def gifts_in(table: Table, reading: TableReading) -> Gifts:
+def gifts_in(table: Table, reading: TableReading) -> grids.PairCells:
+    """For some pairs of an agent and a resource, whether the one receives the other."""
     table, key, others = with_names(table, reading)
     marks = {x: [_number(cell) for cell in table.values(x, AGENT)] for x in others}
     if not _is_wide(table, key, marks, reading):
@@ -41,7 +34,7 @@ def gifts_in(table: Table, reading: TableReading) -> Gifts:
     cells = {cell: f"`{a}` and `{r}`" for a, row in grid.items() for r, cell in row.items()}
     if 0 in cells and None in cells:  # It may have been forgotten.
         raise InputError(f"{table.source} has a blank for {cells[None]}, and elsewhere a no")
-    return Gifts(grid)
+    return grid
 
 
 def _number(cell: str | None) -> Any:
@@ -68,7 +61,7 @@ def _is_wide(table: Table, key: str, marks: dict[str, list[Any]], reading: Table
     return True
 
 
-def _long(table: Table, key: str, others: list[str], reading: TableReading) -> Gifts:
+def _long(table: Table, key: str, others: list[str], reading: TableReading) -> grids.PairCells:
     lists = [x for x in others if _lists_resources(table, x, reading)]
     partner = ([x for x in others if reading.stated(x)] or lists or others)[0]
     agent, resource = oriented(table, key, partner, reading)
@@ -92,8 +85,10 @@ def _long(table: Table, key: str, others: list[str], reading: TableReading) -> G
     for name in grid:
         if name not in reading.agents and is_called_a_total(name):
             reading.doubt(f"{table.source}: `{name}` may be a row of totals", name, AGENTS)
-    spare = (x for some, bundle in zip(agents, bundles, strict=True) if not some for x in bundle)
-    return Gifts(grid, tuple(spare))
+    # A resource that is listed for nobody is one all the same.
+    for resource in chain(*bundles):
+        next(iter(grid.values()), {}).setdefault(resource, False)
+    return grid
 
 
 def _lists_resources(table: Table, header: str, reading: TableReading) -> bool:
