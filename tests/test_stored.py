@@ -26,6 +26,19 @@ def test_a_stored_journal_is_resumed(run, tmp_path):
     assert Path(journal).read_text().startswith((STORED / "journal-1.jsonl").read_text())
 
 
+def test_an_old_counterexample_without_a_certificate_is_replayed_not_trusted(run, write):
+    def finding(text):
+        flags = "--resume", write("journal.jsonl", text), "--json"
+        return run("atlas", "equity", "strict_equity", *flags).json["implications"][0]
+
+    stored = (STORED / "journal-1-larger.jsonl").read_text()
+    replayed = finding(stored)
+    assert (replayed["verdict"], replayed["smallest"]) == ("refuted", False)
+    assert replayed["counterexample"]["agents"]["B"] == {"need": 37}
+    found_anew = finding(stored.replace('"need": 37', '"need": 41'))
+    assert found_anew["smallest"] and list(found_anew["counterexample"]["agents"]) == ["A"]
+
+
 def test_a_certificate_about_a_corrected_measure_replays_or_says_how_to_renew_it(run, tmp_path):
     folder = shutil.copytree(STORED / "corrected-1", tmp_path / "kept")
     flags = folder / "claims.ar", "--certificates", folder, "--json"
