@@ -8,12 +8,13 @@ from arverify.base.errors import InputError, suggestion
 from arverify.cli.console import AS_EXPECTED, answer
 from arverify.language.declaring import scope_of
 from arverify.language.library.catalogue import catalogue
+from arverify.notation.pipelines import as_read
 from arverify.rendering.grids import Grid
 from arverify.rendering.terminal import indented, joined
 
 
 def list_names(arguments: Namespace) -> int:
-    word = (arguments.word or "").lower()
+    word = as_read((arguments.word or "").lower())
     entries = [
         entry
         for entry in catalogue(scope_of(arguments.using)).values()
@@ -35,7 +36,7 @@ def list_names(arguments: Namespace) -> int:
 
 def show(arguments: Namespace) -> int:
     entries = catalogue(scope_of(arguments.using))
-    if (entry := entries.get(arguments.name.replace("-", "_"))) is None:
+    if (entry := entries.get(as_read(arguments.name))) is None:
         raise InputError(f"unknown name `{arguments.name}`{suggestion(arguments.name, entries)}")
     heading = [f"{entry.name}: {entry.usage}", entry.description]
     sources = (

@@ -9,6 +9,7 @@ from itertools import count
 from arverify.base.errors import InputError, suggestion
 from arverify.language.library import library
 from arverify.language.printer import ATOM, pattern_text, settings_text, to_text
+from arverify.language.syntax import tokens_in
 from arverify.terms import nodes as n
 from arverify.terms.rewriting import applied, names_written, unused_name, with_children
 from arverify.terms.typechecking import bind_pattern, type_of
@@ -34,16 +35,23 @@ class Tile:
         return f"{self.name} {self.parameters}".rstrip()
 
 
+def as_read(word: str) -> str:
+    """A name as the language reads it, so `all_agent` for the paper's `all-agent`."""
+    tokens = list(tokens_in(word))
+    return str(tokens[0]) if len(tokens) == 1 else word
+
+
 def tiles_of(
     node: n.Node, opening: Collection[str] = (), to_primitives: bool = False
 ) -> list[Tile]:
     """The tiles, each after its inputs. The derived tiles that are named are opened."""
+    opening = set(map(as_read, opening))
     known = (
         {d.name for d in node.uses}
         | set(n.builtins_of(node))
         | {x.removesuffix("_definition") for x in library()}
     )
-    for name in set(opening) - known:
+    for name in opening - known:
         raise InputError(f"there is no tile `{name}` to open{suggestion(name, known)}")
     builder = _Builder(lambda name: to_primitives or name in opening)
     builder.tile(node, _Place(), is_top=True)

@@ -83,6 +83,12 @@ def test_the_library_can_be_browsed(run):
     assert "forall a in all_agent: received(a) >= need(a)" in run("show", "equity").out
 
 
+@pytest.mark.parametrize("command", [["show"], ["list"], ["draw", "equity", "--open"]])
+def test_a_name_may_be_spelt_as_in_the_paper(run, command):
+    hyphens, underscores = (run(*command, x) for x in ("all-at-least", "all_at_least"))
+    assert hyphens.status == 0 and hyphens.out == underscores.out
+
+
 def test_help_loads_no_solver():
     script = "import sys, arverify.cli; arverify.cli.arguments.parser(); print(*sys.modules)"
     loaded = subprocess.run(
