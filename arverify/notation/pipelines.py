@@ -125,7 +125,9 @@ class _Builder:
                 )
             case n.Call():
                 return self._call(node, place)
-            case n.Quantifier(kind, names, domain, body) if not isinstance(domain, n.AllOf):
+            case n.Quantifier(kind, names, domain, body) if not isinstance(domain, n.AllOf) and (
+                domain.free_variables.isdisjoint(names[:-1])  # The domain moves under those.
+            ):
                 for name in reversed(names):
                     body = n.call(kind, domain, n.Lambda(name, body), piped=1)
                 return self.tile(body, place)

@@ -71,6 +71,10 @@ def test_a_drawing_shows_values_and_opens_derived_tiles():
     assert "accumulates" not in opened
 
 
+def test_a_quantifier_may_bind_the_name_of_its_own_domain():
+    assert "→ false" in str(draw("let a = [1, 5] in forall a, b in a: a + b < 9", {"x": [1]}))
+
+
 def test_names_stay_text_in_svg():
     root = ElementTree.fromstring(draw("equity", hostile_scenario()).svg)
     assert "<script>" in "".join(root.itertext())
