@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import count
 
 from arverify.base.errors import InputError, suggestion
 from arverify.language.library import library
@@ -16,6 +15,7 @@ from arverify.terms.typechecking import bind_pattern, type_of
 from arverify.terms.types import ANY, Type, is_function
 
 MOST_TILES = 300
+Operators = n.Operation | n.Comparison | n.If | n.TupleOf | n.SequenceOf
 
 
 @dataclass(eq=False)
@@ -131,7 +131,7 @@ class _Builder:
                 for name in reversed(names):
                     body = n.call(kind, domain, n.Lambda(name, body), piped=1)
                 return self.tile(body, place)
-            case n.Operation() | n.Comparison() | n.If() | n.TupleOf() | n.SequenceOf():
+            case _ if isinstance(node, Operators):
                 return self._formula(node, place)
         return self._add(to_text(node), [], [], node, place)
 
@@ -148,7 +148,7 @@ class _Builder:
         tile = self._add(
             to_text(node.function, ATOM), list(node.arguments[split:]), inputs, node, place
         )
-        _name_inputs(tile, node)
+        _name_inputs(tile, node.arguments[-1])
         return tile
 
     def _opened(self, node: n.Call, inputs: int, place: _Place) -> n.Node | None:
@@ -178,30 +178,28 @@ class _Builder:
         return body
 
     def _formula(self, node: n.Node, place: _Place) -> Tile:
-        """Arithmetic and logic are one `apply` tile, fed by the pipelines inside them."""
-        inputs: dict[n.Node, str] = {}
-        names = (name for i in count() if (name := f"x{i}") not in names_written(node))
-
-        def abstracted(part: n.Node) -> n.Node:
-            if isinstance(part, n.Operation | n.Comparison | n.If | n.TupleOf | n.SequenceOf):
-                return with_children(part, abstracted)
-            if isinstance(part, n.Number | n.Boolean | n.Text) or is_function(place.type_of(part)):
-                return part
-            if part not in inputs:
-                inputs[part] = next(names)
-            return n.Variable(inputs[part])
-
-        body = abstracted(node)
-        if not inputs:
+        branches, join = branches_of(node, place.type_of)
+        if not branches:
             return self._add(to_text(node), [], [], node, place)
-        tile = self._add("apply", [], [self.tile(part, place) for part in inputs], node, place)
-        pattern = tuple(inputs.values())
-        tile.parameters = (
-            f"{pattern_text(pattern if len(pattern) > 1 else pattern[0])} -> {to_text(body)}"
-        )
-        for source, name in zip(tile.inputs, pattern, strict=True):
-            source.variable = source.variable or name
+        tile = self._add("apply", [join], [self.tile(x, place) for x in branches], node, place)
+        _name_inputs(tile, join)
         return tile
+
+
+def branches_of(node: n.Node, type_of: Callable[[n.Node], Type]) -> tuple[list[n.Node], n.Lambda]:
+    """Arithmetic and logic as one `apply` tile: the pipelines inside them, and what joins those."""
+    branches: dict[n.Node, str] = {}
+
+    def abstracted(part: n.Node) -> n.Node:
+        if isinstance(part, Operators):
+            return with_children(part, abstracted)
+        if isinstance(part, n.Number | n.Boolean | n.Text) or is_function(type_of(part)):
+            return part
+        name = unused_name(f"x{len(branches)}", names_written(node))
+        return n.Variable(branches.setdefault(part, name))
+
+    body, names = abstracted(node), tuple(branches.values())
+    return list(branches), n.Lambda(names[0] if len(names) == 1 else names, body)
 
 
 def _is_written(node: n.With) -> bool:
@@ -209,8 +207,7 @@ def _is_written(node: n.With) -> bool:
     return node.place is not None
 
 
-def _name_inputs(tile: Tile, node: n.Call) -> None:
-    function = node.arguments[-1]
+def _name_inputs(tile: Tile, function: n.Node) -> None:
     if (
         tile.name == "apply"
         and isinstance(function, n.Lambda)

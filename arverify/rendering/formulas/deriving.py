@@ -6,10 +6,11 @@ from dataclasses import replace
 from functools import reduce
 
 from arverify.language.library import library
+from arverify.notation.pipelines import branches_of
 from arverify.terms import nodes as n
-from arverify.terms.rewriting import names_written, substitute, unused_name, with_children
+from arverify.terms.rewriting import substitute, with_children
 from arverify.terms.typechecking import type_of
-from arverify.terms.types import BOOL, SequenceType, is_function
+from arverify.terms.types import SequenceType, is_function
 
 Generators = list[tuple[str, n.Node]]
 _PARTIAL = {"ln", "sqrt", "first", "average", "minimum", "maximum"}
@@ -22,35 +23,19 @@ def pipeline_of(node: n.Node) -> n.Node:
 
 
 def _stage(node: n.Node) -> n.Node:
-    """Operators between pipelines become one `apply` at which the branches join."""
-    if isinstance(node, n.Let):
-        return n.Let(node.name, _stage(node.value), _stage(node.body))
-    if isinstance(node, n.Reference) and _is_formula(node.declaration):
-        return pipeline_of(node)
-    if isinstance(node, n.Call) and not is_function(type_of(node.arguments[-1])) and not node.piped:
-        return _piped(node, tuple(map(_stage, node.arguments)))
-    if not isinstance(node, n.Operation | n.Comparison | n.If):
-        return _tiles(node)
-    branches: dict[n.Node, str] = {}
-
-    def abstracted(part: n.Node) -> n.Node:
-        if isinstance(part, n.Operation | n.Comparison | n.If):
-            return with_children(part, abstracted)
-        if isinstance(part, n.Number | n.Boolean | n.Text | n.Variable):
-            return part
-        letter = "b" if type_of(part) == BOOL else "m"
-        name = unused_name(f"{letter}{len(branches)}", names_written(node))
-        return n.Variable(branches.setdefault(part, name))
-
-    body, names = abstracted(node), tuple(branches.values())
-    if not branches:
-        return node
-    join = n.Lambda(names if names[1:] else names[0], body)
-    return n.call("apply", *map(_stage, branches), join, piped=len(names))
-
-
-def _is_formula(declaration: n.Declaration) -> bool:
-    return isinstance(declaration, n.Definition) and declaration.name.endswith("_definition")
+    """Outside every binder, where operators become an `apply` at which pipelines join."""
+    match node:
+        case n.Let(name, value, body):
+            return n.Let(name, _stage(value), _stage(body))
+        case n.Reference(n.Definition(name)) if name.endswith("_definition"):
+            return pipeline_of(node)
+        case n.Call(_, arguments, 0) if not is_function(type_of(arguments[-1])):
+            return _piped(node, tuple(map(_stage, arguments)))
+        case n.Operation() | n.Comparison() | n.If():
+            branches, join = branches_of(node, type_of)
+            if branches:
+                return n.call("apply", *map(_stage, branches), join, piped=len(branches))
+    return _tiles(node)
 
 
 def _piped(node: n.Call, arguments: tuple[n.Node, ...]) -> n.Node:
