@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from textwrap import wrap
 
 from arverify.base.errors import printable
@@ -13,6 +14,8 @@ from arverify.rendering.markup import width_of
 from arverify.terms.types import FunctionType, SequenceType, TupleType, Type
 
 _LABEL_COLUMNS, _VALUE_COLUMNS, _VALUE_LINES = 40, 24, 3
+START = 0
+"""In the diagram of a pipeline, the paper's empty box, from which the sources branch."""
 _LETTERS = {
     "agent": "a",
     "resource": "r",
@@ -50,16 +53,14 @@ class Box:
         return sum(cell.width for cell in self.cells)
 
     @property
-    def label_rows(self) -> int:
-        return max(len(cell.label) for cell in self.cells)
-
-    @property
-    def type_rows(self) -> int:
-        return 1 if any(cell.takes or cell.gives for cell in self.cells) else 0
-
-    @property
-    def rows(self) -> int:
-        return self.label_rows + self.type_rows + max(len(cell.value) for cell in self.cells)
+    def rows(self) -> list[tuple[str, list[tuple[str, str]]]]:
+        """For each line, what it shows, and the text at the left and the right of each tile."""
+        labels = zip_longest(*(cell.label for cell in self.cells), fillvalue="")
+        values = zip_longest(*(cell.value for cell in self.cells), fillvalue="")
+        rows = [("label", [(text, "") for text in line]) for line in labels]
+        if any(cell.takes or cell.gives for cell in self.cells):
+            rows.append(("type", [(cell.takes, cell.gives) for cell in self.cells]))
+        return rows + [("value", [("", text) for text in line]) for line in values]
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,6 @@ class Arrow:
 class Diagram:
     boxes: list[Box]
     arrows: list[Arrow]
-    has_start: bool = True
-    """Whether to draw the paper's empty box, from which the sources branch."""
 
 
 def type_text(type_: Type) -> str:
@@ -104,25 +103,23 @@ def pipeline_diagram(tiles: list[Tile], values: Mapping[Tile, str]) -> Diagram:
         chain.append(tile)
         # A row is complete, and so may be listed, only after all that it uses.
         chains = [other for other in chains if other is not chain] + [chain]
-    position = {tile: i for i, chain in enumerate(chains) for tile in chain}
+    position = {tile: i for i, chain in enumerate(chains, START + 1) for tile in chain}
     arrows = [
         Arrow(position[source], position[tile], is_dashed=source not in tile.inputs)
         for tile in tiles
         for source in tile.inputs + tile.side_inputs
         if position[source] != position[tile]
     ]
-    taken = Counter(chain[-1].variable for chain in chains)
-    names = {
-        c[-1]: c[-1].variable
-        if c[-1].variable and taken[c[-1].variable] == 1
-        else f"{c[-1].variable}#{i + 1}"
-        for i, c in enumerate(chains)
-    }
+    sources = sorted({*position.values()} - {arrow.target for arrow in arrows})
+    ends = [chain[-1] for chain in chains]
+    names = {x: f"{x.variable}#{position[x]}" for x in ends}
+    taken = Counter(x.variable for x in ends)
+    names |= {x: x.variable for x in ends if x.variable and taken[x.variable] == 1}
     boxes = [
         Box([_cell(tile, chain, names, values, uses) for tile in chain], names[chain[-1]])
         for chain in chains
     ]
-    return Diagram(boxes, arrows)
+    return Diagram([Box([Glyph([""])]), *boxes], [*(Arrow(START, x) for x in sources), *arrows])
 
 
 def _cell(

@@ -18,4 +18,4 @@ def implications_svg(atlas: Atlas) -> Markup:
     order = sorted(range(len(classes)), key=strength, reverse=True)
     boxes = [Box([Glyph(wrapped(" <=> ".join(classes[position])))]) for position in order]
     drawn = [Arrow(order.index(i), order.index(j), is_dashed=not proved) for i, j, proved in arrows]
-    return to_svg(Diagram(boxes, drawn, has_start=False), "Implications between the measures")
+    return to_svg(Diagram(boxes, drawn), "Implications between the measures")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
-from arverify.rendering.diagrams.boxes import Box, Diagram, Glyph
+from arverify.rendering.diagrams.boxes import START, Box, Diagram, Glyph
 from arverify.rendering.diagrams.layout import Point, Route, laid_out
 from arverify.rendering.markup import Markup, latex_text, tag, width_of
 
@@ -109,12 +109,9 @@ def to_tikz(diagram: Diagram) -> str:
 def to_plain(diagram: Diagram) -> str:
     """One row of tiles under the other. Names stand in for arrows, which need too much room."""
     lines = []
-    for position, box in enumerate(diagram.boxes):
-        sources = [
-            diagram.boxes[x.source].name
-            for x in diagram.arrows
-            if x.target == position and not x.is_dashed
-        ]
+    solid = [x for x in diagram.arrows if x.source != START and not x.is_dashed]
+    for position, box in enumerate(diagram.boxes[START + 1 :], START + 1):
+        sources = [diagram.boxes[x.source].name for x in solid if x.target == position]
         is_used = any(arrow.source == position for arrow in diagram.arrows)
         pieces = _pieces(box)
         for number, piece in enumerate(pieces):
@@ -134,20 +131,12 @@ def _pieces(box: Box) -> list[Box]:
 
 
 def _drawn(box: Box, before: str, after: str) -> list[str]:
-    def spread(left: str, right: str, cell: Glyph) -> str:
+    def spread(texts: tuple[str, str], cell: Glyph) -> str:
+        left, right = texts
         return f" {left}{' ' * (cell.width - 2 - width_of(left + right))}{right} "
 
-    def column(cell: Glyph) -> list[str]:
-        rows = [(line, "") for line in cell.label]
-        rows += [("", "")] * (box.label_rows - len(rows))
-        if box.type_rows:
-            rows.append((cell.takes, cell.gives))
-        rows += [("", line) for line in cell.value]
-        rows += [("", "")] * (box.rows - len(rows))
-        return [spread(*row, cell) for row in rows]
-
     rules, indent = ["─" * cell.width for cell in box.cells], " " * width_of(before)
-    first, *others = ("│".join(row) for row in zip(*map(column, box.cells), strict=True))
+    first, *others = ("│".join(map(spread, pairs, box.cells)) for _, pairs in box.rows)
     return [
         f"{indent}╭{'┬'.join(rules)}╮",
         f"{before}│{first}{'├' if after else '│'}{after}",
