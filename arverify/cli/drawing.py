@@ -10,7 +10,7 @@ from arverify.cli.proving import exit_status
 from arverify.notation.phrases import Phrase
 from arverify.notation.plain_text import phrase_text
 from arverify.rendering import depicting
-from arverify.rendering.formulas.typesetting import Latex
+from arverify.rendering.formulas.typesetting import typeset
 
 _FORMATS = {".svg": "svg", ".tex": "tikz", ".tikz": "tikz"}
 _OTHER_PICTURES = ".png", ".jpg", ".jpeg", ".gif", ".webp", ".bmp", ".tif", ".tiff", ".pdf", ".eps"
@@ -38,15 +38,17 @@ def formula(arguments: Namespace) -> int:
     if any(others):
         raise InputError("--size takes a number of agents, and perhaps one of resources")
     found = depicting.formula_of(arguments.expression, agents, resources, arguments.using)
-    write = {"text": phrase_text, "latex": Latex().set, "sympy": _sympy_text}[arguments.format]
-    value, domain = write(found.value), found.domain and write(found.domain)
+    value = _written(found.value, arguments.format)
+    domain = found.domain and _written(found.domain, arguments.format)
     comment = "% " if arguments.format == "latex" else ""
     where = f"\n{comment}defined where {domain}" if domain else ""
     answer(arguments.json, {"formula": value, "defined_where": domain}, value + where)
     return AS_EXPECTED
 
 
-def _sympy_text(phrase: Phrase) -> str:
+def _written(phrase: Phrase, format: str) -> str:
+    if format != "sympy":
+        return typeset(phrase).latex if format == "latex" else phrase_text(phrase)
     from arverify.rendering.formulas.sympy_export import to_expression
 
     return str(to_expression(phrase))

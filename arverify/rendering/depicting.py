@@ -24,7 +24,7 @@ from arverify.rendering.diagrams import writers
 from arverify.rendering.diagrams.boxes import Diagram, pipeline_diagram
 from arverify.rendering.formulas.deriving import pipeline_of
 from arverify.rendering.formulas.first_order import FirstOrder, first_order
-from arverify.rendering.formulas.typesetting import Latex
+from arverify.rendering.formulas.typesetting import typeset
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.generic import applied_to_anything
@@ -113,7 +113,7 @@ def to_latex(
     term: Any, agents: int | None = None, resources: int | None = None, *, using: Any = ()
 ) -> str:
     """The term's first-order formula, for any size or for a given one. It needs amsmath."""
-    return Latex().set(formula_of(term, agents, resources, using).value)
+    return typeset(formula_of(term, agents, resources, using).value).latex
 
 
 def to_sympy(

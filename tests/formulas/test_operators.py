@@ -34,7 +34,7 @@ from arverify.proving.counterexamples.floats import Tables
 from arverify.proving.counterexamples.landscape import Landscape
 from arverify.proving.counterexamples.search_space import blank
 from arverify.rendering.formulas.sympy_export import to_expression
-from arverify.rendering.formulas.typesetting import Latex, MathML
+from arverify.rendering.formulas.typesetting import typeset
 from arverify.solving.budget import Budget
 from arverify.solving.facts import assume
 from arverify.solving.recording import recorded
@@ -203,8 +203,8 @@ def test_z3_decides_what_is_built_in_and_takes_the_rest_as_unknown(op):
 
 PRINTING = {
     "text": (formula_text, set()),
-    "latex": (lambda x: Latex().set(read(x)), set()),
-    "mathml": (lambda x: MathML().set(read(x)), set()),
+    "latex": (lambda x: typeset(read(x)).latex, set()),
+    "mathml": (lambda x: typeset(read(x)).mathml, set()),
     "sympy": (lambda x: str(to_expression(read(x))), {ops.FOLD}),
 }
 

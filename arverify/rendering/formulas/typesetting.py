@@ -1,15 +1,16 @@
-"""A formula in mathematical notation. LaTeX and MathML differ only in their few primitives."""
+"""A formula in mathematical notation. Each piece is built in LaTeX and in MathML at once."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from arverify.arithmetic.rationals import decimal_text
 from arverify.formulas.formula import TABLES
 from arverify.language import printer as levels
 from arverify.notation.phrases import ALWAYS, Phrase
 from arverify.notation.plain_text import COMPARISONS, FUNCTION_NAMES
-from arverify.rendering.markup import latex_text, tag
+from arverify.rendering.markup import Markup, latex_text, tag
 
 _SIGNS = {
     "and": ("∧", r"\land"),
@@ -43,181 +44,140 @@ _SETS = {"agent": "A", "resource": "R", "label": "L", "allocation": "O"}
 _SETS |= {"agent_set": "subsets(A)", "resource_set": "subsets(R)", "real": "reals"}
 _SETS |= {sort: f"{', '.join(x)} -> {held}" for sort, (x, held) in TABLES.items()}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "indicator": "[]"}
+_SHAPES = {
+    "mfrac": r"\frac{%s}{%s}",
+    "msup": "{%s}^{%s}",
+    "munder": "%s_{%s}",
+    "msqrt": r"\sqrt{%s}",
+}
 
 
-class Typesetter(ABC):
-    @abstractmethod
-    def name(self, text: str) -> str: ...
-    @abstractmethod
-    def words(self, text: str) -> str: ...
-    @abstractmethod
-    def number(self, text: str) -> str: ...
-    @abstractmethod
-    def sign(self, text: str) -> str: ...
-    @abstractmethod
-    def row(self, *parts: str) -> str: ...
-    @abstractmethod
-    def fenced(self, fences: str, inner: str) -> str: ...
-    @abstractmethod
-    def shaped(self, shape: str, *parts: str) -> str:
-        """One of MathML's mfrac, msup, munder and msqrt."""
-
-    @abstractmethod
-    def cases(self, rows: list[tuple[str, str]]) -> str: ...
-
-    def set(self, phrase: Phrase, least: int = levels.OPEN) -> str:
-        text, level = self._set(phrase)
-        return text if level >= least else self.fenced("()", text)
-
-    def _between(self, sign: str, parts: list[str]) -> str:
-        return self.row(*[x for part in parts for x in (self.sign(sign), part)][1:])
-
-    def _set(self, phrase: Phrase) -> tuple[str, int]:
-        kind, parts = phrase.kind, phrase.parts
-        if kind == "/":
-            return self.shaped("mfrac", *map(self.set, parts)), levels.POWER
-        if kind == "^":
-            base, exponent = self.set(parts[0], levels.ATOM), self.set(parts[1])
-            return self.shaped("msup", base, exponent), levels.POWER
-        if kind in levels.BINARY or kind in COMPARISONS:
-            level, left, right = levels.BINARY.get(kind, (levels.COMPARE, levels.ADD, levels.ADD))
-            ends_with_sum = kind == "*" and parts[-1].kind in ("sum", "product", "max", "min")
-            least = [levels.SIGN if kind == "*" else left, *[right] * (len(parts) - 1)]
-            least[-1] = levels.MULTIPLY if ends_with_sum else least[-1]
-            return self._between(kind, list(map(self.set, parts, least))), level
-        match kind:
-            case "not":
-                return self.row(self.sign("not"), self.set(parts[0], levels.POWER)), levels.NOT
-            case "negative":
-                return self.row(self.sign("-"), self.set(parts[0], levels.MULTIPLY)), levels.ADD
-            case "forall" | "exists":
-                head = self.sign(kind), self._member(phrase), self.sign(":")
-                return self.row(*head, self.set(parts[1])), levels.OPEN
-            case "sum" | "product" | "max" | "min" | "best":
-                return self._large(phrase)
-            case "position":
-                among = self.row(self._range(phrase), self.words(" by "), self.set(parts[1]))
-                sign = self.shaped("munder", self.sign("place"), among)
-                return self.row(sign, self.fenced("()", self.set(parts[2]))), levels.ATOM
-            case "if":
-                rows = [(self.set(parts[1]), self.row(self.words("if "), self.set(parts[0])))]
-                rows.append((self.set(parts[2]), self.words("otherwise")))
-                return self.cases(rows), levels.SIGN
-        return self._atom(phrase), levels.ATOM
-
-    def _member(self, binder: Phrase) -> str:
-        return self.row(
-            self.name(binder.data[0]), self.sign("in"), self.name(_SETS[binder.data[1]])
-        )
-
-    def _range(self, binder: Phrase) -> str:
-        over, guard = self._member(binder), binder.parts[0]
-        return over if guard == ALWAYS else self.row(over, self.sign(":"), self.set(guard))
-
-    def _large(self, phrase: Phrase) -> tuple[str, int]:
-        body = phrase.parts[1]
-        over = self._range(phrase)
-        if phrase.kind == "sum" and body == Phrase("number", data=1):
-            return self.fenced("||", self.fenced("{}", over)), levels.ATOM
-        operator = self.shaped("munder", self.sign(phrase.kind), over)
-        return self.row(operator, self.set(body, levels.MULTIPLY)), levels.MULTIPLY
-
-    def _atom(self, phrase: Phrase) -> str:
-        kind, data = phrase.kind, phrase.data
-        inner = self._between(",", list(map(self.set, phrase.parts)))
-        match kind:
-            case "number":
-                return self.number(str(decimal_text(data)))
-            case "bool" | "label":
-                return self.words(levels.quoted(data) if kind == "label" else str(data).lower())
-            case "agent" | "resource":
-                return self.number(str(data + 1))
-            case "variable":
-                return self.name(str(data))
-            case "size":
-                return self.fenced("||", self.name(_SETS[data]))
-            case "set":
-                inside = self.row(self._member(phrase), self.sign(":"), self.set(phrase.parts[1]))
-                return self.fenced("{}", inside)
-            case "members":
-                return self.fenced("{}", self._between(",", [self.number(str(x)) for x in data]))
-            case "sqrt":
-                return self.shaped("msqrt", inner)
-        if kind in _FENCES:
-            return self.fenced(_FENCES[kind], inner)
-        name = self.name(data.name if kind == "call" else FUNCTION_NAMES.get(kind, kind))
-        return self.row(name, self.fenced("()", inner)) if phrase.parts else name
+class Math(NamedTuple):
+    latex: str
+    """It needs amsmath."""
+    mathml: Markup
+    is_tall: bool = False
 
 
-class Latex(Typesetter):
-    """Needs amsmath."""
-
-    def name(self, text: str) -> str:
-        is_a_letter = len(text) == 1 and text.isascii() and text.isalpha()
-        return text if is_a_letter else rf"\textrm{{{latex_text(text)}}}"
-
-    def words(self, text: str) -> str:
-        return rf"\text{{{latex_text(text)}}}"
-
-    def number(self, text: str) -> str:
-        return text
-
-    def sign(self, text: str) -> str:
-        return _SIGNS[text][1] if text in _SIGNS else text
-
-    def row(self, *parts: str) -> str:
-        return " ".join(parts).replace(" ,", ",")
-
-    def fenced(self, fences: str, inner: str) -> str:
-        left, right = map(self.sign, fences)
-        is_tall = any(
-            command in inner for command in (r"\frac", r"\sum", r"\begin", r"\max_", r"\min_")
-        )
-        if is_tall:
-            return rf"\left{left} {inner} \right{right}"
-        if left == "|":
-            return rf"\lvert {inner} \rvert"
-        return f"{left} {inner}{right}" if left[-1].isalpha() else f"{left}{inner}{right}"
-
-    def shaped(self, shape: str, *parts: str) -> str:
-        templates = {
-            "mfrac": r"\frac{%s}{%s}",
-            "msup": "{%s}^{%s}",
-            "munder": "%s_{%s}",
-            "msqrt": r"\sqrt{%s}",
-        }
-        return templates[shape] % parts
-
-    def cases(self, rows: list[tuple[str, str]]) -> str:
-        return r"\begin{cases} " + r" \\ {}".join(map(" & ".join, rows)) + r" \end{cases}"
+def typeset(phrase: Phrase, least: int = levels.OPEN) -> Math:
+    piece, level = _with_level(phrase)
+    return piece if level >= least else _fenced("()", piece)
 
 
-class MathML(Typesetter):
-    def name(self, text: str) -> str:
-        return tag("mi", text)
+def _with_level(phrase: Phrase) -> tuple[Math, int]:
+    kind, parts = phrase.kind, phrase.parts
+    if kind == "/":
+        return _shaped("mfrac", *map(typeset, parts)), levels.POWER
+    if kind == "^":
+        return _shaped("msup", typeset(parts[0], levels.ATOM), typeset(parts[1])), levels.POWER
+    if kind in levels.BINARY or kind in COMPARISONS:
+        level, left, right = levels.BINARY.get(kind, (levels.COMPARE, levels.ADD, levels.ADD))
+        ends_with_sum = kind == "*" and parts[-1].kind in ("sum", "product", "max", "min")
+        least = [levels.SIGN if kind == "*" else left, *[right] * (len(parts) - 1)]
+        least[-1] = levels.MULTIPLY if ends_with_sum else least[-1]
+        return _between(kind, map(typeset, parts, least)), level
+    match kind:
+        case "not":
+            return _row(_sign("not"), typeset(parts[0], levels.POWER)), levels.NOT
+        case "negative":
+            return _row(_sign("-"), typeset(parts[0], levels.MULTIPLY)), levels.ADD
+        case "forall" | "exists":
+            return _row(_sign(kind), _range(phrase, parts[1])), levels.OPEN
+        case "sum" if parts[1] == Phrase("number", data=1):
+            return _fenced("||", _fenced("{}", _range(phrase, parts[0]))), levels.ATOM
+        case "sum" | "product" | "max" | "min" | "best":
+            operator = _shaped("munder", _sign(kind), _range(phrase, parts[0]))
+            return _row(operator, typeset(parts[1], levels.MULTIPLY)), levels.MULTIPLY
+        case "position":
+            among = _row(_range(phrase, parts[0]), _words(" by "), typeset(parts[1]))
+            operator = _shaped("munder", _sign("place"), among)
+            return _row(operator, _fenced("()", typeset(parts[2]))), levels.ATOM
+        case "if":
+            return _cases(*map(typeset, parts)), levels.SIGN
+    return _atom(phrase), levels.ATOM
 
-    def words(self, text: str) -> str:
-        return tag("mtext", text, style="white-space:pre")
 
-    def number(self, text: str) -> str:
-        return tag("mn", text)
+def _range(binder: Phrase, condition: Phrase) -> Math:
+    member = _row(_name(binder.data[0]), _sign("in"), _name(_SETS[binder.data[1]]))
+    is_needless = condition == ALWAYS and binder.kind not in ("forall", "exists")
+    return member if is_needless else _row(member, _sign(":"), typeset(condition))
 
-    def sign(self, text: str) -> str:
-        return tag("mo", _SIGNS[text][0] if text in _SIGNS else text)
 
-    def row(self, *parts: str) -> str:
-        return tag("mrow", parts)
+def _atom(phrase: Phrase) -> Math:
+    kind, data = phrase.kind, phrase.data
+    match kind:
+        case "number":
+            return _number(decimal_text(data))
+        case "bool" | "label":
+            return _words(levels.quoted(data) if kind == "label" else str(data).lower())
+        case "agent" | "resource":
+            return _number(data + 1)
+        case "variable":
+            return _name(str(data))
+        case "size":
+            return _fenced("||", _name(_SETS[data]))
+        case "set":
+            return _fenced("{}", _range(phrase, phrase.parts[1]))
+        case "members":
+            return _fenced("{}", _between(",", map(_number, data)))
+    inner = _between(",", map(typeset, phrase.parts))
+    if kind == "sqrt":
+        return _shaped("msqrt", inner)
+    if kind in _FENCES:
+        return _fenced(_FENCES[kind], inner)
+    name = _name(data.name if kind == "call" else FUNCTION_NAMES.get(kind, kind))
+    return _row(name, _fenced("()", inner)) if phrase.parts else name
 
-    def fenced(self, fences: str, inner: str) -> str:
-        is_tall = any(f"<{shape}" in inner for shape in ("mfrac", "munder", "mtable"))
-        left, right = (
-            tag("mo", x, stretchy=str(is_tall).lower(), lspace="0", rspace="0") for x in fences
-        )
-        return self.row(left, inner, right)
 
-    def shaped(self, shape: str, *parts: str) -> str:
-        return tag(shape, parts)
+def _name(text: str) -> Math:
+    is_a_letter = len(text) == 1 and text.isascii() and text.isalpha()
+    return Math(text if is_a_letter else rf"\textrm{{{latex_text(text)}}}", tag("mi", text))
 
-    def cases(self, rows: list[tuple[str, str]]) -> str:
-        table = tag("mtable", (tag("mtr", (tag("mtd", x) for x in row)) for row in rows))
-        return self.row(self.sign("{"), table)
+
+def _words(text: str) -> Math:
+    return Math(rf"\text{{{latex_text(text)}}}", tag("mtext", text, style="white-space:pre"))
+
+
+def _number(number: object) -> Math:
+    return Math(str(number), tag("mn", str(number)))
+
+
+def _sign(text: str) -> Math:
+    character, command = _SIGNS.get(text, (text, text))
+    return Math(command, tag("mo", character))
+
+
+def _row(*parts: Math) -> Math:
+    latex = "".join("," if x.latex == "," else f" {x.latex}" for x in parts).lstrip()
+    return Math(latex, tag("mrow", (x.mathml for x in parts)), any(x.is_tall for x in parts))
+
+
+def _between(sign: str, parts: Iterable[Math]) -> Math:
+    return _row(*[x for part in parts for x in (_sign(sign), part)][1:])
+
+
+def _fenced(fences: str, inner: Math) -> Math:
+    left, right = (_sign(x).latex for x in fences)
+    if inner.is_tall:
+        left, right = rf"\left{left} ", rf" \right{right}"
+    elif left == "|":
+        left, right = r"\lvert ", r" \rvert"
+    elif left[-1].isalpha():
+        left += " "
+    stretchy = str(inner.is_tall).lower()
+    opening, closing = (tag("mo", x, stretchy=stretchy, lspace="0", rspace="0") for x in fences)
+    mathml = tag("mrow", opening, inner.mathml, closing)
+    return Math(left + inner.latex + right, mathml, inner.is_tall)
+
+
+def _shaped(shape: str, *parts: Math) -> Math:
+    latex, mathml, are_tall = zip(*parts, strict=True)
+    is_tall = shape in ("mfrac", "munder") or any(are_tall)
+    return Math(_SHAPES[shape] % latex, tag(shape, mathml), is_tall)
+
+
+def _cases(condition: Math, then: Math, otherwise: Math) -> Math:
+    rows = [(then, _row(_words("if "), condition)), (otherwise, _words("otherwise"))]
+    lines = r" \\ {}".join(f"{value.latex} & {where.latex}" for value, where in rows)
+    table = tag("mtable", (tag("mtr", (tag("mtd", x.mathml) for x in row)) for row in rows))
+    return Math(rf"\begin{{cases}} {lines} \end{{cases}}", tag("mrow", tag("mo", "{"), table), True)

@@ -15,7 +15,7 @@ from arverify.proving.results import Result
 from arverify.rendering.diagrams.boxes import pipeline_diagram
 from arverify.rendering.diagrams.writers import to_svg
 from arverify.rendering.formulas.first_order import first_order
-from arverify.rendering.formulas.typesetting import MathML
+from arverify.rendering.formulas.typesetting import typeset
 from arverify.rendering.grids import rates_grid, scenario_grids
 from arverify.rendering.markup import Content, Markup, markup, tag
 from arverify.rendering.terminal import advice, known_lines, verdict_text
@@ -68,7 +68,7 @@ def table(header: Iterable[Content], rows: Iterable[Iterable[Content]]) -> Marku
 
 def formula(node: n.Node) -> Markup:
     with suppress(InputError):
-        if len(written := MathML().set(first_order(node).value)) < _LONGEST_FORMULA:
+        if len(written := typeset(first_order(node).value).mathml) < _LONGEST_FORMULA:
             return scrolling(tag("math", written, display="block"))
     return Markup()
 
