@@ -86,8 +86,8 @@ def gaps_grid(audit: Audit) -> Grid:
             x.figure,
             f"{100 * as_float(x.value):.1f}",
             _points(x.interval),
-            end(x, x.highest),
-            end(x, x.lowest),
+            end(x, x.group),
+            end(x, x.base),
         ]
         for x in audit.largest_gaps
     ]
@@ -99,7 +99,7 @@ def contrasts_grid(audit: Audit) -> Grid:
         [
             x.group.name,
             x.figure,
-            f"{100 * as_float(x.difference):+.1f}",
+            f"{100 * as_float(x.value):+.1f}",
             _points(x.interval),
             "undefined" if isinstance(x.ratio, Undefined) else f"{as_float(x.ratio):.2f}",
         ]

@@ -7,15 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Unpack, overload
 
 from arverify.api.auditing.curves import Curves
-from arverify.api.auditing.gaps import (
-    Contrast,
-    FourFifths,
-    Gap,
-    contrasts_with,
-    four_fifths,
-    gaps_in,
-    small_group_warning,
-)
+from arverify.api.auditing.gaps import FourFifths, Gap, GroupComparer, four_fifths
 from arverify.api.auditing.measures import measures_for, obstacle_to
 from arverify.api.auditing.pandas_frames import frame_of, rows_of
 from arverify.api.auditing.record import Record
@@ -87,7 +79,7 @@ class Audit(Report, _HasPage):
     rows: dict[n.Definition, int] = field(repr=False)
     """How many rows each measure rests on."""
     reference: str | None = field(repr=False)
-    contrasts: list[Contrast] = field(repr=False)
+    contrasts: list[Gap] = field(repr=False)
     curves: Curves = field(repr=False, compare=False)
 
     @property
@@ -109,7 +101,7 @@ class Audit(Report, _HasPage):
 
     @property
     def warnings(self) -> list[str]:
-        return [small_group_warning(gap) for gap in self.largest_gaps if gap.small]
+        return [gap.warning for gap in self.largest_gaps if gap.small]
 
     def to_pandas(self) -> Any:
         """A frame with a row for each group, and floats for its figures and their intervals."""
@@ -117,14 +109,14 @@ class Audit(Report, _HasPage):
 
     def to_dict(self) -> dict[str, Any]:
         answers = {m: Answer(x, self.uncertainties.get(m)) for m, x in self.findings.items()}
-        contrasts = [contrast.to_dict() for contrast in self.contrasts]
+        contrasts = [contrast.as_contrast() for contrast in self.contrasts]
         return {
             "measures": [
                 {"name": m.name, **answer.to_dict(), "rows": self.rows[m]}
                 for m, answer in answers.items()
             ],
             "groups": rates_json(self.group_rates),
-            "gaps": [gap.to_dict() for gap in self.largest_gaps],
+            "gaps": [gap.as_largest() for gap in self.largest_gaps],
             "four_fifths": [rule.to_dict() for rule in self.four_fifths],
             **({"against_reference": contrasts} if self.reference is not None else {}),
             "warnings": self.warnings,
@@ -233,9 +225,9 @@ def _audit(
         rates, confidence = rates_by_group(setup), wanted or Confidence()
         reference = reference and (Spellings(rates.names).find(reference) or reference)
         resample = add_intervals(rates, setup, confidence, of_means=wanted is not None)
-        gaps = gaps_in(rates, confidence, resample)
+        comparer = GroupComparer(rates, confidence, resample)
+        gaps, contrasts = comparer.largest_gaps(), comparer.contrasts(reference)
         rules = four_fifths(rates, setup, reference)
-        contrasts = contrasts_with(reference, rates, confidence, resample)
     return Audit(
         Extent.of(setup),
         findings,

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from arverify.api.auditing.gaps import Contrast
+from arverify.api.auditing.gaps import Gap
 from arverify.api.explaining.rates import Rates
 from arverify.base.errors import InputError
 from arverify.evaluation.exact.values import Undefined, Value
 from arverify.evaluation.intervals.confidence import Interval, as_float
 
 
-def rows_of(rates: Rates, contrasts: list[Contrast]) -> dict[str, dict[str, float]]:
+def rows_of(rates: Rates, contrasts: list[Gap]) -> dict[str, dict[str, float]]:
     """For each group, its numbers by their columns' names."""
     rows: dict[str, dict[str, float]] = {}
     for group in (x for groups in rates.partitions for x in groups):
@@ -20,7 +20,7 @@ def rows_of(rates: Rates, contrasts: list[Contrast]) -> dict[str, dict[str, floa
         for figure, cell in group.cells.items():
             rows[group.name] |= _cells(figure, cell.value, cell.interval)
     for x in contrasts:
-        rows[x.group.name] |= _cells(f"{x.figure} difference", x.difference, x.interval)
+        rows[x.group.name] |= _cells(f"{x.figure} difference", x.value, x.interval)
         rows[x.group.name] |= _cells(f"{x.figure} ratio", x.ratio, None)
     return rows
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -54,7 +54,7 @@ _PARTITIONS = ("group", "protected")
 _MEMBERS = "all_agent | filter(a -> group(a) == {})"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Statistic:
     value: Value
     rows: float
@@ -114,6 +114,10 @@ class Rates:
             for figure, cell in group.cells.items()
             if isinstance(cell.value, Undefined)
         ]
+
+
+def having(figure: str, groups: Iterable[Group]) -> list[Group]:
+    return [x for x in groups if not isinstance(x.cells[figure].value, Undefined)]
 
 
 def library_term(text: str, setup: Setup) -> n.Node:
@@ -206,16 +210,13 @@ def add_intervals(
     are_linked = _are_linked(rates, setup)
     if setup.sampling.is_stated and not are_linked:
         _allow_for_design(rates, setup, setup.sampling.design)
-    for group, name in product(rates.shown, rates.figures):
-        if isinstance((cell := group.cells[name]).value, Undefined):
-            continue
-        if FIGURES[name].hit and not are_linked:
-            interval = confidence.of_rate(as_float(cell.value), cell.precision)
-        elif FIGURES[name].hit or (name == MEAN and of_means):
-            interval = resample(group.expression(name), cell.value)
-        else:
-            continue
-        group.cells[name] = replace(cell, interval=interval)
+    for name in rates.figures:
+        for group in having(name, rates.shown):
+            cell = group.cells[name]
+            if FIGURES[name].hit and not are_linked:
+                cell.interval = confidence.of_rate(as_float(cell.value), cell.precision)
+            elif FIGURES[name].hit or (name == MEAN and of_means):
+                cell.interval = resample(group.expression(name), cell.value)
     return resample if are_linked else None
 
 
@@ -242,13 +243,13 @@ def _allow_for_design(rates: Rates, setup: Setup, design: Design) -> None:
     shown = {group.name for group in rates.shown}
     for groups, name in product(rates.partitions, (x for x in rates.figures if FIGURES[x].hit)):
         wanted = (x for x in groups if len(groups) <= MOST_COMPARED or x.name in shown)
-        if not (groups := [x for x in wanted if not isinstance(x.cells[name].value, Undefined)]):
+        if not (groups := having(name, wanted)):
             continue
         functions = _functions(groups, name, setup)
         scenario = setup.scenario_for(n.TupleOf(functions))
         found = precisions(functions, [x.key for x in groups], scenario, design)
         for group, precision in zip(groups, found, strict=True):
-            group.cells[name] = replace(group.cells[name], by_design=precision)
+            group.cells[name].by_design = precision
 
 
 def rates_json(rates: Rates) -> list[dict[str, Any]]:
