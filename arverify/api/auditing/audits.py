@@ -10,11 +10,10 @@ from arverify.api.auditing.curves import Curves
 from arverify.api.auditing.gaps import FourFifths, Gap, GroupComparer, four_fifths
 from arverify.api.auditing.measures import measures_for, obstacle_to
 from arverify.api.auditing.pandas_frames import frame_of, rows_of
-from arverify.api.auditing.record import Record
+from arverify.api.auditing.record import Record, as_options
 from arverify.api.evaluate import Answer, answer
 from arverify.api.explaining.rates import Rates, add_intervals, rates_by_group, rates_json
 from arverify.api.preparing.domains import OutsideDomain
-from arverify.api.preparing.rows import Blanks
 from arverify.api.preparing.setup import Setup, Slices, TableOptions
 from arverify.base import limits, progress
 from arverify.base.errors import InputError, Undecided, listing, suggestion
@@ -23,8 +22,7 @@ from arverify.base.options import option, setting
 from arverify.base.showing import Report, renderers
 from arverify.evaluation.engines.weights.evaluator import Unweighable
 from arverify.evaluation.exact.display import PlainValue, to_python
-from arverify.evaluation.exact.values import Value
-from arverify.evaluation.intervals.confidence import Confidence, Interval
+from arverify.evaluation.intervals.confidence import Confidence
 from arverify.scenarios.attributes import MissingData
 from arverify.scenarios.cells import convert
 from arverify.scenarios.spellings import Spellings
@@ -36,23 +34,13 @@ _SECONDS_TO_SEARCH = 10
 
 
 @dataclass(frozen=True)
-class Extent:
-    """Which rows an audit is about."""
-
-    source: str
+class Measured(Answer):
+    description: str
     rows: int
-    rows_in_table: int
-    weight: str | None
-    design: str | None
-    blanks: list[Blanks]
+    """How many it rests on."""
 
-    @classmethod
-    def of(cls, setup: Setup) -> Extent:
-        scenario, table = setup.scenario, setup.scenario.table(AGENT)
-        weight = scenario.weight.name if scenario.weight else None
-        design = str(setup.sampling.design) if setup.sampling.is_stated else None
-        blanks = list(setup.blanks)
-        return cls(scenario.source, len(table), len(table.whole), weight, design, blanks)
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"rows": self.rows}
 
 
 class _HasPage:
@@ -64,33 +52,28 @@ class _HasPage:
 
 @dataclass(frozen=True)
 class Audit(Report, _HasPage):
-    extent: Extent = field(repr=False)
-    findings: dict[n.Definition, Value]
-    group_rates: Rates
+    findings: dict[str, Measured]
     skipped: dict[str, str]
     """For each measure that was not evaluated, why."""
     is_late: bool = field(repr=False)
     """Whether the time limit that was given has cost a measure."""
-    confidence: Confidence = field(repr=False)
-    uncertainties: dict[n.Definition, Interval] = field(repr=False)
+    group_rates: Rates
     largest_gaps: list[Gap] = field(repr=False)
-    four_fifths: list[FourFifths] = field(repr=False)
-    record: Record = field(repr=False)
-    rows: dict[n.Definition, int] = field(repr=False)
-    """How many rows each measure rests on."""
     reference: str | None = field(repr=False)
     contrasts: list[Gap] = field(repr=False)
+    four_fifths: list[FourFifths] = field(repr=False)
+    record: Record = field(repr=False)
     curves: Curves = field(repr=False, compare=False)
 
     @property
     def values(self) -> dict[str, PlainValue]:
         """Each measure's value, as `evaluate` gives it."""
-        return {measure.name: to_python(value) for measure, value in self.findings.items()}
+        return {name: x.value for name, x in self.findings.items()}
 
     @property
     def intervals(self) -> dict[str, tuple[float, float] | None]:
         """For each numeric measure, if a confidence was given."""
-        return {measure.name: x.bounds for measure, x in self.uncertainties.items()}
+        return {name: x.interval for name, x in self.findings.items() if x.uncertainty}
 
     @property
     def rates(self) -> dict[str, dict[str, PlainValue]]:
@@ -108,24 +91,15 @@ class Audit(Report, _HasPage):
         return frame_of(rows_of(self.group_rates, self.contrasts), ["group"])
 
     def to_dict(self) -> dict[str, Any]:
-        answers = {m: Answer(x, self.uncertainties.get(m)) for m, x in self.findings.items()}
         contrasts = [contrast.as_contrast() for contrast in self.contrasts]
         return {
-            "measures": [
-                {"name": m.name, **answer.to_dict(), "rows": self.rows[m]}
-                for m, answer in answers.items()
-            ],
+            "measures": [{"name": name, **x.to_dict()} for name, x in self.findings.items()],
             "groups": rates_json(self.group_rates),
             "gaps": [gap.as_largest() for gap in self.largest_gaps],
             "four_fifths": [rule.to_dict() for rule in self.four_fifths],
             **({"against_reference": contrasts} if self.reference is not None else {}),
             "warnings": self.warnings,
             "skipped": self.skipped,
-            "rows": {"in_table": self.extent.rows_in_table, "chosen": self.extent.rows},
-            "left_out": [
-                {"blank_in": list(x.columns), "rows": x.count, "of": x.among}
-                for x in self.extent.blanks
-            ],
             **self.record.to_dict(),
         }
 
@@ -173,9 +147,11 @@ def audit(
         setup = Setup.of(scenario, settings, using, **options)
     label = None if reference is None else convert(reference, LABEL)
     asked = {"set": settings, "using": using, "confidence": confidence, "seed": seed, **options}
-    record = Record.of(setup.scenario.read_from, asked | {"reference": label, "timeout": timeout})
+    asked = as_options(
+        {**setup.scenario.read_from, **asked, "reference": label, "timeout": timeout}
+    )
     with limits.patiently(_SECONDS_TO_SEARCH):
-        found = setup.each(lambda part: _audit(part, wanted, record, label, timeout))
+        found = setup.each(lambda part: _audit(part, wanted, asked, label, timeout))
     _require_reference(label, list(found.values()) if isinstance(found, Slices) else [found])
     return Audits(found) if isinstance(found, Slices) else found
 
@@ -191,13 +167,12 @@ def _require_reference(label: str | None, audits: list[Audit]) -> None:
 def _audit(
     setup: Setup,
     wanted: Confidence | None,
-    record: Record,
+    options: dict[str, Any],
     reference: str | None,
     timeout: float | None,
 ) -> Audit:
     """The time limit is for each measure, and for the rates."""
-    is_late = False
-    findings, uncertainties, skipped, rows = {}, {}, {}, {}
+    findings, skipped, is_late = {}, {}, False
     for measure in measures_for(setup.scope):
         node = setup.settled(n.Reference(measure))
         progress.report(f"evaluating {measure.name}")
@@ -211,10 +186,8 @@ def _audit(
             skipped[measure.name] = str(error)
             is_late |= isinstance(error, Undecided) and timeout is not None
             continue
-        findings[measure] = found.raw_value
-        rows[measure] = len(setup.scenario_for(node).table(AGENT))
-        if found.uncertainty:
-            uncertainties[measure] = found.uncertainty
+        rows = len(setup.scenario_for(node).table(AGENT))
+        findings[measure.name] = Measured(**vars(found), description=measure.description, rows=rows)
     if not findings:
         raise MissingData(
             f"{setup.scenario.source} has the attributes of no measure; say what its columns are, "
@@ -228,19 +201,7 @@ def _audit(
         comparer = GroupComparer(rates, confidence, resample)
         gaps, contrasts = comparer.largest_gaps(), comparer.contrasts(reference)
         rules = four_fifths(rates, setup, reference)
+    record = Record.of(setup, options)
     return Audit(
-        Extent.of(setup),
-        findings,
-        rates,
-        skipped,
-        is_late,
-        confidence,
-        uncertainties,
-        gaps,
-        rules,
-        record,
-        rows,
-        reference,
-        contrasts,
-        Curves(setup),
+        findings, skipped, is_late, rates, gaps, reference, contrasts, rules, record, Curves(setup)
     )

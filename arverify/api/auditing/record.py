@@ -1,4 +1,4 @@
-"""How an audit was made, so that a colleague can repeat it."""
+"""How an audit was made, and of which rows, so that a colleague can repeat it."""
 
 from __future__ import annotations
 
@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from arverify.api.preparing.arrays import is_array
+from arverify.api.preparing.rows import Blanks
+from arverify.api.preparing.setup import Setup
 from arverify.base.options import option, spelt_as_flags
 from arverify.base.version import VERSION
 from arverify.language.declaring import as_list
 from arverify.language.printer import to_text
 from arverify.language.python_terms import to_node
 from arverify.scenarios.formats.dialects import FileOptions
+from arverify.terms.types import AGENT
 
 _REPEATED = ("values", "set", "using", "group", "where", "by", "overall")
 _MOST_LISTED = 20
@@ -25,17 +28,21 @@ _MOST_LISTED = 20
 class Record:
     options: dict[str, Any]
     """Those that were given, by the names of the command's options."""
+    source: str
+    rows: int
+    rows_in_table: int
+    weight: str | None
+    design: str | None
+    blanks: list[Blanks]
     version: str
 
     @classmethod
-    def of(cls, read_from: Mapping[str, Any], asked: Mapping[str, Any]) -> Record:
-        options = {**read_from, **asked}
-        for key in (x for x in ("set", "overall") if isinstance(options.get(x), Mapping)):
-            options[key] = [f"{name} = {_text(value)}" for name, value in options[key].items()]
-        if not isinstance(columns := options.get("columns"), str | None):
-            options["columns"] = ",".join(map(str, columns))
-        written = {name: _written(name, x) for name, x in options.items() if x is not None}
-        return cls({name: x for name, x in written.items() if x}, VERSION)
+    def of(cls, setup: Setup, options: dict[str, Any]) -> Record:
+        scenario, table = setup.scenario, setup.scenario.table(AGENT)
+        weight = scenario.weight.name if scenario.weight else None
+        design = str(setup.sampling.design) if setup.sampling.is_stated else None
+        rows = len(table), len(table.whole)
+        return cls(options, scenario.source, *rows, weight, design, list(setup.blanks), VERSION)
 
     @property
     def command(self) -> str:
@@ -46,10 +53,28 @@ class Record:
         return " ".join(words)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"version": self.version, "options": self.options, "command": self.command}
+        return {
+            "rows": {"in_table": self.rows_in_table, "chosen": self.rows},
+            "left_out": [
+                {"blank_in": list(x.columns), "rows": x.count, "of": x.among} for x in self.blanks
+            ],
+            "version": self.version,
+            "options": self.options,
+            "command": self.command,
+        }
+
+
+def as_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Python's arguments, as the command would take them."""
+    written = {name: _written(name, x) for name, x in arguments.items() if x is not None}
+    return {name: x for name, x in written.items() if x}
 
 
 def _written(name: str, value: Any) -> Any:
+    if name in ("set", "overall") and isinstance(value, Mapping):
+        return [f"{key} = {_text(x)}" for key, x in value.items()]
+    if name == "columns" and not isinstance(value, str):
+        return ",".join(map(str, value))
     is_a_list = name == "missing" or isinstance(value, list | tuple)
     if name in FileOptions.__annotations__ and is_a_list:
         return list(map(str, as_list(value)))

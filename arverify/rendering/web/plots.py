@@ -58,9 +58,7 @@ def rate_plot(figure: str, groups: Sequence[Group]) -> Markup:
     return svg_element(left + _SIDE + 20, bottom + 22, f"{figure} by group", *shapes)
 
 
-def curve_plot(
-    title: str, across: str, up: str, curves: Mapping[str, Sequence[CurvePoint]]
-) -> Markup:
+def curve_plot(across: str, up: str, curves: Mapping[str, Sequence[CurvePoint]]) -> Markup:
     """Shares against shares have a diagonal; other numbers get an axis of their own."""
     xs, ys = zip(*(point for curve in curves.values() for point in curve), strict=True)
     are_shares = min(xs) >= 0 and max(xs) <= 1
@@ -100,4 +98,4 @@ def curve_plot(
             shapes += [tag("circle", cx=cx, cy=cy, r=2.5, fill=colour) for cx, cy in points]
             shapes.append(_line([(left, y - 8), (left + 34, y - 8)], **style))
             shapes.append(_text(wrapped(name, 34, 1)[0], left + 42, y - 4, "start"))
-    return svg_element(left + _SIDE + 22, y + 4, title, *shapes)
+    return svg_element(left + _SIDE + 22, y + 4, f"{up} against {across}", *shapes)
