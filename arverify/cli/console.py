@@ -29,25 +29,8 @@ _ERASE = "\r\x1b[K"
 _lock = threading.Lock()
 _json: dict[str, Any] = {}
 """What `--json` will print when the command ends."""
-_IN_ASCII = {
-    **dict(zip("─│├┬┴╭╮╯╰▶✓✗⟨⟩×α’−⋅≈", "-|+++++++>vx<>xa'-*~", strict=True)),
-    "→": "->",
-    "⇒": "=>",
-    "⇔": "<=>",
-    "≠": "!=",
-    "≤": "<=",
-    "≥": ">=",
-    "⌊": "floor(",
-    "⌋": ")",
-    "¬": "not ",
-    "∧": "and",
-    "∨": "or",
-    "∀": "forall ",
-    "∃": "exists ",
-    "∈": " in ",
-    "∑": "sum",
-    "∅": "{}",
-}
+_IN_ASCII = dict(zip("─│├┬┴╭╮╯╰▶⟨⟩×α’−≈", "-|+++++++><>xa'-~", strict=True))
+_IN_ASCII |= {"→": "->", "≠": "!=", "≤": "<=", "≥": ">="}
 
 
 def suit_any_terminal() -> None:
