@@ -16,7 +16,7 @@ from arverify.base import progress
 from arverify.base.errors import InputError
 from arverify.base.files import SAVED_TABLES, stem_for, suffix_of, write_text
 from arverify.base.outputs import put_all, sealed
-from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer, save, say
+from arverify.cli.console import AS_EXPECTED, NOT_AS_EXPECTED, UNDECIDED, answer, called, save, say
 from arverify.language.library import library
 from arverify.language.modules import ModuleReader, ParsedFile
 from arverify.language.printer import quoted
@@ -27,13 +27,7 @@ from arverify.rendering.terminal import entry_text, result_text, summary_text
 
 
 def prove(arguments: Namespace) -> int:
-    settings = replace(
-        _settings(arguments),
-        max_agents=arguments.max_agents,
-        max_resources=arguments.max_resources,
-        suggest=not arguments.no_suggest,
-        trace=arguments.trace,
-    )
+    settings = replace(_settings(arguments), suggest=not arguments.no_suggest)
     if arguments.watch:
         from arverify.cli.editing import watch
 
@@ -48,12 +42,11 @@ def check(arguments: Namespace) -> int:
 
 
 def _settings(arguments: Namespace) -> Settings:
-    return Settings(
-        arguments.timeout,
-        explain=arguments.explain or bool(arguments.html),
-        keep_queries=bool(arguments.smt2),
-        recheck=arguments.recheck,
+    explain = arguments.explain or bool(arguments.html)
+    settings: Settings = called(
+        Settings, arguments, explain=explain, keep_queries=bool(arguments.smt2)
     )
+    return settings
 
 
 def _report(arguments: Namespace, results_of: Callable[..., Iterator[Result]]) -> int:
