@@ -9,7 +9,7 @@ from IPython.display import display
 
 from arverify.base.errors import InputError
 from arverify.base.limits import DEFAULT_TIMEOUT
-from arverify.language.declaring import NAMES_FROM_CELLS
+from arverify.language.declaring import NOTEBOOKS
 from arverify.language.library import library, own_names
 from arverify.language.modules import ModuleReader
 from arverify.language.python_terms import Term
@@ -32,6 +32,12 @@ class NotebookCells:
         self._shell = shell
         self._claims: dict[str, Claim] = {}
         """Those of earlier cells, which a later claim may be `using`."""
+        self._names: dict[str, n.Declaration] = {}
+        NOTEBOOKS[:] = [self._known_names]
+
+    def _known_names(self) -> dict[str, n.Declaration]:
+        """A cell sets Python's variables too, so those have the latest meaning."""
+        return self._names | own_names(_declared_in(self._shell.user_ns))
 
     def run(self, line: str, cell: str) -> None:
         """Declares the cell's names, and decides its claims. `%%ar 60` gives each 60 seconds."""
@@ -41,12 +47,11 @@ class NotebookCells:
             raise CellError(error.message, error.place) from None
 
     def _run(self, timeout: float, cell: str) -> None:
-        variables = self._shell.user_ns
-        reader = ModuleReader(library() | (NAMES_FROM_CELLS | own_names(_declared_in(variables))))
+        reader = ModuleReader(library() | self._known_names())
         # The first line is that of `%%ar`.
         file = reader.text(f"\n{cell}", "the cell", Path(), lemmas=list(self._claims.values()))
-        NAMES_FROM_CELLS.update(file.names)
-        variables.update({name: Term(n.Reference(x)) for name, x in file.names.items()})
+        self._names |= file.names
+        self._shell.user_ns.update({name: Term(n.Reference(x)) for name, x in file.names.items()})
         self._claims |= {claim.name: claim for claim in file.claims}
         for result in decide_all([file], Settings(timeout, suggest=True), ClaimBatch()):
             shown = {"text/plain": entry_text(result, True), "text/html": str(cell_html(result))}

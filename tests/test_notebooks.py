@@ -37,6 +37,7 @@ CELLS = {
     "using Python's": "%%ar\nclaim f show twice == 14",
     "again, in Python": "old, lead = lead, arverify.measure('lead', '9')",
     "using the latest": "%%ar\nclaim h show lead == 9 and twice == 14",
+    "the latest as text": "arverify.evaluate('lead', {'received': [1]})",
     "bad option": "%%ar soon\nclaim g show true",
 }
 
@@ -57,6 +58,7 @@ def test_a_cell_shows_each_verdict_and_may_use_earlier_names_and_claims(cells):
 def test_names_go_both_ways_and_the_latest_cell_counts(cells):
     assert text_of(cells["as text"]) == "Fraction(4, 1)"
     assert text_of(cells["as a variable"]) == "Fraction(7, 1)"
+    assert text_of(cells["the latest as text"]) == "Fraction(9, 1)"
     assert "proved" in text_of(cells["using Python's"])
     assert "proved" in text_of(cells["using the latest"])
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,8 +25,8 @@ from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 from arverify.terms.types import NAMED_TYPES, POINTS
 
-NAMES_FROM_CELLS: dict[str, n.Declaration] = {}
-"""What a notebook's `%%ar` cells have declared. Text may use it, as it may the library."""
+NOTEBOOKS: list[Callable[[], Scope]] = []
+"""Each gives the names that its `%%ar` cells know. Text may use them, as it may the library."""
 
 
 class Module(Report):
@@ -123,7 +124,8 @@ def measure(name: str, body: Any, *, description: str = "", given: Any = ()) -> 
 
 def scope_of(using: Any) -> Scope:
     """The library, and over it the names of files, loaded modules and declared terms."""
-    scope, reader = library() | NAMES_FROM_CELLS, ModuleReader(library())
+    in_cells = {name: x for names in NOTEBOOKS for name, x in names().items()}
+    scope, reader = library() | in_cells, ModuleReader(library())
     for source in as_list(using):
         if isinstance(source, str | os.PathLike):
             scope |= reader.file(source).names
