@@ -107,3 +107,26 @@ def test_a_tie_in_a_list_is_refused():
     scenario = {"agents": {"A": {"rank": [["x", "y"]]}}, "resources": ["x", "y"]}
     with pytest.raises(InputError, match="No list has a tie"):
         run("probabilistic_serial", scenario)
+
+
+BUDGET = {
+    "agents": {x: {"approves": ["hall"] if x in "AB" else ["bench", "tree"]} for x in "ABCD"},
+    "resources": {"hall": {"cost": 90}, "bench": {"cost": 10}, "tree": {"cost": 10}},
+}
+BY_COST = {"cost_of": "r -> cost(r)", "budget_to_spend": 100}
+
+
+def test_what_counts_seats_does_not_judge_a_budget():
+    found = run("equal_shares", BUDGET, settings=BY_COST)
+    assert {"jr", "ejr", "core_stable", "priceable"}.isdisjoint(x.name for x in found.guarantees)
+    with pytest.raises(InputError, match="no participatory budget"):
+        evaluate("ejr after equal_shares", BUDGET, settings=BY_COST)
+    with pytest.raises(InputError, match="no participatory budget"):
+        run("phragmen", BUDGET, settings={"cost_of": "r -> cost(r)", "seats_to_fill": 2})
+    by_seats = run("equal_shares", BUDGET, settings={"seats_to_fill": 2})
+    assert {x.name: x.verdict for x in by_seats.guarantees}["ejr"] == "true"
+
+
+def test_a_budget_needs_costs():
+    with pytest.raises(InputError, match="`budget_to_spend` goes with `cost_of`"):
+        run("equal_shares", BUDGET, settings={"budget_to_spend": 100})

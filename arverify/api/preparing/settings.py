@@ -49,6 +49,10 @@ _MIX_UPS = {
     "seniority": ("round_robin", "`round_robin` takes the agents in the order of their names"),
 }
 """For a name that is set in vain: what shows that it was meant to count, and why it does not."""
+_COMPANIONS = {
+    "budget_to_spend": ("cost_of", "each candidate would cost 1; for seats, set `seats_to_fill`"),
+}
+"""For a name of the library: another that must be set with it, and what it would mean alone."""
 
 
 class _Columns(Mapping[str, n.Declaration]):
@@ -163,7 +167,12 @@ def setting(text: str, scope: Scope, scenario: Scenario) -> Replacement:
 
 
 def implied_by_columns(scenario: Scenario) -> Iterator[Replacement]:
-    """Where there is no outcome, a column called `received` or `selected` stands in for that."""
+    """Where there is no outcome, a column called `received` or `selected` stands in for that.
+
+    Columns of choices give ranks from 0, even if the first of them is blank in every row.
+    """
+    if scenario.table(AGENT).dialect.choices:
+        yield setting("first_rank = 0", library(), scenario)
     for name in ("received", "selected"):
         with suppress(InputError):
             if not scenario.has(n.RECEIVES) and scenario.table(AGENT).find(name):
@@ -260,7 +269,8 @@ def with_settings(
     """With `warn`, the node is all that the settings were given for."""
     node = with_stand_ins(node, tuple(replacements), scenario)
     if warn:
-        _refuse_mix_ups(n.With(node, tuple(replacements)), scenario)
+        _refuse_mix_ups(whole := n.With(node, tuple(replacements)), scenario)
+        _require_companions(whole)
     if replacements:
         node = replacing(node, replacements) if warn else n.With(node, tuple(replacements))
     selected = library()["selected"]
@@ -282,3 +292,12 @@ def _refuse_mix_ups(term: n.Node, scenario: Scenario) -> None:
                 raise InputError(f"{idle}; to weigh the rows, use {option('weight')}", value.place)
             if name in _MIX_UPS and _MIX_UPS[name][0] in unset:
                 raise InputError(f"{idle}; {_MIX_UPS[name][1]}", value.place)
+
+
+def _require_companions(term: n.Node) -> None:
+    settings = (pair for x in n.walk(term) if isinstance(x, n.With) for pair in x.replacements)
+    values = {name.name: value for name, value in settings if name.origin == "library"}
+    for name, (companion, alone) in _COMPANIONS.items():
+        if name in values and companion not in values:
+            message = f"`{name}` goes with `{companion}`, so set that too. Without it, {alone}"
+            raise InputError(message, values[name].place)
