@@ -26,6 +26,8 @@ class RunResult(Report):
     raw: runs.Run = field(repr=False)
     seed: int | None
     """That of the lottery, if ties were not broken by name."""
+    left_out: int
+    """How many rows `drop_missing` has kept out of the run."""
     _ending: Setup = field(repr=False, compare=False)
 
     @property
@@ -102,6 +104,5 @@ def _run(node: n.Node, setup: Setup, seed: int | None) -> RunResult:
         raise InputError(f"the run is undefined: {undefined}")
     scenario = setup.scenario_for(node).with_cells(found.state).with_lottery(None)
     settings = [pair for pair in setup.replacements if pair[0] not in found.state]
-    return RunResult(
-        scenario, found, seed, replace(setup, scenario=scenario, replacements=settings)
-    )
+    ending = replace(setup, scenario=scenario, replacements=settings)
+    return RunResult(scenario, found, seed, sum(x.count for x in setup.blanks), ending)

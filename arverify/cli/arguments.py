@@ -1,6 +1,12 @@
 """Every command's options. An option means the same wherever it appears."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from argparse import (
+    Action,
+    ArgumentParser,
+    ArgumentTypeError,
+    Namespace,
+    RawDescriptionHelpFormatter,
+)
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -22,6 +28,17 @@ class _Parser(ArgumentParser):
 
     def print_help(self, file: object = None) -> None:
         say(self.format_help().rstrip())
+
+
+class _Once(Action):
+    """A second file, column or expression would silently take the place of the first."""
+
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, value: Any, flag: Any = None
+    ) -> None:
+        if getattr(namespace, self.dest) not in (None, value):
+            parser.error(f"{flag} is given twice, and takes one {self.metavar}")
+        setattr(namespace, self.dest, value)
 
 
 def _positive(text: str) -> int:
@@ -136,7 +153,8 @@ def parser() -> ArgumentParser:
         sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
         options = own | {option: _OPTIONS[option] for option in shared.split()}
         for option, details in options.items():
-            sub.add_argument(option, **details)
+            takes_text = option.startswith("--") and details.keys() <= {"metavar", "help"}
+            sub.add_argument(option, **details | ({"action": _Once} if takes_text else {}))
         sub.set_defaults(parser=sub, run=run, solves="--timeout" in shared)
         if run.startswith("searching"):
             sub.set_defaults(timeout=SEARCH_TIMEOUT)

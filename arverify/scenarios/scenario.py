@@ -89,6 +89,8 @@ class Scenario(ShownInNotebooks):
         self.read_from: dict[str, Any] = {}
         """The files and the options that it was read with, by the names of the arguments."""
         self.doubts: tuple[Doubt, ...] = ()
+        self._outcome_is_stale = False
+        """Whether a run or a search has set other attributes, and left the outcome as it was."""
 
     @classmethod
     def from_dict(cls, data: Any, source: str = "the scenario") -> Scenario:
@@ -172,6 +174,11 @@ class Scenario(ShownInNotebooks):
     def file_text(self, suffix: str = ".json") -> str:
         if suffix.lower() not in SAVED_TABLES:
             return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
+        if self._outcome_is_stale:
+            raise InputError(
+                "a table holds who receives what, and that is not what was computed; "
+                "save the scenario as .json"
+            )
         if self._bundles is None:
             raise InputError("there is no outcome to save as a table; save the scenario as .json")
         return outcome_table(self.outcome, SAVED_TABLES[suffix.lower()])
@@ -199,7 +206,9 @@ class Scenario(ShownInNotebooks):
         """The same agents and resources under another outcome. What has been read is shared."""
         pairs = {key: x for key, x in self._pairs.items() if key != RECEIVES}
         bundles, parameters = self._read_bundles(outcome, "outcome"), dict(self.parameters)
-        return self._with(_bundles=bundles, parameters=parameters, _pairs=pairs)
+        return self._with(
+            _bundles=bundles, parameters=parameters, _pairs=pairs, _outcome_is_stale=False
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_readers": {}, "_pairs": {}}
@@ -259,7 +268,8 @@ class Scenario(ShownInNotebooks):
             else:
                 kind = attribute.owners[0]
                 tables[kind] = self._with_column(tables[kind], kind, attribute.name, found)
-        return self._copy(tables, outcome)._with(parameters=parameters)
+        copy = self._copy(tables, outcome)
+        return copy._with(parameters=parameters, _outcome_is_stale=RECEIVES not in values)
 
     def _with_column(
         self, table: Table, kind: Atomic, name: str, cells: Mapping[str, Any]

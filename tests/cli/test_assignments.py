@@ -118,3 +118,43 @@ def test_each_slice_is_saved(write, tmp_path):
     flags = pupils, "--choices", "first", "--by", "year", "--set", "seniority = 0"
     command("run", "serial_dictatorship", *flags, "--save", tmp_path / "done.csv")
     assert (tmp_path / "done-run2.csv").read_text("utf-8-sig") == "agent,resource\nB,x\n"
+
+
+def test_an_outcome_that_a_run_has_not_set_is_not_saved_as_its_result(tmp_path):
+    before = Scenario({"A": {"rank": ["x", "y"]}}, ["x", "y"], {"A": ["y"]})
+    after = arverify.run("probabilistic_serial", before).scenario
+    with pytest.raises(InputError, match="not what was computed"):
+        after.save(tmp_path / "x.csv")
+    after.with_outcome({"A": ["x"]}).save(tmp_path / "x.csv")
+    assert (tmp_path / "x.csv").read_text("utf-8-sig") == "agent,resource\nA,x\n"
+
+
+def test_a_second_list_of_choices_does_not_replace_the_first(form):
+    done = command("run", "deferred_acceptance", *form(), "--choices", "Second", *BY_GRADE)
+    assert done.returncode == 2 and "--choices is given twice" in done.stderr
+
+
+@pytest.mark.parametrize("mark", ["None", "-", "n/a"])
+def test_a_mark_for_no_choice_is_no_resource(mark):
+    pupils = {"name": ["A", "B"], "first": ["x", "x"], "second": [mark, "y"]}
+
+    def resources(**options):
+        return Scenario.from_tables(pupils, choices="first,second", **options).resources
+
+    with pytest.raises(InputError, match=r"row 1, column `second`.* a mark for no choice"):
+        resources()
+    assert resources(missing=mark) == ["x", "y"]
+    assert mark in resources(keep=mark)
+
+
+def test_a_second_choice_stays_one_where_nobody_names_a_first():
+    pupils = {"name": ["A", "B"], "year": ["one", "two"], "first": ["x", None], "second": ["y"] * 2}
+    options = {"choices": "first,second", "by": "year", "settings": {"seniority": "0"}}
+    found = arverify.run("serial_dictatorship", pupils, **options)
+    assert [found[x].choices for x in ("one", "two")] == [{"choice 1": 1}, {"choice 2": 1}]
+
+
+def test_the_page_says_who_took_no_part(form, tmp_path):
+    flags = *form(FORM.replace("2.5", "")), *BY_GRADE, "--drop-missing"
+    command("run", "deferred_acceptance", *flags, "--html", tmp_path / "result.html")
+    assert "It leaves out 1 row with blank cells" in (tmp_path / "result.html").read_text("utf-8")

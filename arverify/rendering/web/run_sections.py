@@ -16,8 +16,10 @@ def run_html(run: RunResult) -> Markup:
     steps = f" ended after {counted(len(run.raw.steps), 'step')}. "
     choices = [[name, f"{count:,}"] for name, count in run.choices.items()]
     measures = [[badge(x.verdict), tag("code", x.name), x.description] for x in run.guarantees]
+    left_out = f"It leaves out {counted(run.left_out, 'row')} with blank cells, as does all below."
     return markup(
         tag("p", tag("code", procedure.name), steps, run.description),
+        tag("p", left_out, class_="warning") if run.left_out else None,
         _section("Who gets what", _outcome(run)),
         _section("How many got each choice", choices and table(["received", "times"], choices)),
         _section(
@@ -41,7 +43,10 @@ def _outcome(run: RunResult) -> Markup:
 
 
 def _ties(seed: int | None) -> str:
-    rule = "Where a step could be taken with several agents or resources, it took the first"
+    rule = (
+        "Where a step could be taken with several agents or resources, whether it gives something "
+        "or takes something away, it was taken with the first"
+    )
     if seed is None:
         return f"{rule} in the order of their names. No lot was drawn."
     return (

@@ -14,13 +14,17 @@ def ranks_in(agents: Table, reading: TableReading) -> PairCells:
     ranks: PairCells = {name: {} for name in agents.names}
     known = set(reading.resources)
     for rank, header in enumerate(headers):
-        choices = names_in(agents, header, known)
+        choices, marks = names_in(agents, header, known), agents.spellings(header).marks
         for row, (agent, choice) in enumerate(zip(agents.names, choices, strict=True)):
             if choice is None:
                 continue
             if reading.resources and choice not in known:
                 remedy = f"; if it means no choice, use {option('missing', choice)}"
                 cause = f"`{choice}` is no resource{suggestion(choice, known) or remedy}"
+                raise InputError(f"{agents.locate(row, header)}: {cause}")
+            if not reading.resources and choice in marks:
+                ways = f"{option('missing', choice)} if it is, or {option('keep', choice)} if not"
+                cause = f"`{choice}` may be a mark for no choice; use {ways}"
                 raise InputError(f"{agents.locate(row, header)}: {cause}")
             if choice in ranks[agent]:
                 cause = f"`{agent}` has chosen `{choice}` already; make one of the cells blank"
