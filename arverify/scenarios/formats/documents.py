@@ -46,72 +46,97 @@ def parse_yaml(text: str, source: str) -> Any:
     """Scalars stay text unless they are plainly a bool, null or a whole number; `007` is text."""
     import yaml
 
-    loader, reader = getattr(yaml, "CBaseLoader", yaml.BaseLoader), _YamlReader(text, source)
     try:
-        depth = 0  # It is counted first, since composing recurses in C.
-        for event in yaml.parse(text, loader):
-            if isinstance(event, yaml.CollectionStartEvent | yaml.CollectionEndEvent):
-                depth += 1 if isinstance(event, yaml.CollectionStartEvent) else -1
-                reader.check_depth(event, depth - 1)
-        found = (reader.value(node, 0) for node in yaml.compose_all(text, loader))
-        documents = [document for document in found if document is not None]
+        return _YamlReader(text, source).document()
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         start = mark.index if mark else getattr(error, "position", 0)
-        causes = (getattr(error, part, None) for part in ("context", "problem", "reason"))
+        problem = getattr(error, "problem", None) or getattr(error, "reason", "")
         place = Place(source, text, min(start, len(text)), start + 1)
-        raise InputError(f"this is not YAML: {', '.join(filter(None, causes))}", place) from None
-    if len(documents) > 1:
-        raise InputError(f"{source} holds more than one YAML document")
-    return documents[0] if documents else None
+        raise InputError(f"this is not YAML: {problem}", place) from None
 
 
 class _YamlReader:
-    """Data from PyYAML's nodes. An alias is a node that is met again."""
+    """Builds data from the parser's events, so that depth and aliases are counted as they come."""
 
     def __init__(self, text: str, source: str) -> None:
+        import yaml
+
         self._text, self._source = text, source
-        self._met: set[Any] = set()
-        self._repeated = 0
+        self._events = yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._count = self._aliased = 0
 
-    def _error(self, message: str, node: Any) -> InputError:
-        start = node.start_mark.index
-        return InputError(message, Place(self._source, self._text, start, node.end_mark.index))
+    def document(self) -> Any:
+        documents = [
+            self._value(next(self._events), 0)
+            for event in self._events
+            if _kind(event) == "DocumentStart"
+        ]
+        documents = [document for document in documents if document is not None]
+        if len(documents) > 1:
+            raise InputError(f"{self._source} holds more than one YAML document")
+        return documents[0] if documents else None
 
-    def check_depth(self, node: Any, depth: int) -> None:
+    def _error(self, message: str, event: Any) -> InputError:
+        start = event.start_mark.index
+        return InputError(message, Place(self._source, self._text, start, event.end_mark.index))
+
+    def _value(self, event: Any, depth: int, is_name: bool = False) -> Any:
         if depth > limits.DOCUMENT_NESTING:
-            raise self._error(_TOO_DEEP, node)
+            raise self._error(_TOO_DEEP, event)
+        if _kind(event) == "Alias":
+            return self._alias(event)
+        if event.tag and not re.fullmatch(r"tag:yaml.org,2002:\w+|!", event.tag):
+            raise self._error(f"the tag `{event.tag}` has no meaning in a scenario", event)
+        before = self._count
+        self._count += 1
+        value: Any
+        if _kind(event) == "Scalar":
+            value = event.value if is_name or event.style else _plain(event.value)
+        elif _kind(event) == "SequenceStart":
+            value = [self._value(item, depth + 1, True) for item in self._until("SequenceEnd")]
+        else:
+            value = self._mapping(depth)
+        if event.anchor:
+            self._anchors[event.anchor] = (value, self._count - before)
+        return value
 
-    def value(self, node: Any, depth: int, is_name: bool = False) -> Any:
-        self.check_depth(node, depth)
-        if not re.fullmatch(r"tag:yaml.org,2002:\w+|!", node.tag):
-            raise self._error(f"the tag `{node.tag}` has no meaning in a scenario", node)
-        if node in self._met:
-            self._repeated += 1
-        self._met.add(node)
-        if self._repeated > limits.ALIASED_VALUES:
-            raise self._error(f"aliases repeat more than {limits.ALIASED_VALUES:,} values", node)
-        if node.id == "scalar":
-            return node.value if is_name or node.style else _plain(node.value)
-        if node.id == "sequence":
-            return [self.value(item, depth + 1, is_name=True) for item in node.value]
-        return self._mapping(node.value, depth + 1)
+    def _alias(self, event: Any) -> Any:
+        if event.anchor not in self._anchors:
+            raise self._error(
+                f"the alias `*{event.anchor}` has no complete anchor before it", event
+            )
+        value, size = self._anchors[event.anchor]
+        self._count += size
+        self._aliased += size
+        if self._aliased > limits.ALIASED_VALUES:
+            raise self._error(f"aliases repeat more than {limits.ALIASED_VALUES:,} values", event)
+        return value
 
-    def _mapping(self, pairs: list[tuple[Any, Any]], depth: int) -> dict[str, Any]:
+    def _mapping(self, depth: int) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
-        for name, item in pairs:
-            key = self.value(name, depth, is_name=True)
+        for event in self._until("MappingEnd"):
+            key = self._value(event, depth + 1, is_name=True)
             if not isinstance(key, str):
-                raise self._error("a key must be a name", name)
+                raise self._error("a key must be a name", event)
             if key in mapping:
-                raise self._error(f"the key `{key}` appears more than once", name)
-            mapping[key] = self.value(item, depth)
+                raise self._error(f"the key `{key}` appears more than once", event)
+            mapping[key] = self._value(next(self._events), depth + 1)
         merged = mapping.pop("<<", [])
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
                 raise InputError(f"{self._source}: `<<` takes a mapping")
             mapping = defaults | mapping
         return mapping
+
+    def _until(self, end: str) -> Any:
+        while _kind(event := next(self._events)) != end:
+            yield event
+
+
+def _kind(event: object) -> str:
+    return type(event).__name__.removesuffix("Event")
 
 
 def _plain(text: str) -> Any:
