@@ -113,7 +113,7 @@ def _core(
 
 def _linear_core(query: Query, work: float, budget: Budget) -> list[int] | None:
     def question(steps: int, session: Session) -> tuple[str, Any, Any]:
-        return session.needed(query.formulas[0], query.formulas[1:], steps)
+        return session.linear.check(query.formulas[:1], steps, query.formulas[1:])
 
     needed: list[int] | None = metered(query, LINEAR, work, budget, question)[2]
     return needed

@@ -134,7 +134,8 @@ def ask(
     if engine in _THOROUGH and not (with_model or afresh):
 
         def in_session(steps: int, session: Session) -> tuple[str, Any, Any]:
-            return *session.check(query.formulas, thorough, steps), None
+            asked = session.linear if engine == QUICK_LINEAR else session.nonlinear
+            return asked.check(query.formulas, steps)
 
         status, steps, model = metered(query, engine, work, budget, in_session)
     else:
@@ -165,7 +166,7 @@ def model_of(
         assumed = [formula for formula, is_open in soft.items() if is_open]
 
         def question(steps: int, session: Session) -> tuple[str, Any, Any]:
-            return session.model(formulas, assumed, steps)  # noqa: B023
+            return session.linear.check(formulas, steps, assumed, with_model=True)  # noqa: B023
 
         status, _, finding = metered(query, QUICK_LINEAR, work, budget, question)
         if status != "unsat" or not finding:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import chain, count, takewhile
+from itertools import count
 from typing import Any
 
 import z3
@@ -19,7 +19,7 @@ from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
 from arverify.formulas.formula import Formula
 from arverify.kernel import smtlib
-from arverify.kernel.solver import LINEAR, PLAIN_NLSAT
+from arverify.kernel.solver import PLAIN_NLSAT
 
 
 class Session:
@@ -31,69 +31,36 @@ class Session:
         """The steps that Z3 has counted in the context."""
 
     @cached_property
-    def _linear(self) -> _OpenSolver:
-        return _OpenSolver(z3.SimpleSolver(ctx=self.context), _Translation(self.context, True))
+    def linear(self) -> OpenSolver:
+        return OpenSolver(z3.SimpleSolver(ctx=self.context), _Translation(self.context, True))
 
     @cached_property
-    def _for_models(self) -> _OpenSolver:
-        return _OpenSolver(z3.SimpleSolver(ctx=self.context), self._linear.translation)
-
-    @cached_property
-    def _nonlinear(self) -> _OpenSolver:
+    def nonlinear(self) -> OpenSolver:
         solver = z3.Then(*PLAIN_NLSAT, ctx=self.context).solver()
-        return _OpenSolver(solver, _Translation(self.context, is_linear=False))
+        return OpenSolver(solver, _Translation(self.context, is_linear=False))
 
     def resume(self) -> None:
         """After an interruption, Z3 refuses to work in the context until the next check."""
         z3.SimpleSolver(ctx=self.context).check()
 
-    def check(self, formulas: Sequence[Formula], engine: str, steps: int) -> tuple[str, Any]:
-        """Whether all can be true: "sat", "unsat" or "unknown"; and the solver that says so."""
-        solver = self._linear if engine == LINEAR else self._nonlinear
-        return solver.asked(formulas, (), steps)[:2]
 
-    def needed(
-        self, always: Formula, optional: Sequence[Formula], steps: int
-    ) -> tuple[str, Any, list[int] | None]:
-        """The same in linear arithmetic, with the positions of the optional ones that conflict."""
-        return self._linear.asked([always], optional, steps)
-
-    def model(
-        self, formulas: Sequence[Formula], soft: Sequence[Formula], steps: int
-    ) -> tuple[str, Any, Truths | list[int] | None]:
-        """The same, with a model; or with the positions of the soft assumptions that conflict."""
-        self._for_models.keep(formulas)
-        return self._for_models.asked((), soft, steps, with_model=True)
-
-
-class _OpenSolver:
+class OpenSolver:
     def __init__(self, solver: Any, translation: _Translation) -> None:
-        self._solver, self.translation = solver, translation
+        self._solver, self._translation = solver, translation
         self._steps = 0
-        self._scopes: list[Sequence[Formula]] = []
-        """What stays asserted between queries, from each `push` to the next."""
 
-    def keep(self, formulas: Sequence[Formula]) -> None:
-        """Leave just these asserted. It is quick if they begin as those of the last call did."""
-        pairs = zip(chain(*self._scopes), formulas, strict=False)
-        shared = len(list(takewhile(lambda pair: pair[0] is pair[1], pairs)))
-        kept = sum(map(len, self._scopes))
-        while kept > shared:
-            kept -= len(self._scopes.pop())
-            self._solver.pop()
-        for scope in filter(None, (formulas[kept:shared], formulas[shared:])):
-            self._push(list(map(self.translation.of, scope)))
-            self._scopes.append(scope)
-
-    def asked(
+    def check(
         self,
         formulas: Sequence[Formula],
-        optional: Sequence[Formula],
         steps: int,
+        optional: Sequence[Formula] = (),
         with_model: bool = False,
     ) -> tuple[str, Any, Any]:
-        """The status, Z3's solver, and a model or the positions of optional ones that conflict."""
-        solver, translation = self._solver, self.translation
+        """Whether all can be true, the optional ones too: "sat", "unsat" or "unknown".
+
+        With that come Z3's solver, and a model or the positions of optional ones that conflict.
+        """
+        solver, translation = self._solver, self._translation
         switches = [translation.switch(position) for position in range(len(optional))]
         switched = zip(switches, map(translation.of, optional), strict=True)
         terms = [*map(translation.of, formulas), *(translation.implies(*x) for x in switched)]
@@ -102,7 +69,9 @@ class _OpenSolver:
             self._steps = steps
         context, status = solver.ctx.ref(), "unknown"
         finding: Any = None
-        self._push(terms)
+        solver.push()
+        for term in terms:
+            z3.Z3_solver_assert(context, solver.solver, term)
         with suppress(z3.Z3Exception):
             given = (z3.Ast * len(switches))(*switches)
             answer = z3.Z3_solver_check_assumptions(context, solver.solver, len(switches), given)
@@ -114,11 +83,6 @@ class _OpenSolver:
                 finding = Truths(solver.model(), translation)
         solver.pop()
         return status, solver, finding
-
-    def _push(self, terms: Sequence[Any]) -> None:
-        self._solver.push()
-        for term in terms:
-            z3.Z3_solver_assert(self._solver.ctx.ref(), self._solver.solver, term)
 
 
 class Truths:

@@ -22,7 +22,7 @@ from arverify.formulas.formula import AGENT, Declined
 from arverify.formulas.normal_form.normaliser import Normaliser, members, symbol_of
 from arverify.kernel.settings import Setting
 from arverify.kernel.smtlib import Query
-from arverify.kernel.solver import CORE, LINEAR, NLSAT
+from arverify.kernel.solver import CORE
 from arverify.kernel.steps import script_for
 from arverify.kernel.table import read_table
 from arverify.language.library import library
@@ -194,8 +194,8 @@ def test_z3_decides_what_is_built_in_and_takes_the_rest_as_unknown(op):
     is_known = op is ops.APP or (op.kind is ops.Kind.BUILT_IN and op not in BINDERS)
     for status_of, knows in [
         (as_text, is_known),
-        (lambda x: Session().check(x, NLSAT, 10**6)[0], is_known),
-        (lambda x: Session().check(x, LINEAR, 10**6)[0], is_known and op is not ops.POW),
+        (lambda x: Session().nonlinear.check(x, 10**6)[0], is_known),
+        (lambda x: Session().linear.check(x, 10**6)[0], is_known and op is not ops.POW),
     ]:
         assert status_of(with_needs(sample)) == "sat"
         assert status_of(with_needs(f.not_(sample))) == ("unsat" if knows else "sat")

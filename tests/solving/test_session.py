@@ -17,15 +17,15 @@ from arverify.solving.workers.worker import TimedOut
 STEPS = 10**6
 
 
-def test_what_is_kept_asserted_is_just_what_is_asked():
+def test_a_query_leaves_nothing_asserted():
     random, session, formulas, seen = Random(0), Session(), [], set()
     numbers = [f.app(f.Symbol(name, f.REAL)) for name in "xyz"]
     for _ in range(300):
         del formulas[random.randint(0, len(formulas) + 2) :]
         for _ in range(random.randint(0, 3)):
             formulas.insert(random.randint(0, len(formulas)), f.lt(*random.sample(numbers, 2)))
-        status, _, holds = session.model(list(formulas), (), STEPS)
-        assert status == session.check(formulas, LINEAR, STEPS)[0]
+        status, _, holds = session.linear.check(formulas, STEPS, with_model=True)
+        assert status == Session().linear.check(formulas, STEPS)[0]
         assert status == "unsat" or all(map(holds, formulas))
         seen.add(status)
     assert seen == {"sat", "unsat"}
