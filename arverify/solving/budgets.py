@@ -7,8 +7,8 @@ budgets that are marked * are multiplied by that. The prover's attempts have the
 # One claim
 
 QUICK_PROOF = 1.5
-"""For a try that helps at once or not at all: from an earlier claim that is only a guess, without a
-given, or of a guessed invariant."""
+"""For a try that helps at once or not at all: from an earlier claim that is only a guess, or of a
+guessed invariant."""
 SHORT_PROOF = 4
 """For a try that should be small: from the steps before, from guessed steps or invariants, or of
 whether anything meets the givens."""

@@ -11,7 +11,6 @@ from arverify.kernel.proposal import Proof
 from arverify.kernel.rejection import Rejected
 from arverify.proving.advice.missing_givens import missing_givens
 from arverify.proving.certificate import Certificate
-from arverify.proving.certificates import accounts
 from arverify.proving.certificates.checking import check
 from arverify.proving.certificates.wording import Wording
 from arverify.proving.counterexamples.hunt import Hunt
@@ -102,11 +101,7 @@ def _proved(proof: Proof, settings: Settings, budget: Budget) -> Result:
     claim, certificate = proof.claim, Certificate(PROVED, proof)
     if claim.givens and not settings.is_stage:
         certificate = _with_witness(certificate, settings, budget)
-    result = check(certificate, settings)
-    if settings.explain and result.verdict == certificate.verdict and not proof.lemmas:
-        worker.so_far(result)
-        return check(_with_fewest_givens(certificate, budget), settings)
-    return result
+    return check(certificate, settings)
 
 
 def _with_witness(certificate: Certificate, settings: Settings, budget: Budget) -> Certificate:
@@ -122,17 +117,3 @@ def _with_witness(certificate: Certificate, settings: Settings, budget: Budget) 
             return Certificate(VACUOUS, replace(portfolio.proof, claim=claim))
         witness = portfolio.hunt.best
     return replace(certificate, scenario=witness.to_dict()) if witness else certificate
-
-
-def _with_fewest_givens(certificate: Certificate, budget: Budget) -> Certificate:
-    """The certificate, proved anew without each given that it can do without."""
-    claim = certificate.proof.claim
-    shown = checker.absurd(claim) if certificate.verdict == VACUOUS else claim
-    proof, positions = replace(certificate.proof, claim=shown), range(1, len(claim.conditions) + 1)
-    for position in positions:
-        used = accounts.premises_used(checker.proved(proof))
-        if position in used:
-            without = [x for x in positions if x == position or x not in used]
-            attempt = budget.within(budgets.QUICK_PROOF)
-            proof = Portfolio(shown, Settings(), attempt, without=without).run().proof or proof
-    return replace(certificate, proof=replace(proof, claim=claim))

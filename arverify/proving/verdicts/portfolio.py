@@ -1,8 +1,8 @@
 """A portfolio: every way to prove or refute one claim is an entry of one weighted queue."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Self
 
@@ -33,8 +33,6 @@ class Portfolio:
     budget: Budget
     lemmas: Sequence[Proof] | None = ()
     """Earlier claims. None if they are still being decided: the search then ends at their turn."""
-    without: Collection[int] = ()
-    """The conjuncts of the givens to leave out, counted from 1."""
     hunt_weight: float | None = None
     """By default the prover does three quarters of the work, or a tenth under `expect refuted`."""
     proof: Proof | None = None
@@ -42,11 +40,11 @@ class Portfolio:
     def __post_init__(self) -> None:
         most = self.settings.max_agents, self.settings.max_resources
         is_brief = self.claim.expected != REFUTED and not any(most) and _has_no_formula(self.claim)
-        self.hunt = Hunt(without_conditions(self.claim, self.without), self.budget, *most)
+        self.hunt = Hunt(self.claim, self.budget, *most)
         if is_brief and not self.hunt.has_one_size:
             self.hunt.budget = self.budget.within(budgets.WITHOUT_A_METHOD)
         self._strategy = FOR_A_STEP if self.settings.is_stage else FOR_A_CLAIM
-        self._prover = Prover(self.claim, self.budget, self._strategy, without=self.without)
+        self._prover = Prover(self.claim, self.budget, self._strategy)
         self._suggested: tuple[str, ...] = ()
         self._is_over = False
         self._is_met: dict[Size, bool] = {}
@@ -80,7 +78,7 @@ class Portfolio:
             # Two proofs in five take under 0.1, and most steps under 0.4. They pay for no hunt.
             Entry(self._prover.search(), weight=1, due=0.11 if is_doubted else 0),
             *self.hunt.entries(weight, due),
-            *([] if self.without else [Entry(self.hunt.at_its_one_size(), weight=2, due=0.5)]),
+            Entry(self.hunt.at_its_one_size(), weight=2, due=0.5),
             # Lemmas that the claim names go first. Others are a guess, and may not be ready.
             Entry(self._from_lemmas(), weight=4, due=-0.5 if self.claim.using else 4),
             Entry(self._from_conjectures(), weight=1, due=8),
@@ -97,7 +95,7 @@ class Portfolio:
 
     def _from_conjectures(self) -> Task[Proof | None]:
         """Guess steps from which the goal follows, and prove them; or else suggest them."""
-        if self.without or self.budget.left <= 0 or _has_no_formula(self.claim):
+        if self.budget.left <= 0 or _has_no_formula(self.claim):
             return None
         steps = helpful_steps(self.claim, self.budget.within(budgets.SUGGESTING / 2))
         if self.settings.suggest:
@@ -128,11 +126,6 @@ class Portfolio:
             hunt = Hunt(absurd(self.claim), self.budget.unlimited(), *bounds)
             self._is_met[bounds] = hunt.glance() is not None
         return any(self._is_met.values()) or not self.claim.givens
-
-
-def without_conditions(claim: Claim, positions: Collection[int]) -> Claim:
-    kept = (x for position, x in enumerate(claim.conditions, 1) if position not in positions)
-    return replace(claim, givens=tuple(kept)) if positions else claim
 
 
 def _has_no_formula(claim: Claim) -> bool:
