@@ -20,7 +20,7 @@ from arverify.formulas import formula as f
 from arverify.formulas.formula import AGENT, RESOURCE, Declined, Formula
 from arverify.formulas.normal_form.formula_values import new_variable
 from arverify.formulas.normal_form.normaliser import RECEIVES
-from arverify.optimising.spaces import Outcome
+from arverify.optimising.spaces import Outcome, outcome_of
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 
@@ -51,11 +51,8 @@ def best_assignment(
     arcs = network.arcs(_gain(normaliser.scalar(aim).value, ()) if aim else f.ZERO)
     if arcs is None or (flows := _cheapest(arcs, len(agents) + len(resources) + 1)) is None:
         return None
-    outcome: Outcome = {agent: [] for agent in agents}
-    for (tail, head, *_), flow in zip(arcs, flows, strict=True):
-        if flow and tail < len(agents):
-            outcome[agents[tail]].append(resources[head - len(agents)])
-    return outcome
+    given = (arc for arc, flow in zip(arcs, flows, strict=True) if flow and arc[0] < len(agents))
+    return outcome_of(scenario, ((tail, head - len(agents)) for tail, head, *_ in given))
 
 
 def _cells_in(formula: Formula) -> set[Formula]:

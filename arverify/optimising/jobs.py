@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache, lru_cache, partial
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 from typing import Any
 
 from arverify.base.errors import InputError
 from arverify.evaluation.engines.answers import value_of
 from arverify.formulas import formula as f
 from arverify.formulas.formula import Declined, Formula
+from arverify.language.library import library
+from arverify.language.python_terms import parse_expression
 from arverify.optimising.choosing import valuer_of
 from arverify.optimising.deciding import Decider
 from arverify.optimising.findings import Findings
@@ -28,9 +30,17 @@ from arverify.solving.budget import Budget
 from arverify.solving.workers import worker
 from arverify.terms import nodes as n
 from arverify.terms.typechecking import type_of
-from arverify.terms.types import SequenceType
+from arverify.terms.types import AGENT, BOOL, RESOURCE, SequenceType
 
 Aim = Callable[[Problem, list[Formula]], Best]
+_HELD = n.Attribute("held before the repair", (AGENT, RESOURCE), BOOL, origin="search")
+_CHANGES = """sum(all_agent, a ->
+  let lost = count(all_resource, r -> held(a, r) and not receives(a, r)) in
+  let gained = count(all_resource, r -> receives(a, r) and not held(a, r)) in
+  if resource_count == 1 then lost + gained else max(lost, gained))"""
+"""An exchange is one change. A single resource allows none, and a solver is quicker with a sum."""
+_SURPLUS = """sum(all_resource, r ->
+  abs(count(all_agent, a -> receives(a, r)) - count(all_agent, a -> held(a, r))))"""
 
 
 def find_outcomes(
@@ -74,12 +84,17 @@ def find_repair(
 ) -> Findings:
     """The fewest changes; then the least change in how often each resource is handed out."""
     with _refusing_the_large():
-        run = _Job(space := space_for(scenario, conditions), seconds)
-        surpluses = [space.surplus(resource) for resource in range(len(space.resources))]
+        receives = scenario.reader(n.RECEIVES)
+        pairs = product(scenario.entities(AGENT), scenario.entities(RESOURCE))
+        before = scenario.with_cells({_HELD: {pair: receives(*pair) for pair in pairs}})
+        scope = library() | {"held": _HELD}
+        changes, surplus = (parse_expression(x, scope) for x in (_CHANGES, _SURPLUS))
+        run = _Job(space := space_for(before, [*conditions, changes, surplus]), seconds)
+        first, then = space.scalar(changes).value, space.scalar(surplus).value
         if keep_counts:
-            run.extra += [f.eq(surplus, f.ZERO) for surplus in surpluses]
-        weight = f.number(len(space.agents) * len(space.resources) + 1)
-        score = f.neg(f.add(f.mul(weight, space.changes()), *map(f.absolute, surpluses)))
+            run.extra.append(f.eq(then, f.ZERO))
+        weight = f.number(len(scenario.agents) * len(scenario.resources) + 1)
+        score = f.neg(f.add(f.mul(weight, first), then))
         return run.outcomes(conditions, partial(best_of, objective=Objective(score)), 1)
 
 
@@ -97,9 +112,10 @@ class _Job:
         self.always: list[n.Node] = []
         """Conditions that no conflict names."""
         self.extra = list(space.constraints)
-        tastes = tastes_in(space.scenario, space.attributes) if space.cells else None
+        scenario = space.scenario
+        tastes = tastes_in(scenario, space.attributes) if space.cells else None
         meter = Budget.until(seconds).meter
-        self._decider = Decider(len(space.agents), len(space.resources), meter, tastes)
+        self._decider = Decider(len(scenario.agents), len(scenario.resources), meter, tastes)
         self._holds = cache(lambda node: space.scalar(node).holds)
         self._value = lru_cache(maxsize=64)(self._new_value)
 

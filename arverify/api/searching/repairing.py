@@ -24,7 +24,6 @@ from arverify.language.declaring import as_list
 from arverify.language.library import library
 from arverify.optimising.findings import findings_of
 from arverify.optimising.jobs import find_repair
-from arverify.optimising.spaces import changes_between
 from arverify.scenarios.scenario import Scenario
 from arverify.terms import nodes as n
 
@@ -50,7 +49,8 @@ class Repair(Report):
 
     @property
     def changes(self) -> int:
-        return sum(changes_between(frozenset(x.loses), frozenset(x.gains)) for x in self.diff)
+        """To gain a resource, to lose one, or to exchange one for another is one change."""
+        return sum(max(len(x.loses), len(x.gains)) for x in self.diff)
 
     def to_dict(self) -> dict[str, Any]:
         return {
