@@ -75,12 +75,9 @@ class Model:
         if self._objective:
             self._model.maximize(self._whole(self._objective))
 
-    def solve(
-        self, seconds: float, work: float, heard: Callable[[Best], None] | None, follows_lp: bool
-    ) -> Best:
+    def solve(self, seconds: float, heard: Callable[[Best], None] | None, follows_lp: bool) -> Best:
         solver: Any = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = max(seconds, 0.01)
-        solver.parameters.max_deterministic_time = work
         solver.parameters.num_workers = 1  # So that a search gives the same outcome every time.
         solver.parameters.catch_sigint_signal = False
         # In 9.15, this part of the presolve loses solutions once coefficients add up past 2^31.

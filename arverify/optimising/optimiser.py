@@ -16,14 +16,14 @@ from arverify.optimising import even_splits, problems, solvers
 from arverify.optimising.problems import Best
 from arverify.optimising.products import Product
 from arverify.optimising.ratios import without_division
-from arverify.optimising.starts import Tastes, starts, total_taste
+from arverify.optimising.starts import Tastes, starts
 from arverify.solving import assignments
 from arverify.solving.assignments import Assignment, Cells, Unknowns
 from arverify.solving.budget import Meter
 from arverify.solving.universals import Decide, Universals, has_quantifier
 from arverify.solving.workers.worker import TimedOut
 
-_MOST_WITNESSES_TRIED, _GUESS_WORK = 10, 0.5
+_MOST_WITNESSES_TRIED = 10
 
 
 @dataclass(frozen=True)
@@ -193,19 +193,10 @@ class _Optimiser:
         )
 
     def _any(self, *more: Formula) -> Best:
-        cells, meter, tastes = self.problem.cells, self.problem.meter, self.problem.tastes
-
-        def solve(unknowns: Unknowns, formulas: list[Formula]) -> Best:
-            found = solvers.any_solution(unknowns, cells, formulas, meter)
-            if found.assignment is not None and self._universals.are_open and tastes:
-                # An allocation with a great total is beaten by few, so it needs few refinements.
-                with suppress(Declined):
-                    total = total_taste(tastes, cells)
-                    richer = solvers.linear(unknowns, formulas, total, meter, work=_GUESS_WORK)
-                    return replace(found, assignment=richer.assignment or found.assignment)
-            return found
-
-        return self._solved(more, solve)
+        cells, meter = self.problem.cells, self.problem.meter
+        return self._solved(
+            more, lambda x, formulas: solvers.any_solution(x, cells, formulas, meter)
+        )
 
     def _maximum(self, more: Sequence[Formula], product: Product | None = None) -> Best:
         def heard(found: Best) -> None:

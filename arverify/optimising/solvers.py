@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -65,7 +64,6 @@ def linear(
     meter: Meter,
     heard: Callable[[Best], None] | None = None,
     follows_lp: bool = False,
-    work: float = math.inf,
 ) -> Best:
     """`heard` is given each better assignment or bound on the way."""
     if not has_or_tools():
@@ -74,7 +72,7 @@ def linear(
 
     model = Model(unknowns, formulas, objective)
     seconds = meter.seconds_left - min(RESERVE, meter.seconds_left / 4)
-    return model.solve(seconds, work, heard, follows_lp)
+    return model.solve(seconds, heard, follows_lp)
 
 
 def _by_z3(

@@ -7,15 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import lru_cache
-from itertools import chain, tee
+from itertools import tee
 from typing import Any
 
 from arverify.arithmetic import reals
 from arverify.base.errors import InputError
-from arverify.formulas import formula as f
-from arverify.formulas.formula import Formula
 from arverify.scenarios.scenario import Scenario
-from arverify.solving.assignments import Cells, Owners
+from arverify.solving.assignments import Owners
 from arverify.terms import nodes as n
 from arverify.terms.types import AGENT, NUMBERS, RESOURCE
 
@@ -46,13 +44,6 @@ def tastes_in(scenario: Scenario, attributes: Sequence[n.Attribute]) -> Tastes |
                 for a in scenario.entities(AGENT)
             ]
     return None
-
-
-def total_taste(tastes: Tastes, cells: Cells) -> Formula:
-    """What all that is received is worth, in thousandths of the greatest taste."""
-    unit = max(abs(x) for row in tastes for x in row) / 1000 or 1
-    pairs = zip(chain(*tastes), chain(*cells), strict=True)
-    return f.add(*(f.where(cell, f.number(round(taste / unit))) for taste, cell in pairs))
 
 
 def starts(tastes: Tastes) -> Iterator[Owners]:

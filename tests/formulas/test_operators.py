@@ -147,7 +147,7 @@ def enumerated(formula):
 
 def by_cp_sat(formula):
     model = cp_sat.Model(dict.fromkeys(CELLS, 9), with_needs(formula), None)
-    return model.solve(60, 60, None, False).assignment is not None
+    return model.solve(60, None, False).assignment is not None
 
 
 NOT_IN_COLUMNS = {ops.BEST, ops.FOLD, ops.REGION}
