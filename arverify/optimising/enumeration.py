@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, reduce
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 from arverify.formulas import formula as f
@@ -45,7 +45,9 @@ def solve(unknowns: Unknowns, cells: Cells, formulas: Sequence[Formula], budget:
     if count > budget.left / (work := _work_for_each(tests, unknowns)):
         raise Declined("there are too many assignments to try")
     budget.meter.spent += count * work
-    columns = _columns(choices, count)
+    listed = [x for some, _ in choices for x in some]
+    rows = (chain(*row) for row in product(*(options for _, options in choices)))
+    columns = dict(zip(listed, zip(*rows, strict=True), strict=True))
 
     @cache
     def column(part: Formula) -> Sequence[Any]:
@@ -84,14 +86,3 @@ def _work_for_each(tests: Formula, unknowns: Unknowns) -> float:
     has_fractions = any(x.op is ops.INV or isinstance(x.data, Fraction) for x in parts)
     operations = len(unknowns) + sum(len(x.args) for x in parts) + 1
     return operations * _WORK_PER_OPERATION * (_SLOWER_WITH_FRACTIONS if has_fractions else 1)
-
-
-def _columns(choices: Iterable[Choice], count: int) -> dict[Formula, list[int]]:
-    """The last choice varies slowest."""
-    columns, run = {}, 1
-    for unknowns, options in choices:
-        for position, unknown in enumerate(unknowns):
-            cycle = [option[position] for option, _ in product(options, range(run))]
-            columns[unknown] = cycle * (count // len(cycle))
-        run *= len(options)
-    return columns
