@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
 from arverify.formulas.formula import Declined, Formula
-from arverify.optimising import problems
 from arverify.optimising.optimiser import Objective, Problem, best_of
 from arverify.optimising.problems import Best
 from arverify.optimising.starts import Tastes
@@ -58,7 +57,7 @@ class Decider:
         problem = Problem(
             unknowns, cells, self, self.meter, self.tastes, improved=lambda x: heard(decision(x))
         )
-        sought = condition if terms else _taken_apart(f.not_(condition))
+        sought = condition if terms else f.not_(condition)
         formulas = [*assignments.one_owner_each(cells), sought]
         return decision(best_of(problem, formulas, Objective(terms[0]) if terms else None))
 
@@ -79,8 +78,3 @@ def satisfy(unknowns: Unknowns, formula: Formula, seconds: float) -> Best:
     """A job for a worker."""
     meter = Budget.until(seconds).meter
     return best_of(Problem(unknowns, [], Decider(0, 0, meter), meter), [formula])
-
-
-def _taken_apart(formula: Formula) -> Formula:
-    parts = f.conjuncts(formula)
-    return f.and_(*(problems.exceeds(x.args[1], x.args[0]) if x.is_lt else x for x in parts))
