@@ -153,8 +153,10 @@ def parser() -> ArgumentParser:
         sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
         options = own | {option: _OPTIONS[option] for option in shared.split()}
         for option, details in options.items():
-            takes_text = option.startswith("--") and details.keys() <= {"metavar", "help"}
-            sub.add_argument(option, **details | ({"action": _Once} if takes_text else {}))
+            if option.startswith("--") and details.keys() <= {"metavar", "help"}:
+                sub.add_argument(option, action=_Once, **details)
+            else:
+                sub.add_argument(option, **details)
         sub.set_defaults(parser=sub, run=run, solves="--timeout" in shared)
         if run.startswith("searching"):
             sub.set_defaults(timeout=SEARCH_TIMEOUT)

@@ -50,7 +50,7 @@ def find_outcomes(
     if count == 1 and not (aim and isinstance(type_of(aim), SequenceType)):
         with suppress(Declined, InputError):
             return _by_flow(scenario, conditions, aim)
-    with _refusing_the_large():
+    with _declined_as_error():
         if aim is None:
             run = _Job(space_for(scenario, conditions), seconds)
             return run.outcomes(conditions, best_of, count)
@@ -83,7 +83,7 @@ def find_repair(
     scenario: Scenario, conditions: list[n.Node], keep_counts: bool, seconds: float
 ) -> Findings:
     """The fewest changes; then the least change in how often each resource is handed out."""
-    with _refusing_the_large():
+    with _declined_as_error():
         receives = scenario.reader(n.RECEIVES)
         pairs = product(scenario.entities(AGENT), scenario.entities(RESOURCE))
         before = scenario.with_cells({_HELD: {pair: receives(*pair) for pair in pairs}})
@@ -99,11 +99,11 @@ def find_repair(
 
 
 @contextmanager
-def _refusing_the_large() -> Iterator[None]:
+def _declined_as_error() -> Iterator[None]:
     try:
         yield
     except Declined as declined:
-        raise InputError(f"this is too large to search: {declined}") from None
+        raise InputError(f"this cannot be searched: {declined}") from None
 
 
 class _Job:

@@ -42,6 +42,8 @@ def audit_text(audit: Audit) -> str:
 
 def passages_of(audit: Audit) -> list[Passage]:
     rules = [_four_fifths_text(rule, audit.reference) for rule in audit.four_fifths]
+    if rules and audit.reference is not None:
+        rules.append("The measure `four_fifths_rule` goes by the highest rate, so it may differ.")
     gaps = ["largest gap in", "points", "interval", "highest", "lowest"]
     contrasts = [f"against {audit.reference}", "rate", "points", "interval", "ratio"]
     return [

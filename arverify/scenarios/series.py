@@ -9,6 +9,8 @@ from typing import Any
 from arverify.base.errors import InputError
 from arverify.base.polars_threads import require_threads
 
+_SHORT_FLOATS = "float16", "float32"
+
 
 def cells_of(array: Any, rows: slice | None = None) -> list[Any]:
     """As Python's values."""
@@ -24,17 +26,27 @@ def cells_of(array: Any, rows: slice | None = None) -> list[Any]:
         cells = [
             None if blank else x for x, blank in zip(cells, array.isna().tolist(), strict=True)
         ]
-    if str(getattr(array, "dtype", "")).lower() == "float32":
-        # It prints as a shorter decimal than the Python float that it equals.
-        texts = array.cast(str) if hasattr(array, "cast") else array.astype(str)
-        return [x if x is None else Decimal(text) for x, text in zip(cells, texts, strict=True)]
+    if (short := _short_floats(array)) is not None:
+        # Each prints as a shorter decimal than the Python float that it equals.
+        texts = array.cast(str) if hasattr(array, "cast") else (x and short.type(x) for x in cells)
+        return [x and Decimal(str(text)) for x, text in zip(cells, texts, strict=True)]
     return cells
+
+
+def _short_floats(array: Any) -> Any:
+    """The type of its cells, if they are floats of under 64 bits. pandas may have wrapped that."""
+    dtype = getattr(getattr(array, "dtype", None), "categories", array)
+    for inner in ("dtype", "subtype", "numpy_dtype"):
+        dtype = getattr(dtype, inner, dtype)
+    return dtype if hasattr(array, "dtype") and str(dtype).lower() in _SHORT_FLOATS else None
 
 
 def as_series(array: Any) -> Any:
     """As a Polars series, if the cells all have one machine type."""
     import polars as pl
 
+    if _short_floats(array) is not None and str(array.dtype).lower() != "float32":
+        return None  # It would be widened on the way, and then have more digits.
     if isinstance(array, pl.Series):
         return None if array.dtype.is_object() else array
     # Polars would not see NumPy's mask, and pandas makes floats of whole numbers beside a blank.

@@ -246,3 +246,35 @@ def test_a_search_that_would_leave_the_lists():
         search(lists, require=wanted)
     assert search(lists, require=[wanted, "individually_rational"]).status == "impossible"
     assert search(lists, require=wanted, settings={"acceptable": "true"}).status == "found"
+
+
+def test_a_capacity_under_another_header_is_not_taken_as_one():
+    scenario = {
+        "agents": {x: {"rank": ["x"], "seniority": 0} for x in "AB"},
+        "resources": {"x": {"places": 2}},
+    }
+    with pytest.raises(InputError, match="`places` may be their `capacity`"):
+        run("serial_dictatorship", scenario)
+    for capacity, served in (("places", 2), ("1", 1)):
+        found = run("serial_dictatorship", scenario, settings={"capacity": capacity})
+        assert sum(map(len, found.scenario.outcome.values())) == served
+
+
+def test_an_axiom_for_seats_does_not_overlook_costs():
+    scenario = {
+        "agents": {"A": {"approves": ["x"]}},
+        "resources": {"x": {"cost": 50, "elected": True}},
+    }
+    with pytest.raises(InputError, match="`cost` may be their `cost_of`"):
+        evaluate("jr", scenario)
+    assert evaluate("jr", scenario, settings={"cost_of": "1"}) is True
+    with pytest.raises(InputError, match="replace `budget_to_spend`"):
+        run("equal_shares", scenario, settings={"cost_of": "cost", "seats_to_fill": "1"})
+
+
+@pytest.mark.parametrize("method", ["divisor_method(1)", "largest_remainders", "lower_quota"])
+def test_a_method_of_apportionment_fills_the_seats_that_there_are(method):
+    parties = {"votes": [700, 300], "seats": [7, 3]}
+    assert evaluate(method, parties, settings={"seats_to_fill": 10}) is True
+    with pytest.raises(InputError, match="house_size == seats_to_fill"):
+        evaluate(method, parties, settings={"seats_to_fill": 11})

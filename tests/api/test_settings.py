@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from arverify import InputError, InputWarning, Scenario, evaluate, run
+from arverify import InputError, InputWarning, Scenario, evaluate, parse, run
 
 
 @pytest.mark.parametrize("name", ["share", "total", "count", "length", "gini", "rank", "bundle"])
@@ -71,3 +71,17 @@ def test_seniority_does_not_order_the_picks():
     scenario = Scenario({name: {"value": {"x": 1}, "age": 9} for name in "AB"}, ["x"])
     with pytest.raises(InputError, match="in the order of their names"):
         run("round_robin", scenario, settings={"seniority": "age"})
+
+
+def test_groups_are_not_given_in_two_ways():
+    table = {"sex": list("FFMM"), "race": list("BWBW"), "selected": [1, 0, 1, 0]}
+    with pytest.raises(InputError, match="`group` is set"):
+        evaluate("demographic_parity_difference", table, group="sex", settings={"group": "race"})
+
+
+def test_where_takes_a_term_and_names_what_it_cannot_take():
+    pl = pytest.importorskip("polars")
+    table = pl.DataFrame({"need": [1, 60]})
+    assert evaluate("agent_count", table, where=parse("a -> need(a) > 50")) == 1
+    with pytest.raises(InputError, match="cannot be part of a term"):
+        evaluate("agent_count", table, where=pl.col("need") > 50)

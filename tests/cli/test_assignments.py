@@ -158,3 +158,15 @@ def test_the_page_says_who_took_no_part(form, tmp_path):
     flags = *form(FORM.replace("2.5", "")), *BY_GRADE, "--drop-missing"
     command("run", "deferred_acceptance", *flags, "--html", tmp_path / "result.html")
     assert "It leaves out 1 row with blank cells" in (tmp_path / "result.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("again", ["Ana", "ana "])
+def test_a_form_that_is_sent_twice_gets_one_place(write, again):
+    path = write("twice.csv", f"{FORM}2026/09/02 8:00:00,{again},3.7,Boats,\n")
+
+    def agents(**options):
+        return Scenario.from_tables(path, choices=["First, best", "Second"], **options).agents
+
+    with pytest.raises(InputError, match=r"row 5, column `Name`: `Ana` may have answered twice"):
+        agents()
+    assert len(agents(skip=f"{path}:2")) == 3 and len(agents(keep="Ana")) == 4

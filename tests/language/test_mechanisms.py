@@ -45,7 +45,7 @@ def test_equal_shares_buys_what_asks_the_least(has_costs):
             "resources": {x: {"cost": y} for x, y in costs.items()},
         }
         by_cost = {"cost_of": "r -> cost(r)", "budget_to_spend": budget}
-        settings = by_cost if has_costs else {"seats_to_fill": budget}
+        settings = by_cost if has_costs else {"seats_to_fill": budget, "cost_of": "1"}
         elected = evaluate("committee after equal_shares", scenario, settings=settings)
         assert elected == equal_shares(ballots, costs, budget)
         sizes.add(len(elected))
@@ -123,7 +123,7 @@ def test_what_counts_seats_does_not_judge_a_budget():
         evaluate("ejr after equal_shares", BUDGET, settings=BY_COST)
     with pytest.raises(InputError, match="no participatory budget"):
         run("phragmen", BUDGET, settings={"cost_of": "r -> cost(r)", "seats_to_fill": 2})
-    by_seats = run("equal_shares", BUDGET, settings={"seats_to_fill": 2})
+    by_seats = run("equal_shares", BUDGET, settings={"seats_to_fill": 2, "cost_of": "1"})
     assert {x.name: x.verdict for x in by_seats.guarantees}["ejr"] == "true"
 
 

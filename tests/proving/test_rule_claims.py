@@ -188,7 +188,14 @@ def test_a_lottery_at_the_very_limit(relation, status):
 
 
 @pytest.mark.parametrize(
-    ("measure", "settings"), [("ef1", {}), ("envy_free", {"worth": "(a, b) -> 1"})]
+    ("measure", "settings"),
+    [
+        ("ef1", {}),
+        ("envy_free", {"worth": "(a, b) -> 1"}),
+        ("pareto_optimal", {}),
+        ("mms", {}),
+        ("envy_free with (value = (a, r) -> 1)", {}),
+    ],
 )
 def test_what_has_no_meaning_ex_ante_is_refused(measure, settings):
     with pytest.raises(InputError, match="ex ante"):

@@ -180,3 +180,12 @@ def test_the_default_score_of_pabulib(write):
     file = write("t.pb", meta + "PROJECTS\nproject_id\np\nq\nVOTES\nvoter_id;vote;points\nv;p;5\n")
     assert Scenario.load(file).to_dict()["agents"]["v"]["value"] == {"p": 5, "q": -1}
     assert evaluate('all_resource | sum(r -> value(agent("v"), r))', file) == 4
+
+
+@pytest.mark.parametrize("rows", [2, 21_000])
+@pytest.mark.parametrize("dtype", ["float16", "float32", "Float32", "category", "Sparse[float32]"])
+def test_a_short_float_is_the_decimal_that_it_prints_as(dtype, rows):
+    pd = pytest.importorskip("pandas")
+    scores = pd.Series([0.7, 0.3] * (rows // 2), dtype="float32").astype(dtype)
+    at_the_line = "count(all_agent, a -> score(a) == 0.7 or score(a) == 0.3)"
+    assert evaluate(at_the_line, pd.DataFrame({"score": scores})) == rows

@@ -114,7 +114,7 @@ class Setup:
         arrays = Arrays(None if data is None else as_scenario(data, **of_file))
         settings, options = arrays.in_settings(settings, scope), arrays.in_options(options)
         scenario, overall = (arrays.scenario(of_file), _named(options.get("overall")))
-        if not (options.get("where") or options.get("drop_missing")):
+        if not (as_list(options.get("where")) or options.get("drop_missing")):
             scenario.refuse_doubts(AGENTS)  # Every row will count.
         if options.get("as_in_claims"):
             scenario = scenario.with_bare_formulas()
@@ -125,9 +125,12 @@ class Setup:
         setup = cls(scenario, scope, replacements, options.get("drop_missing", False))
         setup = replace(setup, spent=frozenset(dict(implied)))
         group, setup = setup._with_labels(as_list(options.get("group")))
+        if group and library()["group"] in dict(replacements):
+            raise InputError(f"`group` is set, and {option('group')} sets it too; leave one out")
         if group:
-            others = [pair for pair in replacements if pair[0] != library()["group"]]
-            setup = replace(setup, replacements=[*others, (library()["group"], n.Reference(group))])
+            setup = replace(
+                setup, replacements=[*replacements, (library()["group"], n.Reference(group))]
+            )
         by, setup = setup._with_labels(as_list(options.get("by")))
         setup = setup._with_design(options.get("strata"), options.get("cluster"))
         setup = setup._with_rows(*map(options.get, ("where", "weight", "frequency")))

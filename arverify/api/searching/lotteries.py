@@ -52,12 +52,21 @@ def ex_ante(measure: n.Node, setup: Setup) -> n.Node:
     for name, _ in expected:
         if name in dict(setup.replacements) and name in measure.uses:
             raise InputError(f"ex ante, `{name.name}` is an expected value, so it cannot be set")
-    if n.RECEIVES in node.uses or _CHANCE not in node.uses:
+    is_recomputed = any(_recomputes(x, name) for x in n.parts_of(measure) for name, _ in expected)
+    if n.RECEIVES in node.uses or _CHANCE not in node.uses or is_recomputed:
         raise InputError(
-            f"`{to_text(measure)}` has no meaning ex ante; that takes a condition that sees the "
-            "outcome only through `worth` and `received`"
+            f"`{to_text(measure)}` has no meaning ex ante; that takes a condition that sees one "
+            "outcome, and that only through `worth` and `received`"
         )
     return node
+
+
+def _recomputes(part: n.Node, amount: n.Declaration) -> bool:
+    """Whether it needs the amount in another outcome or the like. An expected one is fixed."""
+    if not isinstance(part, n.With | n.After) or amount not in part.body.uses:
+        return False
+    changed = [*(dict(part.replacements) if isinstance(part, n.With) else part.procedure.state)]
+    return amount not in changed and any(n.depends_on(n.Reference(amount), x) for x in changed)
 
 
 @dataclass
