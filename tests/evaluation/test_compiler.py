@@ -68,3 +68,8 @@ def test_the_plan_names_the_engines(run, write):
     plans = [run("eval", x, table, "--plan", "--json").json["plan"] for x in (SUM, SETS)]
     assert plans[0][0].startswith("compiled code") and plans[0][1:] == ["the exact evaluator"]
     assert "a search of the sets" in plans[1]
+
+
+def test_three_agents_who_meet_in_two_comparisons():
+    table = {"x": list(range(60)), "y": list(range(60))}
+    assert evaluate("forall a, b, c in all_agent: x(a) < x(b) and y(b) < y(c) => x(c) > 1", table)

@@ -44,6 +44,9 @@ def _none_passes(variables: list[Formula], tests: tuple[Formula, ...]) -> Formul
     for other, agent in permutations((x for x in variables if x.sort == f.AGENT), 2):
         shared = [x for x in tests if {agent, other} <= x.free]
         guard = f.and_(*(x for x in tests if agent in x.free and x not in shared))
+        # With a third agent in the guard, pairs would be left, and be taken up again without end.
+        if any(x.sort == f.AGENT for x in guard.free - {agent}):
+            continue
         if len(shared) == 1 and (test := for_the_extreme(shared[0], agent, other, guard)):
             left = [*(x for x in tests if agent not in x.free), f.exists(agent, guard), test]
             for variable in reversed(variables):
