@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     from arverify.terms.claims import Claim
 
 # Either is enough, so that a slip in a file of claims is reported and not passed over.
-_CLAIM = r"(?m)^[ \t]*claim[ \t]+\w*\s+(?:given|using|show)\s"
+_CLAUSES = "given|using|show|have|obtain|take|suppose|without|def|invariant|decreases|at"
+_CLAIM = rf"(?m)^[ \t]*claim\s+\w*\s+(?:{_CLAUSES})\b|\bclaim\s+\w+\s+(?:given|using|show)\b"
 _CLAIM_FILE = (
     r"\s*(?:claim[ \t]+\w+[ \t]*:?\n\s+\w|(?:import[ \t]+\"[^\n]*\.ar\"|attribute[ \t]+\w+\("
-    r"|parameter[ \t]+\w+:|(?:def|measure)[ \t]+\w+(?:\([^\n]*\))?[ \t]*=).*\nclaim[ \t])"
+    r"|parameter[ \t]+\w+:|procedure[ \t]+\w+\s+start\b"
+    r"|(?:def|measure)[ \t]+\w+(?:\([^\n]*\))?[ \t]*=).*\nclaim[ \t])"
 )
 
 

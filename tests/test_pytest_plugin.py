@@ -18,6 +18,22 @@ def test_pytest_reports_a_slip_in_a_file_of_claims(pytester, text):
     pytester.runpytest().assert_outcomes(errors=1)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "parameter t: nat procedure p start t = 0 step go when false set t = 1\n"
+        "claim c\n  invariant true\n  show t == 1 after p",
+        "def one = 1 claim c show one == 2",
+        "claim\n  c\n  show false",
+        "claim c have true show false",
+        "claim c def one = 1 show false",
+    ],
+)
+def test_pytest_finds_a_claim_in_any_layout(pytester, text):
+    pytester.makefile(".ar", text)
+    pytester.runpytest().assert_outcomes(failed=1)
+
+
 def test_pytest_reports_claims_in_a_wrong_encoding(pytester):
     (pytester.path / "c.ar").write_bytes("# Café\nclaim c show true".encode("cp1252"))
     pytester.runpytest().assert_outcomes(errors=1)

@@ -255,6 +255,8 @@ def test_a_capacity_under_another_header_is_not_taken_as_one():
     }
     with pytest.raises(InputError, match="`places` may be their `capacity`"):
         run("serial_dictatorship", scenario)
+    with pytest.raises(InputError, match="`places` may be their `capacity`"):
+        search(scenario, require="one_each")
     for capacity, served in (("places", 2), ("1", 1)):
         found = run("serial_dictatorship", scenario, settings={"capacity": capacity})
         assert sum(map(len, found.scenario.outcome.values())) == served

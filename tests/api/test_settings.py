@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from arverify import InputError, InputWarning, Scenario, evaluate, parse, run
+from arverify import InputError, InputWarning, Scenario, evaluate, parse, repair, run
 
 
 @pytest.mark.parametrize("name", ["share", "total", "count", "length", "gini", "rank", "bundle"])
@@ -85,3 +85,12 @@ def test_where_takes_a_term_and_names_what_it_cannot_take():
     assert evaluate("agent_count", table, where=parse("a -> need(a) > 50")) == 1
     with pytest.raises(InputError, match="cannot be part of a term"):
         evaluate("agent_count", table, where=pl.col("need") > 50)
+
+
+def test_a_setting_does_not_override_decisions_that_were_repaired():
+    table = {"group": list("FFMM"), "pay": [1, 3, 3, 3]}
+    by_pay, gap = {"selected": "pay > 2"}, "demographic_parity_difference"
+    repaired = repair(f"{gap} == 0", table, settings=by_pay).scenario
+    assert evaluate(gap, repaired) == 0
+    with pytest.raises(InputError, match="the outcome says who is `selected`"):
+        evaluate(gap, repaired, settings=by_pay)

@@ -18,7 +18,7 @@ from arverify.terms import nodes as n
 from arverify.terms.domains import Demand, demands_of
 from arverify.terms.types import RESOURCE
 
-_OTHER_HEADERS = {
+OTHER_HEADERS = {
     "capacity": ("places", "seats", "slots", "spots", "copies", "quantity", "supply", "quota"),
     "cost_of": ("cost", "price"),
 }
@@ -39,18 +39,18 @@ def check_domains(
         return
     demands = demands_of(node)
     for condition in dict.fromkeys(x.condition for x in demands):
-        _refuse_overlooked_columns(condition, scenario)
+        refuse_overlooked_columns(condition, scenario)
         can_tell = scenario.can_tell(condition) and condition.uses.isdisjoint(sought)
         if can_tell and value_of(condition) is False:
             raise OutsideDomain(_explained(next(x for x in demands if x.condition == condition)))
 
 
-def _refuse_overlooked_columns(condition: n.Node, scenario: Scenario) -> None:
+def refuse_overlooked_columns(condition: n.Node, scenario: Scenario) -> None:
     """Where the data seems to say under another header what a domain asks, 1 is no safe guess."""
     if not scenario.has_table(RESOURCE):
         return
-    for name in (x for x in condition.uses if x.origin == "library" and x.name in _OTHER_HEADERS):
-        headers = filter(None, map(scenario.table(RESOURCE).find, _OTHER_HEADERS[name.name]))
+    for name in (x for x in condition.uses if x.origin == "library" and x.name in OTHER_HEADERS):
+        headers = filter(None, map(scenario.table(RESOURCE).find, OTHER_HEADERS[name.name]))
         is_given = isinstance(name, n.Attribute) and scenario.has(name)
         if not is_given and (header := next(headers, None)):
             ways = setting(name.name, f"`{header}`"), setting(name.name, "1")

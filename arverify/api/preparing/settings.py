@@ -301,3 +301,15 @@ def _require_companions(term: n.Node) -> None:
         if name in values and companion not in values:
             message = f"`{name}` goes with `{companion}`, so set that too. Without it, {alone}"
             raise InputError(message, values[name].place)
+
+
+def refuse_second_decisions(replacements: list[Replacement], scenario: Scenario) -> None:
+    """`repair` and `search` save the decisions of a table as an outcome of one resource."""
+    value = dict(replacements).get(library()["selected"])
+    has_one = scenario.has(n.RECEIVES) and scenario.has_table(RESOURCE)
+    are_saved = has_one and list(scenario.table(RESOURCE).names) == ["selected"]
+    if value and are_saved and n.RECEIVES not in value.uses:
+        raise InputError(
+            "the outcome says who is `selected`, and a setting does too; leave one of them out",
+            value.place,
+        )

@@ -120,6 +120,7 @@ class Setup:
             scenario = scenario.with_bare_formulas()
         scope = beside.with_numbers(beside.with_parameters(scope, scenario), overall, scenario)
         replacements = _replacements(settings, scope, scenario)
+        beside.refuse_second_decisions(replacements, scenario)
         implied = [x for x in beside.implied_by_columns(scenario) if x[0] not in dict(replacements)]
         replacements += implied
         setup = cls(scenario, scope, replacements, options.get("drop_missing", False))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any, TypeVar
 
-from arverify.api.preparing.domains import OutsideDomain
+from arverify.api.preparing.domains import OTHER_HEADERS, OutsideDomain, refuse_overlooked_columns
 from arverify.api.preparing.setup import Setup, Slices
 from arverify.base import limits
 from arverify.base.errors import InputError, warn
@@ -76,6 +76,8 @@ def _refuse_unheeded_limits(used: frozenset[n.Declaration], found: Setup) -> Non
     for limit, attribute, lifted in _LIMITS:
         if names.isdisjoint((limit, attribute)) and not found.scenario.as_in_claims:
             node = found.settled(n.Reference(library()[limit]))
+            if names.isdisjoint(OTHER_HEADERS.get(attribute, ())):
+                refuse_overlooked_columns(node, found.scenario)
             if found.scenario.can_tell(node) and found.value(node) is False:
                 raise InputError(
                     f"what was found is not `{limit}`; add that with {option('require')}, "
