@@ -6,77 +6,47 @@ from collections.abc import Callable, Iterator
 
 from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
-from arverify.formulas.formula import ONE, ZERO, Declined, Formula
+from arverify.formulas.formula import ZERO, Declined, Formula
 from arverify.lean import exprs as ex
 from arverify.lean import facts, raw
 from arverify.lean.exprs import Expr
-from arverify.lean.facts import LOGARITHM_LAWS, LeanFact, by, domain_of, expr_of, lemma, type_of
+from arverify.lean.facts import LOGARITHM_LAWS, LeanFact, domain_of, expr_of, lemma
+from arverify.lean.lemmas import law
 
+_DEFINITIONS = {ops.INV: "inverse_cases", ops.SQRT: "root_cases", ops.FLOOR: "floor_cases"}
+_DEFINITIONS |= {ops.EXP: "exponential_positive"}
 _OF_TWO = {ops.ADD: "plus", ops.MUL: "times"}
 
 
 def of_a_choice(choice: Formula) -> LeanFact:
-    condition, then, otherwise = choice.args
-    cases = (
-        raw.implies(condition, raw.eq(choice, then)),
-        raw.or_(condition, raw.eq(choice, otherwise)),
-    )
-    return by(raw.and_(*cases), "sel_cases", type_of(choice.sort), *choice.args)
-
-
-def of_an_inverse(inverse: Formula) -> LeanFact:
-    (x,) = inverse.args
-    are_zero = raw.and_(raw.eq(x, ZERO), raw.eq(inverse, ZERO))
-    return by(raw.or_(are_zero, raw.eq(raw.mul(x, inverse), ONE)), "inverse_cases", x)
+    return law("sel_cases", choice.sort, *choice.args)
 
 
 def of_a_position(position: Formula) -> list[LeanFact]:
     """It is not negative, and is below the count if its member is among those counted."""
-    guard, *_, member = position.args
-    is_below = raw.implies(raw.at(guard, member), raw.lt(position, raw.how_many(guard)))
-    sort = domain_of(member.sort), facts.listed_once(member.sort)
-    return [is_nonnegative(position), by(is_below, "Position.within", *sort, *position.args)]
+    return [is_nonnegative(position), law("Position.within", position.over, *position.args)]
 
 
 def of_a_number(atom: Formula) -> Iterator[LeanFact]:
     """The definition of a quotient, root, floor or exponential; the least size; being whole."""
-    match atom.op, atom.args:
-        case ops.INV, _:
-            yield of_an_inverse(atom)
-        case ops.SQRT, (x,):
-            is_unreal = raw.and_(raw.lt(x, ZERO), raw.eq(atom, ZERO))
-            cases = raw.or_(is_unreal, raw.eq(raw.mul(atom, atom), x))
-            yield by(raw.and_(raw.le(ZERO, atom), cases), "root_cases", facts.ROOT_LAWS, x)
-        case ops.FLOOR, (x,):
-            bounds = raw.le(atom, x), raw.lt(x, raw.add(atom, ONE))
-            yield by(raw.and_(*bounds), "floor_cases", facts.FLOOR_LAWS, x)
-        case ops.EXP, (x,):
-            yield by(raw.lt(ZERO, atom), "exponential_positive", LOGARITHM_LAWS, x)
+    if atom.op in _DEFINITIONS:
+        yield law(_DEFINITIONS[atom.op], *atom.args)
     if f.is_size(atom):
-        yield by(raw.le(ONE, atom), "size_at_least_one", domain_of(atom.over))
+        yield law("size_at_least_one", atom.over)
     if f.is_whole(atom) and not atom.is_ite:
         yield is_whole(atom)
 
 
-def of_a_logarithm(logarithm: Formula) -> Iterator[LeanFact]:
-    """That it is a sum if its argument is a product, and what each part of that comes to."""
-    (number,) = logarithm.args
-    if number.is_mul:
-        factors = raw.halves(number)
-        left, right = (raw.function(ops.LN, x) for x in factors)
-        vanishes = raw.or_(*(raw.eq(x, ZERO) for x in factors))
-        law = raw.eq(logarithm, raw.ite(vanishes, ZERO, raw.add(left, right)))
-        yield by(law, "log_times", LOGARITHM_LAWS, *factors)
-        yield from (*of_a_logarithm(left), *of_a_logarithm(right))
-    elif number.op is ops.INV:
-        inner = raw.function(ops.LN, *number.args)
-        yield by(raw.eq(logarithm, raw.neg(inner)), "log_inverse", LOGARITHM_LAWS, *number.args)
-        yield from of_a_logarithm(inner)
+def of_a_logarithm(number: Formula) -> Iterator[LeanFact]:
+    """That it is a sum if the number is a product of two, and what each part of that comes to."""
+    if number.is_mul or number.op is ops.INV:
+        yield law("log_times" if number.is_mul else "log_inverse", *number.args)
+        for part in number.args:
+            yield from of_a_logarithm(part)
     elif number.op is ops.EXP:
-        yield by(raw.eq(logarithm, *number.args), "log_exponential", LOGARITHM_LAWS, *number.args)
+        yield law("log_exponential", *number.args)
     elif number.is_const or number.is_ite:
-        is_unit = raw.eq(raw.mul(number, number, number), number)
-        yield by(raw.implies(is_unit, raw.eq(logarithm, ZERO)), "log_unit", LOGARITHM_LAWS, number)
+        yield law("log_unit", number)
 
 
 def is_whole(number: Formula) -> LeanFact:

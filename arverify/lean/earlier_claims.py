@@ -10,8 +10,9 @@ from arverify.kernel.settings import any_value_for
 from arverify.lean import axioms, raw
 from arverify.lean import exprs as ex
 from arverify.lean.entailment import entailed
-from arverify.lean.facts import CASTS, LeanFact, by, expr_of, over, variable_for
+from arverify.lean.facts import CASTS, LeanFact, expr_of, over, variable_for
 from arverify.lean.interpretations import owners_for
+from arverify.lean.lemmas import law
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
 
@@ -55,7 +56,7 @@ def _at_a_whole_number(
         fits.append(entailed(raw.le(f.ZERO, term), by_form))
     says = raw.fn(hole, raw.unfolded(general.formula, {any_one: hole}))
     each = ex.function([variable_for(any_one)], general.proof)
-    return by(raw.at(says, term), f"of_every_{type_}", says, each, term, *fits)
+    return law(f"of_every_{type_}", says, each, term, *fits)
 
 
 def known(claim: Claim, lemma: Claim, fact: LeanFact) -> LeanFact:

@@ -25,8 +25,8 @@ from arverify.lean.facts import (
     itself,
     lemma,
     spelling_of,
-    type_of,
 )
+from arverify.lean.lemmas import law
 from arverify.lean.propositions import contradiction
 
 _MOST_MEMBERS = 9
@@ -94,7 +94,7 @@ class _Abstraction:
         if formula.is_ite:
             self._facts.append(axioms.of_a_choice(formula))
         elif formula.op is ops.INV and formula.args[0].is_const:
-            self._facts.append(axioms.of_an_inverse(formula))
+            self._facts += axioms.of_a_number(formula)
         elif formula.is_eq:
             self._facts += [axioms.of_a_choice(x) for x in formula.args if x.is_ite]
         elif self._with_axioms and formula.sort == f.REAL:
@@ -124,18 +124,16 @@ def _of_equality(atoms: Iterable[Formula]) -> Iterator[LeanFact]:
     """That equality of members is an equivalence, and that different constants differ."""
     equations = [x for x in atoms if x.is_eq]
     for sort in dict.fromkeys(x.args[0].sort for x in equations):
-        own, type_ = [x for x in equations if x.args[0].sort == sort], type_of(sort)
+        own = [x for x in equations if x.args[0].sort == sort]
         members = list(dict.fromkeys(member for x in own for member in x.args))
         pairs = [equation.args for equation in own]
         if own[1:] and len(members) <= _MOST_MEMBERS:
             pairs += combinations(members, 2)
             for x, y, z in permutations(members, 3):
                 if members.index(x) < members.index(z):
-                    chain = raw.not_(raw.eq(x, y)), raw.not_(raw.eq(y, z)), raw.eq(x, z)
-                    yield by(raw.or_(*chain), "Same.chain", type_, x, y, z)
+                    yield law("Same.chain", sort, x, y, z)
         for x, y in pairs:
-            flip = raw.eq(raw.eq(x, y), raw.eq(y, x))
-            yield itself(x) if x is y else by(flip, "Same.flip", type_, x, y)
+            yield itself(x) if x is y else law("Same.flip", sort, x, y)
         constants = sorted((x for x in members if x.is_const), key=lambda x: x.data)
         yield from starmap(_differ, combinations(constants, 2))
 

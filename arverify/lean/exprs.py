@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import Enum, IntEnum
 from functools import reduce
 from typing import Any
@@ -113,6 +113,13 @@ def function(variables: Sequence[Expr], body: Expr) -> Expr:
 def listed(type_: Expr, items: Sequence[Expr]) -> Expr:
     cons, nil = constant("List.cons"), constant("List.nil")
     return reduce(lambda rest, item: cons(type_, item, rest), items[::-1], nil(type_))
+
+
+def items_in(items: Expr) -> Iterator[Expr]:
+    """Of a list that `listed` has made."""
+    while len(items.parts) > 2:
+        yield items.parts[2]
+        items = items.parts[3]
 
 
 def in_order(variables: Iterable[Expr]) -> list[Expr]:

@@ -32,6 +32,10 @@ _TYPES |= {sort: ar(f"World.{sort.title()}") for sort in (f.AGENT, f.RESOURCE)}
 _TYPES |= {f.REAL: ar("World.Number")}
 _ONCE = {f.AGENT: ar("agents_once"), f.RESOURCE: ar("resources_once")}
 _ONCE |= {f.LABEL: ar("labels_once", LABELS_IN_USE)}
+_AS_VALUE = {f.REAL: ar("Value.number"), f.BOOL: ar("truth"), f.AGENT: ar("Value.agent")}
+_AS_VALUE |= {f.RESOURCE: ar("Value.resource"), f.LABEL: ar("labelled", LABELS_IN_USE)}
+_ATOMIC = {f.REAL: ar("atomic_number"), f.BOOL: ar("atomic_truth"), f.AGENT: ar("atomic_agent")}
+_ATOMIC |= {f.RESOURCE: ar("atomic_resource"), f.LABEL: ar("atomic_labelled", LABELS_IN_USE)}
 _NAMES = {ops.NOT: "Not", ops.AND: "And", ops.OR: "Or", ops.LT: "Ar.Less", ops.ADD: "Ar.plus"}
 _NAMES |= {ops.MUL: "Ar.times", ops.INV: "Ar.inverse", ops.LN: "Ar.log", ops.SQRT: "Ar.root"}
 _NAMES |= {ops.EXP: "Ar.exponential", ops.FLOOR: "Ar.floorOf"}
@@ -72,6 +76,15 @@ def someone(type_: Expr) -> Expr:
     plain = {ex.PROP: ex.FALSE, _TYPES["nat"]: ex.numeral(0), _TYPES["int"]: ex.integer(0)}
     plain |= {type_of(x): ar("Domain.someone", domain) for x, domain in _DOMAINS.items()}
     return plain.get(type_) or expr_of(f.ZERO)
+
+
+def as_value(formula: Formula) -> Expr:
+    return _AS_VALUE[formula.sort](expr_of(formula))
+
+
+def embedding(sort: str) -> tuple[Expr, Expr]:
+    """How the sort's members are values, and the proof that different ones stay different."""
+    return _AS_VALUE[sort], _ATOMIC[sort]
 
 
 def variable_for(application: Formula) -> Expr:
@@ -119,10 +132,7 @@ def expr_of(formula: Formula) -> Expr:
     if formula.sort == f.STATE:
         raise Declined("its proof changes what a procedure runs on")
     if formula.is_fold and formula.args[1:-1] == (f.ONE,):
-        member = f.fresh(formula.over, formula)
-        return lemma(
-            "Product", domain_of(member.sort), raw.fn(member, raw.factor_of(formula, member))
-        )
+        return lemma("Product", domain_of(formula.over), raw.factors_of(formula))
     if formula.op in _NAMES:
         parts = raw.halves(formula) if formula.args[1:] else formula.args
         return ex.constant(_NAMES[formula.op])(*map(expr_of, parts))
@@ -228,17 +238,17 @@ Argument = Expr | Formula | LeanFact
 
 
 def lemma(name: str, *arguments: Argument) -> Expr:
-    return ar(name, *map(_as_term, arguments))
+    return ar(name, *map(as_expr, arguments))
 
 
-def _as_term(argument: Argument) -> Expr:
+def as_expr(argument: Argument) -> Expr:
     if isinstance(argument, Formula):
         return expr_of(argument)
     return argument.proof if isinstance(argument, LeanFact) else argument
 
 
 def by(statement: Formula, name: str, *arguments: Argument) -> LeanFact:
-    """The fact that a lemma gives. Lean checks that the statement is its conclusion."""
+    """A lemma's conclusion in the form that is wanted. Lean checks that the two are one."""
     return LeanFact(statement, lambda: lemma(name, *arguments))
 
 

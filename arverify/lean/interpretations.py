@@ -12,8 +12,7 @@ from arverify.lean import exprs as ex
 from arverify.lean import facts
 from arverify.lean import statements as st
 from arverify.lean.exprs import Expr, ar
-from arverify.lean.facts import LABELS_IN_USE, expr_of, over
-from arverify.lean.scalars import as_value
+from arverify.lean.facts import LABELS_IN_USE, as_value, expr_of, over
 from arverify.terms import nodes as n
 from arverify.terms.types import BOOL, LABEL
 

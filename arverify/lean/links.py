@@ -16,7 +16,6 @@ from arverify.lean import axioms, raw
 from arverify.lean import exprs as ex
 from arverify.lean.entailment import Unproved, entailed, is_structure
 from arverify.lean.facts import (
-    LOGARITHM_LAWS,
     LeanFact,
     by,
     chained,
@@ -25,9 +24,9 @@ from arverify.lean.facts import (
     itself,
     later,
     lemma,
-    someone,
     type_of,
 )
+from arverify.lean.lemmas import law
 
 _MOST_LINKS = 2_000
 """For one step. More means that two forms keep turning into each other."""
@@ -142,10 +141,9 @@ class Linker:
             return None
         member = self.opening(part)
         if part.is_fold:
-            link = raw.eq(part, self.normal(part))
-            old, new = (raw.factor_of(x, member) for x in link.args)
-            alike = raw.fn(member, old), raw.fn(member, new), self.equal(old, new).for_all(member)
-            return by(link, "Product.alike", domain_of(part.over), *alike)
+            folds = part, self.normal(part)
+            each = self.equal(*(raw.at(raw.factors_of(x), member) for x in folds))
+            return law("Product.alike", part.over, *folds, each.for_all(member))
         bodies = [self.normal(raw.tidy(raw.at(arg, member))) for arg in part.args]
         inner = raw.like(part, [f.fn(member, body) for body in bodies])
         if inner is not part:
@@ -161,8 +159,7 @@ class Linker:
         y, rekeyed = self.opening(part, x), raw.with_argument(part, 1, other)
         old, new = (raw.lt(raw.at(z, x), raw.at(z, y)) for z in (key, other))
         same = self.equal(old, new).for_all(x, y)
-        known = domain_of(part.over), guard, key, other, tie, member, same
-        alike = by(raw.eq(part, rekeyed), "Position.alike", *known)
+        alike = law("Position.alike", part.over, guard, key, other, tie, member, same)
         return chained(alike, self.by_its_arguments(rekeyed, normal))
 
 
@@ -217,28 +214,26 @@ def _with_argument(whole: Formula, position: int, hole: ex.Expr) -> ex.Expr:
 
 def _of_a_constant(binder: Formula, body: Formula) -> LeanFact:
     """A quantifier or a sum whose body is the same for all."""
-    member, type_ = f.fresh(binder.over, binder), type_of(binder.over)
     if binder.is_forall:
-        return by(raw.eq(binder, body), "All.const", type_, someone(type_), body)
-    scaled = linear_sum(member, [(body, f.size(binder.over))])
+        return law("All.const", binder.over, body)
+    scaled = linear_sum([(body, f.size(binder.over))])
     return chained(TIDIER.by_its_arguments(binder, scaled.formula.args[0]), scaled)
 
 
-def linear_sum(member: Formula, pieces: Sequence[tuple[Formula, Formula]]) -> LeanFact:
+def linear_sum(pieces: Sequence[tuple[Formula, Formula]]) -> LeanFact:
     """For factors c and sums of f: that the sum of all c * f is that of each c * (sum f)."""
-    domain = domain_of(member.sort)
+    scaled = [law("Sum.scale", whole.over, factor, *whole.args) for factor, whole in pieces]
+    return joined("Sum.add", scaled)
 
-    def piece(factor: Formula, whole: Formula) -> LeanFact:
-        scaled = raw.sum_(member, raw.mul(factor, raw.body_at(whole, member)))
-        return by(raw.eq(scaled, raw.mul(factor, whole)), "Sum.scale", domain, factor, *whole.args)
+
+def joined(name: str, links: Sequence[LeanFact]) -> LeanFact:
+    """From links for some binders, that for one around all their bodies, by a lemma for two."""
 
     def both(rest: LeanFact, first: LeanFact) -> LeanFact:
         (one, x), (other, y) = first.formula.args, rest.formula.args
-        added = raw.sum_(member, raw.add(raw.body_at(one, member), raw.body_at(other, member)))
-        statement = raw.eq(added, raw.add(x, y))
-        return by(statement, "Sum.add", domain, *one.args, *other.args, x, y, first, rest)
+        return law(name, one.over, *one.args, *other.args, x, y, first, rest)
 
-    return reduce(both, [piece(*x) for x in reversed(pieces)])
+    return reduce(both, reversed(links))
 
 
 def swapped(summand: Formula, outer: Formula, inner: Formula) -> LeanFact:
@@ -255,10 +250,10 @@ def _by_itself(part: Formula) -> LeanFact | None:
     if tidy is part:
         return None
     if part.op is ops.EXP:
-        return by(link, "exponential_zero", LOGARITHM_LAWS)
+        return law("exponential_zero")
     if part.is_app:
         return _of_a_chosen_owner(part)
-    laws = list(axioms.of_a_logarithm(part)) if part.op is ops.LN else []
+    laws = list(axioms.of_a_logarithm(*part.args)) if part.op is ops.LN else []
     return later(link, lambda: entailed(link, laws))
 
 
@@ -266,7 +261,6 @@ def _of_a_chosen_owner(part: Formula) -> LeanFact:
     """The value at `if c then a else b` is `if c then` that at a `else` that at b."""
     position = next(i for i, x in enumerate(part.args) if x.is_ite and x.sort != f.REAL)
     choice = part.args[position]
-    values = (raw.with_argument(part, position, x) for x in choice.args[1:])
-    link, marker = raw.eq(part, raw.ite(choice.args[0], *values)), f.var(choice.sort, "chosen")
+    marker = f.var(choice.sort, "chosen")
     context = raw.fn(marker, raw.with_argument(part, position, marker))
-    return by(link, "sel_inside", type_of(choice.sort), type_of(part.sort), context, *choice.args)
+    return law("sel_inside", choice.sort, part.sort, context, *choice.args)

@@ -1,69 +1,48 @@
-"""From a statement to the kernel's formulas for it. This follows the normal form, with proofs."""
+"""From a statement to the kernel's formulas for it, by evaluating its expression with proofs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial, reduce
 
 from arverify.formulas import formula as f
-from arverify.formulas.formula import TRUE, Declined, Formula
+from arverify.formulas.formula import Declined, Formula
 from arverify.formulas.normal_form import formula_values as s
 from arverify.formulas.normal_form import runs
 from arverify.formulas.normal_form.normaliser import Normaliser, symbol_of
-from arverify.formulas.normal_form.unknowns import table_sort
 from arverify.lean import exprs as ex
 from arverify.lean import operations, raw
 from arverify.lean import scalars as sc
 from arverify.lean import sequences as seq
 from arverify.lean import statements as st
-from arverify.lean.exprs import Expr, ar
-from arverify.lean.facts import LABELS_IN_USE, LeanFact, assumed, expr_of, lemma, spelling_of
+from arverify.lean.declarations import declaration
+from arverify.lean.exprs import Expr, ExprKind, ar
+from arverify.lean.facts import (
+    LABELS_IN_USE,
+    LeanFact,
+    assumed,
+    expr_of,
+    lemma,
+    spelling_of,
+    type_of,
+)
 from arverify.lean.interpretations import Interpretation, interpreted
+from arverify.lean.lemmas import Applied, AsValue
 from arverify.lean.links import TIDIER
-from arverify.lean.operations import LeanTuple
+from arverify.lean.operations import Datum
 from arverify.lean.scalars import LeanScalar
-from arverify.lean.sequences import LeanSequence, Value
-from arverify.lean.statements import Scope, Shape, Statement, Typed, value
+from arverify.lean.sequences import Function, Value
+from arverify.lean.statements import VALUE, Scope, Statement, Typed, value
 from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
-from arverify.terms.types import AGENT, BOOL, INT, NAT, REAL, RESOURCE, FunctionType
 
-
-@dataclass(frozen=True)
-class _Function:
-    call: Callable[[Value], Value]
-    typed: Callable[[], Typed]
-    shaped: Callable[[Shape], Expr] | None = None
-
-    def as_mapper(self) -> seq.Mapper:
-        expr = self.shaped(st.UNARY) if self.shaped else st.fitted(self.typed(), st.UNARY)
-        return seq.Mapper(ex.closed(expr), self.call)
-
-    @property
-    def expr(self) -> Expr:
-        raise Declined("it uses a function as a value")
-
-
-@dataclass(frozen=True)
-class _Frame:
-    names: Expr
-    variables: Mapping[str, Value] = field(default_factory=dict)
-    replacements: Mapping[n.Declaration, tuple[n.Node, _Frame]] = field(default_factory=dict)
-    values: dict[n.Declaration, Value] = field(default_factory=dict)
-
-    def binding(self, pattern: n.Pattern, bound: Value) -> _Frame:
-        if isinstance(pattern, str):
-            return replace(self, variables={**self.variables, pattern: bound})
-        frame = self
-        for part, item in zip(pattern, bound.items, strict=True):
-            frame = frame.binding(part, item)
-        return frame
-
-    def scope_for(self, node: n.Node) -> Scope:
-        used = ((name, self.variables[name]) for name in node.free_variables)
-        typed = {name: x.typed() if isinstance(x, _Function) else Typed(x.expr) for name, x in used}
-        return Scope(self.names, typed)
+Bound = Mapping[Expr, Value]
+"""The value of each variable."""
+_TABLES = (x for x, (_, held) in f.TABLES.items() if held in (f.REAL, f.AGENT, f.RESOURCE))
+_SORTS = {type_of(sort): sort for sort in (f.REAL, *_TABLES)}
+_WHOLE = {type_of(type_): type_ for type_ in ("nat", "int")}
+"""Between them, the types that a quantifier in a proof may range over."""
 
 
 @dataclass(frozen=True)
@@ -129,13 +108,21 @@ class Meanings:
         return Scope(self.names, {name: Typed(x.expr) for name, x in self.arguments.items()})
 
     @cached_property
-    def _root(self) -> _Frame:
-        values = {x: self.arguments[name] for name, x in self.parameters.items()}
-        return _Frame(self.names, self.arguments, {}, dict(values.items()))
+    def _root(self) -> Function:
+        """The value of a `σ` is a function that gives its fields."""
+        return Function(self.names, self._in_the_scenario)
 
-    def scalar(self, node: n.Node, variables: dict[str, LeanScalar] | None = None) -> LeanScalar:
-        frame = replace(self._root, variables=self.arguments | (variables or {}))
-        found: LeanScalar = self._value(node, frame)
+    @cached_property
+    def _values(self) -> dict[object, Value]:
+        """A definition is often called on the same members again."""
+        return {}
+
+    def scalar(self, node: n.Node, members: Mapping[str, LeanScalar] = {}) -> LeanScalar:
+        values, names = {**self.arguments, **members}, self.statement.names
+        variables = {name: Typed(ex.variable(f"the {name}", VALUE)) for name in values}
+        expr = self.statement.expr(self._without_arguments(node), Scope(names, variables))
+        bound = {variables[name].expr: x for name, x in values.items()}
+        found: LeanScalar = self._value(expr, {names: self._root, **bound})
         return found
 
     def closed(self, proof: Expr) -> Expr:
@@ -145,9 +132,12 @@ class Meanings:
 
     def statement_of(self, node: n.Node) -> Expr:
         """That a truth `Holds`."""
+        return ar("Holds", self.statement.expr(self._without_arguments(node), self.scope))
+
+    def _without_arguments(self, node: n.Node) -> n.Node:
         while isinstance(node, n.Let) and node.name in self.parameters:
             node = node.body
-        return ar("Holds", self.statement.expr(node, self.scope))
+        return node
 
     def fact(self, node: n.Node, proof: Expr, holds: bool = True) -> LeanFact:
         """A node's formula from the proof that it holds; or else the negations of both."""
@@ -155,7 +145,7 @@ class Meanings:
         both, formula = raw.and_(truth.defined, truth.value), truth.formal.holds
 
         def derive() -> Expr:
-            stated, is_both = ar("Holds", truth.expr), lemma("Is.holds", *truth.evidence)
+            stated, is_both = ar("Holds", truth.expr), Applied("Is.holds", truth).proof
             link = TIDIER.equal(both, formula, *truth.verdicts)
             same = lemma("Same.trans", ex.PROP, stated, both, formula, is_both, link)
             name = "Same.affirm" if holds else "Same.deny"
@@ -163,190 +153,148 @@ class Meanings:
 
         return LeanFact(formula if holds else raw.not_(formula), derive)
 
-    def _value(self, node: n.Node, frame: _Frame) -> Value:
-        inside = partial(self._value, frame=frame)
-        match node:
-            case n.Variable(name):
-                return frame.variables[name]
-            case n.Reference(declared):
-                return self._declared(declared, frame)
-            case n.Builtin(name):
-                return self._builtin(name, frame)
-            case n.Call():
-                function, arguments = st.called(node)
-                values = tuple(map(inside, arguments))
-                return inside(function).call(_together(values))
-            case n.Lambda():
-                return self._lambda(node, frame)
-            case n.Let(name, bound, body):
-                return self._value(body, frame.binding(name, inside(bound)))
-            case n.With(body, replacements):
-                names = self.statement.changed(node, frame.scope_for(node))
-                added = {declared: (new, frame) for declared, new in replacements}
-                inner = _Frame(names, frame.variables, {**frame.replacements, **added})
-                return self._value(body, inner)
-            case n.After():
-                return self._after(node, frame)
-            case st.Stored(attribute, new):
-                return self._stored(node, inside(new), frame) if attribute.owners else inside(new)
-            case n.Quantifier():
-                return self._quantifier(node, frame)
-            case n.Operation("^", (base, n.Number(exponent))) if exponent.denominator == 1:
-                return sc.pow_(inside(base), int(exponent))
-        return _of_its_parts(node, [inside(child) for child in node.children])
+    # Evaluation
 
-    def _after(self, node: n.After, frame: _Frame) -> LeanScalar:
-        run = next((x for x in self.runs if x.procedure == node.procedure), None)
-        if run is None or frame.replacements:
-            raise Declined("its proof has a run without invariants, or inside a `with`")
-        inner = self.after(run)
-        x = inner._value(node.body, replace(inner._root, variables=frame.variables))
-        if not isinstance(x, LeanScalar):
-            raise Declined("its proof takes a sequence from the end of a run")
-        expr = self.statement.expr(node, frame.scope_for(node))
-        known = *expr.parts[1:], inner.names, expr_of(x.defined), sc.as_value(x.value)
-        found = replace(x, expr=expr, proof=ar("Is.after", *known, run.ends, x.proof))
-        return found.settled(s.only_if(run.is_reached, x.formal), assumed(run.is_reached))
+    def _value(self, expr: Expr, bound: Bound) -> Value:
+        if expr.kind is ExprKind.VARIABLE:
+            return bound[expr]
+        key = expr, *(bound[x] for x in expr.free)
+        if key not in self._values:
+            self._values[key] = self._new_value(expr, bound)
+        return self._values[key]
 
-    def _stored(self, node: n.Node, new: _Function, frame: _Frame) -> Value:
-        def at(expr: Expr, *owners: Formula) -> LeanScalar:
-            found: LeanScalar = new.call(_together(tuple(map(sc.known, owners))))
-            return replace(found, expr=expr)
+    def _new_value(self, expr: Expr, bound: Bound) -> Value:
+        inside, statement = partial(self._value, bound=bound), self.statement
+        if expr.kind is ExprKind.FUNCTION:
+            variable, body = expr.parts
+            return Function(_put(expr, bound), lambda x: self._value(body, {**bound, variable: x}))
+        head, *arguments = expr.parts or [expr]
+        if head.kind is not ExprKind.CONSTANT:
+            return _called(inside(head), map(inside, arguments))
+        match head.data.removeprefix(f"{statement.namespace}.").split("."):
+            case ["Names", "mk"]:
+                fields = dict(zip(statement.fields, arguments, strict=True))
+                return Function(_put(expr, bound), lambda declared: inside(fields[declared]))
+            case ["Names", name]:
+                return inside(*arguments).call(statement.declared(name))
+            case ["Option", "some"]:
+                return inside(arguments[1])
+            case [name]:
+                return self._definition(statement.declared(name), inside(*arguments))
+        return self._built_in(head.data.removeprefix("Ar.Value."), arguments, bound)
 
-        return _read(self.statement.typed(node, frame.scope_for(node)), at)
+    def _in_the_scenario(self, declared: n.Declaration) -> Value:
+        """A definition has no value here, since no `with` has replaced it."""
+        if not isinstance(declared, n.Attribute):
+            return self._value(value(declared.name), {}) if declared.name in n.POPULATIONS else None
+        one = next(x for x in self.interpretations if x.attribute == declared)
+        owners, held = st.owners(declared), declared.type
+        table = ex.variable("table", st.stored_type(owners, held))
+        cell = raw.app(one.symbol, *filter(None, [one.state]))
+        datum = Datum(one.table, cell, one.hypothesis)
+        return self._value(st.reader(owners, held, table).expr, {table: datum})
 
-    def _declared(self, declared: n.Declaration, frame: _Frame) -> Value:
-        if declared not in frame.values:
-            if declared in frame.replacements:
-                found = self._value(*frame.replacements[declared])
-            elif isinstance(declared, n.Definition):
-                found = self._value(declared.body, replace(frame, variables={}))
-            else:
-                assert isinstance(declared, n.Attribute)
-                found = self._attribute(declared)
-            if isinstance(found, _Function):
-                # A definition is often called on the same members again.
-                found = replace(found, call=cache(found.call))
-            frame.values[declared] = found
-        return frame.values[declared]
-
-    def _attribute(self, attribute: n.Attribute) -> Value:
-        interpretation = next(x for x in self.interpretations if x.attribute == attribute)
-
-        def at(expr: Expr, *owners: Formula) -> LeanScalar:
-            formula = raw.app(interpretation.symbol, *filter(None, [interpretation.state]), *owners)
-            same = interpretation.hypothesis(*map(expr_of, owners))
-            return sc.derived(expr, TRUE, formula, ar("Is.equal", expr, sc.as_value(formula), same))
-
-        return _read(st.reader(st.owners(attribute), attribute.type, interpretation.table), at)
-
-    def _builtin(self, name: str, frame: _Frame) -> Value:
-        if n.POPULATIONS.get(name) in frame.replacements:
-            return self._declared(n.POPULATIONS[name], frame)
-        if name == "all_allocation":
-            return operations.allocations()
-        if name in n.POPULATIONS:
-            sort = name.removeprefix("all_")
-            return seq.everyone(sort, self.sizes.get(sort))
-
-        def call(argument: Value) -> Value:
-            arguments = (argument,) if name == "defined" else _apart(argument)
-            operation = st.builtin(name, len(arguments)).expr.data.removeprefix("Ar.Value.")
-            values = (x.as_mapper() if isinstance(x, _Function) else x for x in arguments)
-            return operations.applied(operation, *values)
-
-        return _Function(call, partial(st.builtin, name))
-
-    def _lambda(self, node: n.Lambda, frame: _Frame) -> _Function:
-        return _Function(
-            lambda argument: self._value(node.body, frame.binding(node.pattern, argument)),
-            lambda: self.statement.typed(node, frame.scope_for(node)),
-            lambda shape: self.statement.expr(node, frame.scope_for(node), shape),
+    def _definition(self, declared: n.Declaration, names: Function) -> Value:
+        assert isinstance(declared, n.Definition)
+        statement = self.statement
+        replaced = names.call(declared) if declared in statement.replaced else None
+        return replaced or self._value(
+            statement.definitions[declared].expr, {statement.names: names}
         )
 
-    def _quantifier(self, node: n.Quantifier, frame: _Frame) -> Value:
-        if nested := st.one_at_a_time(node):
-            return self._value(nested, frame)
-        (name,), body = node.names, node.body
-        if not isinstance(node.domain, n.AllOf) or node.domain.type == BOOL:
-            test = self._lambda(n.Lambda(name, body), frame).as_mapper()
-            return operations.applied(f"{node.kind}'", self._value(node.domain, frame), test)
-        type_ = node.domain.type
-        if type_ in (NAT, INT):
-            test = self._lambda(n.Lambda(name, body), frame).as_mapper()
-            return operations.over_whole_numbers(node.kind, str(type_), test)
-        takes, held = st.split(type_)
-        if held not in (REAL, AGENT, RESOURCE):
-            raise Declined(f"its proof has a quantifier over {type_}")
+    def _built_in(self, name: str, arguments: list[Expr], bound: Bound) -> Value:
+        """First come those that have an argument which is no value."""
+        inside = partial(self._value, bound=bound)
+        match name, arguments:
+            case "whole", [number] if not number.free:
+                return sc.whole(number.parts[1].data)
+            case "label", [text] if not text.free:
+                label = f.const(f.LABEL, text.data)
+                proof = lemma("Is.text", LABELS_IN_USE, label, text, spelling_of(label))
+                return LeanScalar(value(name, text), s.Scalar(label), proof)
+            case "number" | "bool" | "label" | "agent" | "resource" | "whole" | "natural", [datum]:
+                return inside(datum).as_scalar(name)
+            case "undefined", []:
+                return sc.derived("Is.undefined", AsValue(f.FALSE))
+            case "all_agent" | "all_resource", []:
+                sort = name.removeprefix("all_")
+                return seq.everyone(sort, self.sizes.get(sort))
+            case "seq", [items]:
+                return seq.listed(*map(inside, ex.items_in(items)))
+            case "pow", [base, exponent]:
+                return sc.pow_(inside(base), exponent.data)
+            case "spread" | "spread3", [_, function]:
+                spread = _put(value(name, *arguments), bound)
+                return Function(spread, lambda x: _called(inside(function), _apart(x)))
+            case "forallOf" | "existsOf", [type_, test]:
+                return self._quantifier(name, type_, test, bound)
+            case "after", _:
+                return self._after(arguments, bound)
+        return self._operation(name, *map(inside, arguments))
 
-        def at(member: Formula) -> LeanScalar:
-            def entry(expr: Expr, *owners: Formula) -> LeanScalar:
-                return replace(sc.known(f.entry(member, *owners) if owners else member), expr=expr)
+    def _operation(self, name: str, *arguments: Value) -> Value:
+        expr = value(name, *(x.expr for x in arguments))
+        if len(arguments) < len(declaration(f"Value.{name}").parameters):
+            return Function(expr, partial(self._operation, name, *arguments))
+        if name in operations.BY_LEMMAS:
+            return replace(operations.BY_LEMMAS[name](*arguments), expr=ex.closed(expr))
+        parameters, body = operations.definition(name)
+        found = self._value(body, dict(zip(parameters, arguments, strict=True)))
+        if (formal := sc.in_the_kernel(name, *arguments)) and formal != found.formal:
+            found = found.settled(formal)
+        return replace(found, expr=ex.closed(expr))
 
-            read = _read(st.reader(takes, held, expr_of(member)), entry)
-            found: LeanScalar = self._value(body, frame.binding(name, read))
-            return found
+    def _quantifier(self, name: str, type_: Expr, test: Expr, bound: Bound) -> Value:
+        variable, body = test.parts
+        if type_ in _WHOLE:
+            # Such a test first makes a value of its number.
+            variable, body = body.parts[0].parts
+        test = ex.function([variable], value("not'", body) if name == "existsOf" else body)
+        if type_ in _WHOLE:
+            found = self._for_whole_numbers(_WHOLE[type_], test, bound)
+        elif sort := _SORTS.get(type_):
+            with seq.any_member(sort) as member:
+                datum = Datum(expr_of(member), raw.entry(member) if sort in f.TABLES else member)
+                found = sc.universal("Is.forallOf", member, self._value(test, bound).call(datum))
+        else:
+            raise Declined("its proof has a quantifier over functions to truths or whole numbers")
+        return sc.operation("not'", found) if name == "existsOf" else found
 
-        sort = table_sort(type_) if isinstance(type_, FunctionType) else f.REAL
-        whole = self.statement.expr(node, frame.scope_for(node))
-        return operations.over_a_type(node.kind, sort, whole.parts[-1], at)
+    def _for_whole_numbers(self, type_: str, test: Expr, bound: Bound) -> LeanScalar:
+        """In formulas, a whole number is a floor."""
+        x = ex.variable("some number", type_of(f.REAL))
+        k = value("floor", value("number", x))
+        is_natural = value("le", sc.whole(0).expr, k)
+        body = value("implies", is_natural, test(k)) if type_ == "nat" else test(k)
+        found = self._value(value("forallOf", x.type, ex.function([x], body)), bound)
+        return sc.derived(f"Is.forall_{type_}", _put(test, bound), found).settled(found.formal)
 
-
-def _of_its_parts(node: n.Node, parts: list[Value]) -> Value:
-    match node:
-        case n.Number(number):
-            top, bottom = map(sc.whole, number.as_integer_ratio())
-            return top if number.denominator == 1 else sc.div(top, bottom)
-        case n.Boolean(truth):
-            return sc.truth(truth)
-        case n.Text(text):
-            label = f.const(f.LABEL, text)
-            proof = lemma("Is.text", LABELS_IN_USE, label, ex.text(text), spelling_of(label))
-            return sc.derived(value("label", ex.text(text)), TRUE, label, proof)
-        case n.Operation(operator, (_,)):
-            return operations.applied("not'" if operator == "not" else "neg", *parts)
-        case n.Operation(operator):
-            return operations.applied(st.OPERATORS[operator], *parts)
-        case n.Comparison(operators):
-            links = zip(operators, parts, parts[1:], strict=False)
-            return sc.chain([operations.applied(st.OPERATORS[op], x, y) for op, x, y in links])
-        case n.If() if isinstance(parts[1], LeanScalar | LeanSequence):
-            return (sc.choose if isinstance(parts[1], LeanScalar) else seq.choose)(*parts)
-        case n.TupleOf():
-            return LeanTuple(tuple(parts))
-        case n.SequenceOf():
-            return seq.listed(parts)
-        case n.AllOf():
-            return seq.listed([sc.truth(False), sc.truth(True)])
-    raise Declined("its proof chooses between tuples")
-
-
-def _together(arguments: tuple[Value, ...]) -> Value:
-    """A function takes several arguments as one tuple."""
-    return LeanTuple(arguments) if arguments[1:] else arguments[0]
+    def _after(self, arguments: list[Expr], bound: Bound) -> LeanScalar:
+        (_, procedure, at_the_end), statement = arguments, self.statement
+        head, names = procedure.parts
+        named = n.procedure_of(statement.declared(head.data.rpartition(".")[2]))
+        run = next((x for x in self.runs if x.procedure == named), None)
+        if run is None or self._value(names, bound) is not self._root:
+            raise Declined("its proof has a run without invariants, or inside a `with`")
+        inner = self.after(run)
+        x = inner._value(at_the_end, bound).call(inner._root)
+        if not isinstance(x, LeanScalar):
+            raise Declined("its proof takes a sequence from the end of a run")
+        known = [_put(argument, bound) for argument in arguments]
+        found = sc.derived("Is.after", *known, inner.names, run.ends, x)
+        return found.settled(s.only_if(run.is_reached, x.formal), assumed(run.is_reached))
 
 
-def _apart(argument: Value) -> tuple[Value, ...]:
-    return argument.items if isinstance(argument, LeanTuple) else (argument,)
+def _put(expr: Expr, bound: Bound) -> Expr:
+    """The expression, with those of the values for its variables."""
+    return ex.with_values(expr, {x: bound[x].expr for x in expr.free})
 
 
-def _read(reader: Typed, at: Callable[..., LeanScalar]) -> Value:
-    """A stored value, or a stored function, from its value at owners that are defined."""
+def _called(function: Value, arguments: Iterable[Value]) -> Value:
+    return reduce(lambda partly, argument: partly.call(argument), arguments, function)
 
-    def call(argument: Value) -> LeanScalar:
-        owners = _apart(argument)
 
-        def from_on(done: list[Expr]) -> LeanScalar:
-            if len(done) == len(owners):
-                return at(reader.expr(*done), *(x.value for x in owners))
-            rest = [x.expr for x in owners[len(done) + 1 :]]
-            own = owners[len(done)]
-            return sc.strictly(
-                lambda x: reader.expr(*done, x, *rest), own, lambda x: from_on([*done, x])
-            )
-
-        if all(x.expr is sc.as_value(x.value) and x.defined is TRUE for x in owners):
-            return at(reader.expr(*(x.expr for x in owners)), *(x.value for x in owners))
-        return from_on([]).settled()
-
-    return _Function(call, lambda: reader) if reader.shape else at(reader.expr)
+def _apart(items: Value) -> tuple[Value, ...]:
+    if not isinstance(items, seq.Listed):
+        raise Declined("its proof chooses between tuples")
+    return items.elements

@@ -13,17 +13,9 @@ from arverify.formulas.forms import FORMS
 from arverify.formulas.formula import Formula
 from arverify.lean import axioms, raw
 from arverify.lean.entailment import entailed
-from arverify.lean.facts import (
-    LeanFact,
-    assumed,
-    by,
-    chained,
-    domain_of,
-    later,
-    listed_once,
-    type_of,
-)
-from arverify.lean.links import TIDIER, Assuming, Linker, linear_sum, swapped
+from arverify.lean.facts import LeanFact, assumed, chained, later
+from arverify.lean.lemmas import law
+from arverify.lean.links import TIDIER, Assuming, Linker, joined, linear_sum, swapped
 
 
 class Normalising(Linker):
@@ -57,10 +49,9 @@ class Normalising(Linker):
         member, body = f.opened(part)
         if point := self._point_of(part):
             each = _unless(raw.eq(member, point), raw.body_at(part, member)).for_all(member)
-            link = raw.eq(part, raw.body_at(part, point))
-            return by(link, "All.point", type_of(member.sort), *part.args, point, each)
-        conjuncts = f.conjuncts(self.normal(body))
-        return self._through(part, reduce(_both, [_narrowed(member, x) for x in conjuncts[::-1]]))
+            return law("All.point", member.sort, *part.args, point, each)
+        narrowed = [_narrowed(member, x) for x in f.conjuncts(self.normal(body))]
+        return self._through(part, joined("All.and", narrowed))
 
     def _point_of(self, universal: Formula) -> Formula | None:
         """The one member that it is about, if this normal form takes such a quantifier away."""
@@ -89,7 +80,7 @@ class Normalising(Linker):
         sums = [(c, raw.like(part, [f.fn(member, x)])) for c, x in pieces or [(f.ZERO, f.ONE)]]
         if sums == [(f.ONE, part)]:
             return self._by_members(part, *summand)
-        return self._through(part, linear_sum(member, sums))
+        return self._through(part, linear_sum(sums))
 
     def _by_members(self, part: Formula, summand: p.Monomial) -> LeanFact:
         """A sum over labels of sums over members, with the sum over members outside."""
@@ -101,7 +92,7 @@ class Normalising(Linker):
         )
         member = f.fresh(whole.over, part, label)
         others = p.term_formula(tuple(pair for pair in summand if pair[0] is not whole))
-        scaled = linear_sum(member, [(others, whole)])
+        scaled = linear_sum([(others, whole)])
         body = raw.body_at(scaled.formula.args[0], member)
         swap = swapped(body, label, member)
         before, after = swap.formula.args
@@ -125,8 +116,8 @@ class Normalising(Linker):
         for atom, exponent in powers:
             number = f.indicator(atom) if atom.sort == f.BOOL else atom
             factors += [number if exponent > 0 else raw.function(ops.INV, number)] * abs(exponent)
-        product = raw.function(ops.LN, raw.mul(*factors))
-        link, laws = raw.eq(product, self.normal(part)), axioms.of_a_logarithm(product)
+        product = raw.function(ops.LN, reduce(raw.mul, factors))
+        link, laws = raw.eq(product, self.normal(part)), axioms.of_a_logarithm(*product.args)
         is_a_sum = later(link, lambda: entailed(link, [*laws, *self.facts_about(part)]))
         return chained(self.by_its_arguments(part, product), is_a_sum)
 
@@ -150,10 +141,7 @@ def _at_a_point(whole: Formula, point: tuple[Formula, Formula] | None = None) ->
     equation, special = point or equation_on(member, raw.tidy(body)) or (f.TRUE, member)
     usual = raw.like(whole, [f.fn(member, f.substitute(raw.tidy(body), {equation: f.FALSE}))])
     each = _unless(raw.eq(member, special), raw.eq(body, raw.body_at(usual, member)))
-    correction = raw.sub(raw.body_at(whole, special), raw.body_at(usual, special))
-    link = raw.eq(whole, raw.add(usual, correction))
-    domain = domain_of(member.sort), listed_once(member.sort)
-    return by(link, "Sum.point", *domain, *whole.args, *usual.args, special, each.for_all(member))
+    return law("Sum.point", member.sort, *whole.args, *usual.args, special, each.for_all(member))
 
 
 def _is_of_one_label(whole: Formula, label: Formula, around: Formula) -> bool:
@@ -164,19 +152,9 @@ def _is_of_one_label(whole: Formula, label: Formula, around: Formula) -> bool:
 
 def _narrowed(member: Formula, body: Formula) -> LeanFact:
     """A quantifier over alternatives, as one around only those that mention the member."""
-    type_, alternatives = type_of(member.sort), f.disjuncts(body)
-    inner = raw.forall(member, f.or_(*(x for x in alternatives if member in x.free)))
-    outer = f.or_(*(x for x in alternatives if member not in x.free))
-    whole = raw.forall(member, raw.or_(outer, raw.body_at(inner, member)))
-    return by(raw.eq(whole, raw.or_(outer, inner)), "All.or", type_, outer, *inner.args)
-
-
-def _both(rest: LeanFact, first: LeanFact) -> LeanFact:
-    (one, x), (other, y) = first.formula.args, rest.formula.args
-    member, body = raw.opened(one, other)
-    whole = raw.forall(member, raw.and_(body, raw.body_at(other, member)))
-    link = raw.eq(whole, raw.and_(x, y))
-    return by(link, "All.and", type_of(one.over), *one.args, *other.args, x, y, first, rest)
+    inner = f.or_(*(x for x in f.disjuncts(body) if member in x.free))
+    outer = f.or_(*(x for x in f.disjuncts(body) if member not in x.free))
+    return law("All.or", member.sort, outer, raw.fn(member, inner))
 
 
 def _small_factors(whole: int) -> Iterator[int]:

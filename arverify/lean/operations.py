@@ -1,218 +1,153 @@
-"""The built-ins on a statement's values. Each follows its definition in `Language.lean`."""
+"""The operations of `Language.lean` on a statement's values: by a lemma, or else by definition."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
 
 from arverify.formulas import formula as f
 from arverify.formulas.formula import TRUE, Declined, Formula
+from arverify.formulas.normal_form.formula_values import Scalar
 from arverify.lean import aggregates, positions, raw
 from arverify.lean import exprs as ex
 from arverify.lean import scalars as sc
 from arverify.lean import sequences as seq
+from arverify.lean.declarations import Term, declaration, term_of
 from arverify.lean.exprs import Expr, ar
-from arverify.lean.facts import FLOOR_LAWS, lemma, over, type_of
+from arverify.lean.facts import as_value, expr_of, lemma, type_of
+from arverify.lean.lemmas import Applied
 from arverify.lean.scalars import LeanScalar
-from arverify.lean.sequences import ForEach, Guarded, Keeps, LeanSequence, Mapper, Value
-from arverify.lean.statements import sequence, value
+from arverify.lean.sequences import ForEach, Function, Guarded, LeanSequence, Value
+from arverify.lean.statements import UNARY, VALUE, lean_type, value
+
+_NUMBER = type_of(f.REAL)
+_BINDS = {"forallOf": _NUMBER, "existsOf": _NUMBER, "withItems": ar("Items")}
+"""The type that an operation's function takes in a definition, where that is no `Value`."""
 
 
 @dataclass(frozen=True)
-class LeanTuple:
-    items: tuple[Value, ...]
+class Datum:
+    """A number, a member, an allocation or a table, as Lean has it before it is made a `Value`."""
 
-    @property
-    def expr(self) -> Expr:
-        return sequence([item.expr for item in self.items])
+    expr: Expr
+    formula: Formula
+    """For a table, it lacks the arguments that are still to come."""
+    same: Expr | None = None
+    """For an attribute, the hypothesis that its symbol is what the table holds."""
 
+    def call(self, owner: Datum) -> Datum:
+        formula = raw.like(self.formula, [*self.formula.args, owner.formula])
+        return Datum(self.expr(owner.expr), formula, self.same and self.same(owner.expr))
 
-@dataclass(frozen=True)
-class LeanAllocation:
-    owners: Formula
-
-    @property
-    def expr(self) -> Expr:
-        return lemma("allocationOf", self.owners)
-
-    def call(self, pair: LeanTuple) -> LeanScalar:
-        a, r = pair.items
-        known = self.owners, a.expr, r.expr, a.defined, r.defined, a.value, r.value
-        is_owner = raw.eq(a.value, raw.app(f.OWNER, self.owners, r.value))
-        expr = value("gives", self.expr, a.expr, r.expr)
-        proof = lemma("Is.gives", *known, a.proof, r.proof)
-        return sc.derived(expr, raw.and_(a.defined, r.defined), is_owner, proof).settled()
+    def as_scalar(self, constructor: str) -> LeanScalar:
+        if self.same is None:
+            return sc.known(self.formula)
+        expr = value(constructor, self.expr)
+        proof = ar("Is.equal", expr, as_value(self.formula), self.same)
+        return LeanScalar(expr, Scalar(self.formula), proof)
 
 
-def allocations() -> LeanSequence:
-    parts = ForEach(f.ALLOCATION, lambda owners: Guarded(TRUE, LeanAllocation(owners)))
-    return LeanSequence(
-        value("all_allocation"), TRUE, parts, Keeps.MEMBERS, ar("Lists.allocations")
-    )
+def _strictly(name: str, x: LeanScalar, function: Function) -> LeanScalar:
+    """`withAgent` and its like, which pass `undefined` on."""
+    found: LeanScalar = function.call(Datum(expr_of(x.value), x.value))
+    if x.expr is as_value(x.value) and x.defined is TRUE:
+        return found
+    context = Function.of(lambda hole: value(name, hole, function.expr), function.call).expr
+    keeps = ar("Same.refl", VALUE, value("undefined"))
+    return sc.derived("Is.strict", context, keeps, x, found).settled()
 
 
-def _pair(x: Value, y: Value) -> LeanTuple:
-    return LeanTuple((x, y))
+def _allocations() -> LeanSequence:
+    parts = ForEach(f.ALLOCATION, lambda x: Guarded(TRUE, Datum(lemma("allocationOf", x), x)))
+    return seq.settled(Applied("Lists.allocations"), parts)
 
 
-def _cross(xs: LeanSequence, ys: LeanSequence) -> LeanSequence:
-    def with_each(x: Expr) -> Expr:
-        y = ex.variable("second", ar("Value"))
-        return ex.function([y], sequence([x, y]))
-
-    def pairs(x: Value) -> LeanSequence:
-        return seq.map_(ys, Mapper(with_each(x.expr), partial(_pair, x)))
-
-    with_all = Mapper.of(lambda x: value("map", ys.expr, with_each(x)), pairs)
-    return seq.needing(ys, seq.bind(xs, with_all))
-
-
-def _sum_of(xs: LeanSequence, function: Mapper) -> LeanScalar:
-    return aggregates.total(seq.map_(xs, function))
-
-
-def _length(xs: LeanSequence) -> LeanScalar:
-    return _sum_of(xs, Mapper.of(lambda _: sc.whole(1).expr, lambda _: sc.whole(1)))
-
-
-def _for_all(xs: LeanSequence, test: Mapper) -> LeanScalar:
-    return aggregates.conjunction(seq.map_(xs, test))
-
-
-def _denied(test: Mapper) -> Mapper:
-    return Mapper.of(lambda x: value("not'", test.expr(x)), lambda x: sc.not_(test.call(x)))
-
-
-def _exists(xs: LeanSequence, test: Mapper) -> LeanScalar:
-    return sc.not_(_for_all(xs, _denied(test)))
+def _gives(allocation: Datum, a: LeanScalar, r: LeanScalar) -> LeanScalar:
+    resource = f.var(f.RESOURCE, "given")
+    owners = raw.fn(resource, raw.app(f.OWNER, allocation.formula, resource))
+    return sc.derived("Is.gives", owners, a, r).settled()
 
 
 def _equal(x: Value, y: Value) -> LeanScalar:
     if not isinstance(x, LeanScalar):
         raise Declined("its proof compares sequences or tuples")
-    return sc.eq(x, y)
-
-
-def _contains(xs: LeanSequence, y: Value) -> LeanScalar:
-    return _exists(xs, Mapper.of(lambda x: value("eq", x, y.expr), lambda x: _equal(x, y)))
-
-
-def _all_equal(xs: LeanSequence) -> LeanScalar:
-    def equals_all(x: Value) -> LeanScalar:
-        return _for_all(xs, Mapper(value("eq", x.expr), partial(_equal, x)))
-
-    are_defined = _for_all(xs, Mapper.of(lambda x: value("eq", x, x), lambda x: _equal(x, x)))
-    same = _for_all(xs, Mapper.of(lambda x: value("forall'", xs.expr, value("eq", x)), equals_all))
-    return sc.choose(are_defined, same, sc.undefined(f.FALSE))
+    return sc.operation("eq", x, y)
 
 
 def _defined(x: Value) -> LeanScalar:
-    if isinstance(x, LeanScalar):
-        return sc.defined(x)
-    if not isinstance(x, LeanSequence):
-        raise Declined("its proof asks whether a tuple or an allocation is defined")
-    proof = lemma("Lists.defined", x.keeps.expr, x.expr, x.defined, x.items, x.proof)
-    return sc.derived(value("defined", x.expr), TRUE, x.defined, proof)
+    if isinstance(x, Datum):
+        raise Declined("its proof asks whether an allocation is defined")
+    return sc.derived("Is.defined" if isinstance(x, LeanScalar) else "Lists.defined", x)
 
 
-def over_a_type(
-    kind: str, sort: str, test: Expr, body: Callable[[Formula], LeanScalar]
-) -> LeanScalar:
-    """`forall` or `exists` over the reals, or over functions, with Lean's function for the body."""
-    if kind == "exists":
-        x = ex.variable("each", type_of(sort))
-        fails = ex.function([x], value("not'", test(x)))
-        return sc.not_(over_a_type("forall", sort, fails, lambda member: sc.not_(body(member))))
-    with seq.any_member(sort) as member:
-        rule = partial(lemma, "Is.forallOf", type_of(sort), test)
-        return sc.universal(value("forallOf", type_of(sort), test), member, body(member), rule)
+def _choose(test: LeanScalar, x: Value, y: Value) -> Value:
+    if isinstance(x, Datum):
+        raise Declined("its proof chooses between allocations")
+    return (partial(sc.operation, "choose") if isinstance(x, LeanScalar) else seq.choose)(
+        test, x, y
+    )
 
 
-def _over_reals(kind: str, body: Callable[[LeanScalar], LeanScalar]) -> LeanScalar:
-    with seq.any_member(f.REAL) as x:
-        test = over([x], body(sc.known(x)).expr)
-    return over_a_type(kind, f.REAL, test, lambda x: body(sc.known(x)))
-
-
-def over_whole_numbers(kind: str, type_: str, test: Mapper) -> LeanScalar:
-    """`forall` or `exists` over `nat` or `int`. In formulas, a whole number is a floor."""
-    if kind == "exists":
-        return sc.not_(over_whole_numbers("forall", type_, _denied(test)))
-
-    def at_its_floor(x: LeanScalar) -> LeanScalar:
-        k = sc.function("floor", x)
-        found: LeanScalar = test.call(k)
-        return sc.or_(sc.not_(sc.le(sc.whole(0), k)), found) if type_ == "nat" else found
-
-    found, each = _over_reals("forall", at_its_floor), ex.variable("each", type_of(type_))
-    known = test.expr, found.defined, sc.as_value(found.value), found.proof
-    body = test.expr(value("natural" if type_ == "nat" else "whole", each))
-    expr = value("forallOf", each.type, ex.function([each], body))
-    return replace(found, expr=expr, proof=lemma(f"Is.forall_{type_}", FLOOR_LAWS, *known))
-
-
-def _increasing(g: Mapper) -> LeanScalar:
-    def rises(x: LeanScalar, y: LeanScalar) -> LeanScalar:
-        return sc.or_(sc.not_(sc.le(x, y)), sc.le(g.call(x), g.call(y)))
-
-    return _over_reals("forall", lambda x: _over_reals("forall", partial(rises, x)))
-
-
-def _convex(g: Mapper) -> LeanScalar:
-    def is_above(x: LeanScalar, slope: LeanScalar, y: LeanScalar) -> LeanScalar:
-        line = sc.add(g.call(x), sc.mul(slope, sc.sub(y, x)))
-        return sc.le(sc.whole(0), sc.sub(g.call(y), line))
-
-    def has_a_line(x: LeanScalar) -> LeanScalar:
-        return _over_reals("exists", lambda m: _over_reals("forall", partial(is_above, x, m)))
-
-    return _over_reals("forall", has_a_line)
-
-
-_BY_NAME: dict[str, Callable[..., Value]] = {
-    **sc.BY_NAME,
+_OF_SCALARS = "true' false' not' and' add sub mul div neg lt floor exp sqrt ln"
+BY_LEMMAS: dict[str, Callable[..., Value]] = {
+    **{name: partial(sc.operation, name) for name in _OF_SCALARS.split()},
+    **{name: partial(_strictly, name) for name in ("withAgent", "withResource", "withNumber")},
+    **{name: partial(aggregates.total, name) for name in ("sum", "product")},
+    **{name: partial(positions.sliced, name) for name in ("take", "drop")},
+    "power": sc.power,
     "eq": _equal,
-    "ne": lambda x, y: sc.not_(_equal(x, y)),
     "defined": _defined,
-    "map": positions.map_,
-    "bind": seq.bind,
-    "filter": positions.filter_,
+    "choose": _choose,
+    "all_allocation": _allocations,
+    "gives": _gives,
+    "all": aggregates.conjunction,
+    "maximum": aggregates.maximum,
+    "withItems": seq.needing,
     "append": seq.append,
+    "bind": seq.bind,
+    "distinct": seq.distinct,
+    "subsets": seq.subsets,
+    "map": positions.map_,
+    "filter": positions.filter_,
     "reverse": positions.reverse,
+    "zip": positions.zip_,
     "sort": positions.sort,
     "sortBy": positions.sort,
-    "take": partial(positions.sliced, "take"),
-    "drop": partial(positions.sliced, "drop"),
     "at'": positions.at,
     "first": positions.first,
     "range": positions.range_,
-    "median": lambda xs: positions.median(xs, _length(xs)),
-    "distinct": seq.distinct,
-    "subsets": seq.subsets,
-    "sum": aggregates.total,
-    "sumOf": _sum_of,
-    "product": partial(aggregates.total, name="product"),
-    "productOf": lambda xs, function: aggregates.total(seq.map_(xs, function), "product"),
-    "length": _length,
-    "maximum": aggregates.maximum,
-    "forall'": _for_all,
-    "exists'": _exists,
-    "contains": _contains,
-    "all_equal": _all_equal,
-    "cross": _cross,
-    "zip": partial(positions.zip_, pair=_pair),
-    "increasing": _increasing,
-    "convex": _convex,
-    "count": lambda xs, test: _length(seq.filter_(xs, test)),
-    "average": lambda xs: sc.div(aggregates.total(xs), _length(xs)),
-    "minimum": lambda xs: sc.neg(aggregates.maximum(seq.map_(xs, Mapper(value("neg"), sc.neg)))),
+    "median": positions.median,
 }
 
 
-def applied(name: str, *arguments: Value) -> Value:
-    """The operation that has this name in `Language.lean`."""
-    if name not in _BY_NAME:
-        raise Declined(f"its proof rests on `{name}`")
-    result = _BY_NAME[name](*arguments)
-    return replace(result, expr=ex.closed(value(name, *(x.expr for x in arguments))))
+@cache
+def definition(name: str) -> tuple[list[Expr], Expr]:
+    """The parameters and the body of one of the others."""
+    if name == "fold":
+        raise Declined("its proof rests on `fold`")
+    parameters, _, body = declaration(f"Value.{name}")
+    variables = {
+        x: ex.variable(x, VALUE if type_ == "Value" else lean_type(UNARY))
+        for x, type_ in parameters.items()
+    }
+    return list(variables.values()), _expr(term_of(deque(body)), variables)
+
+
+def _expr(term: Term, variables: Mapping[str, Expr], binds: Expr = VALUE) -> Expr:
+    match term:
+        case "fun", name, body:
+            variable = ex.variable(name, binds)
+            return ex.function([variable], _expr(body, {**variables, name: variable}))
+        case "[", *items:
+            return ex.listed(VALUE, [_expr(x, variables) for x in items])
+        case head, *arguments:
+            binds = _BINDS.get(head.rpartition(".")[2], VALUE)
+            return _expr(head, variables)(*(_expr(x, variables, binds) for x in arguments))
+        case "Number":
+            return _NUMBER
+    if term.isdigit():
+        return ex.integer(int(term))
+    *owner, name = term.split(".")
+    return variables.get(term) or value(name, *(variables[x] for x in owner))

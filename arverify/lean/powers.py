@@ -8,7 +8,8 @@ from arverify.formulas.formula import ZERO, Formula
 from arverify.formulas.power_algebra import PowerAlgebra
 from arverify.lean import raw
 from arverify.lean.entailment import entailed
-from arverify.lean.facts import LOGARITHM_LAWS, LeanFact, assumed, by, domain_of, later
+from arverify.lean.facts import LeanFact, assumed, later
+from arverify.lean.lemmas import law
 from arverify.lean.links import Assuming
 from arverify.lean.normal_forms import Normalising
 
@@ -49,13 +50,9 @@ class NormalisingPowers(Normalising):
 
     def _by_logarithm(self, part: Formula, normal: Formula) -> list[LeanFact]:
         same = self.equal(part.args[0], raw.function(ops.LN, normal))
-        law = raw.or_(raw.le(normal, ZERO), raw.not_(same.formula), raw.eq(part, normal))
-        return [same, by(law, "exponential_of_log", LOGARITHM_LAWS, *part.args, normal)]
+        return [same, law("exponential_of_log", *part.args, normal)]
 
     def _of_a_product(self, part: Formula) -> LeanFact:
         member = self.opening(part)
-        factor = raw.factor_of(part, member)
-        size = raw.function(ops.EXP, raw.sum_(member, raw.function(ops.LN, factor)))
-        link = raw.eq(part, raw.ite(raw.forall(member, raw.lt(ZERO, factor)), size, ZERO))
-        factors = raw.fn(member, factor), self.shown(raw.le(ZERO, factor)).for_all(member)
-        return by(link, "Product.of_nonnegatives", LOGARITHM_LAWS, domain_of(part.over), *factors)
+        each = self.shown(raw.le(ZERO, raw.at(raw.factors_of(part), member))).for_all(member)
+        return law("Product.of_nonnegatives", part.over, part, each)

@@ -207,7 +207,7 @@ class _Printer:
                 condition, then, otherwise = map(self.text, arguments)
                 return f"if. {condition} then {then} else {otherwise}", _OPEN
             case "seq", [items]:
-                return f"seq [{', '.join(map(self.text, _listed(items)))}]", _APPLIED
+                return f"seq [{', '.join(map(self.text, ex.items_in(items)))}]", _APPLIED
             case "spread" | "spread3" | "after", [_, *rest]:
                 return self._applied(name, rest)
             case "forall'" | "exists'", [items, test] if test.kind is ExprKind.FUNCTION:
@@ -219,9 +219,3 @@ class _Printer:
                 source = text if level == _PIPE or level >= _APPLIED else f"({text})"
                 return self._applied(f"{source} |>.{name}", rest)[0], _PIPE
         return self._applied(f"Value.{name}" if name in _ALSO_LEANS else name, arguments)
-
-
-def _listed(items: Expr) -> Iterator[Expr]:
-    while len(items.parts) > 2:
-        yield items.parts[2]
-        items = items.parts[3]

@@ -15,7 +15,7 @@ from arverify.lean import scalars as sc
 from arverify.lean import statements as st
 from arverify.lean import states
 from arverify.lean.exprs import Expr, ar
-from arverify.lean.facts import FLOOR_LAWS, LeanFact, assumed, domain_of, lemma, over
+from arverify.lean.facts import FLOOR_LAWS, LeanFact, assumed, domain_of, embedding, lemma, over
 from arverify.lean.meanings import Meanings, RunEnd
 from arverify.lean.statements import Scope, Statement, value
 from arverify.lean.steps import Steps, denial_of
@@ -160,7 +160,7 @@ class InvariantProof:
             member = now.arguments[name].value
             steps = self._statement.steps_of(rest, now.scope).parts[-1]
             stops = self._statement.expr(none_applies(rest), now.scope).parts[-1]
-            sort = domain_of(member.sort), sc.embedding(member.sort)[0]
+            sort = domain_of(member.sort), embedding(member.sort)[0]
             proof = ar("Tries.each", *aim, *sort, steps, stops, over([member], proof))
         return proof
 
@@ -179,7 +179,8 @@ class InvariantProof:
         is_stored = states.is_stored(now, self._view, move.changes, has_values)
         is_good = _conjoined(self._good(new), [is_stored, *hold])
         is_better = ex.constant("And.intro")(*self._better(now, new).parts[1:], is_good, falls)
-        is_a_truth = now.closed(lemma("Reads.bool", *now.scalar(move.when).evidence))
+        x = now.scalar(move.when)
+        is_a_truth = now.closed(lemma("Reads.bool", x.expr, x.defined, x.value, x.proof))
         keeps = ex.function([applies, has_values], is_better)
         return test, is_defined, new, self._shown(defined, now, known), is_a_truth, keeps
 

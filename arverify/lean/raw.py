@@ -68,6 +68,10 @@ def app(symbol: f.Symbol, *args: Formula) -> Formula:
     return f.make(ops.APP, symbol.sort, args, symbol)
 
 
+def entry(table: Formula, *owners: Formula) -> Formula:
+    return app(f.Symbol("entry", f.TABLES[table.sort][1], "internal"), table, *owners)
+
+
 def like(formula: Formula, args: Sequence[Formula]) -> Formula:
     """The same operation on other arguments."""
     return f.make(formula.op, formula.sort, tuple(args), formula.data)
@@ -143,19 +147,10 @@ def sum_(variable: Formula, body: Formula) -> Formula:
     return f.make(ops.SUM, REAL, (fn(variable, body),))
 
 
-def greatest(variable: Formula, guard: Formula, body: Formula) -> Formula:
-    return f.make(ops.MAX, REAL, (fn(variable, guard), fn(variable, body)))
-
-
 def how_many(guard: Formula) -> Formula:
     """The count of the members who meet a `fn`."""
     member = f.fresh(guard.data, guard)
     return sum_(member, ite(at(guard, member), f.ONE, f.ZERO))
-
-
-def position(guard: Formula, key: Formula, tie: Formula, member: Formula) -> Formula:
-    """All but the member are a `fn`."""
-    return f.make(ops.POSITION, REAL, (guard, key, tie, member))
 
 
 def product(variable: Formula, factor: Formula) -> Formula:
@@ -165,9 +160,10 @@ def product(variable: Formula, factor: Formula) -> Formula:
     )
 
 
-def factor_of(fold: Formula, member: Formula) -> Formula:
-    """No fold but a product is exported, and that starts at 1."""
-    return at(at(fold.args[-1], member), f.ONE)
+def factors_of(fold: Formula) -> Formula:
+    """As a `fn`. No fold but a product is exported, and that starts at 1."""
+    member = f.fresh(fold.over, fold)
+    return fn(member, at(at(fold.args[-1], member), f.ONE))
 
 
 def redefined(formula: Formula, meaning_of: Callable[[Formula], Formula | None]) -> Formula:

@@ -16,20 +16,18 @@ from arverify.lean import axioms, raw
 from arverify.lean import exprs as ex
 from arverify.lean.entailment import entailed
 from arverify.lean.facts import (
-    LOGARITHM_LAWS,
-    Argument,
     LeanFact,
     assumed,
     by,
     domain_of,
     expr_of,
     lemma,
-    listed_once,
     over,
     someone,
     type_of,
     variable_for,
 )
+from arverify.lean.lemmas import law
 from arverify.lean.links import TIDIER, Assuming, linear_sum, swapped
 
 Facts = Iterator[LeanFact]
@@ -44,12 +42,15 @@ WRITERS: dict[str, Writer] = {
     **dict.fromkeys(("conjunct", "simplify", "restate", "deduce"), lambda known, **_: [known]),
 }
 """Beside these, `steps.py` writes `premise` and `lemma`, which are about the claim."""
-_ENTRY = f.Symbol("entry", f.BOOL, "internal")
 
 
 def writer(function: Callable[..., Facts]) -> Callable[..., Facts]:
     WRITERS[function.__name__] = function
     return function
+
+
+def _functions(variable: Formula, *bodies: Formula) -> list[Formula]:
+    return [raw.fn(variable, body) for body in bodies]
 
 
 # Logic
@@ -62,8 +63,7 @@ def specialise(known: LeanFact, variables: Sequence[Formula], terms: Sequence[Fo
 
 @writer
 def instance(universal: Formula, member: Formula, form: str) -> Facts:
-    statement = raw.implies(universal, raw.body_at(universal, member))
-    yield by(statement, "All.instance", type_of(universal.over), *universal.args, member)
+    yield law("All.instance", universal.over, *universal.args, member)
 
 
 @writer
@@ -88,9 +88,8 @@ def congruence(
         one, hole = values[variable], f.fresh(variable.sort, term, *ones, *others)
         context = raw.fn(hole, raw.substitute(term, values | {variable: hole}))
         values[variable], same = other, assumed(raw.eq(one, other))
-        types = type_of(one.sort), type_of(term.sort)
-        equal = raw.eq(raw.at(context, one), raw.at(context, other))
-        yield by(equal, "Same.under", *types, context, one, other, same).discharging(same.formula)
+        equal = law("Same.under", one.sort, term.sort, context, one, other, same)
+        yield equal.discharging(same.formula)
 
 
 @writer
@@ -142,7 +141,7 @@ def allocation(universal: Formula, relation: Formula, agent: Formula, resource: 
 
         return raw.redefined(raw.body_at(universal, chosen), as_related)
 
-    general = raw.fn(table, with_gifts(lambda a, r: raw.app(_ENTRY, table, a, r)))
+    general = raw.fn(table, with_gifts(lambda a, r: raw.entry(table, a, r)))
     oriented = with_gifts(lambda a, r: raw.eq(a, raw.app(f.OWNER, chosen, r)))
     of_all = assumed(raw.forall(chosen, oriented))
     holders = raw.sum_(agent, raw.ite(relation, ONE, ZERO))
@@ -159,10 +158,7 @@ def allocation(universal: Formula, relation: Formula, agent: Formula, resource: 
 @writer
 def definition(term: Formula) -> Facts:
     if term.op is ops.BEST:
-        member, guard, score = raw.opened(term)
-        own_guard, own_score = (raw.at(x, term) for x in term.args)
-        is_best = raw.implies(guard, raw.and_(own_guard, raw.le(score, own_score)))
-        yield by(raw.forall(member, is_best), "Best.bound", domain_of(term.over), *term.args)
+        yield law("Best.bound", term.over, *term.args)
     if term.sort != f.REAL:
         return
     if term.op in (ops.LN, ops.EXP) and term.args[0].is_const:
@@ -170,96 +166,50 @@ def definition(term: Formula) -> Facts:
     if f.is_nonnegative(term):
         yield axioms.is_nonnegative(term)
     if f.is_whole(term):
-        gap = raw.or_(raw.le(term, ZERO), raw.le(ONE, term))
-        yield by(gap, "Whole.apart", term, axioms.is_whole(term))
+        yield law("Whole.apart", term, axioms.is_whole(term))
     yield from axioms.of_a_number(term)
     if f.is_count(term):
         member, body = raw.opened(term)
-        size, domain = f.size(term.over), domain_of(term.over)
         each = entailed(raw.le(body, ONE), []).for_all(member)
-        yield by(raw.le(term, size), "Sum.monotone", domain, *term.args, *size.args, each)
+        yield law("Sum.monotone", term.over, *term.args, *f.size(term.over).args, each)
     if term.is_max:
-        member, guard, body = raw.opened(term)
-        statement = raw.forall(member, raw.implies(guard, raw.le(body, term)))
-        yield by(statement, "Greatest.bound", domain_of(term.over), *term.args)
+        yield law("Greatest.bound", term.over, *term.args)
 
 
 @writer
 def attained(term: Formula) -> Facts:
-    if term.is_max:
-        member, guard, body = raw.opened(term)
-        is_one = raw.exists(member, raw.and_(guard, raw.eq(body, term)))
-        statement = raw.or_(raw.forall(member, raw.not_(guard)), is_one)
-        yield by(statement, "Greatest.attained", domain_of(term.over), *term.args)
-    if term.is_sum:
-        member, body = raw.opened(term)
-        statement = raw.or_(raw.eq(term, ZERO), raw.not_(raw.forall(member, raw.eq(body, ZERO))))
-        yield by(statement, "Sum.attained", domain_of(term.over), *term.args)
+    if term.is_max or term.is_sum:
+        yield law("Greatest.attained" if term.is_max else "Sum.attained", term.over, *term.args)
 
 
 @writer
 def tangent(x: Formula, y: Formula) -> Facts:
-    ln_x, ln_y = raw.function(ops.LN, x), raw.function(ops.LN, y)
-    touches = raw.and_(raw.eq(x, y), raw.eq(ln_x, ln_y))
-    is_below = raw.lt(raw.mul(y, raw.sub(ln_x, ln_y)), raw.sub(x, y))
-    cases = raw.le(x, ZERO), raw.le(y, ZERO), touches, raw.and_(raw.not_(raw.eq(x, y)), is_below)
-    yield by(raw.or_(*cases), "tangent", LOGARITHM_LAWS, x, y)
+    yield law("tangent", x, y)
 
 
 @writer
 def monotone(x: Formula, y: Formula) -> Facts:
-    for low, high in ((x, y), (y, x)):
-        rises = raw.eq(raw.lt(low, high), raw.lt(*(raw.function(ops.LN, z) for z in (low, high))))
-        statement = raw.or_(raw.le(low, ZERO), raw.le(high, ZERO), rises)
-        yield by(statement, "log_rises", LOGARITHM_LAWS, low, high)
+    yield from (law("log_rises", x, y), law("log_rises", y, x))
 
 
 @writer
 def bernoulli(x: Formula, y: Formula, exponent: Formula) -> Facts:
-    at_x, at_y = (raw.function(ops.EXP, raw.mul(exponent, raw.function(ops.LN, z))) for z in (x, y))
-    power, line = raw.mul(y, at_x), raw.mul(at_y, raw.add(y, raw.mul(exponent, raw.sub(x, y))))
-    is_straight = raw.or_(raw.eq(x, y), raw.eq(exponent, ZERO), raw.eq(exponent, ONE))
-    is_concave = raw.and_(raw.lt(ZERO, exponent), raw.lt(exponent, ONE))
-    bends = raw.ite(is_concave, raw.lt(power, line), raw.lt(line, power))
-    are_positive = raw.and_(raw.lt(ZERO, x), raw.lt(ZERO, y))
-    law = raw.implies(are_positive, raw.ite(is_straight, raw.eq(power, line), bends))
-    yield by(law, "bernoulli", LOGARITHM_LAWS, x, y, exponent)
+    yield law("bernoulli", x, y, exponent)
 
 
 @writer
 def product(fold: Formula) -> Facts:
-    member = f.fresh(fold.over, fold)
-    factor = raw.factor_of(fold, member)
-    size = raw.function(ops.EXP, raw.sum_(member, raw.function(ops.LN, factor)))
-    no_zero, no_negative = (raw.forall(member, raw.not_(x(factor, ZERO))) for x in (raw.eq, raw.lt))
-    is_opposite = raw.and_(raw.not_(no_negative), raw.eq(fold, raw.neg(size)))
-    cases = (
-        raw.or_(no_zero, raw.eq(fold, ZERO)),
-        raw.or_(raw.not_(no_zero), raw.eq(fold, size), is_opposite),
-    )
-    over_factors = domain_of(fold.over), raw.fn(member, factor)
-    yield by(raw.and_(*cases), "Product.by_logarithms", LOGARITHM_LAWS, *over_factors)
+    yield law("Product.by_logarithms", fold.over, fold)
 
 
 @writer
 def split_off(fold: Formula, member: Formula) -> Facts:
-    other = f.fresh(fold.over, fold, member)
-    factor = raw.factor_of(fold, other)
-    rest = raw.product(other, raw.ite(raw.eq(other, member), ONE, factor))
-    statement = raw.eq(fold, raw.mul(raw.factor_of(fold, member), rest))
-    domain = domain_of(fold.over), listed_once(fold.over)
-    yield by(statement, "Product.peel", *domain, raw.fn(other, factor), member)
+    yield law("Product.peel", fold.over, fold, member)
 
 
 @writer
 def factor_by_factor(smaller: Formula, larger: Formula) -> Facts:
-    member = f.fresh(smaller.over, smaller, larger)
-    low, high = (raw.factor_of(fold, member) for fold in (smaller, larger))
-    premise = raw.forall(member, raw.and_(raw.le(ZERO, low), raw.le(low, high)))
-    vanishes = raw.implies(raw.eq(larger, ZERO), raw.exists(member, raw.eq(high, ZERO)))
-    law = raw.implies(premise, raw.and_(raw.le(ZERO, smaller), raw.le(smaller, larger), vanishes))
-    factors = (raw.fn(member, x) for x in (low, high))
-    yield by(law, "Product.monotone", domain_of(member.sort), *factors)
+    yield law("Product.monotone", smaller.over, smaller, larger)
 
 
 # Sums
@@ -267,27 +217,17 @@ def factor_by_factor(smaller: Formula, larger: Formula) -> Facts:
 
 def _peeled(whole: Formula, some: Sequence[Formula]) -> tuple[list[LeanFact], Formula]:
     """Equations that take some members out of a sum, and the sum that is left."""
-    member, equations = f.fresh(whole.over, whole, *some), []
+    equations = []
     for one in some:
-        rest = raw.sum_(member, raw.ite(raw.eq(member, one), ZERO, raw.body_at(whole, member)))
-        statement = raw.eq(whole, raw.add(raw.body_at(whole, one), rest))
-        domain = domain_of(member.sort), listed_once(member.sort)
-        equations.append(by(statement, "Sum.peel", *domain, *whole.args, one))
-        whole = rest
+        equations.append(law("Sum.peel", whole.over, *whole.args, one))
+        _, whole = equations[-1].formula.args[1].args
     return equations, whole
-
-
-def _nonnegative(whole: Formula, each: LeanFact, member: Formula) -> LeanFact:
-    """That a sum is not negative, from that of its summand at any member."""
-    domain = domain_of(whole.over)
-    return by(raw.le(ZERO, whole), "nonneg_sum", domain, *whole.args, each.for_all(member))
 
 
 def _termwise(one: Formula, other: Formula, member: Formula, facts: Iterable[LeanFact]) -> LeanFact:
     """That two sums are equal, from facts by which their summands are at any member."""
     each = TIDIER.shown(raw.eq(raw.body_at(one, member), raw.body_at(other, member)), *facts)
-    domain = domain_of(member.sort)
-    return by(raw.eq(one, other), "Sum.alike", domain, *one.args, *other.args, each.for_all(member))
+    return law("Sum.alike", member.sort, *one.args, *other.args, each.for_all(member))
 
 
 @writer
@@ -295,8 +235,9 @@ def nonnegative_sum(summand: Formula, variable: Formula, some: Sequence[Formula]
     equations, rest = _peeled(raw.sum_(variable, summand), some)
     premise = assumed(raw.forall(variable, raw.le(ZERO, summand)))
     member, body = raw.opened(rest, *some)
-    each = entailed(raw.le(ZERO, body), [premise.of(member)])
-    yield from (*equations, _nonnegative(rest, each, member).discharging(premise.formula))
+    each = entailed(raw.le(ZERO, body), [premise.of(member)]).for_all(member)
+    yield from equations
+    yield law("nonneg_sum", rest.over, *rest.args, each).discharging(premise.formula)
     if f.is_nonnegative(summand):
         yield axioms.is_nonnegative(summand).for_all(variable)
 
@@ -322,7 +263,7 @@ def split(
     equations, rest = _peeled(raw.sum_(variable, summand), some)
     inside = [f.assuming(summand, f.conjuncts(region)) for region in regions]
     parts = [raw.ite(f.region(x), y, ZERO) for x, y in zip(regions, inside, strict=True)]
-    added = linear_sum(variable, [(ONE, raw.sum_(variable, part)) for part in parts])
+    added = linear_sum([(ONE, raw.sum_(variable, part)) for part in parts])
     premise = assumed(raw.forall(variable, sums.is_partition(variable, regions, some)))
     known = [premise.of(variable)]
     for region, simpler in zip(regions, inside, strict=True):
@@ -349,8 +290,7 @@ def classes(summand: Formula, variable: Formula, keys: Sequence[Formula]) -> Fac
     as_one = raw.implies(alike(peer, variable), raw.eq(alike(third, peer), alike(third, variable)))
     laws = entailed(raw.and_(alike(variable, variable), as_one), []).for_all(variable, peer, third)
     functions = raw.fn(peer, raw.fn(variable, alike(peer, variable))), raw.fn(variable, summand)
-    bound, domain = raw.le(part, raw.sum_(variable, summand)), domain_of(variable.sort)
-    shown = by(bound, "Sum.of_classes", domain, *functions, variable, laws, signed)
+    shown = law("Sum.of_classes", variable.sort, *functions, variable, laws, signed)
     yield from (same, *(x.discharging(premise.formula) for x in (shown, signed.of(variable))))
 
 
@@ -371,82 +311,50 @@ def _with_own_keys(
 
 @writer
 def cauchy_schwarz(x: Formula, y: Formula, guard: Formula, variable: Formula) -> Facts:
-    summands = [raw.ite(guard, raw.mul(*pair), ZERO) for pair in ((x, y), (x, x), (y, y))]
-    xy, xx, yy = (raw.sum_(variable, summand) for summand in summands)
-    bound = raw.le(f.make(ops.POW, f.REAL, (xy,), 2), raw.mul(xx, yy))
-    functions = (raw.fn(variable, part) for part in (guard, x, y))
-    yield by(bound, "Sum.cauchy_schwarz", domain_of(variable.sort), *functions)
-    for whole, summand, base in ((xx, summands[1], x), (yy, summands[2], y)):
-        each = by(raw.le(ZERO, summand), "nonneg_square", guard, base)
-        yield _nonnegative(whole, each, variable)
+    yield law("Sum.cauchy_schwarz", variable.sort, *_functions(variable, guard, x, y))
+    for base in (x, y):
+        squares = raw.fn(variable, raw.ite(guard, raw.mul(base, base), ZERO))
+        yield law(
+            "nonneg_sum",
+            variable.sort,
+            squares,
+            law("nonneg_square", guard, base).for_all(variable),
+        )
 
 
 # Order
 
 
-def _has_a_best(score: Formula, guard: Formula, variable: Formula) -> Formula:
-    rival = f.fresh(variable.sort, score, guard, variable)
-    rival_guard, rival_score = (raw.substitute(x, {variable: rival}) for x in (guard, score))
-    is_no_better = raw.implies(rival_guard, raw.and_(guard, raw.le(rival_score, score)))
-    return raw.exists(variable, raw.forall(rival, is_no_better))
-
-
 @writer
 def extreme(score: Formula, guard: Formula, variable: Formula) -> Facts:
-    functions = raw.fn(variable, guard), raw.fn(variable, score)
-    yield by(_has_a_best(score, guard, variable), "extreme", domain_of(variable.sort), *functions)
+    yield law("extreme", variable.sort, *_functions(variable, guard, score))
 
 
 @writer
 def well_ordering(score: Formula, guard: Formula, variable: Formula) -> Facts:
-    law = _has_a_best(score, raw.and_(guard, raw.le(score, ZERO)), variable)
-    type_, functions = type_of(variable.sort), (raw.fn(variable, x) for x in (guard, score))
     are_whole = axioms.is_whole(score).for_all(variable)
-    yield by(law, "well_ordering", type_, someone(type_), *functions, are_whole)
+    yield law("well_ordering", variable.sort, *_functions(variable, guard, score), are_whole)
 
 
 @writer
 def pigeonhole(
     value: Formula, guard: Formula, variable: Formula, low: Formula, high: Formula
 ) -> Facts:
-    rival = f.fresh(variable.sort, value, guard, variable)
-    rival_guard, rival_value = (raw.substitute(x, {variable: rival}) for x in (guard, value))
-    clash = raw.and_(guard, rival_guard, raw.eq(value, rival_value))
-    are_different = raw.for_all(raw.implies(clash, raw.eq(variable, rival)), variable, rival)
-    is_within = raw.implies(guard, raw.and_(raw.le(low, value), raw.le(value, high)))
-    functions = raw.fn(variable, guard), raw.fn(variable, value)
-    count = raw.how_many(functions[0])
-    fits = raw.or_(raw.eq(count, ZERO), raw.le(raw.add(low, count), raw.add(high, ONE)))
-    law = raw.implies(raw.and_(are_different, raw.forall(variable, is_within)), fits)
-    sort = domain_of(variable.sort), listed_once(variable.sort)
     are_whole = axioms.is_whole(value).for_all(variable)
-    yield by(law, "pigeonhole", *sort, *functions, low, high, are_whole)
+    yield law(
+        "pigeonhole", variable.sort, *_functions(variable, guard, value), low, high, are_whole
+    )
 
 
 @writer
 def positions(term: Formula, level: Formula) -> Facts:
-    x = f.fresh(term.over, term, level)
-    y, order = f.fresh(x.sort, term, level, x), term.args[:-1]
-    (guard, key, tie, own), (rival, other_key, other_tie, other) = (
-        (*(raw.at(binder, member) for binder in order), raw.with_argument(term, 3, member))
-        for member in (x, y)
-    )
-    known: list[Argument] = [domain_of(x.sort), listed_once(x.sort), *order]
-    is_tied = raw.and_(raw.le(key, other_key), raw.lt(tie, other_tie))
-    precedes = raw.and_(guard, raw.or_(raw.lt(key, other_key), is_tied))
-    differs = raw.implies(raw.and_(guard, rival, raw.eq(own, other)), raw.eq(x, y))
-    yield by(raw.for_all(raw.implies(precedes, raw.lt(own, other)), x, y), "Position.rises", *known)
-    yield by(raw.for_all(differs, x, y), "Position.differs", *known)
-    yield axioms.of_a_position(own)[1].for_all(x)
-    size, below = (
-        raw.how_many(order[0]),
-        raw.how_many(raw.fn(x, raw.and_(guard, raw.lt(own, level)))),
-    )
-    clipped = raw.ite(raw.lt(level, ZERO), ZERO, raw.ite(raw.lt(size, level), size, level))
-    is_inside = raw.and_(raw.le(ZERO, level), raw.lt(level, size))
-    is_taken = raw.implies(is_inside, raw.exists(x, raw.and_(guard, raw.eq(own, level))))
-    yield by(raw.eq(below, clipped), "Position.below", *known, level, axioms.is_whole(level))
-    yield by(is_taken, "Position.taken", *known, level, axioms.is_whole(level))
+    x = f.fresh(term.over, term)
+    y, order = f.fresh(term.over, term, x), (term.over, *term.args[:-1])
+    yield law("Position.rises", *order, x, y).for_all(x, y)
+    yield law("Position.differs", *order, x, y).for_all(x, y)
+    yield law("Position.within", *order, x).for_all(x)
+    yield law("Position.below", *order, level, axioms.is_whole(level))
+    yield law("Position.taken", *order, level, axioms.is_whole(level))
 
 
 @writer
@@ -478,6 +386,6 @@ def by_parts(
         raw.or_(raw.eq(weighted(ONE for _ in keys), ZERO), are_signed),
     )
     domain = domain_of(variable.sort)
-    rows = ((raw.fn(variable, x) for x in row) for row in zip(keys, weights, values, strict=True))
+    rows = (_functions(variable, *row) for row in zip(keys, weights, values, strict=True))
     summands = ex.listed(lemma("Summand", domain), [lemma("Summand.mk", domain, *x) for x in rows])
     yield by(raw.implies(premise, raw.le(ZERO, weighted(values))), "by_parts", domain, summands)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -17,22 +17,14 @@ from arverify.lean import exprs as ex
 from arverify.lean import raw
 from arverify.lean import scalars as sc
 from arverify.lean.exprs import Expr, ar
-from arverify.lean.facts import (
-    Argument,
-    domain_of,
-    expr_of,
-    lemma,
-    list_of,
-    listed_once,
-    over,
-    sized,
-)
+from arverify.lean.facts import Argument, domain_of, embedding, expr_of, lemma, list_of, over, sized
+from arverify.lean.lemmas import Applied, Each, Evidence, Part
 from arverify.lean.links import TIDIER
 from arverify.lean.scalars import LeanScalar
 from arverify.lean.statements import VALUE, sequence, value
 
 Value = Any
-"""A LeanScalar, a LeanSequence, or a tuple or a function of `meanings`. Each has an `expr`."""
+"""A LeanScalar, a LeanSequence, a Function or a Datum. Each has an `expr`."""
 
 
 class Guarded(NamedTuple):
@@ -71,14 +63,15 @@ class Keeps(IntEnum):
         return ar(f"Keeps.{self.name.lower()}")
 
 
-class Mapper(NamedTuple):
-    """A function of values."""
+@dataclass(frozen=True)
+class Function:
+    """It takes its arguments one at a time."""
 
     expr: Expr
     call: Callable[[Value], Value]
 
     @classmethod
-    def of(cls, expr_at: Callable[[Expr], Expr], call: Callable[[Value], Value]) -> Mapper:
+    def of(cls, expr_at: Callable[[Expr], Expr], call: Callable[[Value], Value]) -> Function:
         hole = ex.variable(f"element {_depth.get()}", VALUE)
         return cls(ex.function([hole], expr_at(hole)), call)
 
@@ -108,7 +101,7 @@ def items_of(parts: Parts) -> Expr:
 
 
 @dataclass(frozen=True)
-class LeanSequence:
+class LeanSequence(Evidence):
     """The proof says that it `Lists` the parts where it is defined."""
 
     expr: Expr
@@ -121,58 +114,85 @@ class LeanSequence:
     def items(self) -> Expr:
         return items_of(self.parts)
 
-    def keeping(self, keeps: Keeps) -> Expr:
-        """The proof, for a use that needs no more of it."""
+    @property
+    def says(self) -> tuple[Part, ...]:  # type: ignore[override]
+        return self.keeps.expr, self.expr, self.defined, self.items
+
+    def keeping(self, keeps: Keeps) -> LeanSequence:
+        """The same, for a use that needs no more of it."""
         if keeps > self.keeps:
             raise Declined("its proof rests on the order of a sequence, or on a sum over sets")
-        proof = self.proof
-        for weaker in (Keeps.COUNTS, Keeps.MEMBERS):
-            if keeps <= weaker < self.keeps:
-                name = f"Lists.{weaker.name.lower()}"
-                proof = lemma(name, self.expr, self.defined, self.items, proof)
-        return proof
+        if keeps is self.keeps:
+            return self
+        weaker = Keeps(self.keeps - 1)
+        proof = Applied(f"Lists.{weaker.name.lower()}", self).proof
+        return replace(self, keeps=weaker, proof=proof).keeping(keeps)
 
 
-def settled(expr: Expr, defined: Formula, parts: Parts, keeps: Keeps, proof: Expr) -> LeanSequence:
+@dataclass(frozen=True)
+class Listed(LeanSequence):
+    """One that is written out. To Lean, so is a tuple."""
+
+    elements: tuple[Value, ...]
+
+
+def settled(found: Applied, parts: Parts) -> LeanSequence:
     """The sequence that a lemma gives, with a tidy formula for where it is defined."""
-    tidy, items = raw.tidy(defined), items_of(parts)
+    keeps, expr, defined = found.concluded(3)
+    tidy, items, proof = raw.tidy(defined), items_of(parts), found.proof
     if tidy is not defined:
         same = TIDIER.equal(defined, tidy)
-        proof = lemma("Lists.change", keeps.expr, expr, defined, tidy, items, proof, same)
-    statement = lemma("Lists", keeps.expr, expr, tidy, items)
-    return LeanSequence(expr, tidy, parts, keeps, ex.closed(ar("stated", statement, proof)))
+        proof = lemma("Lists.change", keeps, expr, defined, tidy, items, proof, same)
+    proof = ex.closed(ar("stated", lemma("Lists", keeps, expr, tidy, items), proof))
+    return LeanSequence(expr, tidy, parts, next(x for x in Keeps if x.expr is keeps), proof)
+
+
+def folded(
+    prefix: str, parts: Parts, of_item: Callable[[Guarded], Iterable[Any]] = iter, **named: Part
+) -> Applied:
+    """What holds of parts by the four lemmas with this prefix, one for each kind of part."""
+    inside = partial(folded, prefix, of_item=of_item, **named)
+    match parts:
+        case Guarded():
+            return Applied(f"{prefix}one", *of_item(parts), **named)
+        case Both(left, right):
+            lists = {"K": items_of(left), "L": items_of(right)}
+            return Applied(f"{prefix}both", inside(left), inside(right), **lists, **named)
+        case ForEach(sort, at):
+            with any_member(sort) as member:
+                each = Each(member, inside(at(member)))
+            return Applied(f"{prefix}loop", sort, each, L=parts.items, **named)
+    return Applied(f"{prefix}nothing", **named)
 
 
 # Sources
 
 
 def everyone(sort: str, size: int | None) -> LeanSequence:
-    expr, domain = value(f"all_{sort}"), (domain_of(sort), sc.embedding(sort)[0])
+    expr, domain = value(f"all_{sort}"), (domain_of(sort), embedding(sort)[0])
     if size is None:
         parts = ForEach(sort, lambda member: Guarded(TRUE, sc.known(member)))
         return LeanSequence(expr, TRUE, parts, Keeps.ORDER, ar("Lists.everyone", *domain))
-    xs = listed([sc.known(member) for member in members(sort, size)])
+    xs = listed(*map(sc.known, members(sort, size)))
     known = list_of(sort, members(sort, size)), xs.items, sized(sort, size), xs.proof
     return replace(xs, expr=expr, proof=ar("Lists.these", *domain, *known))
 
 
-def listed(elements: list[Value]) -> LeanSequence:
-    if not elements:
-        return LeanSequence(
-            sequence([]), TRUE, None, Keeps.ORDER, ar("Lists.itself", items_of(None))
-        )
-    first, *others = elements
-    proof = ar("Lists.single", first.expr)
-    single = LeanSequence(sequence([first.expr]), TRUE, Guarded(TRUE, first), Keeps.ORDER, proof)
-    return append(single, listed(others)) if others else single
+def listed(*elements: Value) -> Listed:
+    parts: Parts = None
+    proof = ar("Lists.itself", items_of(None))
+    if elements[1:]:
+        joined = append(listed(elements[0]), listed(*elements[1:]))
+        parts, proof = joined.parts, joined.proof
+    elif elements:
+        parts, proof = Guarded(TRUE, *elements), ar("Lists.single", elements[0].expr)
+    return Listed(sequence([x.expr for x in elements]), TRUE, parts, Keeps.ORDER, proof, elements)
 
 
 def append(xs: LeanSequence, ys: LeanSequence) -> LeanSequence:
     keeps = min(xs.keeps, ys.keeps)
-    known = xs.expr, ys.expr, xs.defined, ys.defined, xs.items, ys.items
-    proof = lemma("Lists.append", keeps.expr, *known, xs.keeping(keeps), ys.keeping(keeps))
-    expr, defined = value("append", xs.expr, ys.expr), raw.and_(xs.defined, ys.defined)
-    return settled(expr, defined, Both(xs.parts, ys.parts), keeps, proof)
+    found = Applied("Lists.append", xs.keeping(keeps), ys.keeping(keeps))
+    return settled(found, Both(xs.parts, ys.parts))
 
 
 # Changing every item
@@ -221,23 +241,25 @@ def _guarded(guard: Formula, parts: Parts) -> tuple[Parts, Expr]:
     return new, _throughout("only", [expr_of(guard)], _as_it_was, parts, new)
 
 
-def map_(xs: LeanSequence, function: Mapper) -> LeanSequence:
+def map_(xs: LeanSequence, function: Function) -> LeanSequence:
     parts = _changed(lambda item: Guarded(item.guard, function.call(item.element)), xs.parts)
     same = _throughout("mapped", [function.expr], _as_it_was, xs.parts, parts)
-    known = xs.expr, xs.defined, function.expr, xs.items, items_of(parts)
-    proof = lemma("Lists.map", xs.keeps.expr, *known, xs.proof, same)
-    return settled(value("map", xs.expr, function.expr), xs.defined, parts, xs.keeps, proof)
+    return settled(Applied("Lists.map", xs, function.expr, items_of(parts), same), parts)
 
 
-def bind(xs: LeanSequence, function: Mapper) -> LeanSequence:
+def bind(xs: LeanSequence, function: Function) -> LeanSequence:
     pieces = map_(xs, function)
     keeps = min(xs.keeps, _least_kept(pieces.parts))
+
+    def flattened(item: Guarded) -> tuple[Any, ...]:
+        flat, proof = _guarded(item.guard, item.element.parts)
+        return item.guard, items_of(flat), item.element.keeping(keeps), proof
+
+    flat = folded("Lists.flatten_", pieces.parts, flattened, m=keeps.expr)
     parts = _changed(lambda item: _guarded(item.guard, item.element.parts)[0], pieces.parts)
-    defined, flat = _flattened(keeps, pieces.parts, parts)
-    known = xs.expr, function.expr, xs.defined, defined, pieces.items, items_of(parts)
-    proof = lemma("Lists.bind", keeps.expr, *known, pieces.keeping(keeps), flat)
-    expr = value("bind", xs.expr, function.expr)
-    return settled(expr, raw.and_(xs.defined, defined), parts, keeps, proof)
+    return settled(
+        Applied("Lists.bind", xs.expr, function.expr, pieces.keeping(keeps), flat), parts
+    )
 
 
 def _least_kept(pieces: Parts) -> Keeps:
@@ -252,86 +274,51 @@ def _least_kept(pieces: Parts) -> Keeps:
     return Keeps.ORDER
 
 
-def _flattened(keeps: Keeps, pieces: Parts, flat: Parts) -> tuple[Formula, Expr]:
-    """When all the pieces are defined, and the proof that they then join to the flat parts."""
-    match pieces, flat:
-        case Guarded(guard, piece), _:
-            known = guard, piece.expr, piece.defined, piece.items, items_of(flat)
-            proofs = piece.keeping(keeps), _guarded(guard, piece.parts)[1]
-            proof = lemma("Lists.flatten_one", keeps.expr, *known, *proofs)
-            return raw.implies(guard, piece.defined), proof
-        case Both(), Both():
-            (d, one), (e, other) = (_flattened(keeps, *x) for x in zip(pieces, flat, strict=True))
-            sides = [*map(items_of, pieces), expr_of(d), expr_of(e), *map(items_of, flat)]
-            return raw.and_(d, e), ar("Lists.flatten_both", keeps.expr, *sides, one, other)
-        case ForEach(sort), ForEach():
-            with any_member(sort) as member:
-                d, each = _flattened(keeps, pieces.at(member), flat.at(member))
-            bodies = pieces.items, raw.fn(member, d), flat.items, over([member], each)
-            proof = lemma("Lists.flatten_loop", keeps.expr, domain_of(sort), *bodies)
-            return raw.forall(member, d), proof
-    return TRUE, ar("Lists.flatten_nothing", keeps.expr)
-
-
-def filter_(xs: LeanSequence, test: Mapper) -> LeanSequence:
-    def expr_at(passes: Expr, element: Expr) -> Expr:
-        return value("choose", passes, sequence([element]), sequence([]))
+def filter_(xs: LeanSequence, test: Function) -> LeanSequence:
+    def expr_at(x: Expr) -> Expr:
+        return value("choose", test.expr(x), sequence([x]), sequence([]))
 
     def kept(element: Value) -> LeanSequence:
         passes = test.call(element)
-        known = passes.expr, passes.defined, passes.value, element.expr
-        proof = lemma("Lists.kept", *known, passes.proof)
-        expr = expr_at(passes.expr, element.expr)
-        return LeanSequence(
-            expr, passes.defined, Guarded(passes.value, element), Keeps.ORDER, proof
+        parts, proof = (
+            Guarded(passes.value, element),
+            Applied("Lists.kept", element.expr, passes).proof,
         )
+        return LeanSequence(expr_at(element.expr), passes.defined, parts, Keeps.ORDER, proof)
 
-    return bind(xs, Mapper.of(lambda x: expr_at(test.expr(x), x), kept))
+    return bind(xs, Function.of(expr_at, kept))
 
 
-def needing(needed: LeanSequence, xs: LeanSequence) -> LeanSequence:
-    """The second, where the first is defined."""
-    known = needed.expr, needed.defined, needed.items, xs.expr, xs.defined, xs.items
-    proof = lemma("Lists.needing", needed.keeps.expr, xs.keeps.expr, *known, needed.proof, xs.proof)
-    ignored = ex.variable("ignored", ar("Items"))
-    expr = value("withItems", needed.expr, ex.function([ignored], xs.expr))
-    return settled(expr, raw.and_(needed.defined, xs.defined), xs.parts, xs.keeps, proof)
+def needing(needed: LeanSequence, constant: Function) -> LeanSequence:
+    """The value of a constant function, where a sequence is defined."""
+    xs = constant.call(None)
+    return settled(Applied("Lists.needing", needed, xs), xs.parts)
 
 
 def choose(test: LeanScalar, xs: LeanSequence, ys: LeanSequence) -> LeanSequence:
     keeps, p = min(xs.keeps, ys.keeps), test.value
     (then, if_so), (otherwise, if_not) = _guarded(p, xs.parts), _guarded(raw.not_(p), ys.parts)
-    known = test.expr, test.defined, p, xs.expr, ys.expr, xs.defined, ys.defined
-    lists = xs.items, ys.items, items_of(then), items_of(otherwise)
-    proofs = test.proof, xs.keeping(keeps), ys.keeping(keeps), if_so, if_not
-    expr, defined = value("choose", test.expr, xs.expr, ys.expr), raw.ite(p, xs.defined, ys.defined)
-    proof = lemma("Lists.choose", keeps.expr, *known, *lists, *proofs)
-    return settled(expr, raw.and_(test.defined, defined), Both(then, otherwise), keeps, proof)
+    guarded = items_of(then), items_of(otherwise), if_so, if_not
+    found = Applied("Lists.choose", test, xs.keeping(keeps), ys.keeping(keeps), *guarded)
+    return settled(found, Both(then, otherwise))
 
 
-def reverse(xs: LeanSequence) -> LeanSequence:
-    proof = lemma("Lists.reverse", xs.expr, xs.defined, xs.items, xs.keeping(Keeps.COUNTS))
-    return LeanSequence(value("reverse", xs.expr), xs.defined, xs.parts, Keeps.COUNTS, proof)
-
-
-def zip_(xs: LeanSequence, ys: LeanSequence, pair: Callable[[Value, Value], Value]) -> LeanSequence:
+def zip_(xs: LeanSequence, ys: LeanSequence) -> LeanSequence:
     """For two of one shape."""
 
     def paired(one: Guarded, other: Guarded) -> Guarded:
         if raw.tidy(one.guard) is not raw.tidy(other.guard):
             raise Declined("its proof rests on the order of a sequence")
-        return Guarded(one.guard, pair(one.element, other.element))
+        return Guarded(one.guard, listed(one.element, other.element))
 
     def of_items(one: Guarded, other: Guarded, _: Guarded) -> tuple[Argument, ...]:
         guards = one.guard, other.guard
         return *guards, one.element.expr, other.element.expr, TIDIER.equal(*guards)
 
     parts = _changed(paired, xs.parts, ys.parts)
-    known = xs.expr, ys.expr, xs.defined, ys.defined, xs.items, ys.items, items_of(parts)
     zips = _throughout("zips", [], of_items, xs.parts, ys.parts, parts)
-    proof = lemma("Lists.zip", *known, xs.keeping(Keeps.ORDER), ys.keeping(Keeps.ORDER), zips)
-    expr, defined = value("zip", xs.expr, ys.expr), raw.and_(xs.defined, ys.defined)
-    return settled(expr, defined, parts, Keeps.ORDER, proof)
+    in_order = xs.keeping(Keeps.ORDER), ys.keeping(Keeps.ORDER)
+    return settled(Applied("Lists.zip", *in_order, items_of(parts), zips), parts)
 
 
 # Sequences over other sorts
@@ -362,12 +349,8 @@ def distinct(xs: LeanSequence) -> LeanSequence:
         is_it = raw.and_(raw.at(occurs[0], other), raw.eq(raw.at(occurs[1], other), one))
         return Guarded(raw.exists(other, is_it), sc.known(one))
 
-    sorts = domain_of(member.sort), domain_of(sort), listed_once(sort), *sc.embedding(sort)
-    each = occurs[0], over([member], key.expr), raw.fn(member, key.defined), occurs[1]
-    proofs = xs.keeping(Keeps.MEMBERS), over([member], key.proof)
-    proof = lemma("Lists.distinct", *sorts, xs.expr, xs.defined, *each, *proofs)
-    defined = raw.and_(xs.defined, raw.forall(member, raw.implies(guard, key.defined)))
-    return settled(value("distinct", xs.expr), defined, ForEach(sort, at), Keeps.COUNTS, proof)
+    known = member.sort, sort, occurs[0], xs.keeping(Keeps.MEMBERS), Each(member, key)
+    return settled(Applied("Lists.distinct", *known), ForEach(sort, at))
 
 
 def subsets(xs: LeanSequence) -> LeanSequence:
@@ -381,14 +364,9 @@ def subsets(xs: LeanSequence) -> LeanSequence:
     def at(chosen: Formula) -> Guarded:
         has = partial(f.app, f.CONTAINS, chosen)
         parts = ForEach(member.sort, lambda x: Guarded(has(x), whole.at(x).element))
-        items = items_of(parts)
-        subset = LeanSequence(
-            value("seq", items), TRUE, parts, Keeps.ORDER, ar("Lists.itself", items)
-        )
+        subset = settled(Applied("Lists.itself", items_of(parts)), parts)
         return Guarded(raw.forall(member, raw.implies(has(member), guard)), subset)
 
     each = raw.fn(member, guard), over([member], element.expr)
-    sort = domain_of(member.sort), listed_once(member.sort)
-    proof = lemma("Lists.subsets", *sort, xs.expr, xs.defined, *each, xs.keeping(Keeps.ORDER))
-    sets = ForEach(f.SETS_OF[member.sort], at)
-    return LeanSequence(value("subsets", xs.expr), xs.defined, sets, Keeps.MEMBERS, proof)
+    subsets = Applied("Lists.subsets", member.sort, *each, xs.keeping(Keeps.ORDER))
+    return settled(subsets, ForEach(f.SETS_OF[member.sort], at))

@@ -137,7 +137,7 @@ def reader(owners: Sequence[Type], held: Type | None, stored: Expr) -> Typed:
     return Typed(ex.function(outer, body), Shape((None,) * len(owners)) if owners else None)
 
 
-def builtin(name: str, arguments: int = 1) -> Typed:
+def _builtin(name: str, arguments: int = 1) -> Typed:
     if name in ("agent", "resource", "apply"):
         raise Declined(f"it has `{name}` by itself")
     if name in _WITH_A_FUNCTION and arguments == 2:
@@ -180,6 +180,9 @@ class Statement:
     def own(self, name: str) -> Expr:
         return ex.constant(f"{self.namespace}.{name}")
 
+    def declared(self, name: str) -> n.Declaration:
+        return next(x for x, own in self.name_of.items() if own == name)
+
     def field(self, declared: n.Declaration, names: Expr) -> Expr:
         return self.own(f"Names.{self.name_of[declared]}")(names)
 
@@ -194,8 +197,8 @@ class Statement:
     def expr(self, node: n.Node, scope: Scope, shape: Shape | None = None) -> Expr:
         """The node as a value, or as a function of the given shape."""
         if isinstance(node, n.Lambda) and node.argument_type is None and shape:
-            return fitted(self._lambda(node, scope, shape), shape)
-        return fitted(self.typed(node, scope), shape)
+            return _fitted(self._lambda(node, scope, shape), shape)
+        return _fitted(self.typed(node, scope), shape)
 
     def typed(self, node: n.Node, scope: Scope) -> Typed:
         match node:
@@ -212,9 +215,9 @@ class Statement:
             case n.Builtin("all_agent" | "all_resource" | "all_allocation" as name):
                 return Typed(value(name))
             case n.Builtin(name):
-                return builtin(name)
+                return _builtin(name)
             case n.Call():
-                return self._call(*called(node), scope)
+                return self._call(*_called(node), scope)
             case n.Lambda():
                 return self._lambda(node, scope)
             case n.Let(name, bound, body):
@@ -226,7 +229,7 @@ class Statement:
                 return self.typed(body, scope._replace(names=self.changed(node, scope)))
             case n.After(body, run):
                 result = self.typed(body, scope._replace(names=self.names))
-                at_the_end = ex.function([self.names], fitted(result, None))
+                at_the_end = ex.function([self.names], _fitted(result, None))
                 return Typed(value("after", self.own("Names"), self.expr(run, scope), at_the_end))
             case n.Procedure():
                 return Typed(self._procedure(node, scope))
@@ -303,13 +306,13 @@ class Statement:
         return variable, scope._replace(variables={**scope.variables, name: Typed(variable, shape)})
 
     def _quantifier(self, node: n.Quantifier, scope: Scope) -> Expr:
-        if nested := one_at_a_time(node):
+        if nested := _one_at_a_time(node):
             return self.expr(nested, scope)
         (name,), body = node.names, node.body
         if not isinstance(node.domain, n.AllOf) or node.domain.type == BOOL:
             test = self.expr(n.Lambda(name, body), scope, UNARY)
             return value(_RENAMED[node.kind], self.expr(node.domain, scope), test)
-        takes, held = split(node.domain.type)
+        takes, held = _split(node.domain.type)
         stored = ex.variable(identifier(name, self.name_of.values()), stored_type(takes, held))
         read = reader(takes, held, stored)
         variable, inner = self._binding(name, read.shape, scope)
@@ -373,7 +376,7 @@ class Statement:
         if isinstance(call.function, n.Reference):
             shape = self.shape_of(call.function.declaration)
         elif isinstance(call.function, n.Builtin) and call.function.name != "apply":
-            shape = builtin(call.function.name, len(call.arguments)).shape
+            shape = _builtin(call.function.name, len(call.arguments)).shape
         return shape.takes if shape else ()
 
     def _call(self, function: n.Node, arguments: Sequence[n.Node], scope: Scope) -> Typed:
@@ -381,7 +384,7 @@ class Statement:
             spread = arguments[0].items
             arguments = arguments if function == n.Builtin("defined") else spread
         if isinstance(function, n.Builtin) and function.name in SIGNATURES:
-            callee = builtin(function.name, len(arguments))
+            callee = _builtin(function.name, len(arguments))
         else:
             callee = self.typed(function, scope)
         shape = callee.shape or BINARY
@@ -390,17 +393,17 @@ class Statement:
         if len(shape.takes) < len(arguments):
             arguments = [n.TupleOf(tuple(arguments))]
         exprs = (self.expr(x, scope, y) for x, y in zip(arguments, shape.takes, strict=True))
-        return Typed(fitted(callee, shape)(*exprs), shape.gives)
+        return Typed(_fitted(callee, shape)(*exprs), shape.gives)
 
 
-def called(call: n.Call) -> tuple[n.Node, tuple[n.Node, ...]]:
+def _called(call: n.Call) -> tuple[n.Node, tuple[n.Node, ...]]:
     """The function and its arguments."""
     if call.function == n.Builtin("apply"):
         return call.arguments[-1], call.arguments[:-1]
     return call.function, call.arguments
 
 
-def one_at_a_time(node: n.Quantifier) -> n.Node | None:
+def _one_at_a_time(node: n.Quantifier) -> n.Node | None:
     """`forall a, b in xs` as two quantifiers. The first name must not hide one that xs uses."""
     first, *others = node.names
     if others and first in node.domain.free_variables:
@@ -410,18 +413,18 @@ def one_at_a_time(node: n.Quantifier) -> n.Node | None:
     return replace(node, names=(first,), body=inner) if others else None
 
 
-def split(type_: Type) -> tuple[tuple[Type, ...], Type]:
+def _split(type_: Type) -> tuple[tuple[Type, ...], Type]:
     """What a function takes and gives; or nothing, and the type of a value."""
     return owners_of(type_), type_.result if isinstance(type_, FunctionType) else type_
 
 
-def fitted(typed: Typed, wanted: Shape | None) -> Expr:
+def _fitted(typed: Typed, wanted: Shape | None) -> Expr:
     """A value that is called is an allocation, and several arguments may come as a tuple."""
     expr, shape = typed
     if shape == wanted:
         return expr
     if shape is None and wanted in (UNARY, BINARY):
-        return fitted(Typed(value("gives", expr), BINARY), wanted)
+        return _fitted(Typed(value("gives", expr), BINARY), wanted)
     if shape and shape.takes == (BINARY,) and wanted == Shape((None,), shape.gives):
         allocation = ex.variable("ω", VALUE)
         return ex.function([allocation], expr(value("gives", allocation)))

@@ -8,8 +8,9 @@ from arverify.lean import exprs as ex
 from arverify.lean import scalars as sc
 from arverify.lean import statements as st
 from arverify.lean.exprs import Expr, ar
-from arverify.lean.facts import domain_of, expr_of, lemma, over
+from arverify.lean.facts import domain_of, embedding, expr_of, lemma, over
 from arverify.lean.interpretations import owners_for
+from arverify.lean.lemmas import Applied
 from arverify.lean.meanings import Meanings
 from arverify.lean.statements import VALUE, Scope, Typed
 from arverify.terms import nodes as n
@@ -52,7 +53,7 @@ def _has_a_table(now: Meanings, attribute: n.Attribute, new: n.Node, is_defined:
     for position, ((name, _), owner) in enumerate(zip(names, owners, strict=True)):
         each = n.for_all(names[position:], n.call("defined", cell))
         test = now.statement.expr(each, Scope(now.names, variables)).parts[-1]
-        sort = domain_of(owner.sort), sc.embedding(owner.sort)[0]
+        sort = domain_of(owner.sort), embedding(owner.sort)[0]
         is_defined = lemma("Holds.of", *sort, test, is_defined, owner)
         variables[name], members[name] = Typed(sc.as_value(owner)), sc.known(owner)
     fits = over(owners, _fits(attribute, now.scalar(cell, members), is_defined))
@@ -74,11 +75,12 @@ def _has_a_table(now: Meanings, attribute: n.Attribute, new: n.Node, is_defined:
 
 def _fits(attribute: n.Attribute, x: sc.LeanScalar, is_defined: Expr) -> Expr:
     """That one cell of the attribute can hold the value."""
-    held, known = symbol_of(attribute).type, (*x.evidence, is_defined)
+    held = symbol_of(attribute).type
     if held == "bool":
-        return lemma("Reads.bool", *known)
+        return Applied("Reads.bool", x, is_defined).proof
     if held == "int":
-        return lemma("Reads.int", *known, axioms.is_whole(x.value))
+        return Applied("Reads.int", x, is_defined, axioms.is_whole(x.value)).proof
     if held == "nat":
-        return lemma("Reads.nat", *known, axioms.is_whole(x.value), axioms.is_nonnegative(x.value))
-    return lemma("Reads.value", st.stored_type((), attribute.type), sc.embedding(held)[0], *known)
+        fits = axioms.is_whole(x.value), axioms.is_nonnegative(x.value)
+        return Applied("Reads.nat", x, is_defined, *fits).proof
+    return Applied("Reads.value", x, is_defined).proof

@@ -214,6 +214,8 @@ theorem lists_flatten (m d L M) : Lists m (flatten (seq L)) d M ↔
   rw [flatten_eq]; unfold Lists; by_cases h : d <;> split <;> rename_i k <;> simp only [h, k] <;> simp
   all_goals grind
 
+def provided (x y : Value) : Value := x.withItems fun _ => y
+
 namespace Lists
 theorem itself (L) : Lists .order (seq L) True L := by simp [Lists, Keeps.Like]
 theorem counts (x d L) (h : Lists .order x d L) : Lists .counts x d L := by
@@ -232,7 +234,8 @@ theorem defined (m x d L) (h : Lists m x d L) : Is (defined x) True (truth d) :=
   · obtain ⟨K, rfl, _⟩ := h.1 k; simp [Is, Value.defined, truth, k]
   · simp [Is, Value.defined, truth, k, h.2 k]
 theorem needing (m n x d K y e L) (h : Lists m x d K) (k : Lists n y e L) :
-    Lists n (x.withItems fun _ => y) (d ∧ e) L := by
+    Lists n (provided x y) (d ∧ e) L := by
+  unfold provided
   by_cases hd : d
   · obtain ⟨_, rfl, _⟩ := h.1 hd; simpa [hd, withItems] using k
   · simp [h.2 hd, hd, withItems, Lists]
@@ -464,9 +467,12 @@ theorem Is.maximum (x d L e p v) (h : Lists .members x d L) (k : Tops L e p v) :
 
 /-! A whole number is the floor of some number. -/
 
+noncomputable def forallInt (f : Value → Value) : Value := Value.forallOf Int fun k => f (Value.whole k)
+noncomputable def forallNat (f : Value → Value) : Value := Value.forallOf Nat fun n => f (natural n)
 theorem Is.forall_int (floors : FloorLaws) (f : Value → Value) (d v)
     (h : Is (Value.forallOf Number fun x => f (Value.floor (number x))) d v) :
-    Is (Value.forallOf Int fun k => f (Value.whole k)) d v := by
+    Is (forallInt f) d v := by
+  unfold forallInt
   have each (p : Value → Prop) : (∀ x, p (f (Value.floor (number x)))) ↔ ∀ k, p (f (Value.whole k)) :=
     ⟨fun h k => floor_whole floors k ▸ h k, fun h _ => h _⟩
   have some := not_congr (each (· ≠ Value.false'))
@@ -475,7 +481,8 @@ theorem Is.forall_int (floors : FloorLaws) (f : Value → Value) (d v)
 theorem Is.forall_nat (floors : FloorLaws) (f : Value → Value) (d v)
     (h : Is (Value.forallOf Number fun x =>
       implies (le (Value.whole 0) (Value.floor (number x))) (f (Value.floor (number x)))) d v) :
-    Is (Value.forallOf Nat fun n => f (natural n)) d v := by
+    Is (forallNat f) d v := by
+  unfold forallNat
   have guarded (k : Int) (y) : implies (le (Value.whole 0) (Value.whole k)) y =
       if k < 0 then Value.true' else Value.not' (Value.not' y) := by
     have : ((k : Number) < (0 : Int)) = (k < 0) := propext
@@ -494,7 +501,7 @@ theorem Is.forall_nat (floors : FloorLaws) (f : Value → Value) (d v)
     | negSucc n => rwa [if_pos (Int.negSucc_lt_zero n)]
   have some := not_congr (each (· ≠ Value.false') nofun fun y => not_congr (twice y _))
   simp only [Classical.not_forall, Classical.not_not, ne_eq] at some
-  simpa only [Value.forallOf, some, each (· = Value.true') rfl (twice · _)] using
+  simpa only [forallInt, Value.forallOf, some, each (· = Value.true') rfl (twice · _)] using
     Is.forall_int floors (fun k => implies (le (Value.whole 0) k) (f k)) d v h
 
 /-! Distinct members, sets and allocations. -/

@@ -76,14 +76,14 @@ theorem sortBy_cases (h : Is (sumOf v key) e (number s)) : (¬e → sortBy v key
 theorem Is.of_number (h : Is y e (number u)) : (∃ w, y = number w) → y = number u := by grind [Is, sel]
 
 namespace Ranked
-variable (σ : Domain) (v : Value) (d : Prop) (g : σ.type → Prop) (r : σ.type → Number) (x : σ.type → Value)
-
-theorem of_lists (once : Once σ) (h : Lists .order v d (loop σ fun a => one (g a) (x a))) :
+theorem of_lists (σ : Domain) (v : Value) (d : Prop) (g : σ.type → Prop) (x : σ.type → Value) (once : Once σ)
+    (h : Lists .order v d (loop σ fun a => one (g a) (x a))) :
     Ranked σ v d g (Index σ) x := by
   refine ⟨fun k => ?_, h.2⟩
   obtain ⟨_, rfl, rfl⟩ := h.1 k
   exact ⟨_, congrArg seq (loop_eq ..), by simp [σ.complete], (Index.numbers once).rises.filter _⟩
-theorem sort (once : Once σ) (h : Lists .counts v d (loop σ fun a => one (g a) (x a))) (e s)
+theorem sort (σ : Domain) (v : Value) (d : Prop) (g : σ.type → Prop) (x : σ.type → Value) (once : Once σ)
+    (h : Lists .counts v d (loop σ fun a => one (g a) (x a))) (e s)
     (defined : Is (sumOf v fun y => y) e (number s)) (c : σ.type → Prop) (u : σ.type → Number)
     (keys : ∀ a, Is (x a) (c a) (number (u a))) : Ranked σ (sort v) e g (Position σ g u fun _ => int 0) x := by
   refine ⟨fun k => ?_, (sortBy_cases defined).1⟩
@@ -105,6 +105,7 @@ theorem sort (once : Once σ) (h : Lists .counts v d (loop σ fun a => one (g a)
       (·.elim Std.le_of_lt (Std.le_of_eq ·.1))
   · rw [key _ ha, key _ hb]; exact p.elim Std.le_of_lt (Std.le_of_eq ·.1)
 
+variable (σ : Domain) (v : Value) (d : Prop) (g : σ.type → Prop) (r : σ.type → Number) (x : σ.type → Value)
 variable (h : Ranked σ v d g r x)
 include h
 theorem lists (once : Once σ) : Lists .counts v d (loop σ fun a => one (g a) (x a)) := by

@@ -496,8 +496,8 @@ theorem exp_bends (p t : Number) (h : t ≠ 0) :
   simp only [Semiring.zero_mul, Semiring.one_mul, zero] at between above below
   clear apart middle zero h; grind
 theorem bernoulli (x y p) :
-    let power := times y (exponential (times p (log x)))
-    let line := times (exponential (times p (log y))) (plus y (times p (plus x (times (int (-1)) y))))
+    let power := times y (exponential (times p (log x)));
+    let line := times (exponential (times p (log y))) (plus y (times p (plus x (times (int (-1)) y))));
     ¬(Less (int 0) x ∧ Less (int 0) y) ∨
     sel Prop (Same _ x y ∨ Same _ p (int 0) ∨ Same _ p (int 1)) (Same _ power line)
       (sel Prop (Less (int 0) p ∧ Less p (int 1)) (Less power line) (Less line power)) := by
