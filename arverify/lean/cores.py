@@ -15,9 +15,14 @@ from arverify.solving.budget import Budget
 from arverify.solving.leaves import unsat_core
 from arverify.solving.queries import QUICK_LINEAR, QUICK_NLSAT, ask
 
-_BUDGET = Budget.untimed(math.inf)
 _SPARE = 0.01
 """The work for asking whether some are spare. Keeping a spare one costs little."""
+
+
+@cache
+def budget() -> Budget:
+    """It holds the open solvers."""
+    return Budget.untimed(math.inf)
 
 
 def core_of(formulas: Sequence[Formula], by_products: bool) -> list[Formula] | None:
@@ -46,11 +51,11 @@ def core_of(formulas: Sequence[Formula], by_products: bool) -> list[Formula] | N
     query = Query((*sources, *gaps))
     if by_products and query.is_linear:
         return None
-    reply = ask(query, QUICK_NLSAT if by_products else QUICK_LINEAR, budgets.QUERY, _BUDGET)
+    reply = ask(query, QUICK_NLSAT if by_products else QUICK_LINEAR, budgets.QUERY, budget())
     if reply.status != "unsat":
         return None if reply.status == "sat" else list(formulas)
     stated = list(sources)
-    needed = _without_spares(stated, gaps) if by_products else unsat_core(stated, _BUDGET)
+    needed = _without_spares(stated, gaps) if by_products else unsat_core(stated, budget())
     core = [sources[x] for x in needed]
     atoms = frozenset[Formula]().union(*(x.free for x in core))
     return core + [x for x in wholes.values() if x.free <= atoms]
@@ -63,7 +68,7 @@ def _without_spares(formulas: list[Formula], beside: Sequence[Formula]) -> list[
     while run:
         for start in reversed(range(0, len(formulas), run)):
             fewer = formulas[:start] + formulas[start + run :]
-            if ask(Query((*fewer, *beside)), QUICK_NLSAT, _SPARE, _BUDGET).status == "unsat":
+            if ask(Query((*fewer, *beside)), QUICK_NLSAT, _SPARE, budget()).status == "unsat":
                 formulas = fewer
         run //= 2
     return formulas

@@ -10,9 +10,8 @@ from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
 from arverify.formulas.formula import Declined, Formula
 from arverify.kernel.smtlib import INTERPRETED
-from arverify.lean import axioms, raw
+from arverify.lean import axioms, cores, raw
 from arverify.lean import exprs as ex
-from arverify.lean.cores import core_of
 from arverify.lean.exprs import Expr
 from arverify.lean.facts import (
     LABELS_IN_USE,
@@ -38,6 +37,12 @@ class Unproved(Declined):
 
     def __init__(self) -> None:
         super().__init__("a step of its proof could not be spelt out for Lean")
+
+
+def forget() -> None:
+    """Z3's cores depend on what it was asked before, and one file must not depend on another."""
+    cores.budget.cache_clear()
+    _proof_of.cache_clear()
 
 
 def entailed(goal: Formula, facts: Iterable[LeanFact]) -> LeanFact:
@@ -112,8 +117,8 @@ def is_structure(formula: Formula) -> bool:
 @lru_cache(maxsize=5_000)
 def _proof_of(goal: Formula, facts: tuple[Formula, ...]) -> Expr | None:
     denial = raw.not_(goal)
-    cores = (core_of([denial, *facts], by_products) for by_products in (False, True))
-    core = next(filter(None, cores), None)
+    found = (cores.core_of([denial, *facts], by_products) for by_products in (False, True))
+    core = next(filter(None, found), None)
     absurd = contradiction(core) if core else None
     if absurd is None:
         return None

@@ -7,6 +7,7 @@ from enum import Enum, IntEnum
 from functools import reduce
 from typing import Any
 from weakref import WeakValueDictionary
+from zlib import crc32
 
 from arverify.formulas.formula import Declined
 
@@ -38,10 +39,12 @@ class Rank(IntEnum):
 class Expr:
     """Equal expressions are one object."""
 
-    __slots__ = ("__weakref__", "data", "free", "kind", "parts")
+    __slots__ = ("__weakref__", "data", "free", "key", "kind", "parts")
 
     def __init__(self, kind: ExprKind, data: Any, parts: tuple[Expr, ...]) -> None:
         self.kind, self.data, self.parts = kind, data, parts
+        self.key: int = hash((crc32(ascii(data).encode()), *(part.key for part in parts)))
+        """It depends on structure alone, so it is the same in every process."""
         self.free: frozenset[Expr] = frozenset[Expr]().union(*(part.free for part in parts))
         if kind is ExprKind.VARIABLE:
             self.free |= {self}
@@ -123,7 +126,8 @@ def items_in(items: Expr) -> Iterator[Expr]:
 
 
 def in_order(variables: Iterable[Expr]) -> list[Expr]:
-    return sorted(variables, key=lambda x: x.data)
+    """By rank and name. Two may differ in their types alone."""
+    return sorted(variables, key=lambda x: (x.data, x.key))
 
 
 def closed(expr: Expr) -> Expr:

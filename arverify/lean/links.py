@@ -38,7 +38,7 @@ class Linker:
     def __init__(self, facts: Sequence[LeanFact] = ()) -> None:
         """The normal form may rest on the `facts`."""
         self.facts = facts
-        self._links: dict[Formula, LeanFact | None] = {}
+        self.links: dict[Formula, LeanFact | None] = {}
 
     def equal(self, left: Formula, right: Formula, *facts: LeanFact) -> LeanFact:
         if left is right:
@@ -82,9 +82,9 @@ class Linker:
         """That a part equals something nearer to its normal form, unless it is in that form."""
         if self is not TIDIER and raw.tidy(part) is not part:
             return TIDIER.link(part)
-        if part not in self._links:
-            self._links[part] = None if self.normal(part) is part else self._new_link(part)
-        return self._links[part]
+        if part not in self.links:
+            self.links[part] = None if self.normal(part) is part else self._new_link(part)
+        return self.links[part]
 
     def normal(self, formula: Formula) -> Formula:
         return raw.tidy(formula)

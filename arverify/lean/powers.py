@@ -44,7 +44,7 @@ class NormalisingPowers(Normalising):
             if guard is not f.FALSE:
                 branch = copy(self)
                 branch._algebra, branch._root = self._algebra.under(guard), self._root or self
-                branch.facts, branch._links = [*self.facts, assumed(guard)], {}
+                branch.facts, branch.links = [*self.facts, assumed(guard)], {}
                 facts.append(branch.equal(term, branch.normal(term)).discharging(guard))
         return facts
 

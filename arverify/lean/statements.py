@@ -156,7 +156,7 @@ class Statement:
         used = (part.declaration for part in written if isinstance(part, n.Reference))
         states = (name for x in written if isinstance(x, n.Procedure) for name in x.state)
         self.name_of: dict[n.Declaration, str] = {}
-        declarations = {*used, *states, *self.replaced}
+        declarations = dict.fromkeys([*used, *states, *self.replaced])
         for declared in sorted(declarations, key=lambda x: (x.origin == "library", x.name)):
             is_population = isinstance(declared, n.Population)
             name = identifier(declared.name, self.name_of.values())

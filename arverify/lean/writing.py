@@ -10,11 +10,12 @@ from arverify.kernel import checker
 from arverify.kernel.checker import Theorem
 from arverify.language.printer import to_text
 from arverify.lean import exprs as ex
-from arverify.lean import facts
+from arverify.lean import entailment, facts
 from arverify.lean.counterexamples import counterexample_lines
 from arverify.lean.exprs import Expr
 from arverify.lean.facts import assumed, expr_of
 from arverify.lean.interpretations import interpreted
+from arverify.lean.links import TIDIER
 from arverify.lean.meanings import Meanings
 from arverify.lean.names import comment
 from arverify.lean.printing import statement_lines, wrapped
@@ -89,6 +90,8 @@ def _theorem_lines(statement: Statement, theorem: Theorem) -> Iterator[str]:
 
 def _proof(statement: Statement, theorem: Theorem) -> Expr:
     """Of the `Claim`, in the scenario that the theorem is given."""
+    entailment.forget()
+    TIDIER.links.clear()
     root = Meanings(statement, {x: statement.table(x, ex.given(1)) for x in statement.attributes})
     claim, steps = theorem.claim, Steps()
     givens = [
