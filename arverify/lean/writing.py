@@ -9,8 +9,8 @@ from arverify.formulas.formula import Declined
 from arverify.kernel import checker
 from arverify.kernel.checker import Theorem
 from arverify.language.printer import to_text
-from arverify.lean import exprs as ex
 from arverify.lean import entailment, facts
+from arverify.lean import exprs as ex
 from arverify.lean.counterexamples import counterexample_lines
 from arverify.lean.exprs import Expr
 from arverify.lean.facts import assumed, expr_of

@@ -4,7 +4,6 @@ namespace Ar
 open Lean.Grind Std Classical
 
 def Arrow (α β : Type) : Type := α → β
-def Implies (p q : Prop) : Prop := p → q
 def All (α : Type) (p : α → Prop) : Prop := ∀ x, p x
 def Same (α : Type) (x y : α) : Prop := x = y
 noncomputable def sel (α : Type) (c : Prop) (x y : α) : α := if c then x else y
@@ -14,25 +13,21 @@ noncomputable def sel (α : Type) (c : Prop) (x y : α) : α := if c then x else
 theorem yes : true = true := rfl
 theorem stated (p : Prop) (h : p) : p := h
 theorem by_contradiction (p : Prop) (h : ¬p → False) : p := byContradiction h
-theorem second_first (p q r : Prop) (h : p → q → r) (hq : q) : p → r := (h · hq)
 theorem anyway (p q : Prop) (h : q) : p ∨ q := .inr h
 theorem discharge (p q : Prop) (h : p → q) : ¬p ∨ q := by grind
 
-/-! What cannot all hold, by the meaning of a connective. -/
-theorem not_false' : False → False := id
-theorem not_not_true : ¬True → False := (· trivial)
-theorem and_1 (p q : Prop) : p ∧ q → ¬p → False := by grind
-theorem and_2 (p q : Prop) : p ∧ q → ¬q → False := by grind
-theorem and_3 (p q : Prop) : ¬(p ∧ q) → p → q → False := by grind
-theorem or_1 (p q : Prop) : ¬(p ∨ q) → p → False := by grind
-theorem or_2 (p q : Prop) : ¬(p ∨ q) → q → False := by grind
-theorem or_3 (p q : Prop) : p ∨ q → ¬p → ¬q → False := by grind
-theorem not_1 (p : Prop) : ¬p → p → False := id
-theorem not_2 (p : Prop) : ¬¬p → ¬p → False := id
-theorem eq_1 (p q : Prop) : p = q → p → ¬q → False := by grind
-theorem eq_2 (p q : Prop) : p = q → ¬p → q → False := by grind
-theorem eq_3 (p q : Prop) : ¬p = q → p → q → False := by grind
-theorem eq_4 (p q : Prop) : ¬p = q → ¬p → ¬q → False := by grind
+/-! The rules of a tableau: a formula is refuted if each way in which it can hold is. -/
+theorem either (p : Prop) (a : p → False) (b : ¬p → False) : False := b a
+theorem false_holds (h : False) : False := h
+theorem true_fails (h : ¬True) : False := h trivial
+theorem not_fails (p : Prop) (h : ¬¬p) (a : p → False) : False := h a
+theorem and_holds (p q : Prop) (h : p ∧ q) (a : p → q → False) : False := a h.1 h.2
+theorem and_fails (p q : Prop) (h : ¬(p ∧ q)) (a : ¬p → False) (b : ¬q → False) : False :=
+  a fun hp => b fun hq => h ⟨hp, hq⟩
+theorem or_holds (p q : Prop) (h : p ∨ q) (a : p → False) (b : q → False) : False := h.elim a b
+theorem or_fails (p q : Prop) (h : ¬(p ∨ q)) (a : ¬p → ¬q → False) : False := a (h ∘ .inl) (h ∘ .inr)
+theorem eq_holds (p q : Prop) (h : p = q) (a : p → q → False) (b : ¬p → ¬q → False) : False := by grind
+theorem eq_fails (p q : Prop) (h : ¬p = q) (a : p → ¬q → False) (b : ¬p → q → False) : False := by grind
 
 theorem Same.refl (α x) : Same α x x := rfl
 theorem Same.affirm (p q) (h : Same Prop p q) (k : p) : q := h ▸ k
