@@ -164,8 +164,6 @@ class _Splitting:
         factor = factor or (None if needs_sign else _alike(coefficient, known, NONZERO))
         if factor:
             return self.refute([_without(atom, x, equation, factor) for x in others], cuts)
-        if vanishes := _alike(coefficient, known, ZERO):
-            return self.refute([*others, _without_multiple(equation, atom, vanishes)], cuts)
         if needs_sign:
             return self._by_signs(d.primitive(coefficient), known, cuts)
         cases = (Constraint(sign, d.primitive(coefficient), "case") for sign in (ZERO, NONZERO))
@@ -189,8 +187,6 @@ class _Splitting:
             coefficient = _coefficient(x, atom)
             if factor := _positive(coefficient, known):
                 sides[_ratio(coefficient, factor.polynomial) > 0].append((x, factor))
-            elif vanishes := _alike(coefficient, known, ZERO):
-                kept.append(_without_multiple(x, atom, vanishes))
             else:
                 return self._by_signs(d.primitive(coefficient), known, cuts)
         for (low, up), (high, down) in product(sides[True], sides[False]):
@@ -236,8 +232,8 @@ def _solved(known: Sequence[Constraint]) -> list[Constraint]:
 
 def _coefficient(known: Constraint, atom: int) -> Polynomial:
     """The q for which its polynomial is p + atom * q, with a p that lacks the atom."""
-    quotients = ((_quotient(term, (atom,)), c) for term, c in known.polynomial.items())
-    return {term: c for term, c in quotients if term is not None}
+    places = ((term, term.index(atom)) for term in known.polynomial if atom in term)
+    return {term[:i] + term[i + 1 :]: known.polynomial[term] for term, i in places}
 
 
 def _without(atom: int, known: Constraint, equation: Constraint, factor: Constraint) -> Constraint:
@@ -252,13 +248,6 @@ def _without(atom: int, known: Constraint, equation: Constraint, factor: Constra
         scaled = known if factor.polynomial == {(): 1} else factor * known
         known = (scaled + multiple * equation).normal()
     return known
-
-
-def _without_multiple(known: Constraint, atom: int, vanishes: Constraint) -> Constraint:
-    """Drop the atom, whose coefficient is 0."""
-    ratio = _ratio(_coefficient(known, atom), vanishes.polynomial)
-    dropped = d.anything({(atom,): -ratio.numerator}) * vanishes
-    return (known.scaled(ratio.denominator) + dropped).normal()
 
 
 def _linear_atoms(known: Constraint) -> list[int]:
@@ -348,68 +337,29 @@ def _products(known: Sequence[Constraint]) -> Iterator[list[Constraint]]:
     equations = [x for x in known if x.sign is ZERO]
     equations += [x * d.anything({(atom,): 1}) for x in equations for atom in atoms]
     factors, highest = bounds + squares, max(map(_degree, known))
-    yield _useful(factors + equations)
+    yield factors + equations
     for most, degree in ((2, highest), (3, highest), (2, highest + 2), (3, highest + 1)):
         tuples = chain(*(combinations_with_replacement(factors, k) for k in range(1, most + 1)))
         chosen = [xs for xs in tuples if len(xs) == 1 or sum(map(_degree, xs)) <= degree]
-        if len(chosen) < 4 * _MOST_PRODUCTS:
-            products = _useful([reduce(operator.mul, xs) for xs in chosen] + equations)
-            yield products if len(products) <= _MOST_PRODUCTS else []
+        if len(chosen) + len(equations) <= _MOST_PRODUCTS:
+            yield [reduce(operator.mul, xs) for xs in chosen] + equations
 
 
 def _squares(bounds: Sequence[Constraint]) -> Iterator[Constraint]:
-    """Those that complete a square in some inequality, again and again; and those of atoms."""
+    """Those of atoms, and those that complete a square in some inequality, atom after atom."""
     for known in (x for x in bounds if x.sign is not WHOLE):
+        rest = known.polynomial
         for atom in sorted(known.atoms):
             if max(term.count(atom) for term in known.polynomial) > 1:
                 yield d.square({(atom,): 1})
-            if max(term.count(atom) for term in known.polynomial) == 2:
-                terms = known.polynomial.items()
-                slope = _coefficient(d.anything({x: c * x.count(atom) for x, c in terms}), atom)
-                yield d.square(d.primitive(slope))
-        rest = known.polynomial
-        for _ in known.polynomial:
-            lead = max((x for x in rest if x[::2] == x[1::2]), key=len, default=())
-            if not lead:
-                break
-            base = _completing(rest, lead)
-            yield d.square(base)
-            squared = d.times(base, base)
-            rest = d.plus(d.times(rest, {(): squared[lead]}), d.times(squared, {(): -rest[lead]}))
+            for polynomial in (known.polynomial, rest):
+                if max((term.count(atom) for term in polynomial), default=0) == 2:
+                    yield d.square(d.primitive(_slope(polynomial, atom)))
+            if lead := rest.get((atom, atom)):
+                slope = _slope(rest, atom)
+                rest = d.plus(d.times(slope, slope), d.times(rest, {(): -4 * lead}))
 
 
-def _completing(polynomial: Polynomial, lead: Monomial) -> Polynomial:
-    """The base of the square that has the leading term and all other multiples of its root."""
-    root = lead[::2]
-    base = {root: 2 * polynomial[lead]}
-    for term, c in polynomial.items():
-        rest = _quotient(term, root)
-        if rest is not None and _quotient(rest, root) is None:
-            base[rest] = c
-    return d.primitive(base)
-
-
-def _quotient(term: Monomial, divisor: Monomial) -> Monomial | None:
-    rest = list(term)
-    for atom in divisor:
-        if atom not in rest:
-            return None
-        rest.remove(atom)
-    return tuple(rest)
-
-
-def _useful(known: list[Constraint]) -> list[Constraint]:
-    """Without those that have a monomial which no other could cancel."""
-    while True:
-        signs = {
-            (term, is_positive)
-            for x in known
-            for term, c in x.polynomial.items()
-            for is_positive in ((True, False) if x.sign is ZERO else (c > 0,))
-        }
-        kept = [
-            x for x in known if all(not y or (y, c < 0) in signs for y, c in x.polynomial.items())
-        ]
-        if len(kept) == len(known):
-            return kept
-        known = kept
+def _slope(polynomial: Polynomial, atom: int) -> Polynomial:
+    terms = {term: c * term.count(atom) for term, c in polynomial.items()}
+    return _coefficient(d.anything(terms), atom)
