@@ -15,7 +15,6 @@ from arverify.lean.lemmas import law
 
 _DEFINITIONS = {ops.INV: "inverse_cases", ops.SQRT: "root_cases", ops.FLOOR: "floor_cases"}
 _DEFINITIONS |= {ops.EXP: "exponential_positive"}
-_OF_TWO = {ops.ADD: "plus", ops.MUL: "times"}
 
 
 def of_a_choice(choice: Formula) -> LeanFact:
@@ -103,7 +102,7 @@ def _by_its_parts(name: str, of_a_part: Callable[[Formula], LeanFact], number: F
             return lemma(f"{name}_sel", *number.args, *map(of_a_part, number.args[1:]))
         case ops.ADD | ops.MUL:
             parts = raw.halves(number)
-            return lemma(f"{name}_{_OF_TWO[number.op]}", *parts, *map(of_a_part, parts))
+            return lemma(f"{name}_{facts.ARITHMETIC[number.op]}", *parts, *map(of_a_part, parts))
         case ops.POW:
             (base,) = number.args
             return lemma(f"{name}_raised", base, ex.numeral(number.data), of_a_part(base))

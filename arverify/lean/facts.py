@@ -36,11 +36,12 @@ _AS_VALUE = {f.REAL: ar("Value.number"), f.BOOL: ar("truth"), f.AGENT: ar("Value
 _AS_VALUE |= {f.RESOURCE: ar("Value.resource"), f.LABEL: ar("labelled", LABELS_IN_USE)}
 _ATOMIC = {f.REAL: ar("atomic_number"), f.BOOL: ar("atomic_truth"), f.AGENT: ar("atomic_agent")}
 _ATOMIC |= {f.RESOURCE: ar("atomic_resource"), f.LABEL: ar("atomic_labelled", LABELS_IN_USE)}
-_NAMES = {ops.NOT: "Not", ops.AND: "And", ops.OR: "Or", ops.LT: "Ar.Less", ops.ADD: "Ar.plus"}
-_NAMES |= {ops.MUL: "Ar.times", ops.INV: "Ar.inverse", ops.LN: "Ar.log", ops.SQRT: "Ar.root"}
-_NAMES |= {ops.EXP: "Ar.exponential", ops.FLOOR: "Ar.floorOf"}
+ARITHMETIC = {ops.ADD: "plus", ops.MUL: "times", ops.INV: "inverse", ops.LN: "log"}
+ARITHMETIC |= {ops.SQRT: "root", ops.EXP: "exponential", ops.FLOOR: "floorOf"}
+_NAMES = {ops.NOT: "Not", ops.AND: "And", ops.OR: "Or", ops.LT: "Ar.Less"}
+_NAMES |= {op: f"Ar.{name}" for op, name in ARITHMETIC.items()}
 _A_LABEL = f"the {f.LABEL} "
-_OVER_A_SORT = {ops.SUM: "Sum", ops.MAX: "Greatest", ops.BEST: "Best", ops.POSITION: "Position"}
+OVER_A_SORT = {ops.SUM: "Sum", ops.MAX: "Greatest", ops.BEST: "Best", ops.POSITION: "Position"}
 
 
 def domain_of(sort: str) -> Expr:
@@ -154,8 +155,8 @@ def expr_of(formula: Formula) -> Expr:
             return ar("All", type_of(formula.over), *args)
         case ops.INDEX:
             return ar("Index", domain_of(formula.args[0].sort), *args)
-        case op if op in _OVER_A_SORT:
-            return ar(_OVER_A_SORT[op], domain_of(formula.over), *args)
+        case op if op in OVER_A_SORT:
+            return ar(OVER_A_SORT[op], domain_of(formula.over), *args)
     raise Declined("its proof rests on a fold")
 
 

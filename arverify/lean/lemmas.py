@@ -17,7 +17,7 @@ from arverify.lean.facts import LeanFact
 
 Part = Any
 """Of a statement: a sort, a natural number, a Formula, an AsValue, or else an Expr."""
-_PREDICATES = "Is", "Lists", "Tops", "Ranked", "Places"
+_PREDICATES = "Is", "Lists", "Tops", "Zips", "Ranked", "Places"
 _LAWS = {law.data[1]: law for law in facts.LAWS}
 
 
@@ -26,10 +26,14 @@ class AsValue(NamedTuple):
 
 
 class Evidence:
-    """A proof of one of the `_PREDICATES`, which `says` what their arguments are."""
+    """A proof of one of the `_PREDICATES`, or that two lists of items are the same."""
 
     proof: Expr
-    says: tuple[Part, ...]
+
+    @property
+    def says(self) -> tuple[Part, ...]:
+        """The arguments of its predicate."""
+        raise NotImplementedError
 
 
 class Each(Evidence):
@@ -37,7 +41,11 @@ class Each(Evidence):
 
     def __init__(self, member: Formula, evidence: Evidence) -> None:
         self.proof = facts.over([member], evidence.proof)
-        self.says = tuple(_function(member, part) for part in evidence.says)
+        self._member, self._evidence = member, evidence
+
+    @property
+    def says(self) -> tuple[Part, ...]:
+        return tuple(_function(self._member, part) for part in self._evidence.says)
 
 
 class Applied(Evidence):
@@ -54,7 +62,7 @@ class Applied(Evidence):
         others = (x for x in arguments if not isinstance(x, Evidence))
         for parameter, type_ in self._lemma.parameters.items():
             member, statement = type_[1:] if type_[0] == "fun" else ("", type_)
-            if statement[0] in _PREDICATES:
+            if statement[0] in _PREDICATES or statement[:2] == ("Same", "Items"):
                 named[parameter] = (given := next(evidence)).proof
                 for pattern, part in zip(statement[1:], given.says, strict=True):
                     self._match(pattern, part, member)
@@ -84,11 +92,11 @@ class Applied(Evidence):
         return _LAWS.get(type_)
 
     @cached_property
-    def proof(self) -> Expr:  # type: ignore[override]
+    def proof(self) -> Expr:
         return ar(self._name, *(_expr(self._values[x], x) for x in self._lemma.parameters))
 
     @cached_property
-    def says(self) -> tuple[Part, ...]:  # type: ignore[override]
+    def says(self) -> tuple[Part, ...]:
         return self.concluded()
 
     def concluded(self, how_many: int | None = None) -> tuple[Part, ...]:
@@ -124,8 +132,12 @@ def _function(member: Formula, body: Part) -> Part:
     return raw.fn(member, body) if isinstance(body, Formula) else facts.over([member], body)
 
 
-def _binder(op: ops.Operator, sort: str, _: Part, *bodies: Formula) -> Formula:
-    return f.make(op, sort, bodies)
+def _operation(op: ops.Operator, *arguments: Formula) -> Formula:
+    return f.make(op, f.REAL, arguments)
+
+
+def _binder(op: ops.Operator, sort: str, *bodies: Formula) -> Formula:
+    return f.make(op, {ops.FORALL: f.BOOL, ops.BEST: sort}.get(op, f.REAL), bodies)
 
 
 def _product(sort: str, factors: Formula) -> Formula:
@@ -136,11 +148,11 @@ def _product(sort: str, factors: Formula) -> Formula:
     return raw.product(member, raw.at(factors, member).args[1])
 
 
-_FUNCTIONS = {"inverse": ops.INV, "log": ops.LN, "exponential": ops.EXP, "root": ops.SQRT}
 _BUILDERS: dict[str, Callable[..., Part]] = {
     **dict.fromkeys(("number", "truth", "up"), AsValue),
-    **{name: partial(raw.function, op) for name, op in _FUNCTIONS.items()},
-    "floorOf": partial(raw.function, ops.FLOOR),
+    **{name: partial(_operation, op) for op, name in facts.ARITHMETIC.items()},
+    **{name: partial(_binder, op) for op, name in facts.OVER_A_SORT.items()},
+    "All": partial(_binder, ops.FORALL),
     "True": lambda: f.TRUE,
     "False": lambda: f.FALSE,
     "¬": raw.not_,
@@ -150,15 +162,8 @@ _BUILDERS: dict[str, Callable[..., Part]] = {
     "Same": lambda _, x, y: raw.eq(x, y),
     "sel": lambda _, *parts: raw.ite(*parts),
     "int": f.number,
-    "plus": raw.add,
-    "times": raw.mul,
     "raised": lambda x, k: f.make(ops.POW, f.REAL, (x,), k),
     "wholePower": partial(raw.app, f.POWER),
-    "All": partial(_binder, ops.FORALL, f.BOOL),
-    "Sum": partial(_binder, ops.SUM, f.REAL),
-    "Greatest": partial(_binder, ops.MAX, f.REAL),
-    "Position": partial(_binder, ops.POSITION, f.REAL),
-    "Best": lambda sort, *bodies: f.make(ops.BEST, sort, bodies),
     "Count": lambda _, guard: raw.how_many(guard),
     "Index": lambda _, member: f.index(member),
     "Product": _product,

@@ -46,7 +46,7 @@ class _Loop(Evidence):
     proof: Expr
 
     @property
-    def says(self) -> tuple[Part, ...]:  # type: ignore[override]
+    def says(self) -> tuple[Part, ...]:
         with seq.any_member(self.sort) as member:
             elements = ex.closed(over([member], self.element(member).expr))
         return self.sort, self.expr, self.defined, self.guard, self.rank, elements

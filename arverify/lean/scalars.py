@@ -47,7 +47,7 @@ class LeanScalar(Evidence):
         return self.formal.defined
 
     @property
-    def says(self) -> tuple[Part, ...]:  # type: ignore[override]
+    def says(self) -> tuple[Part, ...]:
         return self.expr, self.defined, AsValue(self.value)
 
     def settled(self, formal: s.Value = None, *facts: LeanFact) -> LeanScalar:

@@ -17,7 +17,7 @@ from arverify.lean import exprs as ex
 from arverify.lean import raw
 from arverify.lean import scalars as sc
 from arverify.lean.exprs import Expr, ar
-from arverify.lean.facts import Argument, domain_of, embedding, expr_of, lemma, list_of, over, sized
+from arverify.lean.facts import Argument, domain_of, embedding, lemma, list_of, over, sized
 from arverify.lean.lemmas import Applied, Each, Evidence, Part
 from arverify.lean.links import TIDIER
 from arverify.lean.scalars import LeanScalar
@@ -115,7 +115,7 @@ class LeanSequence(Evidence):
         return items_of(self.parts)
 
     @property
-    def says(self) -> tuple[Part, ...]:  # type: ignore[override]
+    def says(self) -> tuple[Part, ...]:
         return self.keeps.expr, self.expr, self.defined, self.items
 
     def keeping(self, keeps: Keeps) -> LeanSequence:
@@ -150,7 +150,10 @@ def settled(found: Applied, parts: Parts) -> LeanSequence:
 def folded(
     prefix: str, parts: Parts, of_item: Callable[[Guarded], Iterable[Any]] = iter, **named: Part
 ) -> Applied:
-    """What holds of parts by the four lemmas with this prefix, one for each kind of part."""
+    """What holds of parts by the four lemmas with this prefix, one for each kind of part.
+
+    They call the items of two parts K and L, and those inside a loop L.
+    """
     inside = partial(folded, prefix, of_item=of_item, **named)
     match parts:
         case Guarded():
@@ -212,39 +215,19 @@ def _changed(change: Callable[..., Parts], *alike: Any) -> Parts:
     return None
 
 
-def _throughout(name: str, first: list[Expr], of_items: Callable[..., Any], *alike: Any) -> Expr:
-    """That parts of one shape are related, by the lemmas with this name for each kind of part.
-
-    Each takes the `first` arguments, and that for items then takes what `of_items` gives.
-    """
-    inside = partial(_throughout, name, first, of_items)
-    match alike[0]:
-        case Guarded():
-            return lemma(f"{name}_one", *first, *of_items(*alike))
-        case Both():
-            left, right = zip(*alike, strict=True)
-            lists = map(items_of, left + right)
-            return ar(f"{name}_both", *first, *lists, inside(*left), inside(*right))
-        case ForEach(sort):
-            with any_member(sort) as member:
-                each = over([member], inside(*(x.at(member) for x in alike)))
-            return ar(f"{name}_loop", *first, domain_of(sort), *(x.items for x in alike), each)
-    return ar(f"{name}_nothing", *first)
-
-
-def _as_it_was(old: Guarded, _: Guarded) -> tuple[Formula, Expr]:
-    return old.guard, old.element.expr
-
-
-def _guarded(guard: Formula, parts: Parts) -> tuple[Parts, Expr]:
+def _guarded(guard: Formula, parts: Parts) -> tuple[Parts, Applied]:
     new = _changed(lambda item: Guarded(raw.and_(guard, item.guard), item.element), parts)
-    return new, _throughout("only", [expr_of(guard)], _as_it_was, parts, new)
+    return new, folded("only_", parts, _as_written, g=guard)
+
+
+def _as_written(item: Guarded) -> tuple[Formula, Expr]:
+    return item.guard, item.element.expr
 
 
 def map_(xs: LeanSequence, function: Function) -> LeanSequence:
     parts = _changed(lambda item: Guarded(item.guard, function.call(item.element)), xs.parts)
-    same = _throughout("mapped", [function.expr], _as_it_was, xs.parts, parts)
-    return settled(Applied("Lists.map", xs, function.expr, items_of(parts), same), parts)
+    same = folded("mapped_", xs.parts, _as_written, f=function.expr)
+    return settled(Applied("Lists.map", xs, function.expr, same), parts)
 
 
 def bind(xs: LeanSequence, function: Function) -> LeanSequence:
@@ -252,8 +235,8 @@ def bind(xs: LeanSequence, function: Function) -> LeanSequence:
     keeps = min(xs.keeps, _least_kept(pieces.parts))
 
     def flattened(item: Guarded) -> tuple[Any, ...]:
-        flat, proof = _guarded(item.guard, item.element.parts)
-        return item.guard, items_of(flat), item.element.keeping(keeps), proof
+        _, same = _guarded(item.guard, item.element.parts)
+        return item.guard, item.element.keeping(keeps), same
 
     flat = folded("Lists.flatten_", pieces.parts, flattened, m=keeps.expr)
     parts = _changed(lambda item: _guarded(item.guard, item.element.parts)[0], pieces.parts)
@@ -298,8 +281,7 @@ def needing(needed: LeanSequence, constant: Function) -> LeanSequence:
 def choose(test: LeanScalar, xs: LeanSequence, ys: LeanSequence) -> LeanSequence:
     keeps, p = min(xs.keeps, ys.keeps), test.value
     (then, if_so), (otherwise, if_not) = _guarded(p, xs.parts), _guarded(raw.not_(p), ys.parts)
-    guarded = items_of(then), items_of(otherwise), if_so, if_not
-    found = Applied("Lists.choose", test, xs.keeping(keeps), ys.keeping(keeps), *guarded)
+    found = Applied("Lists.choose", test, xs.keeping(keeps), ys.keeping(keeps), if_so, if_not)
     return settled(found, Both(then, otherwise))
 
 
@@ -309,16 +291,16 @@ def zip_(xs: LeanSequence, ys: LeanSequence) -> LeanSequence:
     def paired(one: Guarded, other: Guarded) -> Guarded:
         if raw.tidy(one.guard) is not raw.tidy(other.guard):
             raise Declined("its proof rests on the order of a sequence")
-        return Guarded(one.guard, listed(one.element, other.element))
+        return Guarded(raw.and_(one.guard, other.guard), listed(one.element, other.element))
 
-    def of_items(one: Guarded, other: Guarded, _: Guarded) -> tuple[Argument, ...]:
-        guards = one.guard, other.guard
-        return *guards, one.element.expr, other.element.expr, TIDIER.equal(*guards)
+    def of_item(item: Guarded) -> tuple[Argument, ...]:
+        guards = item.guard.args
+        return *guards, *(x.expr for x in item.element.elements), TIDIER.equal(*guards)
 
-    parts = _changed(paired, xs.parts, ys.parts)
-    zips = _throughout("zips", [], of_items, xs.parts, ys.parts, parts)
+    pairs = _changed(paired, xs.parts, ys.parts)
     in_order = xs.keeping(Keeps.ORDER), ys.keeping(Keeps.ORDER)
-    return settled(Applied("Lists.zip", *in_order, items_of(parts), zips), parts)
+    found = Applied("Lists.zip", *in_order, folded("zips_", pairs, of_item))
+    return settled(found, _changed(lambda x: Guarded(x.guard.args[0], x.element), pairs))
 
 
 # Sequences over other sorts

@@ -177,19 +177,19 @@ theorem Items.loop (σ K L) (h : ∀ a, Same Items (K a) (L a)) : Same Items (lo
 theorem mapped_nothing (f) : Same Items (mapped f nothing) nothing := rfl
 theorem mapped_one (f g x) : Same Items (mapped f (one g x)) (one g (f x)) := by
   by_cases h : g <;> simp [h, one, only, mapped] <;> rfl
-theorem mapped_both (f K L M N) (h : Same Items (mapped f K) L) (k : Same Items (mapped f M) N) :
-    Same Items (mapped f (both K M)) (both L N) := by cases h; cases k; exact List.map_append
-theorem mapped_loop (f σ K L) (h : ∀ a, Same Items (mapped f (K a)) (L a)) :
-    Same Items (mapped f (loop σ K)) (loop σ L) := Eq.trans List.map_flatMap (Items.loop σ _ _ h)
+theorem mapped_both (f K L M N) (h : Same Items (mapped f K) M) (k : Same Items (mapped f L) N) :
+    Same Items (mapped f (both K L)) (both M N) := by cases h; cases k; exact List.map_append
+theorem mapped_loop (f σ L M) (h : ∀ a, Same Items (mapped f (L a)) (M a)) :
+    Same Items (mapped f (loop σ L)) (loop σ M) := Eq.trans List.map_flatMap (Items.loop σ _ _ h)
 theorem only_nothing (g) : Same Items (only g nothing) nothing := by
   by_cases h : g <;> simp [h, only, nothing, Same]
 theorem only_one (g h x) : Same Items (only g (one h x)) (one (g ∧ h) x) := by
   by_cases k : g <;> simp [k, one, only] <;> rfl
-theorem only_both (g K L M N) (h : Same Items (only g K) L) (k : Same Items (only g M) N) :
-    Same Items (only g (both K M)) (both L N) := by
+theorem only_both (g K L M N) (h : Same Items (only g K) M) (k : Same Items (only g L) N) :
+    Same Items (only g (both K L)) (both M N) := by
   cases h; cases k; by_cases k : g <;> simp [k, only, both] <;> rfl
-theorem only_loop (g σ K L) (h : ∀ a, Same Items (only g (K a)) (L a)) :
-    Same Items (only g (loop σ K)) (loop σ L) := by
+theorem only_loop (g σ L M) (h : ∀ a, Same Items (only g (L a)) (M a)) :
+    Same Items (only g (loop σ L)) (loop σ M) := by
   refine Eq.trans (α := List Value) ?_ (Items.loop σ _ _ h)
   by_cases k : g <;> simp [k, only, loop]
 @[simp] theorem mem_one : y ∈ one g x ↔ g ∧ y = x := by by_cases h : g <;> simp [h, one, only]
@@ -307,9 +307,9 @@ def Zips (K L M : List Value) : Prop := K.length = L.length ∧ K.zipWith (fun x
 theorem zips_nothing : Zips nothing nothing nothing := ⟨rfl, rfl⟩
 theorem zips_one (g h x y) (e : Same Prop g h) : Zips (one g x) (one h y) (one g (seq [x, y])) := by
   cases e; by_cases k : g <;> simp [k, Zips, Ar.one, only]
-theorem zips_both (K L M K' L' M') (h : Zips K L M) (k : Zips K' L' M') :
-    Zips (both K K') (both L L') (both M M') := by simp_all [Zips, Ar.both, List.zipWith_append]
-theorem zips_loop (σ K L M) (h : ∀ a, Zips (K a) (L a) (M a)) : Zips (loop σ K) (loop σ L) (loop σ M) := by
+theorem zips_both (A B C A' B' C') (h : Zips A B C) (k : Zips A' B' C') :
+    Zips (both A A') (both B B') (both C C') := by simp_all [Zips, Ar.both, List.zipWith_append]
+theorem zips_loop (σ A B C) (h : ∀ a, Zips (A a) (B a) (C a)) : Zips (loop σ A) (loop σ B) (loop σ C) := by
   unfold Ar.loop; induction σ.all with
   | nil => exact zips_nothing
   | cons a l ih => exact zips_both _ _ _ _ _ _ (h a) ih
