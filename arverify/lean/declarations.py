@@ -21,7 +21,7 @@ _LEVELS = {"→": 1, "∨": 2, "∧": 3}
 _ENDS = ")", "]", ",", ";", "|", ":", *_LEVELS
 
 
-class Declaration(NamedTuple):
+class LeanDeclaration(NamedTuple):
     parameters: dict[str, Term]
     """With their types, where those are written. The `variable`s in scope come first."""
     conclusion: Term
@@ -50,8 +50,8 @@ def texts() -> dict[str, str]:
 
 
 @cache
-def declaration(name: str) -> Declaration:
-    words, parameters = deque(_WORD.findall(texts()[name])), {}
+def declaration(name: str) -> LeanDeclaration:
+    words, parameters = deque(_WORD.findall(texts()[name])), dict[str, Term]()
     while words.popleft() == "(":
         names = []
         while words[0] not in (":", ")"):
@@ -60,7 +60,7 @@ def declaration(name: str) -> Declaration:
     conclusion = term_of(words)
     while conclusion[0] == "→":
         _, parameters[f"#{len(parameters)}"], conclusion = conclusion
-    return Declaration(parameters, conclusion, tuple(words)[1:])
+    return LeanDeclaration(parameters, conclusion, tuple(words)[1:])
 
 
 def term_of(words: deque[str], least: int = 1) -> Term:

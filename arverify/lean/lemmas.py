@@ -25,7 +25,7 @@ class AsValue(NamedTuple):
     formula: Formula
 
 
-class Evidence:
+class LeanEvidence:
     """A proof of one of the `_PREDICATES`, or that two lists of items are the same."""
 
     proof: Expr
@@ -36,10 +36,10 @@ class Evidence:
         raise NotImplementedError
 
 
-class Each(Evidence):
+class Each(LeanEvidence):
     """For any member."""
 
-    def __init__(self, member: Formula, evidence: Evidence) -> None:
+    def __init__(self, member: Formula, evidence: LeanEvidence) -> None:
         self.proof = facts.over([member], evidence.proof)
         self._member, self._evidence = member, evidence
 
@@ -48,7 +48,7 @@ class Each(Evidence):
         return tuple(_function(self._member, part) for part in self._evidence.says)
 
 
-class Applied(Evidence):
+class Applied(LeanEvidence):
     """A lemma at some arguments, which are in its own order or else named.
 
     Left out are those that the evidence determines, the laws, that a sort is listed `Once`, and
@@ -58,8 +58,8 @@ class Applied(Evidence):
 
     def __init__(self, name: str, *arguments: Any, **named: Part) -> None:
         self._name, self._lemma, self._values = name, declaration(name), named
-        evidence = (x for x in arguments if isinstance(x, Evidence))
-        others = (x for x in arguments if not isinstance(x, Evidence))
+        evidence = (x for x in arguments if isinstance(x, LeanEvidence))
+        others = (x for x in arguments if not isinstance(x, LeanEvidence))
         for parameter, type_ in self._lemma.parameters.items():
             member, statement = type_[1:] if type_[0] == "fun" else ("", type_)
             if statement[0] in _PREDICATES or statement[:2] == ("Same", "Items"):
@@ -71,6 +71,7 @@ class Applied(Evidence):
                 named[parameter] = self._implied(parameter, type_) or next(others)
 
     def _match(self, pattern: Term, part: Part, member: str) -> None:
+        """Find a parameter that stands alone, is made a value, or is applied to the member."""
         match pattern:
             case "number" | "truth" | "agent" | "resource", inner:
                 self._match(inner, part.formula, member)
@@ -92,7 +93,7 @@ class Applied(Evidence):
         return _LAWS.get(type_)
 
     @cached_property
-    def proof(self) -> Expr:
+    def proof(self) -> Expr:  # type: ignore[override]
         return ar(self._name, *(_expr(self._values[x], x) for x in self._lemma.parameters))
 
     @cached_property
@@ -167,11 +168,13 @@ _BUILDERS: dict[str, Callable[..., Part]] = {
     "Count": lambda _, guard: raw.how_many(guard),
     "Index": lambda _, member: f.index(member),
     "Product": _product,
+    "[": lambda *items: ex.listed(ar("Value"), [_expr(x, "") for x in items]),
 }
-"""For each of Lean's names in a formula, the inverse of `expr_of`."""
+"""For the names in a formula, this is the inverse of `expr_of`."""
 
 
 def _read(term: Term, values: Mapping[str, Part]) -> Part:
+    """With values for its names. What is no formula is read as an Expr."""
     match term:
         case "fun", name, body:
             # Every function in a conclusion that is read is over the lemma's first sort.

@@ -142,8 +142,8 @@ class Linker:
         member = self.opening(part)
         if part.is_fold:
             folds = part, self.normal(part)
-            each = self.equal(*(raw.at(raw.factors_of(x), member) for x in folds))
-            return law("Product.alike", part.over, *folds, each.for_all(member))
+            old, new = (raw.at(raw.factors_of(x), member) for x in folds)
+            return law("Product.alike", part.over, *folds, self.equal(old, new).for_all(member))
         bodies = [self.normal(raw.tidy(raw.at(arg, member))) for arg in part.args]
         inner = raw.like(part, [f.fn(member, body) for body in bodies])
         if inner is not part:

@@ -32,7 +32,7 @@ from arverify.lean.lemmas import Applied, AsValue
 from arverify.lean.links import TIDIER
 from arverify.lean.operations import Datum
 from arverify.lean.scalars import LeanScalar
-from arverify.lean.sequences import Function, Value
+from arverify.lean.sequences import LeanFunction, Value
 from arverify.lean.statements import VALUE, Scope, Statement, Typed, value
 from arverify.terms import nodes as n
 from arverify.terms.frames import Frame
@@ -108,9 +108,9 @@ class Meanings:
         return Scope(self.names, {name: Typed(x.expr) for name, x in self.arguments.items()})
 
     @cached_property
-    def _root(self) -> Function:
+    def _root(self) -> LeanFunction:
         """The value of a `σ` is a function that gives its fields."""
-        return Function(self.names, self._in_the_scenario)
+        return LeanFunction(self.names, self._in_the_scenario)
 
     @cached_property
     def _values(self) -> dict[object, Value]:
@@ -167,14 +167,16 @@ class Meanings:
         inside, statement = partial(self._value, bound=bound), self.statement
         if expr.kind is ExprKind.FUNCTION:
             variable, body = expr.parts
-            return Function(_put(expr, bound), lambda x: self._value(body, {**bound, variable: x}))
+            return LeanFunction(
+                _put(expr, bound), lambda x: self._value(body, {**bound, variable: x})
+            )
         head, *arguments = expr.parts or [expr]
         if head.kind is not ExprKind.CONSTANT:
             return _called(inside(head), map(inside, arguments))
         match head.data.removeprefix(f"{statement.namespace}.").split("."):
             case ["Names", "mk"]:
                 fields = dict(zip(statement.fields, arguments, strict=True))
-                return Function(_put(expr, bound), lambda declared: inside(fields[declared]))
+                return LeanFunction(_put(expr, bound), lambda declared: inside(fields[declared]))
             case ["Names", name]:
                 return inside(*arguments).call(statement.declared(name))
             case ["Option", "some"]:
@@ -194,7 +196,7 @@ class Meanings:
         datum = Datum(one.table, cell, one.hypothesis)
         return self._value(st.reader(owners, held, table).expr, {table: datum})
 
-    def _definition(self, declared: n.Declaration, names: Function) -> Value:
+    def _definition(self, declared: n.Declaration, names: LeanFunction) -> Value:
         assert isinstance(declared, n.Definition)
         statement = self.statement
         replaced = names.call(declared) if declared in statement.replaced else None
@@ -225,7 +227,7 @@ class Meanings:
                 return sc.pow_(inside(base), exponent.data)
             case "spread" | "spread3", [_, function]:
                 spread = _put(value(name, *arguments), bound)
-                return Function(spread, lambda x: _called(inside(function), _apart(x)))
+                return LeanFunction(spread, lambda x: _called(inside(function), _apart(x)))
             case "forallOf" | "existsOf", [type_, test]:
                 return self._quantifier(name, type_, test, bound)
             case "after", _:
@@ -235,7 +237,7 @@ class Meanings:
     def _operation(self, name: str, *arguments: Value) -> Value:
         expr = value(name, *(x.expr for x in arguments))
         if len(arguments) < len(declaration(f"Value.{name}").parameters):
-            return Function(expr, partial(self._operation, name, *arguments))
+            return LeanFunction(expr, partial(self._operation, name, *arguments))
         if name in operations.BY_LEMMAS:
             return replace(operations.BY_LEMMAS[name](*arguments), expr=ex.closed(expr))
         parameters, body = operations.definition(name)

@@ -19,7 +19,7 @@ from arverify.lean.exprs import Expr, ar
 from arverify.lean.facts import as_value, expr_of, lemma, type_of
 from arverify.lean.lemmas import Applied
 from arverify.lean.scalars import LeanScalar
-from arverify.lean.sequences import ForEach, Function, Guarded, LeanSequence, Value
+from arverify.lean.sequences import ForEach, Guarded, LeanFunction, LeanSequence, Value
 from arverify.lean.statements import UNARY, VALUE, lean_type, value
 
 _NUMBER = type_of(f.REAL)
@@ -49,12 +49,12 @@ class Datum:
         return LeanScalar(expr, Scalar(self.formula), proof)
 
 
-def _strictly(name: str, x: LeanScalar, function: Function) -> LeanScalar:
+def _strictly(name: str, x: LeanScalar, function: LeanFunction) -> LeanScalar:
     """`withAgent` and its like, which pass `undefined` on."""
     found: LeanScalar = function.call(Datum(expr_of(x.value), x.value))
     if x.expr is as_value(x.value) and x.defined is TRUE:
         return found
-    context = Function.of(lambda hole: value(name, hole, function.expr), function.call).expr
+    context = LeanFunction.of(lambda hole: value(name, hole, function.expr), function.call).expr
     keeps = ar("Same.refl", VALUE, value("undefined"))
     return sc.derived("Is.strict", context, keeps, x, found).settled()
 

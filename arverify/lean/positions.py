@@ -22,19 +22,19 @@ from arverify.lean import scalars as sc
 from arverify.lean import sequences as seq
 from arverify.lean.exprs import Expr
 from arverify.lean.facts import WHOLE, LeanFact, assumed, domain_of, lemma, listed_once, over
-from arverify.lean.lemmas import Applied, Each, Evidence, Part, law
+from arverify.lean.lemmas import Applied, Each, LeanEvidence, Part, law
 from arverify.lean.links import TIDIER
 from arverify.lean.rules import definition
 from arverify.lean.scalars import LeanScalar
-from arverify.lean.sequences import Both, ForEach, Function, Guarded, Keeps, LeanSequence, Value
+from arverify.lean.sequences import Both, ForEach, Guarded, Keeps, LeanFunction, LeanSequence, Value
 
 _MOST_LISTED = 50
 """Numbers of a range that are written one by one."""
-_ITSELF = Function.of(lambda x: x, lambda x: x)
+_ITSELF = LeanFunction.of(lambda x: x, lambda x: x)
 
 
 @dataclass(frozen=True)
-class _Loop(Evidence):
+class _Loop(LeanEvidence):
     """The proof says that the sequence is `Ranked`. The guard and the rank are each a `fn`."""
 
     sort: str
@@ -55,7 +55,7 @@ class _Loop(Evidence):
         """What a lemma makes of it. Where that changes the elements, they must be replaced."""
         return _ranked(Applied(f"Ranked.{name}", self, *arguments), self.element)
 
-    def at_each(self, function: Function) -> Each:
+    def at_each(self, function: LeanFunction) -> Each:
         with seq.any_member(self.sort) as member:
             return Each(member, function.call(self.element(member)))
 
@@ -139,14 +139,14 @@ def _bounds(formula: Formula) -> list[LeanFact]:
 # These keep an order that the parts have lost.
 
 
-def map_(xs: LeanSequence, function: Function) -> LeanSequence:
+def map_(xs: LeanSequence, function: LeanFunction) -> LeanSequence:
     if not isinstance(xs, _Reordered):
         return seq.map_(xs, function)
     mapped = xs.loop.by("map", function.expr)
     return _settled(replace(mapped, element=lambda x: function.call(xs.loop.element(x))))
 
 
-def filter_(xs: LeanSequence, test: Function) -> LeanSequence:
+def filter_(xs: LeanSequence, test: LeanFunction) -> LeanSequence:
     if not isinstance(xs, _Reordered):
         return seq.filter_(xs, test)
     return _settled(xs.loop.by("filter", test.expr, xs.loop.at_each(test)))
@@ -161,7 +161,7 @@ def reverse(xs: LeanSequence) -> LeanSequence:
 # Positions
 
 
-def sort(xs: LeanSequence, key: Function | None = None) -> LeanSequence:
+def sort(xs: LeanSequence, key: LeanFunction | None = None) -> LeanSequence:
     """Equal numbers cannot be told apart, so only a sort by a key needs the order before it."""
     total = aggregates.total("sum", seq.map_(xs, key or _ITSELF))
     if key:
@@ -220,7 +220,9 @@ def _as_numbers(loop: _Loop) -> _Reordered:
 
 def median(xs: LeanSequence) -> LeanScalar:
     ordered, one, two = _as_numbers(_loop_of(sort(xs))), sc.whole(1), sc.whole(2)
-    length = aggregates.total("sum", seq.map_(xs, Function.of(lambda _: one.expr, lambda _: one)))
+    length = aggregates.total(
+        "sum", seq.map_(xs, LeanFunction.of(lambda _: one.expr, lambda _: one))
+    )
     ends = sc.operation("sub", length, one), length
     middle = (at(ordered, sc.operation("floor", sc.operation("div", x, two))) for x in ends)
     mean = sc.operation("div", sc.operation("add", *middle), two)

@@ -34,7 +34,7 @@ class _Rule(NamedTuple):
 
 def contradiction(formulas: Sequence[Formula]) -> Expr | None:
     """A proof of `False` in which some of the formulas are assumed, if one is found."""
-    return _Tableau().refuted(list(formulas))
+    return _Branching().refuted(list(formulas))
 
 
 @lru_cache(maxsize=10_000)
@@ -82,7 +82,7 @@ def _choice(branch: list[Formula]) -> tuple[Expr, list[list[Formula]]] | None:
     return lemma("either", part), [[part], [raw.not_(part)]]
 
 
-class _Tableau:
+class _Branching:
     def __init__(self) -> None:
         self._work = 0
         self._conflicts: dict[frozenset[Formula], Expr] = {}

@@ -16,7 +16,7 @@ from arverify.lean import statements as st
 from arverify.lean.entailment import Unproved
 from arverify.lean.exprs import Expr, ar
 from arverify.lean.facts import LeanFact, as_value, by, later, lemma
-from arverify.lean.lemmas import Applied, AsValue, Each, Evidence, Part, law
+from arverify.lean.lemmas import Applied, AsValue, Each, LeanEvidence, Part, law
 from arverify.lean.links import TIDIER
 
 _IN_THE_KERNEL: dict[str, Callable[..., s.Value]] = {
@@ -29,7 +29,7 @@ _IN_THE_KERNEL: dict[str, Callable[..., s.Value]] = {
 
 
 @dataclass(frozen=True)
-class LeanScalar(Evidence):
+class LeanScalar(LeanEvidence):
     """The proof says that it `Is` the formula where that is defined, and else undefined."""
 
     expr: Expr

@@ -18,13 +18,13 @@ from arverify.lean import raw
 from arverify.lean import scalars as sc
 from arverify.lean.exprs import Expr, ar
 from arverify.lean.facts import Argument, domain_of, embedding, lemma, list_of, over, sized
-from arverify.lean.lemmas import Applied, Each, Evidence, Part
+from arverify.lean.lemmas import Applied, Each, LeanEvidence, Part
 from arverify.lean.links import TIDIER
 from arverify.lean.scalars import LeanScalar
 from arverify.lean.statements import VALUE, sequence, value
 
 Value = Any
-"""A LeanScalar, a LeanSequence, a Function or a Datum. Each has an `expr`."""
+"""A LeanScalar, a LeanSequence, a LeanFunction or a Datum. Each has an `expr`."""
 
 
 class Guarded(NamedTuple):
@@ -64,14 +64,14 @@ class Keeps(IntEnum):
 
 
 @dataclass(frozen=True)
-class Function:
+class LeanFunction:
     """It takes its arguments one at a time."""
 
     expr: Expr
     call: Callable[[Value], Value]
 
     @classmethod
-    def of(cls, expr_at: Callable[[Expr], Expr], call: Callable[[Value], Value]) -> Function:
+    def of(cls, expr_at: Callable[[Expr], Expr], call: Callable[[Value], Value]) -> LeanFunction:
         hole = ex.variable(f"element {_depth.get()}", VALUE)
         return cls(ex.function([hole], expr_at(hole)), call)
 
@@ -101,7 +101,7 @@ def items_of(parts: Parts) -> Expr:
 
 
 @dataclass(frozen=True)
-class LeanSequence(Evidence):
+class LeanSequence(LeanEvidence):
     """The proof says that it `Lists` the parts where it is defined."""
 
     expr: Expr
@@ -154,7 +154,10 @@ def folded(
 
     They call the items of two parts K and L, and those inside a loop L.
     """
-    inside = partial(folded, prefix, of_item=of_item, **named)
+
+    def inside(part: Parts) -> Applied:
+        return folded(prefix, part, of_item, **named)
+
     match parts:
         case Guarded():
             return Applied(f"{prefix}one", *of_item(parts), **named)
@@ -224,13 +227,13 @@ def _as_written(item: Guarded) -> tuple[Formula, Expr]:
     return item.guard, item.element.expr
 
 
-def map_(xs: LeanSequence, function: Function) -> LeanSequence:
+def map_(xs: LeanSequence, function: LeanFunction) -> LeanSequence:
     parts = _changed(lambda item: Guarded(item.guard, function.call(item.element)), xs.parts)
     same = folded("mapped_", xs.parts, _as_written, f=function.expr)
     return settled(Applied("Lists.map", xs, function.expr, same), parts)
 
 
-def bind(xs: LeanSequence, function: Function) -> LeanSequence:
+def bind(xs: LeanSequence, function: LeanFunction) -> LeanSequence:
     pieces = map_(xs, function)
     keeps = min(xs.keeps, _least_kept(pieces.parts))
 
@@ -240,9 +243,8 @@ def bind(xs: LeanSequence, function: Function) -> LeanSequence:
 
     flat = folded("Lists.flatten_", pieces.parts, flattened, m=keeps.expr)
     parts = _changed(lambda item: _guarded(item.guard, item.element.parts)[0], pieces.parts)
-    return settled(
-        Applied("Lists.bind", xs.expr, function.expr, pieces.keeping(keeps), flat), parts
-    )
+    found = Applied("Lists.bind", xs.expr, function.expr, pieces.keeping(keeps), flat)
+    return settled(found, parts)
 
 
 def _least_kept(pieces: Parts) -> Keeps:
@@ -257,7 +259,7 @@ def _least_kept(pieces: Parts) -> Keeps:
     return Keeps.ORDER
 
 
-def filter_(xs: LeanSequence, test: Function) -> LeanSequence:
+def filter_(xs: LeanSequence, test: LeanFunction) -> LeanSequence:
     def expr_at(x: Expr) -> Expr:
         return value("choose", test.expr(x), sequence([x]), sequence([]))
 
@@ -269,10 +271,10 @@ def filter_(xs: LeanSequence, test: Function) -> LeanSequence:
         )
         return LeanSequence(expr_at(element.expr), passes.defined, parts, Keeps.ORDER, proof)
 
-    return bind(xs, Function.of(expr_at, kept))
+    return bind(xs, LeanFunction.of(expr_at, kept))
 
 
-def needing(needed: LeanSequence, constant: Function) -> LeanSequence:
+def needing(needed: LeanSequence, constant: LeanFunction) -> LeanSequence:
     """The value of a constant function, where a sequence is defined."""
     xs = constant.call(None)
     return settled(Applied("Lists.needing", needed, xs), xs.parts)
@@ -294,8 +296,8 @@ def zip_(xs: LeanSequence, ys: LeanSequence) -> LeanSequence:
         return Guarded(raw.and_(one.guard, other.guard), listed(one.element, other.element))
 
     def of_item(item: Guarded) -> tuple[Argument, ...]:
-        guards = item.guard.args
-        return *guards, *(x.expr for x in item.element.elements), TIDIER.equal(*guards)
+        (g, h), (x, y) = item.guard.args, item.element.elements
+        return g, h, x.expr, y.expr, TIDIER.equal(g, h)
 
     pairs = _changed(paired, xs.parts, ys.parts)
     in_order = xs.keeping(Keeps.ORDER), ys.keeping(Keeps.ORDER)

@@ -8,7 +8,7 @@ from arverify.lean import exprs as ex
 from arverify.lean import scalars as sc
 from arverify.lean import statements as st
 from arverify.lean.exprs import Expr, ar
-from arverify.lean.facts import domain_of, embedding, expr_of, lemma, over
+from arverify.lean.facts import as_value, domain_of, embedding, expr_of, lemma, over
 from arverify.lean.interpretations import owners_for
 from arverify.lean.lemmas import Applied
 from arverify.lean.meanings import Meanings
@@ -55,7 +55,7 @@ def _has_a_table(now: Meanings, attribute: n.Attribute, new: n.Node, is_defined:
         test = now.statement.expr(each, Scope(now.names, variables)).parts[-1]
         sort = domain_of(owner.sort), embedding(owner.sort)[0]
         is_defined = lemma("Holds.of", *sort, test, is_defined, owner)
-        variables[name], members[name] = Typed(sc.as_value(owner)), sc.known(owner)
+        variables[name], members[name] = Typed(as_value(owner)), sc.known(owner)
     fits = over(owners, _fits(attribute, now.scalar(cell, members), is_defined))
     proof = now.closed(fits)(*map(expr_of, owners))
     cells = now.statement.expr(cell, Scope(now.names, variables))
