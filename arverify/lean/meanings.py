@@ -283,7 +283,8 @@ class Meanings:
         if not isinstance(x, LeanScalar):
             raise Declined("its proof takes a sequence from the end of a run")
         known = [_put(argument, bound) for argument in arguments]
-        found = sc.derived("Is.after", *known, inner.names, run.ends, x)
+        proof = Applied("Is.after", *known, inner.names, run.ends, x).proof
+        found = replace(x, expr=value("after", *known), proof=proof)
         return found.settled(s.only_if(run.is_reached, x.formal), assumed(run.is_reached))
 
 
