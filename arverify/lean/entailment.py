@@ -75,7 +75,8 @@ class _Abstraction:
 
         def derive() -> Expr:
             sources = {assumed(shape).proof: fact for shape, fact in self._known.items()}
-            values = {x: sources[x].proof for x in proof.free if x in sources}
+            # A proof is built on demand and may ask Z3, so the order must not be that of a set.
+            values = {x: fact.proof for x, fact in sources.items() if x in proof.free}
             atoms = ((expr_of(x), atom) for atom, x in self._atoms.items())
             values |= {x: expr_of(atom) for x, atom in atoms if x in proof.free}
             spare = {x: expr_of(f.ZERO) for x in proof.free - values.keys()}

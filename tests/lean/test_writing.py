@@ -15,18 +15,30 @@ from arverify.lean.steps import Steps
 from arverify.lean.writing import module_for
 
 EXPORTED = set(Path(__file__).with_name("exported.txt").read_text(encoding="utf-8").split())
-VARYING = "predictions.equal_error_rates_and_precision_need_equal_base_rates"
-"""Whether one of its steps is spelt out depends on what the process has done before."""
 
 
 @pytest.mark.parametrize("name", stored_claims())
 def test_a_certificate_is_exported_if_and_only_if_it_is_listed(name):
     module = module_for(certificate_of(name), "Claims.Stored")
-    if name in EXPORTED or (name == VARYING and not module.reason):
+    if name in EXPORTED:
         assert module.reason == ""
         assert f"theorem {module.theorem.removeprefix('Claims.Stored.')} " in module.text
     else:
         assert module.reason, "it is exported now, so add it to exported.txt"
+
+
+def test_a_text_does_not_depend_on_what_was_written_before():
+    names = ["claims.a_factor_leaves_powers_of_distances", "claims.a_numbering_has_ranks"]
+    forwards, backwards = (
+        {name: module_for(certificate_of(name), "Claims.Stored").text for name in order}
+        for order in (names, names[::-1])
+    )
+    assert forwards == backwards
+
+
+def test_variables_of_one_name_are_ordered_by_their_types():
+    one, other = (ex.variable("x", ex.constant(type_)) for type_ in ("Nat", "Int"))
+    assert ex.in_order([one, other]) == ex.in_order([other, one])
 
 
 def test_no_certificate_is_missed():
