@@ -10,9 +10,8 @@ from arverify.formulas import formula as f
 from arverify.formulas import operators as ops
 from arverify.formulas.formula import Declined, Formula
 from arverify.kernel.smtlib import INTERPRETED
-from arverify.lean import axioms, raw
+from arverify.lean import axioms, cores, raw
 from arverify.lean import exprs as ex
-from arverify.lean.cores import core_of
 from arverify.lean.exprs import Expr
 from arverify.lean.facts import (
     LABELS_IN_USE,
@@ -25,8 +24,8 @@ from arverify.lean.facts import (
     itself,
     lemma,
     spelling_of,
-    type_of,
 )
+from arverify.lean.lemmas import law
 from arverify.lean.propositions import contradiction
 
 _MOST_MEMBERS = 9
@@ -38,6 +37,12 @@ class Unproved(Declined):
 
     def __init__(self) -> None:
         super().__init__("a step of its proof could not be spelt out for Lean")
+
+
+def forget() -> None:
+    """Z3's cores depend on what it was asked before, and one file must not depend on another."""
+    cores.budget.cache_clear()
+    _proof_of.cache_clear()
 
 
 def entailed(goal: Formula, facts: Iterable[LeanFact]) -> LeanFact:
@@ -70,7 +75,8 @@ class _Abstraction:
 
         def derive() -> Expr:
             sources = {assumed(shape).proof: fact for shape, fact in self._known.items()}
-            values = {x: sources[x].proof for x in proof.free if x in sources}
+            # A proof is built on demand and may ask Z3, so the order must not be that of a set.
+            values = {x: fact.proof for x, fact in sources.items() if x in proof.free}
             atoms = ((expr_of(x), atom) for atom, x in self._atoms.items())
             values |= {x: expr_of(atom) for x, atom in atoms if x in proof.free}
             spare = {x: expr_of(f.ZERO) for x in proof.free - values.keys()}
@@ -94,7 +100,7 @@ class _Abstraction:
         if formula.is_ite:
             self._facts.append(axioms.of_a_choice(formula))
         elif formula.op is ops.INV and formula.args[0].is_const:
-            self._facts.append(axioms.of_an_inverse(formula))
+            self._facts += axioms.of_a_number(formula)
         elif formula.is_eq:
             self._facts += [axioms.of_a_choice(x) for x in formula.args if x.is_ite]
         elif self._with_axioms and formula.sort == f.REAL:
@@ -112,8 +118,8 @@ def is_structure(formula: Formula) -> bool:
 @lru_cache(maxsize=5_000)
 def _proof_of(goal: Formula, facts: tuple[Formula, ...]) -> Expr | None:
     denial = raw.not_(goal)
-    cores = (core_of([denial, *facts], by_products) for by_products in (False, True))
-    core = next(filter(None, cores), None)
+    found = (cores.core_of([denial, *facts], by_products) for by_products in (False, True))
+    core = next(filter(None, found), None)
     absurd = contradiction(core) if core else None
     if absurd is None:
         return None
@@ -124,18 +130,16 @@ def _of_equality(atoms: Iterable[Formula]) -> Iterator[LeanFact]:
     """That equality of members is an equivalence, and that different constants differ."""
     equations = [x for x in atoms if x.is_eq]
     for sort in dict.fromkeys(x.args[0].sort for x in equations):
-        own, type_ = [x for x in equations if x.args[0].sort == sort], type_of(sort)
+        own = [x for x in equations if x.args[0].sort == sort]
         members = list(dict.fromkeys(member for x in own for member in x.args))
         pairs = [equation.args for equation in own]
         if own[1:] and len(members) <= _MOST_MEMBERS:
             pairs += combinations(members, 2)
             for x, y, z in permutations(members, 3):
                 if members.index(x) < members.index(z):
-                    chain = raw.not_(raw.eq(x, y)), raw.not_(raw.eq(y, z)), raw.eq(x, z)
-                    yield by(raw.or_(*chain), "Same.chain", type_, x, y, z)
+                    yield law("Same.chain", sort, x, y, z)
         for x, y in pairs:
-            flip = raw.eq(raw.eq(x, y), raw.eq(y, x))
-            yield itself(x) if x is y else by(flip, "Same.flip", type_, x, y)
+            yield itself(x) if x is y else law("Same.flip", sort, x, y)
         constants = sorted((x for x in members if x.is_const), key=lambda x: x.data)
         yield from starmap(_differ, combinations(constants, 2))
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import Enum, IntEnum
 from functools import reduce
 from typing import Any
 from weakref import WeakValueDictionary
+from zlib import crc32
 
 from arverify.formulas.formula import Declined
 
@@ -38,10 +39,12 @@ class Rank(IntEnum):
 class Expr:
     """Equal expressions are one object."""
 
-    __slots__ = ("__weakref__", "data", "free", "kind", "parts")
+    __slots__ = ("__weakref__", "data", "free", "key", "kind", "parts")
 
     def __init__(self, kind: ExprKind, data: Any, parts: tuple[Expr, ...]) -> None:
         self.kind, self.data, self.parts = kind, data, parts
+        self.key: int = hash((crc32(ascii(data).encode()), *(part.key for part in parts)))
+        """It depends on structure alone, so it is the same in every process."""
         self.free: frozenset[Expr] = frozenset[Expr]().union(*(part.free for part in parts))
         if kind is ExprKind.VARIABLE:
             self.free |= {self}
@@ -115,8 +118,16 @@ def listed(type_: Expr, items: Sequence[Expr]) -> Expr:
     return reduce(lambda rest, item: cons(type_, item, rest), items[::-1], nil(type_))
 
 
+def items_in(items: Expr) -> Iterator[Expr]:
+    """Of a list that `listed` has made."""
+    while len(items.parts) > 2:
+        yield items.parts[2]
+        items = items.parts[3]
+
+
 def in_order(variables: Iterable[Expr]) -> list[Expr]:
-    return sorted(variables, key=lambda x: x.data)
+    """By rank and name. Two may differ in their types alone."""
+    return sorted(variables, key=lambda x: (x.data, x.key))
 
 
 def closed(expr: Expr) -> Expr:
