@@ -42,6 +42,14 @@ def test_an_equivalence_defines_its_attribute():
     assert len(attributes_in([definition]) - attributes_in(restated)) == 1
 
 
+def test_values_of_zero_or_one_add_up_to_whole_numbers():
+    claim = claim_of(
+        "forall a, b in all_agent: worth(a, b) > worth(a, a) => worth(a, b) >= worth(a, a) + 1",
+        "forall a in all_agent: forall r in all_resource: value(a, r) == 0 or value(a, r) == 1",
+    )
+    assert Prover(claim, Budget.untimed(2)).prove()
+
+
 def test_a_search_that_is_paused_for_another_finds_the_same_proof():
     claims = claim_of("gini <= 1", "nonnegative and total > 0"), claim_of("jain <= 1", "total > 0")
     alone = Prover(claims[0], Budget.untimed(5)).prove()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -63,8 +63,6 @@ class Prover:
     budget: Budget
     strategy: Strategy = FOR_A_CLAIM
     lemmas: tuple[Proof, ...] = ()
-    without: Collection[int] = ()
-    """The conjuncts of the givens that the proof is not to use, counted from 1."""
     conjectures: Sequence[Node] = ()
     """Statements to be shown first. Those that are shown are kept, and the others dropped."""
     _direct: Refutation | None = field(default=None, init=False)
@@ -106,7 +104,7 @@ class Prover:
         facts, grounder = opening(self.claim, setting, *(lemma.claim for lemma in self.lemmas))
         grounder.has_lemmas = setting == Setting()
         conditions = dict(enumerate(self.claim.conditions, 1))
-        known = {x: conditions.get(i) for i, x in enumerate(facts) if i and i not in self.without}
+        known = {x: conditions.get(i) for i, x in enumerate(facts) if i}
         if setting == Setting():
             known |= dict.fromkeys(at_the_ends_of_runs(self.claim, facts[1 + len(conditions) :]))
         return facts[0], known, grounder
