@@ -87,11 +87,19 @@ class Term(ShownInNotebooks):
     __sub__, __rsub__ = _binary("-"), _binary("-", reflected=True)
     __mul__, __rmul__ = _binary("*"), _binary("*", reflected=True)
     __truediv__, __rtruediv__ = _binary("/"), _binary("/", reflected=True)
-    __pow__, __rpow__ = _binary("^"), _binary("^", reflected=True)
+    __pow__ = _binary("^")
     __and__, __rand__ = _binary("and"), _binary("and", reflected=True)
     implies, iff, or_, followed_by = _binary("=>"), _binary("<=>"), _binary("or"), _binary("++")
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
     __eq__, __ne__ = map(_comparison, ("==", "!="))  # type: ignore[assignment]
+
+    def __rpow__(self, base: Any) -> Term:
+        if isinstance(base, float) and float(f"{base:.14g}") != base:
+            raise InputError(
+                f"the base {base} has been rounded, as Python does to a Fraction before `**`; "
+                'write it as a term, such as parse("1/3"), or use `exp`'
+            )
+        return Term(n.Operation("^", (to_node(base), self.node)))
 
     def __neg__(self) -> Term:
         return Term(n.Operation("-", (self.node,)))

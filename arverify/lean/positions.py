@@ -95,7 +95,9 @@ class _Range(LeanSequence):
 
 def _one_loop(xs: LeanSequence) -> tuple[Formula, Guarded]:
     if not (found := seq.one_loop(xs)):
-        raise Declined("its proof rests on the order of pairs, or of a listed or joined sequence")
+        raise Declined(
+            "its proof rests on the order of pairs, of a listed or joined sequence, or at one size"
+        )
     return found
 
 

@@ -48,7 +48,9 @@ def properties_text(found: Properties) -> str:
         [name, words[found.holds[name]], verdict_text(result)]
         for name, result in found.results.items()
     ]
-    rows += [[name, "-", "the measure does not use `received`"] for name in found.not_applicable]
+    rows += [
+        [name, "-", "the measure does not use `received` alone"] for name in found.not_applicable
+    ]
     evidence = (_with_evidence(result) for result in found.results.values() if result_lines(result))
     return joined(heading, Grid([], rows).lines(), *evidence)
 

@@ -135,3 +135,22 @@ def test_an_atlas_on_a_local_dask_cluster(run):
     assert found.json["pairs"] == [
         {"first": "strict_equity", "second": "equity", "relation": "stronger"}
     ]
+
+
+def test_nothing_is_said_to_hold_under_givens_that_nothing_meets():
+    clash = ["total > 0", "no_subsidy"]
+    for ask in (
+        lambda: compare("equality", "equity", clash),
+        lambda: compare("jain", "gini", "no_subsidy"),
+        lambda: atlas(["equality", "equity"], clash),
+        lambda: properties("total", "false"),
+    ):
+        with pytest.raises(InputError, match="no scenario meets all of"):
+            ask()
+    assert compare("total < total", "equality").relation == "stronger"
+
+
+def test_axioms_about_amounts_do_not_judge_a_measure_that_looks_behind_them():
+    handed_out = "sum(all_agent, a -> sum(bundle(a), utility))"
+    found = properties(f"{handed_out} / total", timeout=5)
+    assert "scale invariance" in found.not_applicable and found.holds["anonymity"] is not False

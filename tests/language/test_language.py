@@ -201,3 +201,10 @@ def test_a_term_is_not_a_python_bool():
         _ = equality and equity
     with pytest.raises(InputError, match=r"takes \[agent\], but it gets \[resource\]"):
         _ = tiles.all_resource | accumulates
+
+
+def test_a_base_that_python_has_rounded_is_refused():
+    count = parse("agent_count")
+    assert str(1.05**count) == "1.05 ^ agent_count"
+    with pytest.raises(InputError, match="has been rounded"):
+        (1 / 3) ** count

@@ -10,7 +10,14 @@ from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
 from arverify.api.prove import nodes_of
-from arverify.api.relating.comparing import UNDECIDED, exclusion, holds, implication, relation
+from arverify.api.relating.comparing import (
+    UNDECIDED,
+    exclusion,
+    holds,
+    implication,
+    refuse_contradictory,
+    relation,
+)
 from arverify.api.relating.journal import Journal
 from arverify.base import progress
 from arverify.base.errors import InputError
@@ -137,6 +144,7 @@ def atlas(
             survey.run(batch, here, settings)
     except KeyboardInterrupt:
         raise AtlasInterrupted(so_far()) from None
+    refuse_contradictory(givens, (x.result for x in survey.answers.values()), settings)
     return so_far()
 
 

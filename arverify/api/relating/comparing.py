@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from arverify.api.prove import nodes_of
-from arverify.base.errors import InputError
+from arverify.base.errors import InputError, listing
 from arverify.base.limits import DEFAULT_TIMEOUT
 from arverify.base.showing import Report
 from arverify.language.modules import parameter
 from arverify.language.printer import POSTFIX, to_text
-from arverify.proving.results import REFUTED, Result, Settings
+from arverify.proving.results import REFUTED, VACUOUS, Result, Settings
 from arverify.proving.verdicts.batch import decide_each
 from arverify.terms import nodes as n
 from arverify.terms.claims import Claim
@@ -50,6 +51,17 @@ class Relationship(Report):
 
 def holds(result: Result) -> bool | None:
     return result.verdict != REFUTED if result.is_decided else None
+
+
+def refuse_contradictory(
+    givens: tuple[n.Node, ...], results: Iterable[Result], settings: Settings
+) -> None:
+    """Under givens that nothing meets, every relation and every axiom would hold."""
+    if any(x.verdict == VACUOUS for x in results):
+        (absurdity,) = decide_each([Claim("the givens", n.Boolean(False), givens)], settings)
+        if holds(absurdity):
+            conditions = listing(f"`{to_text(x)}`" for x in givens)
+            raise InputError(f"no scenario meets all of {conditions}, so anything would hold")
 
 
 def relation(forward: bool | None, backward: bool | None, exclusive: bool | None) -> str:
@@ -97,6 +109,7 @@ def compare(
         results = decide_each(
             [implication(one, other, givens), implication(other, one, givens)], settings
         )
+        refuse_contradictory(givens, results, settings)
         if [*map(holds, results)] == [False, False]:
             results += decide_each([exclusion(one, other, givens)], settings)
         forward, backward, exclusive, *_ = *map(holds, results), None
@@ -107,14 +120,15 @@ def compare(
         raise InputError(f"bools and numbers can be compared, but not {types[0]} and {types[1]}")
     # As in the paper, a bool counts as 0 or 1 beside a number.
     one, other = (n.call("indicator", x) if type_of(x) == BOOL else x for x in (one, other))
+    givens = (*givens, n.call("defined", one), n.call("defined", other))
     results = decide_each(_numeric_claims(one, other, givens), settings)
+    refuse_contradictory(givens, results, settings)
     below, above, same_order = map(holds, results)
     bound = UNDECIDED if below is None or above is None else _BOUNDS[below, above]
     return Relationship(to_text(one), to_text(other), bound, results, same_order)
 
 
 def _numeric_claims(one: n.Node, other: n.Node, givens: tuple[n.Node, ...]) -> list[Claim]:
-    givens = (*givens, n.call("defined", one), n.call("defined", other))
     second_outcome = new_parameter("other_outcome", OUTCOME, one, other, *givens)
 
     def then(node: n.Node) -> n.Node:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from random import Random
 from typing import Any
 
 from arverify.api.prove import nodes_of
-from arverify.api.relating.comparing import holds, new_parameter
+from arverify.api.relating.comparing import holds, new_parameter, refuse_contradictory
 from arverify.arithmetic import reals
 from arverify.base.errors import InputError
 from arverify.base.limits import DEFAULT_TIMEOUT
@@ -60,7 +61,7 @@ class Properties(Report):
     higher_is_fairer: bool
     results: dict[str, Result]
     not_applicable: list[str]
-    """The axioms about amounts, for a measure that does not use `received`."""
+    """The axioms about amounts, for a measure that does not go by `received` alone."""
 
     @property
     def holds(self) -> dict[str, bool | None]:
@@ -95,10 +96,10 @@ def properties(
     scope = library() | {"M": n.Definition(to_text(node), node, origin=n.new_origin())}
     for name, type_ in (("giver", AGENT), ("taker", AGENT), ("k", REAL)):
         scope[name] = new_parameter(name, type_, node, *givens).declaration
-    uses_amounts = library()["received"] in node.uses
     domain, axioms = givens, dict(_RANGE)
-    if uses_amounts:
+    if library()["received"] in node.uses:
         domain = (*n.conjuncts(parse_expression(_DOMAIN, scope)), *givens)
+    if uses_amounts := _goes_by_amounts(node):
         axioms |= _AMOUNTS
     elif n.RECEIVES in node.uses:
         axioms["anonymity"] = f"M == {_BUNDLES_SWAPPED}", "defined(M)"
@@ -113,7 +114,9 @@ def properties(
         )
         for name, (goal, own) in axioms.items()
     ]
-    results = decide_each(claims, Settings(timeout, max_agents, max_resources, explain))
+    settings = Settings(timeout, max_agents, max_resources, explain)
+    results = decide_each(claims, settings)
+    refuse_contradictory(domain, results, settings)
     skipped = [name for name in _AMOUNTS if name not in axioms]
     return Properties(
         to_text(node),
@@ -122,6 +125,13 @@ def properties(
         dict(zip(axioms, results, strict=True)),
         skipped,
     )
+
+
+def _goes_by_amounts(measure: n.Node) -> bool:
+    """The axioms change `received` alone, so the measure must not look behind that."""
+    received = n.Reference(library()["received"])
+    beside = n.With(measure, ((received.declaration, n.Lambda("a", n.Number(Fraction(0)))),)).uses
+    return received.declaration in measure.uses and beside.isdisjoint(n.attributes_of(received))
 
 
 def _is_higher_fairer(measure: n.Node, levelled: n.Node) -> bool:
