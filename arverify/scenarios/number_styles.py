@@ -1,9 +1,9 @@
 """Numbers as spreadsheets write them: `1,234.5` in some countries, `1.234,5` in others."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from arverify.base.errors import InputError
 from arverify.base.options import option
@@ -47,6 +47,17 @@ class NumberStyle:
     usual_mark: str
     """The decimal mark that goes with the file's delimiter."""
     stated: bool = False
+    is_in_doubt: bool = False
+    """Whether some cell of the file has the other mark, as `0.5` has between semicolons."""
+
+    def beside(self, cells: Iterable[Any]) -> Self:
+        is_usual = _WRITTEN_WITH[self.usual_mark].fullmatch
+        return replace(
+            self,
+            is_in_doubt=any(
+                self.could_be_number(x) and not is_usual(_unmarked(x)[0]) for x in cells
+            ),
+        )
 
     def could_be_number(self, cell: object) -> bool:
         text, _ = _unmarked(cell)
@@ -86,7 +97,7 @@ class NumberStyle:
             return possible[0]
         if currency in _WITH_A_POINT and self.usual_mark == ".":
             return "."
-        marks = ".," if currency else "," if self.usual_mark == "." else "."
+        marks = ".," if currency or self.is_in_doubt else "," if self.usual_mark == "." else "."
         for doubtful, unusual in ((text, x) for text in texts for x in marks if x in text):
             raise InputError(
                 f"{where}: in `{doubtful}`, `{unusual}` may mark decimals or thousands; "

@@ -19,6 +19,7 @@ from arverify.scenarios.cells import (
     are_values,
     convert,
     is_blank,
+    is_marked,
     sign_of,
     to_label,
 )
@@ -201,7 +202,12 @@ class Table:
     @_by_all_rows
     def _plain_numbers(self, header: str) -> dict[str, str]:
         where = f"{self.source}, column `{header}`"
-        return self.style.plain(self.columns[header], where) if self.style else {}
+        plain = self.style.plain(self.columns[header], where) if self.style else {}
+        for cell, number in plain.items():
+            if is_marked(number, self.dialect.missing) and not self.keeps(header, cell):
+                ways = f"{option('missing', cell)} if it is, or {option('keep', cell)} if not"
+                raise InputError(f"{where}: `{cell}` may be a mark for a missing value; use {ways}")
+        return plain
 
     @_by_all_rows
     def has_signs(self, header: str) -> bool:

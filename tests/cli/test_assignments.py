@@ -160,13 +160,28 @@ def test_the_page_says_who_took_no_part(form, tmp_path):
     assert "It leaves out 1 row with blank cells" in (tmp_path / "result.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("header", ["Name", "Student", "Your name", "Username", "E-Mail-Adresse"])
 @pytest.mark.parametrize("again", ["Ana", "ana "])
-def test_a_form_that_is_sent_twice_gets_one_place(write, again):
-    path = write("twice.csv", f"{FORM}2026/09/02 8:00:00,{again},3.7,Boats,\n")
+def test_a_form_that_is_sent_twice_gets_one_place(write, header, again):
+    text = FORM.replace("Name", header)
+    path = write("twice.csv", f"{text}2026/09/02 8:00:00,{again},3.7,Boats,\n")
 
     def agents(**options):
         return Scenario.from_tables(path, choices=["First, best", "Second"], **options).agents
 
-    with pytest.raises(InputError, match=r"row 5, column `Name`: `Ana` may have answered twice"):
+    with pytest.raises(InputError, match="rows 2, 5: `Ana` may have answered twice"):
         agents()
     assert len(agents(skip=f"{path}:2")) == 3 and len(agents(keep="Ana")) == 4
+
+
+def test_pupils_may_share_a_teacher_or_a_first_name_but_not_an_address():
+    form = {
+        "ID": [1, 2],
+        "First name": ["Al"] * 2,
+        "Last name": ["Ng", "Roy"],
+        "Teacher": ["Orr"] * 2,
+        "Wish": ["x", "y"],
+    }
+    assert len(Scenario.from_tables(form, choices="Wish").agents) == 2
+    with pytest.raises(InputError, match="`al@school` may have answered twice"):
+        Scenario.from_tables(form | {"Email": ["al@school"] * 2}, choices="Wish")

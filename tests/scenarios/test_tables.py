@@ -189,3 +189,21 @@ def test_a_short_float_is_the_decimal_that_it_prints_as(dtype, rows):
     scores = pd.Series([0.7, 0.3] * (rows // 2), dtype="float32").astype(dtype)
     at_the_line = "count(all_agent, a -> score(a) == 0.7 or score(a) == 0.3)"
     assert evaluate(at_the_line, pd.DataFrame({"score": scores})) == rows
+
+
+@pytest.mark.parametrize(
+    ("cell", "mark"), [("-$99", "-99"), ("9,999.00", "9999"), ("\u221299", "-99")]
+)
+def test_a_mark_for_a_missing_value_is_not_added_up_in_another_format(write, cell, mark):
+    path = write("pay.csv", f'name,received\nA,10\nB,"{cell}"\n')
+    with pytest.raises(InputError, match="may be a mark for a missing value"):
+        evaluate("total", path, missing=mark, drop_missing=True)
+    with pytest.warns(InputWarning, match="left out 1 row"):
+        assert evaluate("total", path, missing=cell, drop_missing=True) == 10
+
+
+def test_decimal_points_between_semicolons_put_a_comma_in_doubt(write):
+    path = write("pay.csv", "name;received;rate\nA;900;0.5\nB;1,250;1.75\n")
+    with pytest.raises(InputError, match="may mark decimals or thousands"):
+        evaluate("total", path)
+    assert evaluate("total", path, decimal=".") == 2150

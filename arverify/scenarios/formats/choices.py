@@ -1,13 +1,13 @@
 """A form's export: for each agent, columns that name a first, a second and later choices."""
 
-from collections import defaultdict
+import re
 
 from arverify.base.errors import InputError, suggestion
 from arverify.base.options import option
 from arverify.scenarios.formats.grids import PairCells, names_in
 from arverify.scenarios.formats.reading import TableReading, place_of
-from arverify.scenarios.formats.roles import AGENTS, role_of
-from arverify.scenarios.tables import NAME_COLUMNS, Table, column_name, refuse_repeats
+from arverify.scenarios.formats.roles import AGENTS, NAMES, role_of
+from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms.types import LABEL
 
 
@@ -16,7 +16,7 @@ def ranks_in(agents: Table, reading: TableReading) -> PairCells:
     headers = [agents.header(name) for name in reading.dialect.choices]
     refuse_repeats(headers, f"{option('choices')} has the column")
     if not reading.dialect.agent_column:
-        _doubt_second_answers(agents, reading)
+        _doubt_second_answers(agents, headers, reading)
     ranks: PairCells = {name: {} for name in agents.names}
     known = set(reading.resources)
     for rank, header in enumerate(headers):
@@ -40,17 +40,22 @@ def ranks_in(agents: Table, reading: TableReading) -> PairCells:
     return ranks
 
 
-def _doubt_second_answers(agents: Table, reading: TableReading) -> None:
+def _doubt_second_answers(agents: Table, choices: list[str], reading: TableReading) -> None:
     """A form numbers or dates each answer, so someone who answers twice has two distinct rows."""
-    for header in agents.columns:
-        if column_name(header) not in (*NAME_COLUMNS, "email") and role_of(header) != AGENTS:
-            continue
-        rows = defaultdict(list)
-        for row, label in enumerate(agents.values(header, LABEL)):
-            rows[label].append(row)
-        is_of_individuals = 2 * len(rows) >= len(agents)
-        for label, (first, *later) in rows.items():
-            if label and later and is_of_individuals:
-                cause = f"{agents.locate(later[0], header)}: `{label}` may have answered twice"
+    personal = [x for x in agents.columns if x not in choices and _tells_who(x, agents)]
+    addresses = [[x] for x in personal if any("@" in str(cell) for cell in agents.sample(x))]
+    for headers in filter(None, [personal, *addresses]):
+        firsts: dict[tuple[str | None, ...], int] = {}
+        for row, labels in enumerate(zip(*(agents.values(x, LABEL) for x in headers), strict=True)):
+            if (first := firsts.setdefault(labels, row)) != row and any(labels):
+                who, rows = " ".join(filter(None, labels)), agents.rows_text([first, row])
+                cause = f"{agents.source}, {rows}: `{who}` may have answered twice"
                 remedy = f"leave one answer out, as with {option('skip', place_of(agents, first))}"
-                reading.doubt(cause, label, AGENTS, remedy=remedy)
+                reading.doubt(cause, who, AGENTS, remedy=remedy)
+
+
+def _tells_who(header: str, agents: Table) -> bool:
+    """A first column of numbers may be the form's own count of the answers."""
+    is_a_count = header == next(iter(agents.columns)) and not agents.is_text(header)
+    is_personal = re.search("name|mail", header.lower()) or role_of(header) in (AGENTS, NAMES)
+    return bool(is_personal) and not is_a_count

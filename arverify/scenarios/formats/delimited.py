@@ -10,6 +10,7 @@ from arverify.base.options import option
 from arverify.scenarios.formats.dialects import SPACE, Dialect
 from arverify.scenarios.formats.sheets import TOP_ROWS, Row, Sheet, filled
 from arverify.scenarios.number_styles import NumberStyle
+from arverify.scenarios.tables import SAMPLE
 
 TOP_CHARACTERS = 100_000
 
@@ -22,7 +23,10 @@ def read_delimited(text: str, source: str, dialect: Dialect) -> Sheet:
             f"{source} may have {width} columns apart by blanks; if so, use "
             f"{option('separator', 'space')}, and if it has one, {option('separator', 'tab')}"
         )
-    return Sheet.of(rows, source, style_for(delimiter, dialect.decimal), dialect)
+    style = style_for(delimiter, dialect.decimal)
+    if delimiter == ";":
+        style = style.beside(cell for _, cells in rows[:SAMPLE] for cell in cells)
+    return Sheet.of(rows, source, style, dialect)
 
 
 def _width_by_spaces(rows: Sequence[Row]) -> int | None:
