@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import chain
@@ -10,12 +10,12 @@ from typing import Any, Protocol
 
 from arverify.base.errors import InputError, listing, suggestion
 from arverify.base.options import option, setting
-from arverify.scenarios.cells import Sparse, are_values, convert, to_label
+from arverify.scenarios.cells import Sparse, are_values, convert, is_blank
 from arverify.scenarios.entities import Entity
 from arverify.scenarios.pairs import PairValues
 from arverify.scenarios.tables import Table, refuse_repeats
 from arverify.terms.nodes import RECEIVES, Attribute
-from arverify.terms.types import AGENT, BOOL, NUMBERS, POINTS, REAL, RESOURCE, Atomic
+from arverify.terms.types import AGENT, BOOL, NAT, NUMBERS, POINTS, REAL, RESOURCE, Atomic
 
 _ACCEPTABLE, _RANK = "acceptable", "rank"
 
@@ -46,14 +46,19 @@ class Data(Protocol):
 
 def new_reader(scenario: Data, attribute: Attribute) -> Callable[..., Any]:
     if not scenario.has(attribute):
-        return partial(_missing, scenario, attribute)
+        return lambda *owners: _missing(scenario, attribute, *owners)
     if attribute.set_of:
         return _reader_of_sets(scenario, attribute, attribute.set_of)
-    if not attribute.owners:
-        (value,) = _values(scenario, attribute)
+    if _is_an_outcome(attribute):
+        bundles = scenario.bundles(attribute)
+        return lambda agent, resource: resource in bundles.get(agent, ())
+    if attribute.is_parameter:
+        cell, where = _parameter(scenario, attribute.name)
+        converted = _points if attribute.type == POINTS else _value
+        value = converted(scenario, cell, attribute.type, where)
         return lambda: _missing(scenario, attribute) if value is None else value
     pairs = scenario.pairs(attribute) if len(attribute.owners) == 2 else None
-    column = [] if pairs else _values(scenario, attribute)
+    column = [] if pairs else _column(scenario, attribute)
 
     def read(owner: Entity, *other: Entity) -> Any:
         value = pairs.at(owner.row, other[0].row) if pairs else column[owner.row]
@@ -62,93 +67,108 @@ def new_reader(scenario: Data, attribute: Attribute) -> Callable[..., Any]:
     return read
 
 
-def _cells(scenario: Data, attribute: Attribute) -> list[tuple[Any, str]]:
-    """One for each row, or for a parameter one in all, each with its place."""
-    name = attribute.name
-    if attribute.is_parameter:
-        return [(scenario.parameters[name], f"{scenario.source}, parameter `{name}`")]
-    table = scenario.table(attribute.owners[0])
-    header = header_for(attribute, table) or ""
-    return [(cell, table.locate(row, header)) for row, cell in enumerate(table.columns[header])]
+def _parameter(scenario: Data, name: str) -> tuple[Any, str]:
+    return scenario.parameters[name], f"{scenario.source}, parameter `{name}`"
 
 
-def _values(scenario: Data, attribute: Attribute) -> list[Any]:
-    if attribute.is_parameter or attribute.type in (AGENT, RESOURCE):
-        read = _points if attribute.type == POINTS else _value
-        return [read(scenario, x, attribute.type, at) for x, at in _cells(scenario, attribute)]
-    table = scenario.table(attribute.owners[0])
-    return table.values(header_for(attribute, table) or "", attribute.type)
+def _is_an_outcome(attribute: Attribute) -> bool:
+    return attribute == RECEIVES or (attribute.is_parameter and bool(attribute.owners))
 
 
 def new_pairs(scenario: Data, attribute: Attribute) -> PairValues:
-    table, kind, type_ = scenario.table(AGENT), attribute.owners[1], attribute.type
-    if attribute == RECEIVES or attribute.is_parameter:
-        bundles = {agent.row: bundle for agent, bundle in scenario.bundles(attribute).items()}
-        listed = [{x.row: True for x in bundles.get(row, ())} for row in range(len(table))]
-        return PairValues(listed, [False] * len(table), len(scenario.table(kind)))
-    cells = _cells(scenario, attribute)
+    table, width = scenario.table(AGENT), len(scenario.table(attribute.owners[1]))
+    if _is_an_outcome(attribute):
+        listed: list[dict[int, Any]] = [{} for _ in range(len(table))]
+        for agent, bundle in scenario.bundles(attribute).items():
+            listed[agent.row] = {resource.row: True for resource in bundle}
+        return PairValues(listed, [False] * len(table), width)
+    header, (_, kind), type_ = header_for(attribute, table) or "", attribute.owners, attribute.type
+    cells = table.columns[header]
     if attribute.name == _ACCEPTABLE and not table.find(_ACCEPTABLE):
-        ranks = _pairs_in(scenario, cells, kind, REAL)
-        listed = [{key: x is not None for key, x in row.items()} for row in ranks.listed]
-        return PairValues(listed, [False] * len(table), ranks.width)
-    if attribute.name == "value" and any(isinstance(x, list) and x for x, _ in cells):
+        cells = list(map(_ranked, cells))
+    if attribute.name == "value" and any(isinstance(x, list) and x for x in cells):
         raise InputError(
             f"{table.source}: `value` is a list, which would rank its first resource 0 and so "
             "value it least; call it `rank`, or map each resource to its value"
         )
-    pairs = _pairs_in(scenario, cells, kind, type_)
+    pairs = _PairReader(scenario, kind, type_, header).read(cells)
     if kind == AGENT:  # Networks are sparse, so a pair that is left out is false, or 0.
         return pairs.filled(False if type_ == BOOL else 0 if type_ in NUMBERS else None)
     if attribute.name == _RANK and type_ in NUMBERS:  # What an agent leaves out ties for last.
-        given = (x for x in {*pairs.values, *pairs.usual} if x is not None)
-        return pairs.filled(1 + max(given, default=0))
+        ranks = (x for x in {*pairs.values, *pairs.usual} if x is not None)
+        return pairs.filled(1 + max(ranks, default=0))
     return pairs
 
 
-def _pairs_in(
-    scenario: Data, cells: list[tuple[Any, str]], kind: Atomic, type_: Atomic
-) -> PairValues:
-    """From each agent's mapping, list or ranking of members of that kind."""
-    rows = {name: row for row, name in enumerate(scenario.table(kind).names)}
-    listed, usual = [], []
-    for cell, where in cells:
-        names, values, rest = _entries(cell, kind, type_, where)
+class _PairReader:
+    """For a column of the agents, whose cells are mappings, lists or rankings of that kind."""
+
+    def __init__(self, scenario: Data, kind: Atomic, type_: Atomic, header: str) -> None:
+        self._scenario, self._kind, self._type = scenario, kind, type_
+        self._locate = partial(scenario.table(AGENT).locate, header=header)
+        self._names = scenario.table(kind).names
+        self._rows = {name: row for row, name in enumerate(self._names)}
+
+    def read(self, cells: Sequence[Any]) -> PairValues:
+        found = [self._entries(cell, agent) for agent, cell in enumerate(cells)]
+        listed, usual = [row for row, _ in found], [rest for _, rest in found]
+        pairs = PairValues(listed, usual, len(self._rows))
+        if self._type not in (AGENT, RESOURCE) and are_values(pairs.values, self._type):
+            return pairs
+        if self._type == BOOL and are_values(pairs.values, NAT) and max(pairs.values) <= 1:
+            listed = [{key: x == 1 for key, x in row.items()} for row in listed]
+        else:
+            listed = [self._converted(row, agent) for agent, row in enumerate(listed)]
+        return PairValues(listed, usual, pairs.width)
+
+    def _entries(self, cell: Any, agent: int) -> tuple[dict[int, Any], Any]:
+        if cell is None:
+            return {}, None
+        if isinstance(cell, dict | Mapping):
+            usual = convert(cell.usual, self._type) if isinstance(cell, Sparse) else None
+            return dict(zip(self._named(cell, agent), cell.values(), strict=True)), usual
+        if not isinstance(cell, list | tuple) or self._type not in (BOOL, *NUMBERS):
+            ranking = ", or be a ranking" if self._type != BOOL else ""
+            where = self._locate(agent)
+            raise InputError(f"{where} must map each {self._kind} to a {self._type}{ranking}")
+        if self._type == BOOL:
+            return dict.fromkeys(self._named(cell, agent), True), False
+        return self._ranking(cell, agent), len(cell)
+
+    def _ranking(self, cell: Sequence[Any], agent: int) -> dict[int, int]:
+        names: Sequence[Any] = cell
+        ranks: Iterable[int] = range(len(cell))
+        if set(map(type, cell)) != {str}:
+            ties = [tie if isinstance(tie, list | tuple) else [tie] for tie in cell]
+            names, ranks = [*chain(*ties)], [rank for rank, tie in enumerate(ties) for _ in tie]
+        ranked = self._named(names, agent)
+        if len(found := dict(zip(ranked, ranks, strict=True))) < len(ranked):
+            refuse_repeats([self._names[row] for row in ranked], f"{self._locate(agent)} ranks")
+        return found
+
+    def _named(self, names: Collection[Any], agent: int) -> list[int]:
         try:
-            others = list(map(rows.__getitem__, names))
+            return list(map(self._rows.__getitem__, names))
         except (KeyError, TypeError):  # A name is no text, or is unknown.
-            others = [scenario.entity(kind, name, where).row for name in names]
-        if type_ in (AGENT, RESOURCE) or not are_values(values, type_):
-            named = zip(names, values, strict=True)
-            values = [_value(scenario, x, type_, f"{where} for `{name}`") for name, x in named]
-        listed.append(dict(zip(others, values, strict=True)))
-        usual.append(rest)
-        if len(listed[-1]) < len(others) and type_ != BOOL:
-            refuse_repeats(list(map(to_label, names)), f"{where} has")
-    return PairValues(listed, usual, len(rows))
+            where = self._locate(agent)
+            return [self._scenario.entity(self._kind, name, where).row for name in names]
 
-
-def _entries(
-    cell: Any, kind: Atomic, type_: Atomic, where: str
-) -> tuple[Collection[Any], Collection[Any], Any]:
-    """The names in a cell, what it says of each, and the value of the rest."""
-    if cell is None:
-        return (), (), None
-    if isinstance(cell, Mapping):
-        return cell, cell.values(), convert(cell.usual, type_) if isinstance(cell, Sparse) else None
-    if not isinstance(cell, list | tuple) or type_ not in (BOOL, *NUMBERS):
-        ranking = ", or be a ranking" if type_ != BOOL else ""
-        raise InputError(f"{where} must map each {kind} to a {type_}{ranking}")
-    if type_ == BOOL:
-        return cell, [True] * len(cell), False
-    if set(map(type, cell)) == {str}:
-        return cell, range(len(cell)), len(cell)
-    ties = [tie if isinstance(tie, list | tuple) else [tie] for tie in cell]
-    return [*chain(*ties)], [rank for rank, tie in enumerate(ties) for _ in tie], len(cell)
+    def _converted(self, row: dict[int, Any], agent: int) -> dict[int, Any]:
+        where = self._locate(agent)
+        return {
+            key: _value(self._scenario, cell, self._type, f"{where} for `{self._names[key]}`")
+            for key, cell in row.items()
+        }
 
 
 def _reader_of_sets(scenario: Data, attribute: Attribute, kind: Atomic) -> Callable[..., Any]:
     """It takes the agent, unless it is a parameter, and then the set as a frozenset."""
-    cells = _cells(scenario, attribute)
+    if attribute.is_parameter:
+        cells = [_parameter(scenario, attribute.name)]
+    else:
+        table = scenario.table(AGENT)
+        header = table.find(attribute.name) or ""
+        cells = [(x, table.locate(row, header)) for row, x in enumerate(table.columns[header])]
     values = [_by_set(scenario, cell, kind, attribute.type, where) for cell, where in cells]
 
     def read(*owners: Any) -> Any:
@@ -192,6 +212,24 @@ def header_for(attribute: Attribute, table: Table) -> str | None:
 def are_of_pairs(cells: Iterable[Any]) -> bool:
     """Whether a column holds a mapping or a list for each row, and not one value."""
     return isinstance(next((x for x in cells if x is not None), None), Mapping | list | tuple)
+
+
+def _ranked(cell: Any) -> list[Any]:
+    if isinstance(cell, Mapping):
+        return [name for name, rank in cell.items() if not is_blank(rank, REAL)]
+    ties = list(cell) if isinstance(cell, list | tuple) else []
+    if set(map(type, ties)) == {str}:
+        return ties
+    return [name for tie in ties for name in (tie if isinstance(tie, list | tuple) else [tie])]
+
+
+def _column(scenario: Data, attribute: Attribute) -> list[Any]:
+    table = scenario.table(attribute.owners[0])
+    header = header_for(attribute, table) or ""
+    if attribute.type in (AGENT, RESOURCE):
+        cells = enumerate(table.columns[header])
+        return [_value(scenario, c, attribute.type, table.locate(r, header)) for r, c in cells]
+    return table.values(header, attribute.type)
 
 
 def _value(scenario: Data, cell: Any, type_: Atomic, where: str) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
@@ -82,16 +83,24 @@ class Spellings:
         self.changes: dict[str, str | None] = {}
         """The label of each spelling that is not its own, or None if it is a blank."""
         filled = list(filter(None, cells))
-        self._by_outline: dict[str, list[str]] = {}
-        for outline, cell in zip(_outlines(filled), filled, strict=True):
-            self._by_outline.setdefault(outline, []).append(cell)
-        for alike in self._by_outline.values():
-            if len(alike) > 1:
-                alike[:] = self._unified(alike)
+        outlines = _outlines(filled)
+        self._by_outline: dict[str, Sequence[str]] = dict(zip(outlines, zip(filled), strict=True))
+        self._twins: list[Sequence[str]] = []
+        if len(self._by_outline) < len(filled):
+            self._unify(zip(outlines, filled, strict=True))
         for mark in missing:
             self._make_blank(self.find(mark))
         if not as_written:
             self._make_blank(*(x for x in self.alike("") if x.isspace()))
+
+    def _unify(self, outlined: Iterable[tuple[str, str]]) -> None:
+        groups = defaultdict(list)
+        for outline, cell in outlined:
+            groups[outline].append(cell)
+        for outline, alike in groups.items():
+            if len(alike) > 1:
+                self._by_outline[outline] = labels = self._unified(alike)
+                self._twins.append([label for label in labels if label not in self._keep])
 
     def _make_blank(self, *labels: str | None) -> None:
         for label in filter(None, labels):
@@ -143,8 +152,7 @@ class Spellings:
     @cached_property
     def twins(self) -> list[list[str]]:
         """Each list has labels that may be one, or may not."""
-        doubtful = ({*alike} - {*self._keep} for alike in self._by_outline.values() if alike[1:])
-        return sorted(sorted(alike) for alike in doubtful if len(alike) > 1)
+        return sorted(sorted(alike) for alike in self._twins if len(alike) > 1)
 
     @cached_property
     def marks(self) -> list[str]:

@@ -14,6 +14,7 @@ from arverify.base.errors import InputError, listing
 from arverify.base.options import option
 from arverify.base.polars_threads import has_polars
 from arverify.scenarios.cells import (
+    BLANK_LABELS,
     Labelled,
     Unreadable,
     are_values,
@@ -281,7 +282,9 @@ class Table:
 
     def written_labels(self, header: str) -> set[str | None]:
         """None is a blank. A cell that is no label is reported where it stands, if it is needed."""
-        cells = self.distinct_cells(header)
+        cells = list(self.distinct_cells(header))
+        if set(map(type, cells)) == {str} and all(x not in cells for x in BLANK_LABELS):
+            return set(cells)
         return {convert(cell, LABEL) for cell in cells if not isinstance(cell, _NO_LABEL)}
 
     @_by_all_rows
@@ -359,9 +362,11 @@ class Table:
             types.sort(key=lambda x: x != first)
         return types
 
+    @_by_all_rows
     def is_text(self, header: str) -> bool:
         cells = self.sample(header)  # Most columns are plain numbers, which is quickly seen.
-        return not are_values(cells, REAL) and self.likely_types(header)[0] != REAL
+        is_plain = are_values(cells, REAL) or all(map(str.isdigit, map(str, cells)))
+        return not is_plain and self.likely_types(header)[0] != REAL
 
     def _has_only_truths(self, header: str) -> bool:
         """F and M are labels, though F may mean false. So are F and N, though both may."""
