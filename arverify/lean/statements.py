@@ -29,6 +29,7 @@ from arverify.terms.types import (
     TupleType,
     Type,
     owners_of,
+    result_of,
 )
 
 VALUE = ar("Value")
@@ -312,7 +313,7 @@ class Statement:
         if not isinstance(node.domain, n.AllOf) or node.domain.type == BOOL:
             test = self.expr(n.Lambda(name, body), scope, UNARY)
             return value(_RENAMED[node.kind], self.expr(node.domain, scope), test)
-        takes, held = _split(node.domain.type)
+        takes, held = owners_of(node.domain.type), result_of(node.domain.type)
         stored = ex.variable(identifier(name, self.name_of.values()), stored_type(takes, held))
         read = reader(takes, held, stored)
         variable, inner = self._binding(name, read.shape, scope)
@@ -411,11 +412,6 @@ def _one_at_a_time(node: n.Quantifier) -> n.Node | None:
         return n.Let(name, node.domain, replace(node, domain=n.Variable(name)))
     inner = replace(node, names=tuple(others))
     return replace(node, names=(first,), body=inner) if others else None
-
-
-def _split(type_: Type) -> tuple[tuple[Type, ...], Type]:
-    """What a function takes and gives; or nothing, and the type of a value."""
-    return owners_of(type_), type_.result if isinstance(type_, FunctionType) else type_
 
 
 def _fitted(typed: Typed, wanted: Shape | None) -> Expr:

@@ -204,8 +204,9 @@ class Table:
     def _plain_numbers(self, header: str) -> dict[str, str]:
         where = f"{self.source}, column `{header}`"
         plain = self.style.plain(self.columns[header], where) if self.style else {}
+        missing = self.dialect.missing
         for cell, number in plain.items():
-            if is_marked(number, self.dialect.missing) and not self.keeps(header, cell):
+            if missing and is_marked(number, missing) and not self.keeps(header, cell):
                 ways = f"{option('missing', cell)} if it is, or {option('keep', cell)} if not"
                 raise InputError(f"{where}: `{cell}` may be a mark for a missing value; use {ways}")
         return plain
@@ -247,9 +248,6 @@ class Table:
     def holder(self, header: str) -> Table:
         """The table in which the column is stored, with all its rows."""
         return self
-
-    def lazy_frame(self) -> Any:
-        return self.frame
 
     def series(self, header: str) -> Any:
         """The column as a Polars series, if it came with one machine type."""

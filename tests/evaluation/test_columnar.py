@@ -144,7 +144,7 @@ def test_large_files_are_scanned_and_give_the_same_value(tmp_path):
     )
     frame.write_csv(tmp_path / "large.csv")
     frame.write_parquet(tmp_path / "large.parquet")
-    assert Scenario.load(tmp_path / "large.csv").table(n.AGENT).lazy_frame() is not None
+    assert Scenario.load(tmp_path / "large.csv").table(n.AGENT).frame is not None
     expected = 1 - Fraction(999_999, 3000) / (2 * Fraction(1999, 4))
     settings = {"received": "income"}
     assert evaluate("gini_complement", tmp_path / "large.csv", settings=settings) == expected

@@ -498,7 +498,7 @@ def check_scanning(seed):
         ):
             assert _answer(question, path) == expected, f"{question} of {path.read_bytes()}"
             is_scanned = not isinstance(expected, str) and (
-                Scenario.load(path).table(n.AGENT).lazy_frame() is not None
+                Scenario.load(path).table(n.AGENT).frame is not None
             )
     return AGREED if is_scanned else DECLINED
 

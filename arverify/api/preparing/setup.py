@@ -126,12 +126,11 @@ class Setup:
         setup = cls(scenario, scope, replacements, options.get("drop_missing", False))
         setup = replace(setup, spent=frozenset(dict(implied)))
         group, setup = setup._with_labels(as_list(options.get("group")))
-        if group and library()["group"] in dict(replacements):
-            raise InputError(f"`group` is set, and {option('group')} sets it too; leave one out")
         if group:
-            setup = replace(
-                setup, replacements=[*replacements, (library()["group"], n.Reference(group))]
-            )
+            if (declared := library()["group"]) in dict(replacements):
+                cause = f"`group` is set, and {option('group')} sets it too"
+                raise InputError(f"{cause}; leave one out")
+            setup = replace(setup, replacements=[*replacements, (declared, n.Reference(group))])
         by, setup = setup._with_labels(as_list(options.get("by")))
         setup = setup._with_design(options.get("strata"), options.get("cluster"))
         setup = setup._with_rows(*map(options.get, ("where", "weight", "frequency")))

@@ -25,7 +25,7 @@ class Columns:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        self._frame: Any = table.lazy_frame()
+        self._frame: Any = table.frame
         self._added: dict[str, pl.Series] = {}
         self.is_streamed = isinstance(self._frame, pl.LazyFrame)
 
